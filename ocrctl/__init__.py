@@ -1,0 +1,74 @@
+"""ocrctl corrects OCR against what each field may hold, and says how sure it is.
+
+The names here are the whole public API. They load on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "acceptor": ["Acceptor"],
+    "builder": ["AcceptorBuilder"],
+    "cache": ["cached"],
+    "constraint": ["Constraint"],
+    "contracts": [
+        "Candidate",
+        "ErrorModel",
+        "HypothesisBuilder",
+        "Postprocessor",
+        "Preprocessor",
+        "Recognizer",
+    ],
+    "errors": ["InputError", "MissingDependencyError", "OcrctlError", "PluginError", "ProfileError"],
+    "folding": ["fold"],
+    "hooks": ["Plugin", "hookimpl"],
+    "lattice": ["Lattice"],
+    "options": ["PluginOptions", "ProfilePath", "Share"],
+    "reading": ["Reading"],
+    "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+
+if TYPE_CHECKING:
+    from ocrctl.core.acceptor import Acceptor as Acceptor
+    from ocrctl.core.builder import AcceptorBuilder as AcceptorBuilder
+    from ocrctl.core.cache import cached as cached
+    from ocrctl.core.constraint import Constraint as Constraint
+    from ocrctl.core.contracts import Candidate as Candidate
+    from ocrctl.core.contracts import ErrorModel as ErrorModel
+    from ocrctl.core.contracts import HypothesisBuilder as HypothesisBuilder
+    from ocrctl.core.contracts import Postprocessor as Postprocessor
+    from ocrctl.core.contracts import Preprocessor as Preprocessor
+    from ocrctl.core.contracts import Recognizer as Recognizer
+    from ocrctl.core.errors import InputError as InputError
+    from ocrctl.core.errors import MissingDependencyError as MissingDependencyError
+    from ocrctl.core.errors import OcrctlError as OcrctlError
+    from ocrctl.core.errors import PluginError as PluginError
+    from ocrctl.core.errors import ProfileError as ProfileError
+    from ocrctl.core.folding import fold as fold
+    from ocrctl.core.hooks import Plugin as Plugin
+    from ocrctl.core.hooks import hookimpl as hookimpl
+    from ocrctl.core.lattice import Lattice as Lattice
+    from ocrctl.core.options import PluginOptions as PluginOptions
+    from ocrctl.core.options import ProfilePath as ProfilePath
+    from ocrctl.core.options import Share as Share
+    from ocrctl.core.reading import Reading as Reading
+    from ocrctl.core.records import Alternative as Alternative
+    from ocrctl.core.records import Batch as Batch
+    from ocrctl.core.records import FieldResult as FieldResult
+    from ocrctl.core.records import Format as Format
+    from ocrctl.core.records import Input as Input
+    from ocrctl.core.records import Layout as Layout
+    from ocrctl.core.records import Record as Record
+    from ocrctl.core.records import Result as Result
+else:
+    __all__ = sorted(_MODULES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'ocrctl' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"ocrctl.core.{_MODULES[name]}"), name)
+        return value

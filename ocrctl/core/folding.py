@@ -1,0 +1,29 @@
+"""Matching without regard to case and accents."""
+
+import unicodedata
+
+# Letters whose mark is part of the glyph, so that Unicode does not decompose them, and typographic twins.
+_PLAIN = dict(zip("øłđħŧıς’‘‐‑", "oldhtiσ''--", strict=True))
+
+
+class _Folds(dict[int, str]):
+    def __missing__(self, code: int) -> str:
+        base, *marks = unicodedata.normalize("NFD", chr(code))
+        is_accented = all("\u0300" <= mark <= "\u036f" for mark in marks)
+        lower = (base if is_accented else chr(code)).lower()[0]
+        folded = self[code] = _PLAIN.get(lower, lower)
+        return folded
+
+
+_FOLDS = _Folds()
+
+
+def fold(text: str) -> str:
+    """`text` in lower case and without accents. Composed (NFC) text keeps its length, character for character."""
+    return text.lower() if text.isascii() else unicodedata.normalize("NFC", text).translate(_FOLDS)
+
+
+def letters_and_digits(text: str) -> str:
+    """The folded letters and digits of `text`: what is left to compare when spelling does not count."""
+    folded = fold(text).casefold()
+    return folded if folded.isalnum() else "".join(filter(str.isalnum, folded))

@@ -1,0 +1,82 @@
+"""The hooks through which every plugin registers, built in or not.
+
+Each hook runs once, in the main process, when a profile or a list of plugins is first needed. It should return at
+once and import nothing heavy: a plugin's `build` runs only when a profile uses it. The profile chooses and orders
+plugins; the order of hooks means nothing. `build` raises `ProfileError` for bad options or files, and
+`MissingDependencyError` for a missing package.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pluggy
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+hookspec = pluggy.HookspecMarker("ocrctl")
+hookimpl = pluggy.HookimplMarker("ocrctl")
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A named factory. `build` and `options` may be given as `"module:name"`, to be imported on first use."""
+
+    name: str
+    build: Callable[[Any], Any] | str
+    """Takes an instance of `options` and gives what the hook describes."""
+    options: type[BaseModel] | str | None = None
+    summary: str = ""
+    suffixes: tuple[str, ...] = ()
+    """For a format: the file name endings that choose it, such as `.csv`."""
+
+
+class Specs:
+    """One hook an extension point. The name after `ocrctl_` is the plural of the plugin's kind."""
+
+    @hookspec
+    def ocrctl_recognizers(self) -> list[Plugin]:
+        """Plugins that build a `Recognizer`: a batch of images to readings."""
+        return []
+
+    @hookspec
+    def ocrctl_hypothesis_builders(self) -> list[Plugin]:
+        """Plugins that build a `HypothesisBuilder`: a reading to a weighted lattice."""
+        return []
+
+    @hookspec
+    def ocrctl_error_models(self) -> list[Plugin]:
+        """Plugins that build an `ErrorModel`: the chance of reading one thing where another was written."""
+        return []
+
+    @hookspec
+    def ocrctl_constraints(self) -> list[Plugin]:
+        """Plugins that build a `Constraint`: the weighted language of a field."""
+        return []
+
+    @hookspec
+    def ocrctl_postprocessors(self) -> list[Plugin]:
+        """Plugins that build a `Postprocessor`: a lattice and the candidates so far to candidates."""
+        return []
+
+    @hookspec
+    def ocrctl_preprocessors(self) -> list[Plugin]:
+        """Plugins that build a `Preprocessor`: an image to a better one."""
+        return []
+
+    @hookspec
+    def ocrctl_formats(self) -> list[Plugin]:
+        """Plugins that build a `Format`: a reader of records and a writer of results."""
+        return []
+
+    @hookspec
+    def ocrctl_registries(self) -> list[Path]:
+        """YAML files whose `field_types` and `profiles` become available by name."""
+        return []
+
+
+KINDS = ("recognizer", "hypothesis_builder", "error_model", "constraint", "postprocessor", "preprocessor", "format")

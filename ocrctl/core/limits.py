@@ -1,0 +1,11 @@
+"""Limits on input, set above real use. Past one, the input is refused at once."""
+
+FIELD_LENGTH = 1_000  # characters, or slots of alternatives, in a field that is searched
+ALTERNATIVES = 256  # for one character
+CTC_FRAMES = 10_000
+CTC_CLASSES = 20_000
+LATTICE_NODES = 20_000
+RULE_LENGTH = 4  # characters on either side of an error model's many-to-one edit
+NESTING = 32  # levels of lists and mappings in JSON and YAML
+PROFILE_BYTES = 1 << 20
+PROFILE_ITEMS = 100_000  # after YAML aliases are expanded

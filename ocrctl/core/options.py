@@ -1,0 +1,66 @@
+"""Types for the options of plugins and profiles."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+DATA = Path(__file__).parent.parent / "data"
+SHIPPED = "ocrctl:"
+
+
+class Located(str):
+    """Text from a profile, which remembers where it was written so that paths and messages can refer to it."""
+
+    origin: str
+    folder: Path
+
+    @classmethod
+    def at(cls, text: str, origin: str, folder: Path) -> "Located":
+        located = cls(text)
+        located.origin, located.folder = origin, folder
+        return located
+
+
+class PluginOptions(BaseModel):
+    """A base for options: unknown keys are errors, and the docstring under each option is its help."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+
+def resolve_path(written: object) -> Path:
+    """The existing file that a profile names."""
+    if not isinstance(written, str | Path):
+        raise ValueError("expected the path of a file")
+    if isinstance(written, str) and written.startswith(SHIPPED):
+        path = DATA / written.removeprefix(SHIPPED)
+    else:
+        path = (written.folder if isinstance(written, Located) else Path()) / Path(written).expanduser()
+    if not path.is_file():
+        raise ValueError(f"no such file: {path}")
+    return path.absolute()
+
+
+def _parse_share(written: object) -> object:
+    if isinstance(written, str):
+        number = written.strip().replace(",", ".")
+        try:
+            written = float(number[:-1]) / 100 if number.endswith("%") else float(number)
+        except ValueError:
+            raise ValueError(f"expected a share such as 1% or 0.01, not '{written}'") from None
+    if isinstance(written, int | float) and not 0 <= written < 1:
+        raise ValueError(f"expected a share from 0 to under 100%, such as 1% or 0.01, not {written:.0%}")
+    return written
+
+
+ProfilePath = Annotated[Path, BeforeValidator(resolve_path)]
+"""An existing file, relative to the profile that names it. `ocrctl:us/surnames.csv.gz` names a shipped one."""
+
+Share = Annotated[float, BeforeValidator(_parse_share), Field(ge=0, lt=1)]
+"""A probability, written as `0.01` or `1%`."""

@@ -1,0 +1,22 @@
+"""A reading: what a recognizer saw in one field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Slot = Sequence[tuple[str, float]]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Reading:
+    """The recognizer's best guess, with whatever more it said."""
+
+    text: str
+    alternatives: Sequence[Slot] | None = None
+    """For each place, rival characters with their probabilities. A rival may be empty, or several characters."""
+    ctc: NDArray[np.float64] | None = None
+    """Probabilities, a row a frame and a column a class."""
+    classes: Sequence[str] = ()
+    """The character of each column of `ctc`; the blank is the empty string."""

@@ -1,0 +1,117 @@
+"""Records in, results out, and the contract of the formats that carry them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, NamedTuple, Protocol
+
+RESULTS_VERSION = 1
+
+Status = Literal["accepted", "review", "empty", "error"]
+
+
+@dataclass(slots=True)
+class Record:
+    """One form, as read."""
+
+    id: str
+    cells: dict[str, Any]
+    """Every column by name, `id` too if there is one: text, or a JSON value."""
+    input: str = ""
+    """The name of the file, to which paths in the cells are relative."""
+    line: int = 0
+    """Where the record starts in it, counted from 1: a line, a row of a sheet or an item of a JSON list."""
+    error: str | None = None
+    """Why the record could not be read properly. It is then passed on uncorrected."""
+
+
+class Alternative(NamedTuple):
+    """A rival of the chosen value."""
+
+    value: str
+    confidence: float
+
+
+class FieldResult(NamedTuple):
+    """What became of one field."""
+
+    read: str
+    value: str
+    confidence: float
+    """The probability that `value` is right; 0 for `empty` and `error`."""
+    status: Status
+    reason: str | None = None
+    alternatives: tuple[Alternative, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        """The field as the results format gives it."""
+        shape = {"read": self.read, "value": self.value, "confidence": self.confidence, "status": self.status}
+        if self.reason:
+            shape["reason"] = self.reason
+        return shape | {"alternatives": [rival._asdict() for rival in self.alternatives]}
+
+
+@dataclass(slots=True)
+class Result:
+    """What became of one record."""
+
+    id: str
+    fields: dict[str, FieldResult]
+    extra: dict[str, Any]
+    """The columns that passed through, but for `id`."""
+    source: dict[str, Any]
+    """`input`, `line`, `profile` and `profile_hash`."""
+    error: str | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        """The record as the results format gives it."""
+        fields = {name: result.as_json() for name, result in self.fields.items()}
+        shape = {"id": self.id, "fields": fields, "version": RESULTS_VERSION, "extra": self.extra, "source": self.source}
+        return shape | {"error": self.error} if self.error else shape
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file for a format to read."""
+
+    name: str
+    """As the user gave it; `-` for standard input."""
+    path: Path
+    """A regular file with the content, which may be opened more than once."""
+    knows: Callable[[str], bool]
+    """Whether the profile knows a column of this name: the best sign of a header row."""
+    field: str | None = None
+    """The field type that the user named for bare lines."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The records of one file."""
+
+    records: Iterator[Record]
+    columns: Sequence[str] | None = None
+    """The header, if the format has one; otherwise the columns are known only from the records."""
+    style: Mapping[str, Any] = field(default_factory=dict)
+    """What the same format needs to write the file as it was, such as the delimiter."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a writer knows before the first result."""
+
+    columns: Sequence[str]
+    """Every column of every input in order of appearance, with `id` only if an input had it."""
+    fields: Sequence[str]
+    """Those of the columns that were corrected."""
+    style: Mapping[str, Any] = field(default_factory=dict)
+    """The first input's `Batch.style`, if it has the output's format."""
+
+
+class Format(Protocol):
+    """Reads and writes one kind of file, a record at a time."""
+
+    def read(self, source: Input) -> Batch:
+        """Open a file. Raise `InputError` if none of it can be used; a bad record gets `Record.error` instead."""
+
+    def write(self, results: Iterable[Result], layout: Layout, stream: BinaryIO) -> None:
+        """Write every result, and leave the stream open."""

@@ -1,0 +1,43 @@
+"""Compiling kernels, and keeping the machine code in ocrctl's cache."""
+
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+from numpy.typing import NDArray
+
+from ocrctl.core.cache import cache_folder, code_digest, digest
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba notices a change to a kernel's own file, but not to the kernels that it calls. So the folder names them all.
+_HERE = Path(__file__).parent
+_FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), str(_HERE), numba.__version__, sys.version])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, and cache it."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_FOLDER)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # no folder can be written
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inner(function: Function) -> Function:
+    """Compile a step of a kernel's inner loop. It may not allocate, and so does not count references to arrays."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def announce(function: Callable[..., Any], what: str) -> None:
+    """Tell the user if the first call of a kernel is going to take a while."""
+    if not getattr(function, "signatures", True) and not any(_FOLDER.glob(f"*/*.{function.__name__}-*.nbc")):
+        logging.getLogger("ocrctl").info("Compiling %s; this happens once, and takes up to a minute.", what)

@@ -1,0 +1,1 @@
+"""Constraints: what a field may hold."""

@@ -1,0 +1,1 @@
+"""Error models: how likely each misreading is."""

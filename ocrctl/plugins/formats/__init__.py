@@ -1,0 +1,1 @@
+"""Formats: files of records in, files of results out."""

@@ -1,0 +1,1 @@
+"""Hypothesis builders: from a reading to a lattice."""

@@ -1,0 +1,1 @@
+"""Postprocessors: from a lattice and the candidates so far to better candidates."""
