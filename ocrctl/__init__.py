@@ -28,6 +28,7 @@ _EXPORTS = {
     "options": ["PluginOptions", "ProfilePath", "Share"],
     "reading": ["Reading"],
     "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
+    "tables": ["open_text", "read_rows"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -64,6 +65,8 @@ if TYPE_CHECKING:
     from ocrctl.core.records import Layout as Layout
     from ocrctl.core.records import Record as Record
     from ocrctl.core.records import Result as Result
+    from ocrctl.core.tables import open_text as open_text
+    from ocrctl.core.tables import read_rows as read_rows
 else:
     __all__ = sorted(_MODULES)
 
