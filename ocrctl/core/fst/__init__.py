@@ -1,0 +1,1 @@
+"""Compiling patterns and rules with pynini, and reading OpenFst's files."""

@@ -1,0 +1,28 @@
+"""Compile the patterns and rules of the built-in field types into this folder. It needs pynini.
+
+python -m ocrctl.data.grammars.regenerate
+"""
+
+from collections.abc import Iterator
+
+import yaml
+
+from ocrctl.core.fst import shipped
+from ocrctl.core.fst.rules import Source, compile_source
+from ocrctl.core.options import DATA
+
+FIELD_TYPES = DATA / "structured.yaml"
+
+
+def compiled() -> Iterator[tuple[str, str]]:
+    """The name and the text of each file."""
+    for name, field_type in yaml.safe_load(FIELD_TYPES.read_text("utf-8"))["field_types"].items():
+        options = field_type.get("constraint")
+        if isinstance(options, dict) and (pattern := options.get("regex") or options.get("rules")):
+            source = Source.of(pattern, options.get("ignore_case", False))
+            yield f"{name}.json", shipped.as_text(source, compile_source(source))
+
+
+if __name__ == "__main__":
+    for file, text in compiled():
+        (shipped.FOLDER / file).write_text(text, "utf-8")
