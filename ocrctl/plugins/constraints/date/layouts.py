@@ -1,0 +1,204 @@
+"""The ways to write a day, how likely each is, and their acceptor.
+
+A layout is a row of steps, such as day, gap, month, gap, year. The spellings of a step come in kinds, and only some
+rows of kinds go together: a 29th needs a leap year after February, and the second gap follows the first.
+"""
+
+import calendar
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from ocrctl import Acceptor, AcceptorBuilder
+from ocrctl.plugins.constraints.date import words
+
+Chances: TypeAlias = Mapping[str, float]
+Step: TypeAlias = Mapping[Hashable, Chances]
+"""The chance of each spelling, by kind."""
+Rows: TypeAlias = frozenset[tuple[Hashable, ...]]
+
+ORDERS = {"dmy": 0.45, "mdy": 0.35, "ymd": 0.2}
+_NAMED_ORDERS = {"dmy": 0.55, "mdy": 0.42, "ymd": 0.03}
+_SEPARATED, _COMPACT, _NAMED = 0.81, 0.04, 0.15
+_STRAY_ISO = 0.02  # 2020-03-12 where another order is asked for, as a spreadsheet leaves it
+_SHORT_YEAR, _SHORT_YEAR_FIRST = 0.2, 0.02
+_USUAL_YEARS, _UNUSUAL_YEAR = range(1900, 2051), 0.03
+_UNPADDED = 0.25  # 3 for 03
+_FIRST_LANGUAGE = 0.8
+_MIXED = 0.03  # the second separator is not like the first
+_SEPARATORS = {"/": 0.45, ".": 0.25, "-": 0.2, " ": 0.1}
+_TIMED = 0.02
+
+
+class Layout(NamedTuple):
+    chance: float
+    steps: tuple[Step, ...]
+    rows: Rows
+
+
+def compile_dates(orders: Sequence[str], years: range, languages: Sequence[str]) -> Acceptor:
+    """The acceptor of every layout, each followed perhaps by a time."""
+    graph = _Graph()
+    for layout in [*_in_figures(orders, years), *_with_names(years, languages)]:
+        graph.add(0, layout.steps, layout.rows, layout.chance)
+    _add_time(graph)
+    return graph.builder.build()
+
+
+def _in_figures(orders: Sequence[str], years: range) -> Iterator[Layout]:
+    first: Step = {mark: _mix((_spaced(mark), chance)) for mark, chance in _SEPARATORS.items()}
+    second: Step = {
+        mark: _mix((_spaced(mark), 1 - _MIXED), *((gaps, _MIXED) for gaps in first.values())) for mark in _SEPARATORS
+    }
+    loose = {"d": _days(_figures(31, _UNPADDED)), "m": _months(_figures(12, _UNPADDED))}
+    padded = {"d": _days(_figures(31, 0)), "m": _months(_figures(12, 0))}
+    none: Step = {"": {"": 1}}
+    for order in orders:
+        chance = ORDERS[order] / sum(ORDERS[other] for other in orders)
+        year = _years(years, _SHORT_YEAR_FIRST if orders != ["ymd"] and order == "ymd" else _SHORT_YEAR)
+        yield _layout(chance * _SEPARATED, order, {**loose, "y": year}, first, second)
+        yield _layout(chance * _COMPACT, order, {**padded, "y": year}, none, none)
+    if "ymd" not in orders:
+        hyphen: Step = {"-": {"-": 1}}
+        yield _layout(_STRAY_ISO, "ymd", {**padded, "y": _years(years, 0)}, hyphen, hyphen)
+
+
+def _with_names(years: range, languages: Sequence[str]) -> Iterator[Layout]:
+    rest = len(languages) - 1
+    shares = list(
+        zip(languages, [_FIRST_LANGUAGE, *[(1 - _FIRST_LANGUAGE) / rest] * rest] if rest else [1], strict=True)
+    )
+    days = {
+        day: _mix((figures, 0.85), *(({words.ordinal(day, language): 1}, 0.15 * share) for language, share in shares))
+        for day, figures in _figures(31, 0.6).items()
+    }
+    months = {
+        month: _mix(*((_evenly(words.month_names(language)[month]), share) for language, share in shares))
+        for month in range(1, 13)
+    }
+
+    def gap(links: Mapping[str, list[str]], comma: float) -> Step:
+        marks = {" ": 0.62, "-": 0.14, "": 0.05, "/": 0.04, ".": 0.04, ". ": 0.05, ", ": comma, ",": 0.02}
+        marks |= {"., ": 0.005, ".-": 0.005, " - ": 0.005, " / ": 0.005, " , ": 0.005}
+        linked = _evenly([link for language in languages for link in links.get(language, [])])
+        spellings = _mix((marks, 1), (linked, 0.06))
+        return {"": _mix((spellings, 1 / sum(spellings.values())))}
+
+    parts = {"d": _days(days), "m": _months(months), "y": _years(years, _SHORT_YEAR)}
+    # A figure may not run into another: "March 12020" is no date.
+    apart: Step = {"": {" ": 0.25, ", ": 0.6, ",": 0.06, "-": 0.04, "/": 0.02, ". ": 0.02, ".": 0.005, " , ": 0.005}}
+    chances = {order: _NAMED * chance for order, chance in _NAMED_ORDERS.items()}
+    yield _layout(chances["dmy"], "dmy", parts, gap(words.BEFORE_MONTH, 0.005), gap(words.BEFORE_YEAR, 0.1))
+    yield _layout(chances["mdy"], "mdy", parts, gap({}, 0.02), apart)
+    yield _layout(chances["ymd"], "ymd", {**parts, "y": _years(years, 0)}, gap({}, 0.05), gap({}, 0.005))
+
+
+def _layout(chance: float, order: str, parts: Mapping[str, Step], first: Step, second: Step) -> Layout:
+    rows = set()
+    for day, length, leap, gap in product(range(28, 32), (28, 30, 31), (False, True), first):
+        if day <= length + (leap and length == 28):
+            kinds = {"d": day, "m": length, "y": leap}
+            rows.add((kinds[order[0]], gap, kinds[order[1]], gap, kinds[order[2]]))
+    return Layout(chance, (parts[order[0]], first, parts[order[1]], second, parts[order[2]]), frozenset(rows))
+
+
+def _days(spellings: Mapping[int, Chances]) -> Step:
+    """By the length of the shortest month that has them."""
+    return _by_kind((max(day, 28), chances, 1 / 30.44) for day, chances in spellings.items())
+
+
+def _months(spellings: Mapping[int, Chances]) -> Step:
+    """By their length in a common year."""
+    return _by_kind((calendar.monthrange(2001, month)[1], chances, 1 / 12) for month, chances in spellings.items())
+
+
+def _years(years: range, short: float) -> Step:
+    """By whether they are leap years."""
+    weights = {year: 1 if year in _USUAL_YEARS else _UNUSUAL_YEAR for year in years}
+    total, full = sum(weights.values()), words.full_years(years)
+    long = [(calendar.isleap(year), {str(year): 1 - short}, weight / total) for year, weight in weights.items()]
+    pairs = [(calendar.isleap(year), {figures: short}, 1 / len(full)) for figures, year in full.items()]
+    return _by_kind(long + pairs)
+
+
+def _figures(last: int, unpadded: float) -> dict[int, Chances]:
+    return {n: _mix(({f"{n:02}": 1}, 1 - unpadded), ({str(n): 1}, unpadded)) for n in range(1, last + 1)}
+
+
+def _spaced(mark: str) -> Chances:
+    return (
+        {" ": 0.98, "  ": 0.02} if mark == " " else {mark: 0.95, f"{mark} ": 0.02, f" {mark}": 0.01, f" {mark} ": 0.02}
+    )
+
+
+def _evenly(spellings: Sequence[str]) -> Chances:
+    return _mix(*(({spelling: 1}, 1 / len(spellings)) for spelling in spellings))
+
+
+def _mix(*parts: tuple[Chances, float]) -> Chances:
+    """The sum of the parts, each times its share."""
+    mixed: dict[str, float] = defaultdict(float)
+    for chances, share in parts:
+        for spelling, chance in chances.items():
+            mixed[spelling] += chance * share
+    return {spelling: chance for spelling, chance in mixed.items() if chance}
+
+
+def _by_kind(parts: Iterable[tuple[Hashable, Chances, float]]) -> Step:
+    kinds = defaultdict(list)
+    for kind, chances, share in parts:
+        kinds[kind].append((chances, share))
+    return {kind: _mix(*members) for kind, members in kinds.items()}
+
+
+class _Graph:
+    """Lays out layouts so that they share their beginnings and their endings."""
+
+    def __init__(self) -> None:
+        self.builder = AcceptorBuilder()
+        self.end = self.builder.state()
+        self._prefixes: dict[tuple[int, str], int] = {}
+        self._endings: dict[tuple[str, Rows], int] = {}
+
+    def add(self, source: int, steps: tuple[Step, ...], rows: Rows, chance: float = 1) -> None:
+        for kind, spellings in steps[0].items():
+            if rest := frozenset(row[1:] for row in rows if row[0] == kind):
+                self.spell(source, self._ending(steps[1:], rest), _mix((spellings, chance)))
+
+    def spell(self, source: int, target: int, spellings: Chances) -> None:
+        for spelling, chance in spellings.items():
+            state = source
+            for char in spelling[:-1]:
+                if (state, char) not in self._prefixes:
+                    self._prefixes[state, char] = self.builder.state()
+                    self.builder.arc(state, self._prefixes[state, char], char)
+                state = self._prefixes[state, char]
+            self.builder.arc(state, target, spelling[-1:], -math.log(chance))
+
+    def _ending(self, steps: tuple[Step, ...], rows: Rows) -> int:
+        if not steps:
+            return self.end
+        key = repr(steps), rows
+        if key not in self._endings:
+            self._endings[key] = self.builder.state()
+            self.add(self._endings[key], steps, rows)
+        return self._endings[key]
+
+
+def _add_time(graph: _Graph) -> None:
+    """Midnight is how spreadsheets show a bare day. Any other time is taken too, lest it be turned into midnight."""
+    sixty = {f":{n:02}": 0.5 / 60 + 0.5 * (n == 0) for n in range(60)}
+    hours = _mix(({"00": 0.8, "0": 0.2}, 0.5), *((figures, 0.5 / 23) for figures in _figures(23, _UNPADDED).values()))
+    steps = [
+        {" ": 0.8 * _TIMED, "t": 0.2 * _TIMED},
+        hours,
+        sixty,
+        _mix((sixty, 0.7), ({"": 1}, 0.3)),
+        {"": 0.8, " am": 0.08, " pm": 0.08, "am": 0.02, "pm": 0.02},
+    ]
+    graph.builder.final(state := graph.end, -math.log(1 - _TIMED))
+    for spellings in steps:
+        graph.spell(state, state := graph.builder.state(), spellings)
+    graph.builder.final(state)

@@ -1,0 +1,52 @@
+"""The words of a date in each language, folded, and what a short year stands for."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+Language: TypeAlias = Literal["en", "es", "fr", "de", "it", "pt", "nl"]
+
+# For each month, its name and then its abbreviations.
+_MONTHS = {
+    "en": "january jan, february feb, march mar, april apr, may, june jun, july jul, august aug, "
+    "september sep sept, october oct, november nov, december dec",
+    "es": "enero ene, febrero feb, marzo mar, abril abr, mayo may, junio jun, julio jul, agosto ago, "
+    "septiembre setiembre sep sept set, octubre oct, noviembre nov, diciembre dic",
+    "fr": "janvier janv jan, fevrier fevr fev, mars mar, avril avr, mai, juin, juillet juil juill, aout aou, "
+    "septembre sept sep, octobre oct, novembre nov, decembre dec",
+    "de": "januar janner jan, februar feb febr, marz maerz mar mrz, april apr, mai, juni jun, juli jul, august aug, "
+    "september sep sept, oktober okt, november nov, dezember dez",
+    "it": "gennaio gen, febbraio feb, marzo mar, aprile apr, maggio mag, giugno giu, luglio lug, agosto ago, "
+    "settembre set, ottobre ott, novembre nov, dicembre dic",
+    "pt": "janeiro jan, fevereiro fev, marco mar, abril abr, maio mai, junho jun, julho jul, agosto ago, "
+    "setembro set, outubro out, novembro nov, dezembro dez",
+    "nl": "januari jan, februari feb, maart mrt, april apr, mei, juni jun, juli jul, augustus aug, "
+    "september sep sept, oktober okt, november nov, december dec",
+}
+_FIRST = {"fr": "er", "es": "º", "it": "º", "pt": "º"}
+
+BEFORE_MONTH = {"en": [" of "], "es": [" de "], "pt": [" de "]}
+BEFORE_YEAR = {"es": [" de ", " del "], "pt": [" de "]}
+FILLERS = re.compile(r"(?<=[0-9])(st|nd|rd|th|er|º)|\b(of|del?)\b")
+
+
+def month_names(language: str) -> dict[int, list[str]]:
+    """The spellings of each month."""
+    return {month: names.split() for month, names in enumerate(_MONTHS[language].split(","), 1)}
+
+
+def month_numbers(languages: Iterable[str]) -> dict[str, int]:
+    """The month of each spelling."""
+    return {name: month for language in languages for month, names in month_names(language).items() for name in names}
+
+
+def ordinal(day: int, language: str) -> str:
+    """The day with its ending, if it takes one: 2nd, 1er."""
+    if language == "en":
+        return f"{day}{'th' if 11 <= day <= 13 else {1: 'st', 2: 'nd', 3: 'rd'}.get(day % 10, 'th')}"
+    return f"{day}{_FIRST.get(language, '') if day == 1 else ''}"
+
+
+def full_years(years: range) -> dict[str, int]:
+    """The year that each pair of figures stands for: of those in the range, the nearest to 2000."""
+    return {f"{year % 100:02}": year for year in sorted(years, key=lambda year: -abs(year - 2000))}
