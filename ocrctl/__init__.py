@@ -23,12 +23,13 @@ _EXPORTS = {
     ],
     "errors": ["InputError", "MissingDependencyError", "OcrctlError", "PluginError", "ProfileError"],
     "folding": ["fold"],
+    "fst.acceptors": ["compile_pattern", "read_fst"],
     "hooks": ["Plugin", "hookimpl"],
     "lattice": ["Lattice"],
     "options": ["PluginOptions", "ProfilePath", "Share"],
     "reading": ["Reading"],
     "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
-    "tables": ["open_text", "read_rows"],
+    "tables": ["open_text", "read_delimited", "read_json", "read_rows", "read_table", "table_rows"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -50,6 +51,8 @@ if TYPE_CHECKING:
     from ocrctl.core.errors import PluginError as PluginError
     from ocrctl.core.errors import ProfileError as ProfileError
     from ocrctl.core.folding import fold as fold
+    from ocrctl.core.fst.acceptors import compile_pattern as compile_pattern
+    from ocrctl.core.fst.acceptors import read_fst as read_fst
     from ocrctl.core.hooks import Plugin as Plugin
     from ocrctl.core.hooks import hookimpl as hookimpl
     from ocrctl.core.lattice import Lattice as Lattice
@@ -66,7 +69,11 @@ if TYPE_CHECKING:
     from ocrctl.core.records import Record as Record
     from ocrctl.core.records import Result as Result
     from ocrctl.core.tables import open_text as open_text
+    from ocrctl.core.tables import read_delimited as read_delimited
+    from ocrctl.core.tables import read_json as read_json
     from ocrctl.core.tables import read_rows as read_rows
+    from ocrctl.core.tables import read_table as read_table
+    from ocrctl.core.tables import table_rows as table_rows
 else:
     __all__ = sorted(_MODULES)
 

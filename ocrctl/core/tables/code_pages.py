@@ -11,13 +11,14 @@ from collections.abc import Collection
 WESTERN = "cp1252"
 
 # Letters that are other letters in a neighbouring code page, and the places where Western languages use them.
-_CONSONANT = "[bcçdfghjlmnpqrstvxz]"
+# A digit may stand for any letter, since the words come from OCR.
+_CONSONANT = r"[bcçdfghjlmnpqrstvxz\d]"
 _TWO_FACED = re.compile("[èñãõêøæìòùûïœðýþ]")
 _AT_HOME = re.compile(
     rf"""
       (?<![aeo])è(?={_CONSONANT}) | (?<![aeiou])è$
-    | (?<![bcdfghjklmnpqrstvwxz])ñ(?=[aeiouáéíóú]|$)(?<![eo]ñ$)
-    | ã(?=[oe]) | (?<=[mçh])ã(?=s?$) | õ(?=e)
+    | ñ(?=[aeiouyáéíóúlq\d])
+    | ã(?=[oe\d]) | (?<=[mçh])ã(?=s?$) | õ(?=[e\d])
     | (?<!i)ê(?=s?$|ts?$|n[cid]|[mnv]|(?:[tlp]|ch|qu|tr)[eé])
     | (?<![aeiouyáéíìù])ø(?![aiouáéí]|e[^r]) | (?<![aeiouy])æ(?=[^aiouw])
     | (?<=[cdhlrs])ì$ | (?<![aeiouyáéíìù])ò | ù$
@@ -26,12 +27,14 @@ _AT_HOME = re.compile(
     re.VERBOSE,
 )
 _LETTER = "[a-zß-öø-ÿšžœ]"
+# Line by line: words of another script, which have runs of bytes past ASCII; lone letters that are no Western word;
+# signs inside a word; signs at its edge that are letters elsewhere, as in £ukasz and Micha³ but not £lO or km³.
 _MISPLACED = re.compile(
     rf"""
       [^\x00-\x7f]{{3}}(?<!ää[^\x00-\x7f]) | ^(?!çà)[^\x00-\x7f]*[à-öø-ÿ][^\x00-\x7f]+$ | ^[^\x00-\x7f]+[à-öø-ÿ](?<!çà)$
     | ^[âãäæçêëìîïðñòõøùûüýþÿß]$ | [ƒ¤\ufffd]
     | {_LETTER}[^\x00-\x7fß-öø-ÿšžœ’‘´·…—–\xad°º]{_LETTER}
-    | {_LETTER}[£¥¯¿¼¾‚‡ˆ‰] | [¥¯¼¾¹³ªº]{_LETTER}{{2}} | £(?![bilosz]+$){_LETTER}{{2}}
+    | {_LETTER}[£¥¯¿¼¾‚‡ˆ‰] | [¥¯¼¾¹³ªº]{_LETTER}{{2}} | £(?![bilosz\d]+$){_LETTER}{{2}}
     | {_LETTER}{{2}}(?<![cdkm]m)(?<!ft)(?<!in)[³¹] | [aeiou][ºª]
     """,
     re.VERBOSE,

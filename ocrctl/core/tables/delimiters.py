@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from ocrctl.core.errors import InputError
-from ocrctl.core.tables.splitting import NO_DELIMITER, Row, Splitter, bounded_lines, is_empty
+from ocrctl.core.tables.splitting import NO_DELIMITER, Row, Splitter, is_empty
 from ocrctl.core.tables.text import open_text
 
 DELIMITERS = "\t;,|"  # on a tie, the one that values hold least often
@@ -26,7 +26,7 @@ def read_rows(
     The encoding and the delimiter are detected unless given; the delimiter `none` keeps every line whole.
     """
     with open_text(path, encoding) as file:
-        lines = bounded_lines(file, str(path))
+        lines = iter(file)
         head, hinted = read_head(lines)
         chosen = parse_delimiter(delimiter) if delimiter else hinted or by_shape(head)
         for number, cells, _ in Splitter(chain(head, lines), chosen, usual_width(split_head(head, chosen))):

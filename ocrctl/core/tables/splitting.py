@@ -9,12 +9,9 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from functools import partial
-from typing import TextIO
 
-from ocrctl.core.errors import InputError
+from ocrctl.core.tables.text import RECORD_LENGTH
 
-RECORD_LENGTH = 1 << 24  # characters in a line, or in the lines of one row
 COLUMNS = 16_384
 NO_DELIMITER = "\n"  # no line has one inside it, so every line is one cell
 
@@ -24,14 +21,6 @@ Row = tuple[int, list[str], str | None]
 _INSIDE = r'[^"]*(?:""[^"]*)*+'
 _UP_TO_QUOTE = re.compile(_INSIDE)
 _OPENING = re.compile(' *"')
-
-
-def bounded_lines(file: TextIO, name: str) -> Iterator[str]:
-    """The lines of a file, with their ends. One that would fill the memory is refused."""
-    for number, line in enumerate(iter(partial(file.readline, RECORD_LENGTH + 1), ""), 1):
-        if len(line) > RECORD_LENGTH:
-            raise InputError(f"{name}: line {number} is longer than the limit of {RECORD_LENGTH:,} characters.")
-        yield line
 
 
 class Splitter:

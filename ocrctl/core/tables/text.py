@@ -9,12 +9,14 @@ import io
 import re
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
 from ocrctl.core.errors import InputError
 from ocrctl.core.tables import code_pages
 
+RECORD_LENGTH = 1 << 24  # characters in a line, or in the lines of one record
 UNPACKED_FREELY = 100 << 20  # bytes that a compressed file may always unpack to
 UNPACK_RATIO = 200  # past those, how many times its own size
 ZIP = b"PK\x03\x04"
@@ -36,9 +38,23 @@ _NOT_TEXT = {
     **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"), "an image, not a table"),
 }
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
-_WORDS_ONLY = bytes(byte if bytes([byte]).isalpha() or (byte > 0x7F and byte != 0xA0) else 0x20 for byte in range(256))
+_WORDS_ONLY = bytes(byte if bytes([byte]).isalnum() or (byte > 0x7F and byte != 0xA0) else 0x20 for byte in range(256))
 _UTF8_LATIN = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x90-\xa6]")
 _REMEDY = "Name its encoding with --encoding (`encoding` in a profile), or save it as UTF-8."
+
+
+class _Text(io.TextIOWrapper):
+    """A text stream that refuses, when iterated, a line that would fill the memory."""
+
+    def __init__(self, path: Path, encoding: str, name: str) -> None:
+        super().__init__(_open_bytes(path), encoding, newline="")
+        self._shown_as = name
+
+    def __iter__(self) -> Iterator[str]:  # type: ignore[override]
+        for number, line in enumerate(iter(partial(self.readline, RECORD_LENGTH + 1), ""), 1):
+            if len(line) > RECORD_LENGTH:
+                raise InputError(f"{self._shown_as}: line {number} is over the limit of {RECORD_LENGTH:,} characters.")
+            yield line
 
 
 def open_text(path: Path, encoding: str | None = None, *, name: str | None = None) -> TextIO:
@@ -49,7 +65,7 @@ def open_text(path: Path, encoding: str | None = None, *, name: str | None = Non
     """
     name = name or str(path)
     try:
-        return io.TextIOWrapper(encoding=_find_encoding(path, encoding, name), buffer=_open_bytes(path), newline="")
+        return _Text(path, _find_encoding(path, encoding, name), name)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{name}: the gzip file is damaged or cut short: {error}") from None
     except OSError as error:
@@ -68,7 +84,7 @@ def peek(path: Path, name: str) -> str:
 def _open_bytes(path: Path) -> BinaryIO:
     with path.open("rb") as file:
         zipped = file.read(2) == b"\x1f\x8b"
-    return cast(BinaryIO, gzip.open(path)) if zipped else path.open("rb")  # noqa: SIM115
+    return cast(BinaryIO, gzip.open(path)) if zipped else path.open("rb")
 
 
 def _head(path: Path, name: str) -> bytes:

@@ -1,0 +1,75 @@
+"""From the rows of a table to its records."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.records import Batch, Input, Record
+from ocrctl.core.tables.delimiters import SAMPLE_ROWS
+from ocrctl.core.tables.headers import find_header, is_id, name_columns, tidy
+from ocrctl.core.tables.splitting import COLUMNS, Row, is_empty
+
+
+def read_table(
+    source: Input, open_rows: Callable[[], Iterable[Row]], *, header_row: int | None = None, joint: str = ","
+) -> Batch:
+    """The records of a table, under the header on line `header_row` or the one that is found.
+
+    `open_rows` gives the rows from the top, each as (line number, cells, what is wrong with it or None). It is called
+    again if a column has no name, to see whether it holds anything. A row with too many cells becomes an error, and
+    its last column keeps the rest, with `joint` between them.
+    """
+    rows = (row for row in open_rows() if not is_empty(row[1]))
+    if header_row:
+        rows = (row for row in rows if row[0] >= header_row)
+    sample = list(islice(rows, SAMPLE_ROWS))
+    line, header, _ = choose_header(source, sample, header_row)
+    unnamed = {position for position, cell in enumerate(header) if not tidy(cell)}
+    unused = _unused(unnamed, open_rows(), line) if unnamed else set()
+    kept = {position: cell for position, cell in enumerate(header) if position not in unused}
+    if len(kept) > COLUMNS:
+        raise InputError(f"{source.name}: line {line} has {len(kept):,} columns, over the limit of {COLUMNS:,}.")
+    columns = name_columns(kept)
+    body: Iterable[Row] = chain((row for row in sample if row[0] > line), rows)
+    if unused:
+        body = _without(unused, body)
+    style = {"id_header": next(map(tidy, filter(is_id, header)), "id")}
+    return Batch(_records(body, columns, source.name, joint), columns, style)
+
+
+def choose_header(source: Input, rows: Sequence[Row], header_row: int | None) -> Row:
+    """The header among rows that are not empty."""
+    if header_row:
+        if chosen := next((row for row in rows if row[0] == header_row), None):
+            return chosen
+        raise InputError(f"{source.name}: --header-row names line {header_row}, where no row starts.")
+    if header := find_header(rows, source.knows):
+        return header.row
+    raise InputError(f"{source.name} is empty: it has no header and no rows.")
+
+
+def _unused(positions: set[int], rows: Iterable[Row], header_line: int) -> set[int]:
+    """Those of the columns in which no row under the header has anything."""
+    for line, cells, _ in rows:
+        if line > header_line:
+            positions.difference_update([at for at, cell in enumerate(cells) if at in positions and cell.strip()])
+            if not positions:
+                break
+    return positions
+
+
+def _without(positions: set[int], rows: Iterable[Row]) -> Iterator[Row]:
+    for line, cells, error in rows:
+        yield line, [cell for position, cell in enumerate(cells) if position not in positions], error
+
+
+def _records(rows: Iterable[Row], columns: list[str], name: str, joint: str) -> Iterator[Record]:
+    width = len(columns)
+    for number, (line, cells, error) in enumerate(rows, 1):
+        if len(cells) < width:
+            cells = cells + [""] * (width - len(cells))
+        elif len(cells) > width and not is_empty(cells[width:]):
+            error = f"the row has {len(cells)} cells, but the header has {width}"
+            cells = [*cells[: width - 1], joint.join(cells[width - 1 :])]
+        named = dict(zip(columns, cells, strict=False))
+        yield Record(named.get("id", "").strip() or str(number), named, name, line, error)
