@@ -32,13 +32,13 @@ field_types:
         phone: '{number}{extension}'
         number: {'{us_code}{us}': 55, '{country_code}{national}': 45}
         us_code: {'': 8, '\+?1[-. ]?': 2}
-        country_code: {'': 1, '\+\d{1,3}[-. ]?': 1}
+        country_code: {'': 10, '\+[1-9]\d{0,2}[-. ]?': 9.5, '\(\+(1|[2-9]\d\d?)\) ?': 0.5}
         extension: {'': 97, ',? ?(x|ext\.? ?)\d{1,5}': 3}
         us: '(\(\d{3}\)[- ]?|\d{3}[-./ ]?)\d{3}[-. ]?\d{4}'
         national:
-          '\d{7,13}': 3
-          '\d{3}[-. ]\d{4}|\d{3} \d{3} \d{3}|\d{1,3}([-. ]\d\d){3,4}|\d{2,5}[-/ ]\d{3,4}[- ]?\d{3,4}': 5
-          '(\(\d{1,5}\)[-. ]?)?\d(( - |[-./ ])?\d){5,13}': 2
+          '\d( ?\d){6,13}': 5
+          '\d([-./ ]?\d){6,13}': 3
+          '\(\d{1,5}\)[-. ]?\d(( - |[-. ])?\d){4,11}': 2
       ignore_case: true
       ignore_punctuation: true
       description: a phone number
@@ -48,7 +48,7 @@ field_types:
     aliases: [email address, "* email", "* email address", correo electronico, courriel, adresse email, adresse mail]
     constraint:
       use: pattern
-      regex: "[a-z0-9_%+'-]+(\\.[a-z0-9_%+'-]+)*@([a-z0-9]+(-+[a-z0-9]+)*\\.)+[a-z]{2,}"
+      regex: "_*[a-z0-9]+([._%+'-]+[a-z0-9]+)*[_-]*@([a-z0-9]+(-+[a-z0-9]+)*\\.)+[a-z]{2,}"
       ignore_case: true
       description: an email address
 

@@ -1,9 +1,8 @@
 """A weighted acceptor as a plain list of arcs, and the ways to make its probabilities sum to 1."""
 
 import math
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from ocrctl.core.acceptor import Acceptor
 from ocrctl.core.builder import AcceptorBuilder
 
-_SIGN = 0.25  # the weight of a punctuation mark or a space, beside 1 for a letter or a digit
 _SWEEPS = 300  # a total that has not settled over paths this long is taken to be infinite
 
 
@@ -57,23 +55,15 @@ class Automaton:
 def weigh(arcs: list[Arc], final: bool) -> tuple[list[Arc], float]:
     """Costs for the unweighted arcs that leave one state, and for ending there.
 
-    Arcs to the same target form a branch, which weighs the square root of its characters' weight; ending weighs 1.
-    So a wide class is likelier than a single mark, yet `\\d+` does not expect a dozen digits.
+    The characters that lead to one target are equally likely, and together weigh the square root of their number;
+    ending weighs 1. So a wide class is likelier than a single mark, yet `\\d+` does not expect a dozen digits.
     """
-    parts = [(part, weight) for arc in arcs for part, weight in _by_weight(arc)]
-    branches: dict[int, float] = defaultdict(float)
-    for arc, weight in parts:
-        branches[arc.target] += weight * len(arc.chars or "?")
-    total = sum(map(math.sqrt, branches.values())) + final
-    weighed = [arc._replace(cost=math.log(total * math.sqrt(branches[arc.target]) / weight)) for arc, weight in parts]
-    return weighed, math.log(total) if final else math.inf
-
-
-def _by_weight(arc: Arc) -> list[tuple[Arc, float]]:
-    if not arc.chars:
-        return [(arc, _SIGN if arc.chars is None else 1.0)]
-    groups = groupby(sorted(arc.chars, key=str.isalnum), str.isalnum)
-    return [(arc._replace(chars="".join(chars)), 1.0 if plain else _SIGN) for plain, chars in groups]
+    widths: Counter[int] = Counter()
+    for arc in arcs:
+        widths[arc.target] += len(arc.chars or "?")
+    total = sum(map(math.sqrt, widths.values())) + final
+    costs = [arc._replace(cost=math.log(total * math.sqrt(widths[arc.target]))) for arc in arcs]
+    return costs, math.log(total) if final else math.inf
 
 
 def weighed(automaton: Automaton) -> Automaton:

@@ -29,7 +29,7 @@ _UNPADDED = 0.25  # 3 for 03
 _FIRST_LANGUAGE = 0.8
 _MIXED = 0.03  # the second separator is not like the first
 _SEPARATORS = {"/": 0.45, ".": 0.25, "-": 0.2, " ": 0.1}
-_TIMED = 0.02
+_WEEKDAY, _TIMED = 0.01, 0.02
 
 
 class Layout(NamedTuple):
@@ -39,10 +39,14 @@ class Layout(NamedTuple):
 
 
 def compile_dates(orders: Sequence[str], years: range, languages: Sequence[str]) -> Acceptor:
-    """The acceptor of every layout, each followed perhaps by a time."""
+    """The acceptor of every layout, perhaps after a weekday and before a time."""
     graph = _Graph()
+    weekdays = [day for language in languages for day in words.WEEKDAYS[language].split()]
+    after_weekday = graph.builder.state()
+    graph.spell(0, after_weekday, _mix((_evenly([day + gap for day in weekdays for gap in (", ", " ")]), _WEEKDAY)))
     for layout in [*_in_figures(orders, years), *_with_names(years, languages)]:
-        graph.add(0, layout.steps, layout.rows, layout.chance)
+        graph.add(0, layout.steps, layout.rows, layout.chance * (1 - _WEEKDAY))
+        graph.add(after_weekday, layout.steps, layout.rows, layout.chance)
     _add_time(graph)
     return graph.builder.build()
 

@@ -23,11 +23,22 @@ _MONTHS = {
     "nl": "januari jan, februari feb, maart mrt, april apr, mei, juni jun, juli jul, augustus aug, "
     "september sep sept, oktober okt, november nov, december dec",
 }
+WEEKDAYS = {
+    "en": "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun",
+    "es": "lunes martes miercoles jueves viernes sabado domingo",
+    "fr": "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "de": "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "it": "lunedi martedi mercoledi giovedi venerdi sabato domenica",
+    "pt": "segunda-feira terca-feira quarta-feira quinta-feira sexta-feira sabado domingo",
+    "nl": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
+}
 _FIRST = {"fr": "er", "es": "º", "it": "º", "pt": "º"}
 
 BEFORE_MONTH = {"en": [" of "], "es": [" de "], "pt": [" de "]}
 BEFORE_YEAR = {"es": [" de ", " del "], "pt": [" de "]}
-FILLERS = re.compile(r"(?<=[0-9])(st|nd|rd|th|er|º)|\b(of|del?)\b")
+_LINKS = ["of", "de", "del", *" ".join(WEEKDAYS.values()).split()]
+FILLERS = re.compile(rf"(?<=[0-9])(st|nd|rd|th|er|º)|\b({'|'.join(_LINKS)})\b")
+"""The words that say nothing of which day it is."""
 
 
 def month_names(language: str) -> dict[int, list[str]]:

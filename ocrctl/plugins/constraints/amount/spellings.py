@@ -1,0 +1,159 @@
+"""The ways to write an amount, how likely each is, and their acceptor.
+
+Rare spellings are given more than their true share, so that none that was read rightly loses to a common one.
+"""
+
+import math
+import string
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from ocrctl import Acceptor, AcceptorBuilder
+
+_COMMON = {"$": 30, "€": 15, "£": 8, "¥": 2, "₹": 2, "usd": 5, "eur": 5, "gbp": 2}
+_USUAL = (
+    "aud brl cad chf cny czk dkk hkd huf inr jpy mxn myr nok nzd pln rub sek sgd zar "
+    "rm rs rs. rp rp. kr kr. fr fr. zl kc ft lei r r$ us$ a$ au$ c$ ca$ hk$ nz$ s$ nt$ mx$ s/ s/. bs bs. l. euro euros"
+)
+_RARE = (
+    "aed ars bdt bgn bhd bob clp cop crc dop dzd egp ghs gtq idr ils iqd isk jod kes krw kwd kzt lkr mad ngn omr pen "
+    "php pkr qar rmb ron rsd sar thb tnd try twd tzs uah ugx uyu vnd xaf xof ¢ ₩ ₽ ₺ ₴ ₪ ₫ ₱ ₦ ₡ ₲ ₵ ₸ ₭ ₮ ฿ ₿"
+)
+_CURRENCIES = _COMMON | dict.fromkeys(_USUAL.split(), 0.3) | dict.fromkeys(_RARE.split(), 0.1)
+_UNKNOWN_CURRENCY = {1: 0.1, 2: 0.03, 3: 0.05}  # by its number of letters
+_LONE_LETTERS = "abcdefghjkmnpqrstuvwxyz"  # a lone i, l or o is a misread digit
+_MINUS = {"-": 0.88, "- ": 0.04, "−": 0.04, "–": 0.04}
+_MARKS = {".": 0.7, ",": 0.3}
+_GROUPINGS = {",": 0.5, ".": 0.2, " ": 0.15, "'": 0.07, "\u00a0": 0.04, "\u202f": 0.04}
+_DECIMALS = {0: 0.33, 1: 0.06, 2: 0.54, 3: 0.02, 4: 0.015}
+_MORE_DECIMALS, _NO_CENTS = 0.025, 0.01  # 3.14159 and 12.-
+_LONGER = [0.85, 0.68, 0.38, 0.45]  # after 1, 2, 3 and more digits, the chance that another follows at once
+_GROUPED = [0.07, 0.05, 0.04, 0]  # and the chance that a grouping mark does
+
+Ends: TypeAlias = Mapping[int, float]
+"""Where the text so far may have led: states, each with the chance of going on from it this way."""
+
+
+def compile_amounts(decimal_mark: str | None, decimals: int | None) -> Acceptor:
+    """The acceptor, which has no epsilons."""
+    return _Grammar(decimal_mark, decimals).compile()
+
+
+def _either(*choices: tuple[Ends, float]) -> Ends:
+    joined: dict[int, float] = {}
+    for ends, share in choices:
+        for state, chance in ends.items():
+            joined[state] = joined.get(state, 0) + chance * share
+    return {state: chance for state, chance in joined.items() if chance}
+
+
+class _Grammar:
+    """Each method adds one part of an amount after some ends, and gives the new ends."""
+
+    def __init__(self, decimal_mark: str | None, decimals: int | None) -> None:
+        self._builder = AcceptorBuilder()
+        self._marks = {decimal_mark: 1.0} if decimal_mark else _MARKS
+        self._groupings = {mark: weight for mark, weight in _GROUPINGS.items() if mark != decimal_mark}
+        self._decimals = decimals
+
+    def compile(self) -> Acceptor:
+        start = {0: 1.0}
+        signed = _either(
+            (start, 0.88), (self._words(start, _MINUS), 0.1), (self._words(start, {"+": 9, "+ ": 1}), 0.02)
+        )
+        currency = self._currency_before(start)
+        front = _either((self._maybe_currency_before(signed), 0.97), (self._words(currency, _MINUS), 0.03))
+        plain = self._maybe_currency_after(self._number(front))
+        marked = self._words(plain, {"-": 6, " cr": 1, " dr": 1, "cr": 0.5})
+
+        opened = self._maybe_currency_before(self._words(start, {"(": 1}))
+        opened = _either((opened, 0.8), (self._words(currency, {"(": 1}), 0.2))
+        closed = self._words(self._maybe_currency_after(self._number(opened)), {")": 1})
+        for state, chance in _either((plain, 0.92), (marked, 0.04), (self._maybe_currency_after(closed), 0.04)).items():
+            self._builder.final(state, -math.log(chance))
+        return self._builder.build()
+
+    def _maybe_currency_before(self, ends: Ends) -> Ends:
+        return _either((ends, 0.7), (self._currency_before(ends), 0.3))
+
+    def _currency_before(self, ends: Ends) -> Ends:
+        return self._words(self._currency(ends), {"": 0.6, " ": 0.37, "\u00a0": 0.03})
+
+    def _maybe_currency_after(self, ends: Ends) -> Ends:
+        apart = self._currency(self._words(ends, {" ": 0.85, "\u00a0": 0.15}))
+        touching = self._words(ends, _CURRENCIES)  # here an unknown letter is a misread digit
+        return _either((ends, 0.87), (apart, 0.11), (touching, 0.02))
+
+    def _currency(self, ends: Ends) -> Ends:
+        choices = [(self._words(ends, _CURRENCIES), 1 - sum(_UNKNOWN_CURRENCY.values()))]
+        for length, chance in _UNKNOWN_CURRENCY.items():
+            choices.append((self._chars(ends, string.ascii_lowercase if length > 1 else _LONE_LETTERS, length), chance))
+        return _either(*choices)
+
+    def _number(self, ends: Ends) -> Ends:
+        zero = self._chars(ends, "0")
+        digits = _either((self._chars(ends, "123456789"), 0.93), (zero, 0.02))
+        whole, grouping = _either((zero, 0.04)), _either()
+        for longer, grouped in zip(_LONGER, _GROUPED, strict=True):
+            whole = _either((whole, 1), (digits, (1 - grouped) * (1 - longer)))
+            grouping = _either((grouping, 1), (digits, grouped))
+            digits = self._chars(_either((digits, (1 - grouped) * longer)), string.digits)
+        whole = _either((whole, 1), (self._more_digits(digits, _LONGER[-1]), 1))
+
+        choices = [(self._fraction(whole, self._marks), 1.0)]
+        for mark, weight in self._groupings.items():
+            others = {other: share for other, share in self._marks.items() if other != mark}
+            choices.append(
+                (self._fraction(self._groups(grouping, mark), others), weight / sum(self._groupings.values()))
+            )
+        if self._decimals != 0:  # .50
+            choices.append((self._chars(self._words(ends, self._marks), string.digits, self._decimals or 2), 0.01))
+        return _either(*choices)
+
+    def _groups(self, ends: Ends, mark: str) -> Ends:
+        lakhs = 0.03 if mark == "," else 0  # 12,34,567
+        marked = self._chars(ends, mark)
+        two = self._chars(marked, string.digits, 2)
+        three = self._chars(_either((two, 1 - lakhs)), string.digits)
+        self._link(_either((two, lakhs), (three, 0.15)), next(iter(marked)), mark)
+        return _either((three, 0.85))
+
+    def _fraction(self, ends: Ends, marks: Mapping[str, float]) -> Ends:
+        if self._decimals == 0:
+            return ends
+        marked = digits = self._words(ends, marks)
+        if self._decimals:
+            return self._chars(marked, string.digits, self._decimals)
+        choices = [(ends, _DECIMALS[0]), (self._words(marked, {"": 3, "-": 3, "–": 1, "--": 1}), _NO_CENTS)]
+        for count in range(1, len(_DECIMALS)):
+            digits = self._chars(digits, string.digits)
+            choices.append((digits, _DECIMALS[count]))
+        return _either(*choices, (self._more_digits(self._chars(digits, string.digits), 0.6), _MORE_DECIMALS))
+
+    def _more_digits(self, ends: Ends, chance: float) -> Ends:
+        """Loop at the one state of `ends`."""
+        (state,) = ends
+        self._link({state: chance}, state, string.digits)
+        return _either((ends, 1 - chance))
+
+    def _chars(self, ends: Ends, chars: str, count: int = 1) -> Ends:
+        for _ in range(count):
+            self._link(ends, target := self._builder.state(), chars)
+            ends = {target: 1.0}
+        return ends
+
+    def _words(self, ends: Ends, weights: Mapping[str, float]) -> Ends:
+        """One of several spellings, as a trie."""
+        total, end = sum(weights.values()), self._builder.state()
+        prefixes = {"": ends}
+        for word in filter(None, weights):
+            for length in range(1, len(word)):
+                if word[:length] not in prefixes:
+                    prefixes[word[:length]] = self._chars(prefixes[word[: length - 1]], word[length - 1])
+            self._link(_either((prefixes[word[:-1]], weights[word] / total)), end, word[-1])
+        return _either(({end: 1}, 1), (ends, weights.get("", 0) / total))
+
+    def _link(self, ends: Ends, target: int, chars: str) -> None:
+        for source, chance in ends.items():
+            for char in chars:
+                self._builder.arc(source, target, char, math.log(len(chars) / chance))
