@@ -26,10 +26,15 @@ _EXPORTS = {
     "fst.acceptors": ["compile_pattern", "read_fst"],
     "hooks": ["Plugin", "hookimpl"],
     "lattice": ["Lattice"],
-    "options": ["PluginOptions", "ProfilePath", "Share"],
+    "options": ["ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
     "reading": ["Reading"],
     "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
     "tables": ["open_text", "read_delimited", "read_json", "read_rows", "read_table", "table_rows"],
+    "wordlists": ["read_lexicon"],
+    "field": ["Field"],
+    "search.composer": ["Composer", "Match", "Matches", "SearchSettings"],
+    "profile": ["Profile", "load_profile"],
+    "summary": ["Summary", "FieldSummary"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 
@@ -74,6 +79,17 @@ if TYPE_CHECKING:
     from ocrctl.core.tables import read_rows as read_rows
     from ocrctl.core.tables import read_table as read_table
     from ocrctl.core.tables import table_rows as table_rows
+    from ocrctl.core.options import ProfilePaths as ProfilePaths
+    from ocrctl.core.wordlists import read_lexicon as read_lexicon
+    from ocrctl.core.field import Field as Field
+    from ocrctl.core.search.composer import Composer as Composer
+    from ocrctl.core.search.composer import Match as Match
+    from ocrctl.core.search.composer import Matches as Matches
+    from ocrctl.core.search.composer import SearchSettings as SearchSettings
+    from ocrctl.core.profile import Profile as Profile
+    from ocrctl.core.profile import load_profile as load_profile
+    from ocrctl.core.summary import Summary as Summary
+    from ocrctl.core.summary import FieldSummary as FieldSummary
 else:
     __all__ = sorted(_MODULES)
 

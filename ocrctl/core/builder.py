@@ -109,7 +109,9 @@ def _compile(states: Array, finals: Array, arcs: Array, alphabet: Array) -> Acce
     table = np.empty(len(arcs) - backs.sum(), ARC)
     table["symbol"], table["target"], table["cost"] = symbols[~backs], targets[~backs], costs[~backs]
     restarts = np.unique(symbols[(targets == 0) & (symbols != EPSILON)]).astype(np.int32)
-    return Acceptor({"states": states, "arcs": table, "alphabet": alphabet, "initial": future[:1], "restarts": restarts})
+    return Acceptor(
+        {"states": states, "arcs": table, "alphabet": alphabet, "initial": future[:1], "restarts": restarts}
+    )
 
 
 def _refuse_backoff_cycles(backoff: Array) -> None:

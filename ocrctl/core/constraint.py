@@ -20,6 +20,8 @@ class Constraint:
     """Characters that may stand inside a value without the acceptor seeing them, like the spaces of an IBAN."""
     outside: float = 0.01
     """The chance that the field holds, or was read as, something outside the language altogether."""
+    checks_digits: bool = False
+    """Whether the language is so sparse that it can tell a wrong digit. If not, a guessed digit goes to review."""
 
     def spell(self, string: str, read: str) -> str:
         """The value for one of the acceptor's strings, spelled as the reading is wherever the two agree."""

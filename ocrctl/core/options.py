@@ -47,6 +47,14 @@ def resolve_path(written: object) -> Path:
     return path.absolute()
 
 
+def existing_file(written: str) -> Path | None:
+    """The same, for text that may or may not be a path."""
+    try:
+        return resolve_path(written)
+    except (ValueError, OSError, RuntimeError):
+        return None
+
+
 def _parse_share(written: object) -> object:
     if isinstance(written, str):
         number = written.strip().replace(",", ".")
@@ -64,3 +72,10 @@ ProfilePath = Annotated[Path, BeforeValidator(resolve_path)]
 
 Share = Annotated[float, BeforeValidator(_parse_share), Field(ge=0, lt=1)]
 """A probability, written as `0.01` or `1%`."""
+
+ProfilePaths = Annotated[
+    list[ProfilePath],
+    BeforeValidator(lambda written: written if isinstance(written, list | tuple) else [written]),
+    Field(min_length=1),
+]
+"""One `ProfilePath` or a list of them, as a list."""

@@ -1,5 +1,6 @@
 """Records in, results out, and the contract of the formats that carry them."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,6 +52,12 @@ class FieldResult(NamedTuple):
         return shape | {"alternatives": [rival._asdict() for rival in self.alternatives]}
 
 
+def failed(cell: Any, reason: str) -> FieldResult:
+    """The result for a cell that could not be corrected. It keeps all that the cell held."""
+    text = cell if isinstance(cell, str) else "" if cell is None else json.dumps(cell, ensure_ascii=False, default=str)
+    return FieldResult(text, text, 0.0, "error", reason)
+
+
 @dataclass(slots=True)
 class Result:
     """What became of one record."""
@@ -66,7 +73,13 @@ class Result:
     def as_json(self) -> dict[str, Any]:
         """The record as the results format gives it."""
         fields = {name: result.as_json() for name, result in self.fields.items()}
-        shape = {"id": self.id, "fields": fields, "version": RESULTS_VERSION, "extra": self.extra, "source": self.source}
+        shape = {
+            "id": self.id,
+            "fields": fields,
+            "version": RESULTS_VERSION,
+            "extra": self.extra,
+            "source": self.source,
+        }
         return shape | {"error": self.error} if self.error else shape
 
 

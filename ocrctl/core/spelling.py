@@ -16,6 +16,7 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
         return string
     chars: list[str] = []
     new: list[int] = []
+    end, was = 0, None
     for was, now in _align(seen, wanted, separators):
         if now is None:
             if was is not None and seen[was] in separators and chars:
@@ -29,7 +30,8 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
             end = len(chars)
     if folded:
         _match_case(chars, new, read)
-    return "".join(chars[:end]) if string else ""
+    stop = "." if "." in separators and read.endswith(".") and was != len(read) - 1 else ""  # as in "Jr."
+    return "".join(chars[:end]) + stop
 
 
 def _align(seen: str, wanted: str, separators: str) -> list[tuple[int | None, int | None]]:

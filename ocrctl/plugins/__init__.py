@@ -1,1 +1,55 @@
-"""Built-in plugins."""
+"""The built-in plugins. They register through the same entry point and hooks as any other package's."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ocrctl import Plugin, hookimpl
+
+REGISTRY = Path(__file__).parent.parent / "registry.yaml"
+
+
+@cache
+def _listed() -> Any:
+    return yaml.load(REGISTRY.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))["plugins"]
+
+
+def _plugins(folder: str) -> list[Plugin]:
+    plugins = []
+    for name, entry in _listed().get(folder, {}).items():
+        module = f"{__name__}.{folder}.{entry.get('module', name)}"
+        build, suffixes = entry.get("build", "build"), tuple(entry.get("suffixes", ()))
+        plugins.append(Plugin(name, f"{module}:{build}", f"{module}:Options", entry["summary"], suffixes))
+    return plugins
+
+
+@hookimpl
+def ocrctl_hypothesis_builders() -> list[Plugin]:
+    return _plugins("hypotheses")
+
+
+@hookimpl
+def ocrctl_error_models() -> list[Plugin]:
+    return _plugins("error_models")
+
+
+@hookimpl
+def ocrctl_constraints() -> list[Plugin]:
+    return _plugins("constraints")
+
+
+@hookimpl
+def ocrctl_postprocessors() -> list[Plugin]:
+    return _plugins("postprocessors")
+
+
+@hookimpl
+def ocrctl_formats() -> list[Plugin]:
+    return _plugins("formats")
+
+
+@hookimpl
+def ocrctl_registries() -> list[Path]:
+    return [REGISTRY, REGISTRY.parent / "data" / "structured.yaml"]

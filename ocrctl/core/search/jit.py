@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numba.extending
 from numpy.typing import NDArray
 
 from ocrctl.core.cache import cache_folder, code_digest, digest
@@ -19,14 +20,17 @@ _HERE = Path(__file__).parent
 _FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), str(_HERE), numba.__version__, sys.version])
 
 
+_OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}  # costs may be infinite, but never NaN
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and cache it."""
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_FOLDER)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -34,7 +38,13 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Compile a step of a kernel's inner loop. It may not allocate, and so does not count references to arrays."""
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def count_bits(_: Any, number: Any) -> Any:
+    """In a kernel, the number of ones in an integer."""
+    return numba.int64(numba.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 def announce(function: Callable[..., Any], what: str) -> None:

@@ -14,21 +14,25 @@ from ocrctl.core.search.jit import Array, kernel
 EPSILON, OTHER = 0, 1  # the two symbols before the alphabet: no character, and any character that it lacks
 LENGTHS = 16  # the last stands for that length or more
 STEP = 0.25  # the cost of one unit in `lengths`
+BITS = 32  # a symbol's bit in a mask of letters is its number modulo this
+TIERS = (0, 2, 4, 6)  # mask t of `letters` is for the completions that cost less than tier t + 1
 NEVER = 255  # in `lengths`: no completion is this long
 
+# Indices are unsigned where they can be: numba then need not check whether they count from the end.
 STATE = np.dtype(
     [
-        ("letters", "u8"),  # bit (symbol % 64) for each symbol that can follow
-        ("lengths", "u1", (LENGTHS,)),
+        ("letters", "u4", (len(TIERS),)),
+        ("next", "u4"),  # the letters that can come first
+        ("lengths", "u1", (LENGTHS,)),  # the least cost, in steps, of a completion of each length
         ("restart", "f4"),
         ("final", "f4"),
-        ("first", "i4"),  # its arcs run up to the next state's `first`, in order of symbol
+        ("first", "u4"),  # its arcs run up to the next state's `first`, in order of symbol
         ("backoff", "i4"),  # where to look for a symbol that has no arc here, or -1
         ("backoff_cost", "f4"),
-        ("smooth", "i4"),  # 1 in an n-gram, where nearly any string goes on and a narrow beam is enough
+        ("smooth", "u4"),  # 1 in an n-gram, where nearly any string goes on and a narrow beam is enough
     ]
 )
-ARC = np.dtype([("symbol", "i4"), ("target", "i4"), ("cost", "f4")])
+ARC = np.dtype([("symbol", "u4"), ("target", "u4"), ("cost", "f4")])
 
 
 @kernel
@@ -50,19 +54,27 @@ def relax(costs: Array, sources: Array, targets: Array, weights: Array) -> bool:
 
 
 @kernel
-def gather(masks: Array, sources: Array, targets: Array) -> None:
-    """Add the bits of `masks[target]` to `masks[source]` until none changes."""
+def relax_letters(count: int, sources: Array, targets: Array, symbols: Array, steps: Array) -> Array:
+    """For each [state, bit], the least total of `steps` on a path through such a symbol; `NEVER` if there is none."""
+    least = np.full((count, BITS), NEVER, np.uint8)
     changed = True
     while changed:
         changed = False
         for arc in range(len(sources) - 1, -1, -1):
-            if masks[targets[arc]] & ~masks[sources[arc]]:
-                masks[sources[arc]] |= masks[targets[arc]]
-                changed = True
+            source, target = sources[arc], targets[arc]
+            for bit in range(BITS):
+                beyond = 0 if symbols[arc] != EPSILON and symbols[arc] % BITS == bit else np.int64(least[target, bit])
+                if beyond != NEVER and min(beyond + steps[arc], NEVER - 1) < least[source, bit]:
+                    least[source, bit], changed = min(beyond + steps[arc], NEVER - 1), True
+    return least
+
+
+def _masks(bits: Array) -> Array:
+    return np.packbits(bits, axis=1, bitorder="little").view("<u4")[:, 0]
 
 
 def add_bounds(states: Array, sources: Array, targets: Array, symbols: Array, costs: Array) -> None:
-    """Fill in `letters`, `lengths` and `restart`. The arcs have pushed costs, and include back-offs as epsilons."""
+    """Fill in `letters`, `next`, `lengths` and `restart`. The arcs have pushed costs, and include back-offs as epsilons."""
     restarts = (targets == 0) & (symbols != EPSILON)
     restart = np.full(len(states), np.inf)
     np.minimum.at(restart, sources[restarts], costs[restarts])
@@ -73,10 +85,12 @@ def add_bounds(states: Array, sources: Array, targets: Array, symbols: Array, co
     silent = symbols == EPSILON
     epsilons = sources[silent], targets[silent], costs[silent]
     before, after, price = sources[~silent], targets[~silent], costs[~silent]
-    letters = np.zeros(len(states), np.uint64)
-    np.bitwise_or.at(letters, before, np.uint64(1) << (symbols[~silent] % 64).astype(np.uint64))
-    gather(letters, sources, targets)
-    states["letters"] = letters
+    fine = 16  # steps to a unit of cost
+    letters = relax_letters(len(states), sources, targets, symbols, np.minimum(costs * fine, NEVER).astype(np.int64))
+    for tier, ceiling in enumerate([*(fine * cost for cost in TIERS[1:]), NEVER]):
+        states["letters"][:, tier] = _masks(letters < ceiling)
+    cut_short = np.where(silent, targets, len(states) - 1).astype(np.int32)  # the last state has no arcs
+    states["next"] = _masks(relax_letters(len(states), sources, cut_short, symbols, np.zeros_like(symbols)) < NEVER)
 
     least = states["final"].astype(np.float64)
     for length in range(LENGTHS):

@@ -1,0 +1,5 @@
+"""`python -m ocrctl`."""
+
+from ocrctl.cli import main
+
+main()

@@ -1,0 +1,58 @@
+"""The command line. It only assembles `commands/`, which import the core when they run, so that help is quick."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ocrctl import OcrctlError, __version__
+from ocrctl.commands import correct, lexicon, plugins, profiles
+
+app = typer.Typer(
+    help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(correct.correct)
+app.add_typer(profiles.app, name="profiles")
+app.add_typer(plugins.app, name="plugins")
+app.add_typer(lexicon.app, name="lexicon")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ocrctl {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and end with its exit code."""
+    log, notices = logging.getLogger("ocrctl"), _Notices()
+    log.setLevel(logging.INFO)
+    log.addHandler(notices)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs decides how many cores are used
+    try:
+        app(arguments, prog_name="ocrctl")
+    except OcrctlError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        log.removeHandler(notices)

@@ -1,0 +1,71 @@
+"""The options and the printing that commands share."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any, TextIO
+
+import typer
+
+ProfileName = Annotated[
+    str,
+    typer.Option("--profile", "-p", metavar="P", help="A built-in name, a YAML file, or a folder with profile.yaml."),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a profile key, as in fields.zip.max_error=0.5%."),
+]
+MaxError = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="The share of accepted values that may be wrong, per field, such as 1%."),
+]
+Jobs = Annotated[int, typer.Option("--jobs", "-j", min=0, metavar="N", help="Cores to use; 0 is all of them.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The input's encoding, if it cannot be told.")]
+BareField = Annotated[str | None, typer.Option("--field", metavar="TYPE", help="The field type of bare lines.")]
+InputFormat = Annotated[
+    str | None, typer.Option("--from", metavar="FORMAT", help="The input's format, if its name does not tell.")
+]
+Delimiter = Annotated[str | None, typer.Option(metavar="CHAR", help="Between cells, if it cannot be told; or 'tab'.")]
+HeaderRow = Annotated[int | None, typer.Option(min=1, metavar="N", help="The header's line, if it cannot be told.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook to read.")]
+
+
+def parse_overrides(pairs: Iterable[str] | None, max_error: str | None = None, **file_options: Any) -> dict[str, Any]:
+    """The profile keys that `--set`, `--max-error` and the options about files stand for."""
+    from ocrctl.core.documents import parse_override
+
+    overrides = dict(map(parse_override, pairs or ()))
+    if max_error is not None:
+        overrides["max_error"] = max_error
+    return overrides | {f"formats.all.{key}": value for key, value in file_options.items() if value is not None}
+
+
+def print_table(rows: Sequence[Sequence[object]], align: str = "", file: TextIO | None = None) -> None:
+    """Print rows in columns. `align` has `<` or `>` for each, and its last character goes on."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    sides = align.ljust(len(widths), align[-1:] or "<")
+    for row in cells:
+        line = "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=False))
+        print(line.rstrip(), file=file or sys.stdout)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def progress_line(verb: str) -> Iterator[Callable[[int], None] | None]:
+    """A function that shows a count of records on a terminal, or None when nobody is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TextColumn(verb + " {task.completed:,.0f} records"), TimeElapsedColumn()
+    # No refreshing thread: the workers are forked.
+    shown = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
+    with shown:
+        task = shown.add_task("", total=None)
+        yield lambda done: shown.update(task, completed=done, refresh=True)

@@ -1,0 +1,73 @@
+"""`ocrctl correct`."""
+
+import sys
+import time
+from typing import Annotated
+
+import typer
+
+import ocrctl
+from ocrctl.commands import common
+
+
+def correct(
+    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files of records; - is standard input.")],
+    profile: common.ProfileName,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="OUT", help="Where to write; - is standard output.")
+    ] = "-",
+    to: Annotated[
+        str | None, typer.Option(metavar="FORMAT", help="The output's format, if not that of OUT or of the input.")
+    ] = None,
+    max_error: common.MaxError = None,
+    jobs: common.Jobs = 0,
+    field: common.BareField = None,
+    overrides: common.Overrides = None,
+    input_format: common.InputFormat = None,
+    encoding: common.Encoding = None,
+    delimiter: common.Delimiter = None,
+    header_row: common.HeaderRow = None,
+    sheet: common.Sheet = None,
+    no_formula_guard: Annotated[
+        bool, typer.Option("--no-formula-guard", help="Put no apostrophe before CSV text that looks like a formula.")
+    ] = False,
+) -> None:
+    """Correct the fields of some records, and mark the doubtful ones for review."""
+    started = time.perf_counter()
+    keys = common.parse_overrides(
+        overrides,
+        max_error,
+        encoding=encoding,
+        delimiter=delimiter,
+        header_row=header_row,
+        sheet=sheet,
+        formula_guard=False if no_formula_guard else None,
+    )
+    loaded = ocrctl.load_profile(profile, keys)
+    with common.progress_line("Corrected") as progress:
+        summary = loaded.correct_files(
+            inputs, output, to=to, input_format=input_format, field=field, jobs=jobs, progress=progress
+        )
+    _print_summary(summary, time.perf_counter() - started)
+    raise typer.Exit(1 if summary.failures else 0)
+
+
+def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
+    rows: list[list[object]] = [["field", "changed", "accepted", "review", "empty", "error", "expected wrong"]]
+    for name, tally in summary.fields.items():
+        counts = tally.changed, tally.accepted, tally.review, tally.empty, tally.error
+        wrong = f"{tally.expected_errors / tally.accepted:.2%}" if tally.accepted else "-"
+        rows.append([name, *(f"{count:,}" for count in counts), wrong])
+    if summary.fields:
+        common.print_table(rows, "<>", sys.stderr)
+    changed, accepted, review = (
+        sum(getattr(tally, count) for tally in summary.fields.values()) for count in ("changed", "accepted", "review")
+    )
+    failures = f", {common.plural(summary.failures, 'failure')}" if summary.failures else ""
+    print(
+        f"{common.plural(summary.records, 'record')} in {seconds:.1f} s: {common.plural(changed, 'field')} changed, "
+        f"{accepted:,} accepted, {review:,} left for review{failures}.",
+        file=sys.stderr,
+    )
+    if summary.passed_through:
+        print(f"Passed through: {', '.join(summary.passed_through)}.", file=sys.stderr)

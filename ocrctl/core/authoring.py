@@ -1,0 +1,96 @@
+"""Help in writing profiles: a starter, the whole of one spelled out, and a check."""
+
+import json
+import os
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ocrctl.core.documents import dump
+from ocrctl.core.errors import InputError, ProfileError, suggest
+from ocrctl.core.files import writing
+from ocrctl.core.host import Host
+from ocrctl.core.inputs import Inputs
+from ocrctl.core.options import SHIPPED, Located, existing_file, resolve_path
+from ocrctl.core.plan import Plan
+from ocrctl.core.profile import Profile, load_profile, plan_of
+from ocrctl.core.settings import PROFILE_VERSION
+
+_HINTS = """\
+  # A field is named for its column. `ocrctl profiles list` gives the types, and `ocrctl plugins list` the plugins.
+  # Paths are relative to this file.
+  #
+  # maiden_name: {type: surname}
+  # product:
+  #   constraint: {use: lexicon, path: products.txt, open: false}
+  # order_number:
+  #   constraint: {use: pattern, regex: '[A-Z]{2}-\\d{6}'}
+"""
+
+
+def expanded(profile: Profile) -> str:
+    """A profile as YAML that extends nothing, with paths relative to the working folder."""
+    plan = plan_of(profile)
+    document = plan.keys.model_dump(include={"version", "summary", "language", "max_error"})
+    return dump(document | {"fields": _rebased(plan.fields)} | ({"formats": plan.formats} if plan.formats else {}))
+
+
+def compile_fields(profile: Profile) -> list[list[str]]:
+    """Build every plugin, and give each field's name, type, constraint, error model and postprocessors."""
+    plan = plan_of(profile)
+    rows = []
+    for name, own in plan.fields.items():
+        plan.corrector(name).load()
+        chain = ", ".join(spec["use"] for spec in own["postprocessors"]) or "none"
+        rows.append([name, own["type"], own["constraint"]["use"], own["error_model"]["use"], chain])
+    return rows
+
+
+def write_starter(path: Path, extends: str, sample: str | None) -> Path:
+    """Write a new profile, with a line for each column of a sample file if there is one."""
+    path = path if path.suffix.lower() in (".yaml", ".yml") else path / "profile.yaml"
+    if path.exists():
+        raise ProfileError(f"{path} exists already")
+    plan = plan_of(load_profile(extends))
+    parent = extends if extends in plan.host.profiles else os.path.relpath(extends, path.parent)
+    lines = [
+        f"version: {PROFILE_VERSION}",
+        f"extends: {parent if parent.isidentifier() else json.dumps(parent)}",
+        "max_error: 1%  # the share of accepted values that may be wrong, per field",
+        "fields:",
+    ]
+    for column in _columns(plan, sample) if sample else ():
+        key, field = json.dumps(column, ensure_ascii=False), plan.field_of(column)
+        lines.append(f"  {key}: {{type: {plan.fields[field]['type']}}}" if field else f"  # {key}: {{type: text}}")
+    with writing(str(path)) as file:
+        file.write(("\n".join(lines) + "\n" + _HINTS).encode())
+    return path
+
+
+def lists_named(name: str) -> tuple[list[Path], str | None]:
+    """A word list's path, or the lists of a field type with the column that it uses."""
+    if path := existing_file(name):
+        return [path], None
+    specs = {kind: own.get("constraint") for kind, own in Host().field_types.items()}
+    lists = {kind: spec for kind, spec in specs.items() if isinstance(spec, dict) and "path" in spec}
+    if name not in lists:
+        raise InputError(f"{name}: no such file, and no field type with a list. {suggest(name, lists)}")
+    paths = lists[name]["path"]
+    return [resolve_path(each) for each in (paths if isinstance(paths, list) else [paths])], lists[name].get("column")
+
+
+def _columns(plan: Plan, name: str) -> list[str]:
+    inputs = Inputs(plan, [name], any_columns=True)
+    if not sum(1 for _ in islice(inputs.records(), 1000)) and not inputs.columns:
+        raise InputError(f"{name} has no columns")
+    return [column for column in inputs.columns if column != "id"]
+
+
+def _rebased(settings: Any) -> Any:
+    if isinstance(settings, dict):
+        return {key: _rebased(value) for key, value in settings.items()}
+    if isinstance(settings, list):
+        return [_rebased(value) for value in settings]
+    if isinstance(settings, Located) and not settings.startswith(SHIPPED) and (path := existing_file(settings)):
+        return os.path.relpath(path)
+    return settings

@@ -1,0 +1,121 @@
+"""From a cell of a record to a reading, or to the image that must be read first."""
+
+import math
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.core import limits
+from ocrctl.core.errors import InputError
+from ocrctl.core.reading import Reading, Slot
+
+IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
+_SHAPE = "'alternatives' must be a list of places, each a list of [text, probability] pairs"
+
+
+def parse_cell(cell: Any, folder: Path) -> Reading | Path:
+    """What a cell holds. Paths are relative to `folder`."""
+    if isinstance(cell, str):
+        return folder / cell.strip() if names_image(cell) else Reading(cell)
+    if isinstance(cell, Reading):
+        return cell
+    if cell is None:
+        return Reading("")
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return Reading(str(cell))
+    if isinstance(cell, dict):
+        if "alternatives" in cell:
+            return _alternatives(cell["alternatives"])
+        if isinstance(cell.get("ctc"), str):
+            return _ctc(folder / cell["ctc"], cell.get("alphabet"), cell.get("blank", 0))
+        if isinstance(cell.get("image"), str):
+            return folder / str(cell["image"])
+    raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path) or 'image' (a path)")
+
+
+def names_image(cell: str) -> bool:
+    return cell.rstrip().lower().endswith(IMAGE_SUFFIXES)
+
+
+def tidy(text: str) -> str:
+    """Text as the search takes it: composed, trimmed, and with plain spaces."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u202f", " ").strip()
+
+
+def _alternatives(places: Any) -> Reading:
+    if not isinstance(places, list | tuple):
+        raise InputError(_SHAPE)
+    if len(places) > limits.FIELD_LENGTH:
+        raise InputError(f"{len(places):,} places of alternatives; the limit is {limits.FIELD_LENGTH:,}")
+    slots = [slot for place in places if (slot := _slot(place))]
+    return Reading("".join(slot[0][0] for slot in slots), alternatives=slots)
+
+
+def _slot(place: Any) -> Slot:
+    """The rivals for one place, the best first. Scores that sum to over 1 are rescaled; all zeros count alike."""
+    if not isinstance(place, list | tuple):
+        raise InputError(_SHAPE)
+    if len(place) > limits.ALTERNATIVES:
+        raise InputError(f"{len(place):,} alternatives for one character; the limit is {limits.ALTERNATIVES}")
+    scores: dict[str, float] = {}
+    for pair in place:
+        match pair:
+            case [str(text), int(score) | float(score)] if 0 <= score < 1e300:
+                text = unicodedata.normalize("NFC", text)
+                scores[text] = scores.get(text, 0.0) + score
+            case [str(), int() | float()]:
+                raise InputError("the probability of an alternative is negative or not finite")
+            case _:
+                raise InputError(_SHAPE)
+    total = math.fsum(scores.values())
+    rivals = [(text, score / max(total, 1.0) if total else 1 / len(scores)) for text, score in scores.items()]
+    return sorted(rivals, key=lambda rival: -rival[1])
+
+
+def _ctc(path: Path, alphabet: Any, blank: Any) -> Reading:
+    scores = _matrix(path)
+    if not isinstance(alphabet, str | list) or not all(isinstance(char, str) for char in alphabet):
+        raise InputError("'ctc' needs an 'alphabet': the characters of its columns, as text or a list")
+    classes, columns = list(alphabet), scores.shape[1]
+    if not isinstance(blank, int) or not -columns <= blank < columns:
+        raise InputError(f"'blank' must be one of the {columns} columns, counted from 0; -1 is the last")
+    if len(classes) == columns - 1:
+        classes.insert(blank % columns, "")
+    elif len(classes) == columns:
+        classes[blank] = ""
+    else:
+        raise InputError(f"{path.name} has {columns} columns, but 'alphabet' has {len(classes)} characters")
+    if scores.min(initial=0) < 0 or not np.allclose(scores.sum(axis=1), 1, atol=0.02):  # logits, or their softmax's log
+        scores = np.exp(scores - scores.max(axis=1, keepdims=True))
+    probabilities = scores / scores.sum(axis=1, keepdims=True)
+    best = probabilities.argmax(axis=1)
+    text = "".join(classes[column] for column in best[np.diff(best, prepend=-1) != 0])
+    return Reading(text, ctc=probabilities, classes=classes)
+
+
+def _matrix(path: Path) -> NDArray[np.float64]:
+    """A row a frame, from a `.npy` file or from delimited text."""
+    try:
+        if path.suffix.lower() == ".npy":
+            scores = np.lib.format.open_memmap(path, mode="r")
+        else:
+            lines = path.read_text("utf-8-sig").replace(";", " ").replace(",", " ").splitlines()
+            scores = np.array([line.split() for line in lines if line.strip()], np.float64)
+    except OSError as error:
+        raise InputError(f"{path.name}: {error.strerror}") from None
+    except (ValueError, EOFError):
+        raise InputError(f"{path.name} is not a matrix of numbers") from None
+    if scores.ndim == 3 and 1 in scores.shape[:2]:  # a batch of one
+        scores = scores[0] if scores.shape[0] == 1 else scores[:, 0]
+    if scores.ndim != 2 or scores.dtype.kind not in "fiu" or not scores.shape[1]:
+        raise InputError(f"{path.name} must hold numbers, a row a frame and a column a class")
+    if scores.shape[0] > limits.CTC_FRAMES or scores.shape[1] > limits.CTC_CLASSES:
+        raise InputError(f"{path.name}: the limit is {limits.CTC_FRAMES:,} frames of {limits.CTC_CLASSES:,} classes")
+    if not np.isfinite(scores.max(axis=1)).all():
+        raise InputError(f"{path.name} holds a number that is not finite")
+    return np.array(scores, np.float64)

@@ -1,0 +1,121 @@
+"""Opening the files of a run as one stream of records."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Input, Record
+from ocrctl.core.tables import guess_format
+
+StrPath = str | os.PathLike[str]
+
+STANDARD = "-"
+BARE = "lines"  # the format of a file of bare values, for which the user names the field type
+
+
+class Inputs:
+    """Some files. Once their records have been read, it knows their columns and the first one's format."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        names: Sequence[str],
+        format_name: str | None = None,
+        field: str | None = None,
+        *,
+        any_columns: bool = False,
+    ) -> None:
+        if not names:
+            raise InputError("there is no input to read")
+        for name in names:
+            if name != STANDARD and not Path(name).exists():
+                raise InputError(f"{name}: no such file")
+            if name != STANDARD and Path(name).is_dir():
+                raise InputError(f"{name} is a folder; name the files in it")
+        if field and plan.field_of(field) is None:
+            raise plan.unknown_field(field)
+        self.columns: dict[str, None] = {}
+        self.format: str | None = None
+        self.style: Mapping[str, Any] = {}
+        self._plan, self.names, self._format, self._field = plan, names, format_name, field
+        self._any_columns = any_columns
+
+    def records(self, report: Callable[[str], None] | None = None) -> Iterator[Record]:
+        """Every record. With `report`, a file that fails is reported and the others go on, unless it is the last hope."""
+        failed = 0
+        for name in self.names:
+            try:
+                yield from self._read(name)
+            except InputError as error:
+                failed += 1
+                if not report or failed == len(self.names):
+                    raise
+                report(str(error))
+
+    def _read(self, name: str) -> Iterator[Record]:
+        with ExitStack() as stack:
+            try:
+                path = _regular_file(name, stack)
+                format_name = self._format or format_of(self._plan, name) or self._guess(path, name)
+                choice = self._plan.format(format_name)
+                reader = choice.build()
+                with choice.entry.blamed(OSError):
+                    batch = reader.read(Input(name, path, self._knows, self._field))
+                    columns = dict.fromkeys(batch.columns or ())
+                    if columns:
+                        self._require_a_field(columns, name)
+                    if self.format is None:
+                        self.format, self.style = format_name, batch.style
+                    self.columns |= columns
+                    readable = False
+                    for record in batch.records:
+                        if not record.cells.keys() <= columns.keys():
+                            columns |= dict.fromkeys(record.cells)
+                            self.columns |= columns
+                        readable |= not record.error
+                        yield record
+            except OSError as error:
+                raise InputError(f"{name}: {error.strerror or error}") from None
+        if readable:
+            self._require_a_field(columns, name)
+
+    def _require_a_field(self, columns: Iterable[str], name: str) -> None:
+        if not self._any_columns and not any(map(self._knows, columns)):
+            raise self._plan.unknown_columns(columns, name)
+
+    def _guess(self, path: Path, name: str) -> str:
+        suffix = guess_format(path, name)
+        return BARE if self._field and suffix in (".csv", ".tsv") else format_of(self._plan, f"file{suffix}") or BARE
+
+    def _knows(self, column: str) -> bool:
+        return self._plan.field_of(column) is not None
+
+
+def as_names(paths: StrPath | Iterable[StrPath]) -> list[str]:
+    """One path or several, as a list."""
+    return [os.fspath(paths)] if isinstance(paths, str | os.PathLike) else [os.fspath(path) for path in paths]
+
+
+def format_of(plan: Plan, name: str) -> str | None:
+    """The format that a file's name asks for."""
+    lower = name.lower().removesuffix(".gz")
+    return next(
+        (key for key, entry in plan.host.plugins["format"].items() if lower.endswith(entry.plugin.suffixes)), None
+    )
+
+
+def _regular_file(name: str, stack: ExitStack) -> Path:
+    """The file itself, or a copy of what a pipe holds: formats read their input more than once."""
+    if name != STANDARD and Path(name).is_file():
+        return Path(name)
+    copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ocrctl-"))) / "input"
+    with copy.open("wb") as file:
+        shutil.copyfileobj(sys.stdin.buffer if name == STANDARD else stack.enter_context(Path(name).open("rb")), file)
+    return copy

@@ -1,0 +1,165 @@
+"""From records to gated results, in order and in constant memory."""
+
+import hashlib
+import logging
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+from itertools import islice
+from typing import Any
+
+from ocrctl.core.cells import names_image
+from ocrctl.core.gate import batch_threshold, gate, single_threshold
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Record, Result, failed
+from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
+from ocrctl.core.summary import FieldSummary, Summary
+from ocrctl.core.workers import Task, Workers
+
+CHUNK = 256  # records
+REMEMBERED = 16_000  # readings, in each of two generations
+REPORTED = 20  # failures that are logged one by one
+
+Slot = list[Packed]  # empty until the result arrives
+log = logging.getLogger("ocrctl")
+
+
+class _Memory:
+    """The slots of recent readings, so that a repeated one is corrected once."""
+
+    def __init__(self) -> None:
+        self._young: dict[object, Slot] = {}
+        self._old: dict[object, Slot] = {}
+
+    def slot(self, task: Task) -> tuple[Slot, bool]:
+        """The slot for a task's result, and whether it is new."""
+        field, cell, _ = task
+        if isinstance(cell, str) and len(cell) <= 100 and not names_image(cell):
+            key: object = field, cell
+        elif isinstance(cell, dict):
+            key = hashlib.blake2b(repr(task).encode(errors="replace"), digest_size=16).digest()
+        else:
+            return [], True
+        if (slot := self._young.get(key)) is not None:
+            return slot, False
+        if len(self._young) >= REMEMBERED:
+            self._old, self._young = self._young, {}
+        slot = self._old.pop(key, None)
+        self._young[key] = [] if slot is None else slot
+        return self._young[key], slot is None
+
+
+def ungated(plan: Plan, records: Iterable[Record], jobs: int = 1, chunk: int = CHUNK) -> Iterator[list[Row]]:
+    """The rows for some records, a chunk at a time."""
+    memory, stream = _Memory(), iter(records)
+    waiting: deque[Callable[[], list[Row]]] = deque()
+    with closing(Workers(plan, jobs)) as workers:
+        while some := list(islice(stream, chunk)):
+            waiting.append(_start(plan, some, memory, workers))
+            if len(waiting) > 3 * (jobs - 1):
+                yield waiting.popleft()()
+        while waiting:
+            yield waiting.popleft()()
+
+
+def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers) -> Callable[[], list[Row]]:
+    """Hand out the new readings of a chunk. The function that it gives must be called after those of earlier chunks."""
+    tasks, new, parts = [], [], []
+    for record in records:
+        slots, extra = {}, {}
+        for column, cell in record.cells.items():
+            if (field := plan.field_of(column)) is None:
+                if column != "id":
+                    extra[column] = cell
+            elif record.error:
+                slots[column] = [pack(failed(cell, record.error))]
+            else:
+                slots[column], is_new = memory.slot(task := (field, cell, record.input))
+                if is_new:
+                    tasks.append(task)
+                    new.append(slots[column])
+        parts.append((record, slots, extra))
+    for field in dict.fromkeys(field for field, _, _ in tasks):
+        plan.corrector(field)  # compiled once, here, rather than by every worker
+    wait = workers.submit(tasks)
+
+    def finish() -> list[Row]:
+        for slot, packed in zip(new, wait(), strict=True):
+            slot.append(packed)
+        return [
+            (record.id, {name: slot[0] for name, slot in slots.items()}, extra, record.input, record.line, record.error)
+            for record, slots, extra in parts
+        ]
+
+    return finish
+
+
+class Run:
+    """A batch: take all its records, then give the results under the batch's own thresholds."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.summary = Summary()
+        self._plan = plan
+        self._spool = Spool()
+        self._confidences: dict[str, Counter[float]] = defaultdict(Counter)
+
+    def take(self, records: Iterable[Record], jobs: int = 1, progress: Callable[[int], None] | None = None) -> None:
+        for rows in ungated(self._plan, records, jobs):
+            self._spool.add(rows)
+            for _, fields, _, name, line, error in rows:
+                if error:
+                    self.report(f"{name}: line {line}: {error}")
+                for column, (_, _, confidence, status, reason, _) in fields.items():
+                    if status == "accepted":
+                        self._confidences[column][confidence] += 1
+                    elif status == "error" and not error:
+                        self.report(f"{name}: line {line}: {column}: {reason}")
+            self.summary.records += len(rows)
+            if progress:
+                progress(self.summary.records)
+
+    def report(self, failure: str) -> None:
+        self.summary.failures += 1
+        if self.summary.failures <= REPORTED:
+            log.warning("%s", failure)
+        elif self.summary.failures == REPORTED + 1:
+            log.warning("Further failures are not listed here. Each has the status 'error' in the output.")
+
+    def results(self) -> Iterator[Result]:
+        plan, tallies = self._plan, self.summary.fields
+        thresholds = {
+            column: batch_threshold(counts, plan.max_error(column)) for column, counts in self._confidences.items()
+        }
+        for row in self._spool:
+            result = _gated(plan, row, lambda column: thresholds.get(column, 1.0))
+            for column, (read, value, confidence, status, _, _) in result.fields.items():
+                tally = tallies.get(column) or tallies.setdefault(column, FieldSummary())
+                tally.changed += value != read
+                vars(tally)[status] += 1
+                if status == "accepted":
+                    tally.expected_errors += 1 - confidence
+            yield result
+
+    def close(self) -> None:
+        self._spool.close()
+
+
+def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: bool) -> Iterator[Result]:
+    records = (
+        Record(str(number if cells.get("id") is None else cells["id"]), dict(cells), line=number)
+        for number, cells in enumerate(mappings, 1)
+    )
+    if batch:
+        with closing(Run(plan)) as run:
+            run.take(records)
+            yield from run.results()
+    else:
+        for (row,) in ungated(plan, records, chunk=1):
+            yield _gated(plan, row, lambda column: single_threshold(plan.max_error(column)))
+
+
+def _gated(plan: Plan, row: Row, threshold: Callable[[str], float]) -> Result:
+    identifier, fields, extra, name, line, error = row
+    gated = {column: gate(unpack(packed), threshold(column)) for column, packed in fields.items()}
+    source = {"input": name, "line": line, "profile": plan.name, "profile_hash": plan.hash}
+    return Result(identifier, gated, extra, source, error)

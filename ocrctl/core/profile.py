@@ -1,0 +1,91 @@
+"""A loaded profile: the main object of the Python API."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ocrctl.core.files import correct_files
+from ocrctl.core.gate import gate, single_threshold
+from ocrctl.core.host import Host
+from ocrctl.core.inputs import Inputs, StrPath, as_names
+from ocrctl.core.pipeline import correct_stream
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import FieldResult, Result
+from ocrctl.core.settings import override_layers, read_layers
+from ocrctl.core.summary import Summary
+from ocrctl.core.workers import usable_cores
+
+
+def load_profile(
+    name: StrPath, overrides: Mapping[str, Any] | None = None, *, plugins: Iterable[object] = ()
+) -> "Profile":
+    """Load a built-in profile by name, a YAML file, or a folder that holds `profile.yaml`.
+
+    `overrides` maps dotted keys to values, as `--set` does. `plugins` are modules or objects with hooks, to use beside
+    the installed ones.
+    """
+    host = Host(plugins)
+    written = os.fspath(name)
+    is_path = not isinstance(name, str) and written in host.profiles
+    layers = read_layers(f"./{written}" if is_path else written, host)
+    return Profile(Plan(written, [*layers, *override_layers(overrides or {})], host))
+
+
+class Profile:
+    """What each field may hold, and which plugins correct it. Make one with `load_profile`."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    @property
+    def name(self) -> str:
+        """The name or path that it was loaded by."""
+        return self._plan.name
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The names of its fields."""
+        return tuple(self._plan.fields)
+
+    def correct(self, field: str, value: Any) -> FieldResult:
+        """Correct one value: text, a `Reading`, or any form that a field takes in JSON Lines.
+
+        It is accepted if its confidence is at least 1 − `max_error`.
+        """
+        name = self._plan.field_of(field)
+        if name is None:
+            raise self._plan.unknown_field(field)
+        result = self._plan.corrector(name).correct(value, Path())
+        return gate(result, single_threshold(self._plan.max_error(name)))
+
+    def correct_records(self, records: Iterable[Mapping[str, Any]], *, batch: bool = False) -> Iterator[Result]:
+        """Correct a stream of records, in order and in constant memory.
+
+        Each value is judged alone, as `correct` does, and each result is given as soon as its record is read. With
+        `batch`, the threshold is that of the whole stream, as for a file, so results come once the stream has ended.
+        """
+        return correct_stream(self._plan, records, batch)
+
+    def correct_files(
+        self,
+        inputs: StrPath | Iterable[StrPath],
+        output: StrPath,
+        *,
+        to: str | None = None,
+        input_format: str | None = None,
+        field: str | None = None,
+        jobs: int = 1,
+        progress: Callable[[int], None] | None = None,
+    ) -> Summary:
+        """Correct some files as one batch, into one file. `-` is standard input or output.
+
+        `to` and `input_format` name formats, where the file names do not. `field` is the field of bare lines. `jobs`
+        is the number of cores, 0 for all. `progress` is told the number of records done so far.
+        """
+        opened = Inputs(self._plan, as_names(inputs), input_format, field)
+        return correct_files(self._plan, opened, os.fspath(output), to, jobs or usable_cores(), progress)
+
+
+def plan_of(profile: Profile) -> Plan:
+    return profile._plan

@@ -1,0 +1,183 @@
+"""The search as Python calls it."""
+
+import math
+import threading
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ocrctl.core.constraint import Constraint
+from ocrctl.core.contracts import ErrorModel
+from ocrctl.core.lattice import NOTHING, Lattice
+from ocrctl.core.search.bounds import measure_cuts, measure_nodes, push_edits
+from ocrctl.core.search.channel import Channel
+from ocrctl.core.search.edits import compose_edits
+from ocrctl.core.search.explore import PLACE, Space, explore
+from ocrctl.core.search.jit import Array, announce, kernel
+from ocrctl.core.search.strings import Pool, best_strings, push_links, total_mass
+
+CELLS = 1 << 18
+SCOUTS, SCOUT_WIDTHS = 3, (9.0, 4.0)  # the cells a place, and the widths, of the first, narrow pass
+DONE, FULL, UNTABULATED = range(3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchSettings:
+    """The weight of each model in the cost, and how widely to search. With infinite widths the search is exact."""
+
+    hypothesis_weight: float = 1.0
+    error_weight: float = 1.0
+    constraint_weight: float = 1.0
+    beam: float = 7.0
+    """Leave out what costs this much more than the best string."""
+    width: float = 12.0
+    """Leave out a prefix that costs this much more than the best one that has read as far."""
+    ngram_width: float = 7.0
+    """The same inside an n-gram."""
+    active: int = 1000
+    """Follow at most this many prefixes that have read equally far."""
+
+
+class Match(NamedTuple):
+    """One string of the acceptor."""
+
+    string: str
+    cost: float
+    """Of its cheapest path."""
+    share: float
+    """The probability of all its paths, as a share of all paths found."""
+
+
+class Matches(NamedTuple):
+    """What a search found."""
+
+    best: list[Match]
+    """Distinct strings, the cheapest first."""
+    cost: float
+    """Minus the logarithm of the probability of all paths found, listed or not; infinite if there are none."""
+    complete: bool
+    """False if the search stopped at its limit of work."""
+
+
+class _Memory(threading.local):
+    def __init__(self) -> None:
+        self.arrays = (*Space.of(CELLS), *Pool.of(CELLS // 2))
+
+
+_memory = _Memory()
+
+
+class Composer:
+    """Finds the best strings of lattice ∘ error model ∘ constraint, composing only what the search visits."""
+
+    def __init__(self, error_model: ErrorModel, constraint: Constraint) -> None:
+        announce(_search, "the search")
+        self._channel = Channel(error_model, constraint)
+        arrays = constraint.acceptor.arrays
+        self._acceptor = tuple(arrays[name] for name in ("states", "arcs", "alphabet", "restarts"))
+        self._initial = float(arrays["initial"][0])
+
+    def search(self, lattice: Lattice, n: int, settings: SearchSettings, ceiling: float = math.inf) -> Matches:
+        """Up to `n` strings, none of which costs more than `ceiling`."""
+        scale = settings.constraint_weight  # the kernels count in the acceptor's own costs
+        outcome, chars, scores, least, mass = _search(
+            lattice.arcs,
+            lattice.nodes,
+            *self._channel.tables,
+            *self._acceptor,
+            *_memory.arrays,
+            settings.hypothesis_weight / scale,
+            settings.error_weight / scale,
+            float(scale),
+            ceiling / scale - self._initial,
+            settings.beam / scale,
+            settings.width / scale,
+            settings.ngram_width / scale,
+            settings.active,
+            max(n, 1),
+        )
+        if outcome == UNTABULATED:
+            self._channel.learn(lattice.arcs["label"].tolist())
+            return self.search(lattice, n, settings, ceiling)
+        if not 0 < mass < math.inf:
+            return Matches([], math.inf, outcome == DONE and not mass)
+        least = (least + self._initial) * scale
+        text = chars.tobytes().decode("utf-32-le", "surrogatepass")
+        best, start = [], 0
+        for length, slack, own in scores.tolist():
+            stop = start + int(length)
+            best.append(Match(text[start:stop], least + slack * scale, min(own / mass, 1.0)))
+            start = stop
+        return Matches(best, least - math.log(mass), outcome == DONE)
+
+
+@kernel
+def _search(
+    lattice: Array,
+    length: int,
+    row_of: Array,
+    costs: Array,
+    rows: Array,
+    rules: Array,
+    states: Array,
+    arcs: Array,
+    alphabet: Array,
+    restarts: Array,
+    cells: Array,
+    links: Array,
+    heap: Array,
+    buckets: Array,
+    prefixes: Array,
+    members: Array,
+    hypothesis_weight: float,
+    error_weight: float,
+    scale: float,
+    ceiling: float,
+    beam: float,
+    width: float,
+    ngram_width: float,
+    active: int,
+    wanted: int,
+) -> tuple[int, Array, Array, float, float]:
+    """Every step of one search. The arguments are flat because numba takes tuples from Python slowly."""
+    nothing = np.empty(0, np.int32), np.empty((0, 3))
+    for arc in lattice:
+        if arc["label"] != NOTHING and not row_of[arc["label"]]:
+            return UNTABULATED, nothing[0], nothing[1], np.inf, 0.0
+    tables = row_of, costs, rows, rules
+    heads, edges, places = compose_edits(lattice, length, tables, alphabet, hypothesis_weight, error_weight)
+    taken_off = push_edits(heads, edges)
+    if taken_off == np.inf:
+        return DONE, nothing[0], nothing[1], np.inf, 0.0
+    nodes = measure_nodes(heads, edges, places, restarts)
+    measure_cuts(heads, edges, nodes)
+
+    # A narrow pass finds some path. Its cost spares the full pass from queueing what it would never expand.
+    space, widths, limit = Space(cells, links, heap, buckets), np.array([width, ngram_width]), ceiling - taken_off
+    limit = min(limit, 1e30)  # so that an impossible step is always over it
+    beams = np.zeros((length, 2), PLACE)
+    beams["least"][:] = np.inf
+    most = max(min(active, len(cells) // (8 * length)), 1)
+    scouted = explore(
+        space,
+        states,
+        arcs,
+        heads,
+        edges,
+        nodes,
+        beams,
+        limit,
+        0.0,
+        np.minimum(widths, np.array(SCOUT_WIDTHS)),
+        min(most, SCOUTS),
+    )[0]
+    limit = min(limit, scouted + beam + 1e-4)
+    best, latest, count, full = explore(space, states, arcs, heads, edges, nodes, beams, limit, beam, widths, most)
+    outcome = FULL if full else DONE
+    if best == np.inf:
+        return outcome, nothing[0], nothing[1], np.inf, 0.0
+    least = push_links(space, latest, count)
+    mass = total_mass(space, latest, count, scale)
+    chars, scores = best_strings(space, Pool(prefixes, members), count, wanted, beam, scale)
+    return outcome, chars, scores, least + taken_off, mass

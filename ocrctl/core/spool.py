@@ -1,0 +1,46 @@
+"""Holding a batch's results on disk until its thresholds are known."""
+
+import marshal
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.records import Alternative, FieldResult
+
+Packed = tuple[Any, ...]  # a FieldResult as plain tuples, which are quick to store and to send
+Row = tuple[str, dict[str, Packed], dict[str, Any], str, int, str | None]  # id, fields, extra, input, line, error
+
+
+def pack(result: FieldResult) -> Packed:
+    return (*result[:5], tuple(map(tuple, result.alternatives)))
+
+
+def unpack(packed: Packed) -> FieldResult:
+    read, value, confidence, status, reason, rivals = packed
+    return FieldResult(read, value, confidence, status, reason, tuple(map(Alternative._make, rivals)))
+
+
+class Spool:
+    """Rows in a temporary file that has no name, so that no personal data outlives the run."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def add(self, rows: list[Row]) -> None:
+        try:
+            data = marshal.dumps(rows)
+            self._file.write(len(data).to_bytes(8) + data)
+            self._file.flush()
+        except ValueError:
+            raise InputError("in a batch, a column that passes through must hold text or a JSON value") from None
+        except OSError as error:
+            raise InputError(f"cannot write to {tempfile.gettempdir()}: {error.strerror}. Set TMPDIR.") from None
+
+    def __iter__(self) -> Iterator[Row]:
+        self._file.seek(0)
+        while size := int.from_bytes(self._file.read(8)):
+            yield from marshal.loads(self._file.read(size))
+
+    def close(self) -> None:
+        self._file.close()

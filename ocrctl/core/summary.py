@@ -1,0 +1,28 @@
+"""What a run did, in numbers."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class FieldSummary:
+    """The counts for one column."""
+
+    changed: int = 0
+    accepted: int = 0
+    review: int = 0
+    empty: int = 0
+    error: int = 0
+    expected_errors: float = 0.0
+    """How many of the accepted values are wrong, if their confidences are true."""
+
+
+@dataclass
+class Summary:
+    """The counts for a run."""
+
+    records: int = 0
+    fields: dict[str, FieldSummary] = field(default_factory=dict)
+    passed_through: list[str] = field(default_factory=list)
+    """The columns that the profile does not know."""
+    failures: int = 0
+    """The files, records and fields that could not be read. Each was logged, up to a limit."""

@@ -1,0 +1,97 @@
+"""The values of a weighted list: closed, or open to others through a character n-gram."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, ProfilePaths, Share, cached, fold, read_lexicon
+from ocrctl.plugins.constraints.lexicon.spellings import Spellings
+
+JOINTS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
+
+
+class Options(PluginOptions):
+    path: ProfilePaths
+    """The list, or several: one value a line, or a table of `value,count`."""
+    shares: list[Annotated[float, Field(gt=0)]] | None = None
+    """How much each list weighs in the mix; by default they weigh the same."""
+    column: str | None = None
+    """The column of a table that holds the values, if it is not `value`."""
+    encoding: str | None = None
+    """Of the files, if it cannot be told from them."""
+    open: bool = True
+    """Let values that are not listed through. A closed list also imposes its own spelling."""
+    escape: Annotated[Share, Field(gt=0)] = 0.1
+    """In an open list, the chance that a value is not listed."""
+    order: int = Field(4, ge=1, le=8)
+    """Of the character n-gram that scores such values."""
+    compound: Share = 0.04
+    """In an open list, the chance that another entry follows, as in `Mary Ann` or `Smith-Jones`."""
+    separators: str = " -'’"
+    """In an open list, characters that may stand inside an entry that is listed without them, as in `O'Brien`."""
+
+    @model_validator(mode="after")
+    def _one_share_a_list(self) -> Self:
+        if self.shares and len(self.shares) != len(self.path):
+            raise ValueError(f"'shares' needs one number for each of the {len(self.path)} lists")
+        return self
+
+
+@dataclass(eq=False, kw_only=True)
+class Lexicon(Constraint):
+    spellings: Spellings
+    is_open: bool
+
+    def spell(self, string: str, read: str) -> str:
+        listed = self.spellings.of(string)
+        if self.is_open:
+            return super().spell(listed[0], read)
+        if len(listed) == 1:
+            return listed[0]
+        as_read = super().spell(listed[0], read)  # picks between PENA and PEÑA
+        return next((each for same in (str, str.lower) for each in listed if same(each) == same(as_read)), listed[0])
+
+
+def build(options: Options) -> Constraint:
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), *options.path, options.model_dump(exclude={"path"})]
+    arrays = cached(f"the list {options.path[0].name}", sources, lambda: _compile(options))
+    return Lexicon(
+        Acceptor(arrays),
+        "like any value in the list" if options.open else "in the list",
+        folded=True,
+        separators=options.separators if options.open else "",
+        checks_digits=not options.open,
+        spellings=Spellings(arrays),
+        is_open=options.open,
+    )
+
+
+def _compile(options: Options) -> dict[str, Any]:
+    spelled: dict[str, float] = defaultdict(float)
+    for path, share in zip(options.path, options.shares or [1.0] * len(options.path), strict=True):
+        counts = read_lexicon(path, options.column, options.encoding)
+        scale = share / sum(counts.values())
+        for value, count in counts.items():
+            spelled[value] += count * scale
+    weights: dict[str, float] = defaultdict(float)
+    for value, weight in spelled.items():
+        weights[fold(value)] += weight
+
+    builder = AcceptorBuilder()
+    end = builder.state()
+    escape, compound = (options.escape, options.compound) if options.open else (0.0, 0.0)
+    builder.values(0, end, weights, -math.log(1 - escape))
+    builder.final(end, -math.log(1 - compound))
+    if escape:
+        builder.ngram(0, end, dict.fromkeys(weights, 1.0), options.order, -math.log(escape))
+    for joint, share in JOINTS.items() if compound else ():
+        state = end
+        for char in joint[:-1]:
+            state, before = builder.state(), state
+            builder.arc(before, state, char)
+        builder.arc(state, 0, joint[-1], -math.log(compound * share))
+    return {**builder.build().arrays, **Spellings.compile(spelled)}

@@ -1,0 +1,25 @@
+"""A place for each character, with its rivals."""
+
+from pydantic import Field
+
+from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading, Share
+
+
+class Options(PluginOptions):
+    keep: int = Field(10, ge=1)
+    """The most rivals for one place."""
+    floor: Share = 0.0001
+    """Leave out a rival that is less likely than this, unless it is the best."""
+
+
+def build(options: Options) -> HypothesisBuilder:
+    def lattice(reading: Reading) -> Lattice | None:
+        if reading.alternatives is None:
+            return None
+        slots = []
+        for slot in filter(None, reading.alternatives):
+            best, *rest = sorted(slot, key=lambda rival: -rival[1])[: options.keep]
+            slots.append([best, *(rival for rival in rest if rival[1] >= options.floor)])
+        return Lattice.from_slots(slots)
+
+    return lattice

@@ -1,0 +1,32 @@
+"""Telling a digit that the recognizer offered from one that was only guessed."""
+
+from collections import defaultdict
+
+from rapidfuzz.distance import Levenshtein
+
+from ocrctl import Lattice
+
+
+def guesses_a_digit(value: str, lattice: Lattice) -> bool:
+    """Whether `value` swaps one digit of the reading for another, or adds or drops one, with no such alternative.
+
+    A letter that becomes a digit is no guess: its shape says which digit it is, or the confidence is low.
+    """
+    read = lattice.text
+    if not any(map(str.isdigit, value)):
+        return False
+    changes = set()
+    for kind, was, now in Levenshtein.editops(read, value).as_list():
+        change = "" if kind == "insert" else read[was], "" if kind == "delete" else value[now]
+        if "".join(change).isdigit():
+            changes.add(change)
+    if not changes or _digits(read) == _digits(value):
+        return False
+    offers = defaultdict(set)
+    for source, _, label, _ in lattice.arcs.tolist():
+        offers[source].add(chr(label) if label >= 0 else "")
+    return not all(any({*change} <= rivals for rivals in offers.values()) for change in changes)
+
+
+def _digits(text: str) -> list[str]:
+    return list(filter(str.isdigit, text))
