@@ -16,8 +16,9 @@ field_types:
     summary: A US ZIP code, or ZIP+4.
     aliases: [zip code, zip5, zip4, "* zip", "* zip code"]
     constraint:
-      use: pattern
-      regex: '\d{5}([- ]?\d{4})?'
+      use: grammar
+      rules:
+        zip: {'\d{5}': 9, '\d{5}[- ]?\d{4}': 1}
       ignore_punctuation: true
       description: a ZIP code
 
@@ -30,15 +31,15 @@ field_types:
       use: grammar
       rules:
         phone: '{number}{extension}'
-        number: {'{us_code}{us}': 55, '{country_code}{national}': 45}
+        number: {'{us_code}{us}': 65, '{country_code}{national}': 35}
         us_code: {'': 8, '\+?1[-. ]?': 2}
         country_code: {'': 10, '\+[1-9]\d{0,2}[-. ]?': 9.5, '\(\+(1|[2-9]\d\d?)\) ?': 0.5}
         extension: {'': 97, ',? ?(x|ext\.? ?)\d{1,5}': 3}
         us: '(\(\d{3}\)[- ]?|\d{3}[-./ ]?)\d{3}[-. ]?\d{4}'
         national:
           '\d( ?\d){6,13}': 5
-          '\d([-./ ]?\d){6,13}': 3
-          '\(\d{1,5}\)[-. ]?\d(( - |[-. ])?\d){4,11}': 2
+          '\d([-. ]?\d){6,13}': 3
+          '(\(\d{1,5}\)[-. ]?|0\d{1,4}( ?/ ?| - ))\d([-. ]?\d){4,11}': 2
       ignore_case: true
       ignore_punctuation: true
       description: a phone number
@@ -51,27 +52,33 @@ field_types:
       regex: "_*[a-z0-9]+([._%+'-]+[a-z0-9]+)*[_-]*@([a-z0-9]+(-+[a-z0-9]+)*\\.)+[a-z]{2,}"
       ignore_case: true
       description: an email address
+    # The pattern finds "exampie" as likely as "example". Less noise stands in for the spelling that it cannot judge.
+    error_model: {use: shapes, noise: 0.1}
 
   iban:
     summary: An international bank account number, with its country's layout and check digits.
     aliases: ["* iban", iban number, iban code]
     constraint: {use: checksum, module: iban}
+    postprocessors: [{use: wfst, beam: 12, width: 35}]
 
   card_number:
     summary: A payment card number, with its check digit.
     aliases: [card no, credit card, credit card number, debit card number, cc number, numero de tarjeta,
               tarjeta de credito, numero de carte bancaire, carte bancaire]
     constraint: {use: checksum, module: card}
+    postprocessors: [{use: wfst, beam: 12}]
 
   dni:
     summary: A Spanish identity number (DNI or NIE), with its check letter.
     aliases: [nie, dni nie, numero de dni]
     constraint: {use: checksum, module: [es.dni, es.nie], description: a valid DNI or NIE}
+    postprocessors: [{use: wfst, beam: 12}]
 
   mrz:
     summary: The machine-readable zone of a passport or an identity card, or one line of it.
     aliases: [mrz1, mrz2, mrz3, mrz line, mrz line 1, mrz line 2, mrz line 3, "* mrz", machine readable zone]
     constraint: {use: checksum, module: mrz}
+    postprocessors: [{use: wfst, beam: 12, width: 60}]
 
   digits:
     summary: Digits alone, of any length.

@@ -38,7 +38,7 @@ def strings(acceptor, count):
     for _ in range(count):
         state, string = 0, ""
         while True:
-            leaving = arcs[states["first"][state] : states["first"][state + 1]].tolist()
+            leaving = arcs[["symbol", "target", "cost"]][states["first"][state] : states["first"][state + 1]].tolist()
             choices = [arc for arc in leaving if arc[2] < math.inf] + [None] * bool(states["final"][state] < math.inf)
             if (arc := rng.choice(choices)) is None:
                 break

@@ -98,7 +98,7 @@ def test_a_long_document_number(mrz):
 
 
 def test_only_check_digits_add_confidence(mrz):
-    assert [mrz.pass_rate(line) for line in [*TD3, *TD1]] == pytest.approx([1, 1e-5, 0.1, 0.01, 1])
+    assert [mrz.pass_rate(line) for line in [*TD3, *TD1]] == pytest.approx([1, 0.01, 0.1, 0.01, 1])
 
 
 def test_zones_sum_to_one_and_any_can_be_checked(mrz):

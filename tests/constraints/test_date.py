@@ -57,7 +57,7 @@ def test_spellings_of_one_day(date, value):
 
 
 @pytest.mark.parametrize(
-    "value", ["31/02/2020", "29 Feb 2021", "1th May 2020", "12/03/202", "2020-03-12 25:00", "1/1/1499"]
+    "value", ["31/02/2020", "29 Feb 2021", "1th May 2020", "12/03/202", "2020-03-12 25:00", "1/1/1499", "03/2020"]
 )
 def test_no_dates(date, value):
     assert not takes(date, value)
@@ -85,7 +85,7 @@ def test_the_range_of_years_holds_for_short_years_too():
 
 
 def test_every_string_has_a_day_for_its_key(date):
-    for string in strings(date.acceptor, 1000):
+    for string in filter(date.check, strings(date.acceptor, 1000)):
         assert re.fullmatch(r"\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d)?", date.key(string)), string
 
 

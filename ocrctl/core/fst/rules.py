@@ -26,7 +26,7 @@ class Source(NamedTuple):
 
     @classmethod
     def of(cls, pattern: str | Rules, folded: bool) -> "Source":
-        return cls(json.loads(json.dumps(pattern, default=dict)), folded)
+        return cls(json.loads(json.dumps(pattern, default=dict), parse_int=float), folded)
 
 
 def compile_source(source: Source) -> Automaton:

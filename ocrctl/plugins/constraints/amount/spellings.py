@@ -59,10 +59,10 @@ class _Grammar:
     def compile(self) -> Acceptor:
         start = {0: 1.0}
         signed = _either(
-            (start, 0.88), (self._words(start, _MINUS), 0.1), (self._words(start, {"+": 9, "+ ": 1}), 0.02)
+            (start, 0.91), (self._words(start, _MINUS), 0.07), (self._words(start, {"+": 9, "+ ": 1}), 0.02)
         )
         currency = self._currency_before(start)
-        front = _either((self._maybe_currency_before(signed), 0.97), (self._words(currency, _MINUS), 0.03))
+        front = _either((self._maybe_currency_before(signed), 0.99), (self._words(currency, _MINUS), 0.01))
         plain = self._maybe_currency_after(self._number(front))
         marked = self._words(plain, {"-": 6, " cr": 1, " dr": 1, "cr": 0.5})
 

@@ -2,9 +2,9 @@
 
 import math
 import string
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import cycle
+from itertools import cycle, groupby
 from typing import TypeAlias
 
 from ocrctl import Acceptor, AcceptorBuilder, Constraint
@@ -23,9 +23,10 @@ _COUNTRIES = (
     "TTO TUN TUR TUV TWN TZA UGA UKR UMI URY USA UZB VAT VCT VEN VGB VIR VNM VUT WLF WSM YEM ZAF ZMB ZWE "
     "D<< EUE GBD GBN GBO GBP GBS RKS UNA UNK UNO UTO XBA XCC XCE XCO XDC XEC XES XIM XOM XPO XXA XXB XXC XXX"
 )
+_UNLISTED_COUNTRY = 0.002
 _LETTER: Slot = {string.ascii_uppercase: 1}
 _FILLER: Slot = {"<": 1}
-_CODE: Slot = {string.digits: 0.8, "ABCDEFGHJKLMNPRSTUVWXYZ": 0.195, "IOQ": 0.005}  # issuers avoid look-alikes
+_CODE_LETTER: Slot = {"ABCDEFGHJKLMNPRSTUVWXYZ": 0.98, "IQ": 0.018, "O": 0.002}  # issuers avoid look-alikes
 _CHECK: Slot = {string.digits: 0.9, "<": 0.1}
 _VOWEL: Slot = {"A": 0.31, "E": 0.24, "I": 0.2, "O": 0.16, "UY": 0.09}
 _CONSONANT: Slot = {"LNRS": 0.46, "CDHKMT": 0.33, "BGJPVZ": 0.165, "FW": 0.035, "QX": 0.01}
@@ -44,7 +45,8 @@ class Zone(Constraint):
         return all(check_digit(data) == digit or not (data + digit).strip("<") for data, digit in _checks(string))
 
     def pass_rate(self, string: str) -> float:
-        return 0.1 ** sum(1 for data, _ in _checks(string) if data.strip("<"))
+        """A misreading seldom reaches more than two of the stretches that are checked, however many there are."""
+        return 0.1 ** min(len(list(_checks(string))), 2)
 
 
 def check_digit(data: str) -> str:
@@ -131,25 +133,44 @@ class _Grammar:
         return state
 
     def _country(self, source: int) -> int:
-        end = self._builder.state()
-        self._builder.values(source, end, dict.fromkeys(_COUNTRIES.split(), 1), -math.log(0.998))
-        add_slot(self._builder, self._row(source, _LETTER, _LETTER), end, _LETTER, 0.002)
+        end = self._row(source, {string.ascii_uppercase: _UNLISTED_COUNTRY}, _LETTER, _LETTER)
+        self._any_of(source, end, _COUNTRIES.split(), 1 - _UNLISTED_COUNTRY)
         return end
 
-    def _date(self, source: int) -> int:
-        """YYMMDD, with fillers for what is not known."""
+    def _date(self, state: int) -> int:
+        """YYMMDD, with fillers or zeros for what is not known."""
         for first, last in (0, 99), (1, 12), (1, 31):
-            figures = {f"{number:02}": 1.0 for number in range(first, last + 1)}
-            unknown = dict.fromkeys(["<<", "00"], last / 500)
-            self._builder.values(source, source := self._builder.state(), unknown | figures)
-        return source
+            source, state = state, self._builder.state()
+            self._any_of(source, state, [f"{number:02}" for number in range(first, last + 1)], 0.996)
+            self._any_of(source, state, ["<<", "00"], 0.004)
+        return state
+
+    def _any_of(self, source: int, target: int, words: Sequence[str], chance: float) -> None:
+        """Equally likely words of one length. They share their endings, which leaves the search fewer states to try."""
+        endings: dict[tuple[str, ...], int] = {("",): target}
+
+        def spell(state: int, rests: Sequence[str], cost: float) -> None:
+            for char, group in groupby(sorted(rests), key=lambda rest: rest[0]):
+                ending = tuple(rest[1:] for rest in group)
+                if ending not in endings:
+                    endings[ending] = self._builder.state()
+                    spell(endings[ending], ending, 0)
+                self._builder.arc(state, endings[ending], char, cost)
+
+        spell(source, words, math.log(len(words) / chance))
 
     def _code(self, width: int, empty: float, longer: float, source: int) -> int:
-        """Letters and digits, then fillers. A filler may also stand for a space or a hyphen."""
+        """Runs of letters and of digits, then fillers. A filler may also stand for a space or a hyphen."""
+
+        def after(going_on: float, letter: float) -> list[tuple[str, Slot, float]]:
+            chars = [("letter", _CODE_LETTER, going_on * letter), ("digit", DIGIT, going_on * (1 - letter))]
+            return [*chars, ("gap", _FILLER, (1 - going_on) * 0.05), ("rest", _FILLER, (1 - going_on) * 0.95)]
+
         moves = {
-            "start": [("code", _CODE, 1 - empty), ("gap", _FILLER, empty * 0.02), ("rest", _FILLER, empty * 0.98)],
-            "code": [("code", _CODE, longer - 0.01), ("gap", _FILLER, 0.01), ("rest", _FILLER, 1 - longer)],
-            "gap": [("code", _CODE, 0.6), ("gap", _FILLER, 0.4)],
+            "start": after(1 - empty, 0.5),
+            "letter": after(longer, 0.4),
+            "digit": after(longer, 0.05),
+            "gap": [("letter", _CODE_LETTER, 0.1), ("digit", DIGIT, 0.5), ("gap", _FILLER, 0.4)],
             "rest": [("rest", _FILLER, 1.0)],
         }
         return self._chain(source, width, moves)

@@ -20,14 +20,14 @@ EITHER: Slot = {string.digits: 0.85, string.ascii_lowercase: 0.15}
 _LONGEST = 40
 _DNI_LETTER: Slot = {"trwagmyfpdxbnjzsqvhlcke": 1}
 _CARDS = {  # the first digits, and the chance of each length
-    "4": {16: 0.44, 13: 0.005, 19: 0.005},
+    "4": {16: 0.4, 13: 0.005, 19: 0.005},
     "5": {16: 0.28},
     "2": {16: 0.04},
     "34": {15: 0.03},
     "37": {15: 0.06},
     "3": {14: 0.01, 16: 0.02},
     "6": {16: 0.08, 19: 0.01},
-    "": dict.fromkeys(range(12, 20), 0.0025),
+    "": dict.fromkeys(range(12, 20), 0.002) | {16: 0.05},
 }
 
 

@@ -14,6 +14,7 @@ from ocrctl.plugins.constraints.date.layouts import ORDERS, compile_dates
 from ocrctl.plugins.constraints.date.words import FILLERS, Language, full_years, month_numbers
 
 _TIME = re.compile(r"[ t]([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?(?: ?([ap])m)?$")
+_MONTH_ALONE = re.compile(r"([0-9]{1,2}|[a-z]+)\W+[0-9]{4}")
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
 
 
@@ -40,6 +41,10 @@ class Date(Constraint):
     years: range
     short_years: dict[str, int]
     months: dict[str, int]
+
+    def check(self, string: str) -> bool:
+        """A month and year alone is no date. The acceptor has them so that no day is invented: 03/2020, 03/20/20."""
+        return not _MONTH_ALONE.fullmatch(string)
 
     def key(self, value: str) -> str:
         """The day in ISO form, with the time unless it is midnight. Figures are read in the first order that fits."""

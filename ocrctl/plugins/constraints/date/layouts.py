@@ -29,7 +29,7 @@ _UNPADDED = 0.25  # 3 for 03
 _FIRST_LANGUAGE = 0.8
 _MIXED = 0.03  # the second separator is not like the first
 _SEPARATORS = {"/": 0.45, ".": 0.25, "-": 0.2, " ": 0.1}
-_WEEKDAY, _TIMED = 0.01, 0.02
+_WEEKDAY, _TIMED, _MONTH_ALONE = 0.01, 0.02, 0.03
 
 
 class Layout(NamedTuple):
@@ -47,6 +47,7 @@ def compile_dates(orders: Sequence[str], years: range, languages: Sequence[str])
     for layout in [*_in_figures(orders, years), *_with_names(years, languages)]:
         graph.add(0, layout.steps, layout.rows, layout.chance * (1 - _WEEKDAY))
         graph.add(after_weekday, layout.steps, layout.rows, layout.chance)
+    _add_months_alone(graph, years, languages)
     _add_time(graph)
     return graph.builder.build()
 
@@ -181,6 +182,12 @@ class _Graph:
                 state = self._prefixes[state, char]
             self.builder.arc(state, target, spelling[-1:], -math.log(chance))
 
+    def chain(self, state: int, steps: Iterable[Chances]) -> int:
+        """Add steps that do not depend on each other, and give the state after the last."""
+        for spellings in steps:
+            self.spell(state, state := self.builder.state(), spellings)
+        return state
+
     def _ending(self, steps: tuple[Step, ...], rows: Rows) -> int:
         if not steps:
             return self.end
@@ -189,6 +196,13 @@ class _Graph:
             self._endings[key] = self.builder.state()
             self.add(self._endings[key], steps, rows)
         return self._endings[key]
+
+
+def _add_months_alone(graph: _Graph, years: range, languages: Sequence[str]) -> None:
+    figures = [spelling for chances in _figures(12, _UNPADDED).values() for spelling in chances]
+    months = _mix((_evenly(figures), _MONTH_ALONE / 2), (_evenly([*words.month_numbers(languages)]), _MONTH_ALONE / 2))
+    year = _mix(*((chances, 1) for chances in _years(years, 0).values()))
+    graph.builder.final(graph.chain(0, [months, _evenly([*_SEPARATORS, ", "]), year]))
 
 
 def _add_time(graph: _Graph) -> None:
@@ -202,7 +216,5 @@ def _add_time(graph: _Graph) -> None:
         _mix((sixty, 0.7), ({"": 1}, 0.3)),
         {"": 0.8, " am": 0.08, " pm": 0.08, "am": 0.02, "pm": 0.02},
     ]
-    graph.builder.final(state := graph.end, -math.log(1 - _TIMED))
-    for spellings in steps:
-        graph.spell(state, state := graph.builder.state(), spellings)
-    graph.builder.final(state)
+    graph.builder.final(graph.end, -math.log(1 - _TIMED))
+    graph.builder.final(graph.chain(graph.end, steps))
