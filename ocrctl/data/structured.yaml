@@ -4,6 +4,7 @@ field_types:
     aliases: [dob, birthdate, birthday, dated, "* date", "date of *", date signed, date issued, date received,
               fecha, "fecha de *", fecha nacimiento, "date de *", "date du *", date naissance, datum, geburtsdatum]
     constraint: {use: date, languages: [en, es, fr, de, it, pt, nl]}
+    error_model: {use: shapes, noise: 2}
 
   amount:
     summary: A sum of money, with or without a sign, a currency and grouping.

@@ -24,7 +24,7 @@ _NAMED_ORDERS = {"dmy": 0.55, "mdy": 0.42, "ymd": 0.03}
 _SEPARATED, _COMPACT, _NAMED = 0.81, 0.04, 0.15
 _STRAY_ISO = 0.02  # 2020-03-12 where another order is asked for, as a spreadsheet leaves it
 _SHORT_YEAR, _SHORT_YEAR_FIRST = 0.2, 0.02
-_USUAL_YEARS, _UNUSUAL_YEAR = range(1900, 2051), 0.03
+_ERAS = {1899: 0.03, 2039: 1, 2050: 0.25, 9999: 0.03}  # the last year of each, and the weight of a year in it
 _UNPADDED = 0.25  # 3 for 03
 _FIRST_LANGUAGE = 0.8
 _MIXED = 0.03  # the second separator is not like the first
@@ -121,7 +121,7 @@ def _months(spellings: Mapping[int, Chances]) -> Step:
 
 def _years(years: range, short: float) -> Step:
     """By whether they are leap years."""
-    weights = {year: 1 if year in _USUAL_YEARS else _UNUSUAL_YEAR for year in years}
+    weights = {year: next(weight for last, weight in _ERAS.items() if year <= last) for year in years}
     total, full = sum(weights.values()), words.full_years(years)
     long = [(calendar.isleap(year), {str(year): 1 - short}, weight / total) for year, weight in weights.items()]
     pairs = [(calendar.isleap(year), {figures: short}, 1 / len(full)) for figures, year in full.items()]
