@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from ocrctl.core.errors import OcrctlError as OcrctlError
     from ocrctl.core.errors import PluginError as PluginError
     from ocrctl.core.errors import ProfileError as ProfileError
+    from ocrctl.core.field import Field as Field
     from ocrctl.core.folding import fold as fold
     from ocrctl.core.fst.acceptors import compile_pattern as compile_pattern
     from ocrctl.core.fst.acceptors import read_fst as read_fst
@@ -63,7 +64,10 @@ if TYPE_CHECKING:
     from ocrctl.core.lattice import Lattice as Lattice
     from ocrctl.core.options import PluginOptions as PluginOptions
     from ocrctl.core.options import ProfilePath as ProfilePath
+    from ocrctl.core.options import ProfilePaths as ProfilePaths
     from ocrctl.core.options import Share as Share
+    from ocrctl.core.profile import Profile as Profile
+    from ocrctl.core.profile import load_profile as load_profile
     from ocrctl.core.reading import Reading as Reading
     from ocrctl.core.records import Alternative as Alternative
     from ocrctl.core.records import Batch as Batch
@@ -73,23 +77,19 @@ if TYPE_CHECKING:
     from ocrctl.core.records import Layout as Layout
     from ocrctl.core.records import Record as Record
     from ocrctl.core.records import Result as Result
+    from ocrctl.core.search.composer import Composer as Composer
+    from ocrctl.core.search.composer import Match as Match
+    from ocrctl.core.search.composer import Matches as Matches
+    from ocrctl.core.search.composer import SearchSettings as SearchSettings
+    from ocrctl.core.summary import FieldSummary as FieldSummary
+    from ocrctl.core.summary import Summary as Summary
     from ocrctl.core.tables import open_text as open_text
     from ocrctl.core.tables import read_delimited as read_delimited
     from ocrctl.core.tables import read_json as read_json
     from ocrctl.core.tables import read_rows as read_rows
     from ocrctl.core.tables import read_table as read_table
     from ocrctl.core.tables import table_rows as table_rows
-    from ocrctl.core.options import ProfilePaths as ProfilePaths
     from ocrctl.core.wordlists import read_lexicon as read_lexicon
-    from ocrctl.core.field import Field as Field
-    from ocrctl.core.search.composer import Composer as Composer
-    from ocrctl.core.search.composer import Match as Match
-    from ocrctl.core.search.composer import Matches as Matches
-    from ocrctl.core.search.composer import SearchSettings as SearchSettings
-    from ocrctl.core.profile import Profile as Profile
-    from ocrctl.core.profile import load_profile as load_profile
-    from ocrctl.core.summary import Summary as Summary
-    from ocrctl.core.summary import FieldSummary as FieldSummary
 else:
     __all__ = sorted(_MODULES)
 

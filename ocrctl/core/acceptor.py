@@ -49,7 +49,7 @@ class Acceptor:
         taken: set[int] = set()
         extra = 0.0
         while state >= 0:
-            own = arcs[states["first"][state] : states["first"][state + 1]].tolist()
+            own = [arc[:3] for arc in arcs[states["first"][state] : states["first"][state + 1]].tolist()]
             yield from ((symbol, target, cost + extra) for symbol, target, cost in own if symbol not in taken)
             taken.update([EPSILON], (symbol for symbol, _, _ in own))
             extra += float(states["backoff_cost"][state])

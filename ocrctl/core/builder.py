@@ -103,11 +103,14 @@ def _compile(states: Array, finals: Array, arcs: Array, alphabet: Array) -> Acce
     states["backoff"][sources[backs]] = targets[backs]
     states["backoff_cost"][sources[backs]] = costs[backs]
     _refuse_backoff_cycles(states["backoff"])
+    states["passage"][1:] = 1
+    states["passage"][targets[symbols != EPSILON]] = 0
     states["first"] = np.searchsorted(sources[~backs], np.arange(len(states)))
     add_bounds(states, sources, targets, symbols, costs)
 
     table = np.empty(len(arcs) - backs.sum(), ARC)
     table["symbol"], table["target"], table["cost"] = symbols[~backs], targets[~backs], costs[~backs]
+    table["next"] = states["next"][table["target"]]
     restarts = np.unique(symbols[(targets == 0) & (symbols != EPSILON)]).astype(np.int32)
     return Acceptor(
         {"states": states, "arcs": table, "alphabet": alphabet, "initial": future[:1], "restarts": restarts}

@@ -100,6 +100,7 @@ def _ctc(path: Path, alphabet: Any, blank: Any) -> Reading:
 
 def _matrix(path: Path) -> NDArray[np.float64]:
     """A row a frame, from a `.npy` file or from delimited text."""
+    scores: NDArray[Any]
     try:
         if path.suffix.lower() == ".npy":
             scores = np.lib.format.open_memmap(path, mode="r")

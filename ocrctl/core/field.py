@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
@@ -86,7 +87,8 @@ class Corrector:
         text = tidy(reading.text)
         if len(text) > limits.FIELD_LENGTH:
             raise InputError(f"{len(text):,} characters; the limit for a field is {limits.FIELD_LENGTH:,}")
-        reading = Reading(text, reading.alternatives, reading.ctc, reading.classes)
+        if text != reading.text:
+            reading = replace(reading, text=text)
         for build in self._builders:
             if (lattice := build(reading)) is not None:
                 return cast(Lattice, lattice)

@@ -4,18 +4,21 @@ import unicodedata
 
 # Letters whose mark is part of the glyph, so that Unicode does not decompose them, and typographic twins.
 _PLAIN = dict(zip("øłđħŧıς’‘‐‑", "oldhtiσ''--", strict=True))
+# Letters that lists spell as two. They keep their place when folded, and the search reads them as either.
+LIGATURES = {"ß": "ss", "æ": "ae", "œ": "oe", "þ": "th", "ĳ": "ij", "ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl"}
 
 
 class _Folds(dict[int, str]):
     def __missing__(self, code: int) -> str:
-        base, *marks = unicodedata.normalize("NFD", chr(code))
-        is_accented = all("\u0300" <= mark <= "\u036f" for mark in marks)
-        lower = (base if is_accented else chr(code)).lower()[0]
+        parts = unicodedata.normalize("NFD", chr(code))
+        is_accented = all("\u0300" <= mark <= "\u036f" for mark in parts[1:])
+        lower = (parts[0] if is_accented else chr(code)).lower()[0]
         folded = self[code] = _PLAIN.get(lower, lower)
         return folded
 
 
 _FOLDS = _Folds()
+_SPELLED_OUT = str.maketrans(LIGATURES)
 
 
 def fold(text: str) -> str:
@@ -25,5 +28,5 @@ def fold(text: str) -> str:
 
 def letters_and_digits(text: str) -> str:
     """The folded letters and digits of `text`: what is left to compare when spelling does not count."""
-    folded = fold(text).casefold()
+    folded = text.lower() if text.isascii() else fold(text).translate(_SPELLED_OUT)
     return folded if folded.isalnum() else "".join(filter(str.isalnum, folded))

@@ -13,6 +13,8 @@ EXIT = -1  # the target of the arcs that leave a graph
 
 _EDGE = 0x110000  # stands before and after each string of an n-gram
 _CODES = _EDGE + 1
+CAUTION = 6  # held-out surnames are likeliest at 4 to 8, whether the list has 5 entries or 160,000
+STRANGERS = 4  # how many unseen characters share the chance of meeting one
 _UNSEEN = 1e-4  # the least chance, with no context, of a character that an n-gram never saw
 
 
@@ -45,7 +47,7 @@ def trie(weights: Mapping[str, float]) -> Graph:
 def ngram(weights: Mapping[str, float], order: int) -> Graph:
     """A k-testable automaton with Witten-Bell interpolation: a state for each history, backing off to a shorter one.
 
-    P(c | h) = (count(h c) + kinds(h) · P(c | shorter h)) / (count(h) + kinds(h)), where kinds(h) counts the distinct
+    P(c | h) = (count(h c) + k · P(c | shorter h)) / (count(h) + k), where k is `CAUTION` times the number of distinct
     characters seen after h.
     """
     codes, lengths, counts = _encode(weights)
@@ -68,7 +70,7 @@ def ngram(weights: Mapping[str, float], order: int) -> Graph:
         sources, labels = grams // _CODES, grams % _CODES
         seen = np.bincount(index, counts)
         kinds, total = np.bincount(sources)[sources], np.bincount(sources, seen)[sources]
-        spare = kinds / (total + kinds)
+        spare = CAUTION * kinds / (total + CAUTION * kinds)
         chance = (1 - spare) * seen / total + spare * lower[example]
         following = histories[min(length + 1, order - 1)][(example + 1) % len(events)]
         ends = labels == _EDGE
@@ -80,7 +82,7 @@ def ngram(weights: Mapping[str, float], order: int) -> Graph:
             parts.append(_arcs(states, shorter, BACKOFF, -np.log(spare[first])))
             ending = np.append(ending, spare[first] * ending[shorter])
         else:
-            parts.append(_arcs([0], 0, ANY_OTHER, -np.log(max(spare[0] * lower[0], _UNSEEN))))
+            parts.append(_arcs([0], 0, ANY_OTHER, -np.log(max(spare[0] * lower[0] / STRANGERS, _UNSEEN))))
         ending[sources[ends]] = chance[ends]
         lower = chance[index]
     parts.append(_arcs(np.arange(len(ending)), EXIT, NO_CHARACTER, -np.log(ending)))

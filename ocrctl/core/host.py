@@ -69,7 +69,9 @@ class Entry:
         """Turn whatever the plugin raises, but for the `excused` kinds, into an error that names it."""
         try:
             yield
-        except (OcrctlError, *excused):
+        except OcrctlError:
+            raise
+        except excused:
             raise
         except ModuleNotFoundError as error:
             raise MissingDependencyError(f"{self} needs the module '{error.name}', which is not installed") from error

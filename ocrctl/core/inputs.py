@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +48,7 @@ class Inputs:
         self._any_columns = any_columns
 
     def records(self, report: Callable[[str], None] | None = None) -> Iterator[Record]:
-        """Every record. With `report`, a file that fails is reported and the others go on, unless it is the last hope."""
+        """Every record. With `report`, a file that fails is reported and the others go on, unless all fail."""
         failed = 0
         for name in self.names:
             try:
@@ -116,6 +116,6 @@ def _regular_file(name: str, stack: ExitStack) -> Path:
     if name != STANDARD and Path(name).is_file():
         return Path(name)
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ocrctl-"))) / "input"
-    with copy.open("wb") as file:
-        shutil.copyfileobj(sys.stdin.buffer if name == STANDARD else stack.enter_context(Path(name).open("rb")), file)
+    with copy.open("wb") as file, nullcontext(sys.stdin.buffer) if name == STANDARD else Path(name).open("rb") as pipe:
+        shutil.copyfileobj(pipe, file)
     return copy

@@ -16,6 +16,8 @@ from ocrctl.core.settings import override_layers, read_layers
 from ocrctl.core.summary import Summary
 from ocrctl.core.workers import usable_cores
 
+_HERE = Path()
+
 
 def load_profile(
     name: StrPath, overrides: Mapping[str, Any] | None = None, *, plugins: Iterable[object] = ()
@@ -56,7 +58,7 @@ class Profile:
         name = self._plan.field_of(field)
         if name is None:
             raise self._plan.unknown_field(field)
-        result = self._plan.corrector(name).correct(value, Path())
+        result = self._plan.corrector(name).correct(value, _HERE)
         return gate(result, single_threshold(self._plan.max_error(name)))
 
     def correct_records(self, records: Iterable[Mapping[str, Any]], *, batch: bool = False) -> Iterator[Result]:

@@ -34,7 +34,7 @@ class FieldKeys(PluginOptions):
 
     type: str = BASE_TYPE
     summary: str = ""
-    aliases: list[str] = []
+    aliases: list[str] = Field(default_factory=list)
     max_error: Share | None = None
 
 

@@ -2,27 +2,40 @@
 
 from rapidfuzz.distance import Levenshtein
 
-from ocrctl.core.folding import fold
+from ocrctl.core.folding import LIGATURES, fold
 
 
 def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
     """`string`, with the inner `separators` of `read` and, if it is `folded`, the case and accents of `read`."""
     if not folded and not separators:
         return string
+    if (
+        folded and read.isascii() and read.isalpha() and string.isascii() and string.isalpha()
+    ):  # the usual case, quickly
+        if read.isupper() or read.islower():
+            return string.upper() if read.isupper() else string.lower()
+        if read.istitle():
+            return string.title()
     seen, wanted = fold(read), fold(string)
     if seen == wanted:
         return read if folded else string
     if len(seen) != len(read) or len(wanted) != len(string):  # not NFC, so the places do not correspond
         return string
+    pieces = list(read)
+    for place in reversed(range(len(seen)) if folded and not read.isascii() else ()):
+        pair = LIGATURES.get(seen[place])
+        if pair and pair in wanted and seen[place] not in wanted:  # the ß of a name that is listed with ss
+            seen = seen[:place] + pair + seen[place + 1 :]
+            pieces.insert(place + 1, "")
     chars: list[str] = []
     new: list[int] = []
     end, was = 0, None
     for was, now in _align(seen, wanted, separators):
         if now is None:
             if was is not None and seen[was] in separators and chars:
-                chars.append(read[was])
+                chars.append(pieces[was])
         elif folded and was is not None and seen[was] == wanted[now]:
-            chars.append(read[was])
+            chars.append(pieces[was])
         else:
             new.append(len(chars))
             chars.append(string[now])
@@ -30,7 +43,7 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
             end = len(chars)
     if folded:
         _match_case(chars, new, read)
-    stop = "." if "." in separators and read.endswith(".") and was != len(read) - 1 else ""  # as in "Jr."
+    stop = "." if "." in separators and read.endswith(".") and was != len(seen) - 1 else ""  # as in "Jr."
     return "".join(chars[:end]) + stop
 
 

@@ -52,4 +52,4 @@ def ocrctl_formats() -> list[Plugin]:
 
 @hookimpl
 def ocrctl_registries() -> list[Path]:
-    return [REGISTRY, REGISTRY.parent / "data" / "structured.yaml"]
+    return [REGISTRY]

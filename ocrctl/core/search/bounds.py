@@ -30,6 +30,9 @@ NODE = np.dtype(
         ("furthest", "u4"),  # the node of the latest place that an edge leads to
     ]
 )
+# The edges of one node and symbol at a glance: their least cost, and the least with a detour, which is due if an arc
+# leads to none of the letters in `next`.
+OFFER = np.dtype([("cost", "f4"), ("next", "u4"), ("detoured", "f4")])
 
 
 @kernel
@@ -130,6 +133,22 @@ def measure_cuts(heads: Array, edges: Array, nodes: Array) -> None:
             record["penalties"][plane] = planes[record["place"], plane]
 
 
+@kernel
+def measure_offers(heads: Array, edges: Array, nodes: Array) -> Array:
+    """An `OFFER` for each [node, symbol]."""
+    offers = np.empty(heads.shape, OFFER)
+    for node in range(len(heads)):
+        for symbol in range(heads.shape[1]):
+            offer, index = offers[node, symbol], heads[node, symbol]
+            offer["cost"], offer["next"], offer["detoured"] = np.inf, 0, np.inf
+            while index >= 0:
+                edge, index = edges[index], edges[index]["next"]
+                offer["cost"] = min(offer["cost"], edge["cost"])
+                offer["next"] |= nodes[edge["target"]]["next"]
+                offer["detoured"] = min(offer["detoured"], edge["cost"] + nodes[edge["target"]]["detour"])
+    return offers
+
+
 @inner
 def _penalty(node: np.void, letters: int) -> int:
     total = 0
@@ -153,13 +172,13 @@ def estimate(node: np.void, state: np.void, room: float) -> float:
 
     A path that takes the acceptor back to its start escapes the state's tables, so it counts apart.
     """
-    restart = float(state["restart"] + node["restart"])
-    bound = 0.0 if node["next"] & state["next"] else float(node["detour"])
-    if bound <= room:
-        bound = max(bound, letter_bound(node, state))
+    detour = 0.0 if node["next"] & state["next"] else float(node["detour"])
+    if detour > room:
+        return detour
+    bound = letter_bound(node, state)
     if bound <= room:
         floor, least = int(_penalty(node, state["letters"][len(TIERS) - 1]) / STEP), 2 * FAR
         for length in range(LENGTHS):
-            least = min(least, np.int64(state["lengths"][length]) + max(node["lengths"][length], floor))
+            least = min(least, int(state["lengths"][length]) + max(node["lengths"][length], floor))
         bound = max(bound, least * STEP)
-    return min(bound, restart)
+    return max(detour, min(bound, float(state["restart"] + node["restart"])))

@@ -12,7 +12,7 @@ from ocrctl.core import limits
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import ErrorModel
 from ocrctl.core.errors import PluginError
-from ocrctl.core.folding import fold
+from ocrctl.core.folding import LIGATURES, fold
 from ocrctl.core.search.jit import Array
 from ocrctl.core.search.tables import EPSILON, OTHER
 
@@ -88,7 +88,11 @@ class Channel:
     def _rules(self) -> Array:
         """The rules whose result the alphabet can spell, grouped by their first character."""
         groups = defaultdict(list)
-        for read, written, probability in self._model.rules():
+        rules = list(self._model.rules())
+        if self._constraint.folded:
+            letters = [char for letter in LIGATURES for char in (letter, letter.upper()) if len(char) == 1]
+            rules += [(char, LIGATURES[char.lower()], self._model.probability(char, char)) for char in letters]
+        for read, written, probability in rules:
             if not 0 < len(read) <= limits.RULE_LENGTH or len(written) > limits.RULE_LENGTH:
                 raise PluginError(
                     f"the error model's rule {read!r} for {written!r} must read 1 to {limits.RULE_LENGTH} characters, "

@@ -3,17 +3,17 @@
 import math
 import threading
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import ErrorModel
 from ocrctl.core.lattice import NOTHING, Lattice
-from ocrctl.core.search.bounds import measure_cuts, measure_nodes, push_edits
+from ocrctl.core.search.bounds import measure_cuts, measure_nodes, measure_offers, push_edits
 from ocrctl.core.search.channel import Channel
 from ocrctl.core.search.edits import compose_edits
-from ocrctl.core.search.explore import PLACE, Space, explore
+from ocrctl.core.search.explore import PLACE, Graph, Space, explore
 from ocrctl.core.search.jit import Array, announce, kernel
 from ocrctl.core.search.strings import Pool, best_strings, push_links, total_mass
 
@@ -81,7 +81,7 @@ class Composer:
     def search(self, lattice: Lattice, n: int, settings: SearchSettings, ceiling: float = math.inf) -> Matches:
         """Up to `n` strings, none of which costs more than `ceiling`."""
         scale = settings.constraint_weight  # the kernels count in the acceptor's own costs
-        outcome, chars, scores, least, mass = _search(
+        arguments: tuple[Any, ...] = (
             lattice.arcs,
             lattice.nodes,
             *self._channel.tables,
@@ -97,6 +97,7 @@ class Composer:
             settings.active,
             max(n, 1),
         )
+        outcome, chars, scores, least, mass = _search(*arguments)
         if outcome == UNTABULATED:
             self._channel.learn(lattice.arcs["label"].tolist())
             return self.search(lattice, n, settings, ceiling)
@@ -152,28 +153,19 @@ def _search(
         return DONE, nothing[0], nothing[1], np.inf, 0.0
     nodes = measure_nodes(heads, edges, places, restarts)
     measure_cuts(heads, edges, nodes)
+    offers = measure_offers(heads, edges, nodes)
 
     # A narrow pass finds some path. Its cost spares the full pass from queueing what it would never expand.
-    space, widths, limit = Space(cells, links, heap, buckets), np.array([width, ngram_width]), ceiling - taken_off
-    limit = min(limit, 1e30)  # so that an impossible step is always over it
+    space = Space(cells, links, heap, buckets)
+    widths = np.array([min(width, SCOUT_WIDTHS[0]), min(ngram_width, SCOUT_WIDTHS[1])])
+    limit = min(ceiling - taken_off, 1e30)  # so that an impossible step is always over it
     beams = np.zeros((length, 2), PLACE)
     beams["least"][:] = np.inf
     most = max(min(active, len(cells) // (8 * length)), 1)
-    scouted = explore(
-        space,
-        states,
-        arcs,
-        heads,
-        edges,
-        nodes,
-        beams,
-        limit,
-        0.0,
-        np.minimum(widths, np.array(SCOUT_WIDTHS)),
-        min(most, SCOUTS),
-    )[0]
-    limit = min(limit, scouted + beam + 1e-4)
-    best, latest, count, full = explore(space, states, arcs, heads, edges, nodes, beams, limit, beam, widths, most)
+    graph = Graph(states, arcs, heads, edges, offers, nodes, beams, widths, np.empty(costs.shape[1], np.int64))
+    scouted = explore(space, graph, limit, 0.0, min(most, SCOUTS))[0]
+    widths[0], widths[1] = width, ngram_width
+    best, latest, count, full = explore(space, graph, min(limit, scouted + beam + 1e-4), beam, most)
     outcome = FULL if full else DONE
     if best == np.inf:
         return outcome, nothing[0], nothing[1], np.inf, 0.0

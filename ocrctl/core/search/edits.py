@@ -23,7 +23,7 @@ def match_rules(arcs: Array, nodes: int, row_of: Array, rows: Array, rules: Arra
         first[arc["source"] + 1] += 1
     for node in range(nodes):
         first[node + 1] += first[node]
-    matches = [(0, 0, 0, 0.0)][:0]
+    matches = [(0, 0, 0, 0.0)][:0]  # empty, and of a type that numba can tell; `+ 0` widens a number to it
     reach = np.full((nodes, RULE_LENGTH + 1), np.inf)  # [node, characters of the rule matched so far]
     for arc in arcs:
         if arc["label"] == NOTHING:
@@ -31,7 +31,7 @@ def match_rules(arcs: Array, nodes: int, row_of: Array, rows: Array, rules: Arra
         row = rows[row_of[arc["label"]]]
         for number in range(row["first_rule"], row["last_rule"]):
             rule = rules[number]
-            node = furthest = np.int64(arc["target"])
+            node = furthest = arc["target"] + 0
             reach[node, 1] = arc["cost"]
             while node <= furthest:
                 for done in range(1, rule["reads"] + 1):
@@ -39,7 +39,7 @@ def match_rules(arcs: Array, nodes: int, row_of: Array, rows: Array, rules: Arra
                     if cost == np.inf:
                         continue
                     if done == rule["reads"]:
-                        matches.append((np.int64(arc["source"]), node, np.int64(number), cost))
+                        matches.append((arc["source"] + 0, node, number + 0, cost))
                         continue
                     for index in range(first[node], first[node + 1]):
                         step = arcs[index]

@@ -10,7 +10,7 @@ import numpy as np
 from ocrctl.core.lattice import NOTHING
 from ocrctl.core.search.bounds import estimate, letter_bound
 from ocrctl.core.search.heap import ENTRY, drop_first, push
-from ocrctl.core.search.jit import Array, inner, kernel
+from ocrctl.core.search.jit import Array, count_bits, inner, kernel, prefetch
 from ocrctl.core.search.tables import EPSILON
 
 END, START = 0, 1  # the first two cells
@@ -32,7 +32,16 @@ FRESH = -2
 LINK = np.dtype([("next", "i4"), ("target", "u4"), ("char", "i4"), ("cost", "f4")])
 PLACE = np.dtype([("least", "f8"), ("expanded", "i8")])
 TALLY = np.dtype(
-    [("cells", "i8"), ("links", "i8"), ("queued", "i8"), ("looks", "i8"), ("limit", "f8"), ("full", "?")], align=True
+    [
+        ("cells", "i8"),
+        ("links", "i8"),
+        ("queued", "i8"),
+        ("looks", "i8"),
+        ("limit", "f8"),
+        ("beam", "f8"),
+        ("full", "?"),
+    ],
+    align=True,
 )
 
 
@@ -57,7 +66,7 @@ class Graph(NamedTuple):
     arcs: Array
     heads: Array
     edges: Array
-    cheapest: Array  # [node, symbol]: the least cost among those edges
+    offers: Array
     nodes: Array
     places: Array  # [place, smooth]
     widths: Array
@@ -94,8 +103,18 @@ def _reach(space: Space, tally: np.void, node: int, state: int, cost: float, bou
     cell = space.cells[index]
     if cost < cell["cost"] - 1e-6:
         cell["cost"] = cost
-        tally["queued"] = push(space.heap, tally["queued"], cost + cell["bound"], index)
+        tally["queued"] = push(space.heap, tally["queued"], cost + cell["bound"], int(index))
     return int(index)
+
+
+@inner
+def _ceiling(tally: np.void, local: float) -> float:
+    """The most that a path may cost, given the limit for all paths and the `local` one for its place.
+
+    A path close to both limits is an unlikely rival with an unlikely beginning, and such paths are the most numerous.
+    Cutting that corner by half a beam cannot lose the best path, which lies a whole beam under the first limit.
+    """
+    return float(min(tally["limit"], local, (tally["limit"] + local - tally["beam"]) / 2))
 
 
 @inner
@@ -114,7 +133,7 @@ def _follow(
     cost = space.cells[source]["cost"] + price
     smooth = states[state]["smooth"]
     place = places[nodes[node]["place"], smooth]
-    room = min(tally["limit"], place["least"] + widths[smooth]) - cost
+    room = _ceiling(tally, place["least"] + widths[smooth]) - cost
     if room < 0:
         return
     bound = estimate(nodes[node], states[state], room)
@@ -128,7 +147,25 @@ def _follow(
         tally["full"] = True
         return
     place["least"] = min(place["least"], cost + bound)
+    prefetch(graph.arcs[states[state]["first"]])
     _link(space, tally, source, _reach(space, tally, node, state, cost, bound), char, price)
+
+
+@inner
+def _sift(arcs: Array, start: int, stop: int, offers: Array, states: Array, room: float, spare: float) -> int:
+    """A bit for each of up to 63 arcs that may fit: with its edge in `room`, and the edge alone in `spare`.
+
+    Most arcs fail. This loop has no branch to mispredict, and the states of the others load while it runs.
+    """
+    fitting = 0
+    for number in range(start, stop):
+        arc = arcs[np.uint32(number)]
+        offer = offers[arc["symbol"]]
+        least = offer["cost"] if offer["next"] & arc["next"] else offer["detoured"]
+        fits = (arc["cost"] + least <= room) & (offer["cost"] <= spare) | (arc["symbol"] == EPSILON)
+        prefetch(states[np.uint32(arc["target"] * fits)])
+        fitting |= np.int64(fits) << number - start
+    return fitting
 
 
 @inner
@@ -137,52 +174,49 @@ def _expand(space: Space, tally: np.void, graph: Graph, index: int) -> None:
     cell, states, heads, edges, taken = space.cells[index], graph.states, graph.heads, graph.edges, graph.taken
     node, state, room = cell["node"], cell["state"], tally["limit"] - cell["cost"]
     cell["link"] = -1  # the bound is not consistent, so a cell may be expanded twice
-    step = heads[node, EPSILON]
+    # Removing a character before an epsilon or after it is one alignment, and must be counted once.
+    step = -1 if states[state]["passage"] else heads[node, EPSILON]
     while step >= 0:
-        edge = edges[step]
+        edge, step = edges[step], edges[step]["next"]
         if edge["cost"] <= room:
             _follow(space, tally, graph, index, edge["target"], state, NOTHING, edge["cost"])
-        step = edge["next"]
 
     # What every way on from this state costs beyond its first edge: it rules out most arcs without a look at them.
-    furthest, smooth = graph.nodes[graph.nodes[node]["furthest"]], states[state]["smooth"]
+    here, smooth = graph.nodes[node], states[state]["smooth"]
+    furthest = graph.nodes[here["furthest"]]
     floor = min(letter_bound(furthest, states[state]), states[state]["restart"])
-    least = max(
-        graph.places[furthest["place"], smooth]["least"], graph.places[graph.nodes[node]["place"], smooth]["least"]
-    )
-    room = min(room, least + graph.widths[smooth] - cell["cost"])
-    cheapest = graph.cheapest[node]
+    least = max(graph.places[furthest["place"], smooth]["least"], graph.places[here["place"], smooth]["least"])
+    room = _ceiling(tally, least + graph.widths[smooth]) - cell["cost"]
     first_look, extra = tally["looks"], 0.0
-    while True:
-        look, backoff = tally["looks"], states[state]["backoff"]
+    while True:  # over the state and its back-offs
+        look, first, last = tally["looks"], states[state]["first"], states[state + 1]["first"]
         tally["looks"] += 1
-        own = graph.arcs[states[state]["first"] : states[state + 1]["first"]]
-        for arc in own:
-            symbol, price = arc["symbol"], extra + arc["cost"]
-            if symbol == EPSILON:
-                if look == first_look:
+        for start in range(first, last, 63):
+            fitting = _sift(
+                graph.arcs, start, min(start + 63, last), graph.offers[node], states, room - extra, room - floor
+            )
+            while fitting:
+                arc = graph.arcs[start + count_bits((fitting & -fitting) - 1)]
+                fitting &= fitting - 1
+                symbol, price = arc["symbol"], extra + arc["cost"]
+                if symbol == EPSILON and look == first_look:
                     _follow(space, tally, graph, index, node, arc["target"], NOTHING, price)
-                continue
-            if max(price, floor) + cheapest[symbol] > room or first_look <= taken[symbol] < look:
-                continue
-            step = heads[node, symbol]
-            while step >= 0:
-                edge = edges[step]
-                if max(price, floor) + edge["cost"] <= room:
-                    _follow(
-                        space, tally, graph, index, edge["target"], arc["target"], edge["char"], price + edge["cost"]
-                    )
-                step = edge["next"]
+                step = -1 if symbol == EPSILON or first_look <= taken[symbol] < look else heads[node, symbol]
+                while step >= 0:
+                    edge, step = edges[step], edges[step]["next"]
+                    if max(price, floor) + edge["cost"] <= room:
+                        cost = price + edge["cost"]
+                        _follow(space, tally, graph, index, edge["target"], arc["target"], edge["char"], cost)
         extra += states[state]["backoff_cost"]
-        if backoff < 0 or extra > room:
+        if states[state]["backoff"] < 0 or extra > room:
             return
-        for arc in own:
-            taken[arc["symbol"]] = look
-        state = np.uint32(backoff)
+        for number in range(first, last):
+            taken[graph.arcs[number]["symbol"]] = look
+        state = np.uint32(states[state]["backoff"])
 
 
 @inner
-def _run(space: Space, tally: np.void, graph: Graph, latest: Array, beam: float, most: int) -> float:
+def _run(space: Space, tally: np.void, graph: Graph, latest: Array, most: int) -> float:
     best = np.inf
     _reach(space, tally, 0, 0, 0.0, 0.0)
     while tally["queued"] and space.heap[0]["key"] <= tally["limit"] and not tally["full"]:
@@ -202,26 +236,14 @@ def _run(space: Space, tally: np.void, graph: Graph, latest: Array, beam: float,
         if node == len(latest) - 1 and cell["cost"] + state["final"] <= tally["limit"]:
             _link(space, tally, index, END, STOP, state["final"])
             best = min(best, cell["cost"] + state["final"])
-            tally["limit"] = min(tally["limit"], best + beam)
+            tally["limit"] = min(tally["limit"], best + tally["beam"])
     for index in range(START, tally["cells"]):
         space.buckets[_bucket(space.cells[index]["node"], space.cells[index]["state"])] = -1
     return best
 
 
 @kernel
-def explore(
-    space: Space,
-    states: Array,
-    arcs: Array,
-    heads: Array,
-    edges: Array,
-    nodes: Array,
-    places: Array,
-    limit: float,
-    beam: float,
-    widths: Array,
-    most: int,
-) -> tuple[float, Array, int, bool]:
+def explore(space: Space, graph: Graph, limit: float, beam: float, most: int) -> tuple[float, Array, int, bool]:
     """Make the cells and links of every path that costs at most `limit`, and at most `beam` more than the best.
 
     Among the cells that have read up to the same place, it expands only the `most` best, and only those within a
@@ -229,15 +251,9 @@ def explore(
     the last cell expanded at each node, the number of cells, and whether the space ran out.
     """
     tallies = np.zeros(1, TALLY)
-    tallies[0]["cells"], tallies[0]["limit"] = START, limit
-    places["expanded"][:] = 0
-    latest = np.full(len(nodes), -1, np.int32)
-    cheapest = np.full(heads.shape, np.inf, np.float32)
-    for node in range(len(heads)):
-        for symbol in range(1, heads.shape[1]):
-            step = heads[node, symbol]
-            while step >= 0:
-                cheapest[node, symbol], step = min(cheapest[node, symbol], edges[step]["cost"]), edges[step]["next"]
-    graph = Graph(states, arcs, heads, edges, cheapest, nodes, places, widths, np.full(heads.shape[1], -1))
-    best = _run(space, tallies[0], graph, latest, beam, most)
+    tallies[0]["cells"], tallies[0]["limit"], tallies[0]["beam"] = START, limit, beam
+    graph.places["expanded"][:] = 0
+    graph.taken[:] = -1
+    latest = np.full(len(graph.nodes), -1, np.int32)
+    best = _run(space, tallies[0], graph, latest, most)
     return best, latest, tallies[0]["cells"], tallies[0]["full"]

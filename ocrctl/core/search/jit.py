@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numba.extending
+from llvmlite import ir
 from numpy.typing import NDArray
 
 from ocrctl.core.cache import cache_folder, code_digest, digest
@@ -45,6 +46,20 @@ def inner(function: Function) -> Function:
 def count_bits(_: Any, number: Any) -> Any:
     """In a kernel, the number of ones in an integer."""
     return numba.int64(numba.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: Any, record: Any) -> Any:
+    """In a kernel, ask the processor to fetch a record of an array, which will be needed soon."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(fetch, [builder.bitcast(arguments[0], pointer), word(0), word(3), word(1)])  # read, keep, data
+        return context.get_dummy_value()
+
+    return numba.void(record), generate
 
 
 def announce(function: Callable[..., Any], what: str) -> None:

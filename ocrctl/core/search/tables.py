@@ -3,8 +3,8 @@
 Weights are *pushed*: the cheapest way from every state to the end costs 0, so a prefix already pays for its best
 completion. Each state also tells which letters can still come, and what each number of them costs at least.
 
-A loop back to the start (as between the words of a name) would put every letter below every state. So the bounds
-leave out the arcs that read a character and lead to state 0, and `restart` is the least cost of a path that takes one.
+A loop back to the start (as between the words of a name) would put every letter below every state. So `letters` and
+`lengths` leave out the arcs that read a character and lead to state 0, and `restart` is the least cost of a path that takes one.
 """
 
 import numpy as np
@@ -29,10 +29,11 @@ STATE = np.dtype(
         ("first", "u4"),  # its arcs run up to the next state's `first`, in order of symbol
         ("backoff", "i4"),  # where to look for a symbol that has no arc here, or -1
         ("backoff_cost", "f4"),
-        ("smooth", "u4"),  # 1 in an n-gram, where nearly any string goes on and a narrow beam is enough
+        ("passage", "u2"),  # 1 if only epsilons lead here
+        ("smooth", "u2"),  # 1 in an n-gram, where any string goes on and a narrow beam is enough
     ]
 )
-ARC = np.dtype([("symbol", "u4"), ("target", "u4"), ("cost", "f4")])
+ARC = np.dtype([("symbol", "u4"), ("target", "u4"), ("cost", "f4"), ("next", "u4")])  # `next` is the target's
 
 
 @kernel
@@ -75,6 +76,9 @@ def _masks(bits: Array) -> Array:
 
 def add_bounds(states: Array, sources: Array, targets: Array, symbols: Array, costs: Array) -> None:
     """Fill in `letters`, `next`, `lengths` and `restart`. The arcs have pushed costs, and include back-offs as epsilons."""
+    cut_short = np.where(symbols == EPSILON, targets, len(states) - 1).astype(np.int32)  # the last state has no arcs
+    states["next"] = _masks(relax_letters(len(states), sources, cut_short, symbols, 0 * symbols) < NEVER)
+
     restarts = (targets == 0) & (symbols != EPSILON)
     restart = np.full(len(states), np.inf)
     np.minimum.at(restart, sources[restarts], costs[restarts])
@@ -89,8 +93,6 @@ def add_bounds(states: Array, sources: Array, targets: Array, symbols: Array, co
     letters = relax_letters(len(states), sources, targets, symbols, np.minimum(costs * fine, NEVER).astype(np.int64))
     for tier, ceiling in enumerate([*(fine * cost for cost in TIERS[1:]), NEVER]):
         states["letters"][:, tier] = _masks(letters < ceiling)
-    cut_short = np.where(silent, targets, len(states) - 1).astype(np.int32)  # the last state has no arcs
-    states["next"] = _masks(relax_letters(len(states), sources, cut_short, symbols, np.zeros_like(symbols)) < NEVER)
 
     least = states["final"].astype(np.float64)
     for length in range(LENGTHS):

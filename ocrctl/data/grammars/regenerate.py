@@ -11,7 +11,7 @@ from ocrctl.core.fst import shipped
 from ocrctl.core.fst.rules import Source, compile_source
 from ocrctl.core.options import DATA
 
-FIELD_TYPES = DATA / "structured.yaml"
+FIELD_TYPES = DATA.parent / "registry.yaml"
 
 
 def compiled() -> Iterator[tuple[str, str]]:

@@ -8,9 +8,9 @@ from pydantic import Field
 from ocrctl import PluginOptions, fold
 
 # The chance of reading a character as a given other one of its group.
-SAME, TWINS, ALIKE, SIMILAR = 0.15, 0.05, 0.012, 0.003
+NEARLY_SAME, TWINS, ALIKE, SIMILAR = 0.15, 0.05, 0.012, 0.003
 GROUPS = {
-    SAME: "0O",
+    NEARLY_SAME: "0O",
     TWINS: "0Oo 1Il| '’`´ -–—",
     ALIKE: "0OQD 1Ili! 2Zz 5Ss 6Gb 8B 9gq 4A ce UV uv un hb ij tf EF ., :; /1 /7 7T",
     SIMILAR: (
@@ -32,23 +32,26 @@ SPLIT = 0.008
 
 SPECKS = " .,'`-_:;|~^*\"·"  # what dirt, rules and gaps are read as
 REPLACED, DROPPED, ADDED = 0.001, 0.004, 0.0003  # the chance of each particular slip that has nothing to do with shape
-SPECK_ADDED, SPECK_DROPPED = 0.005, 0.02
+SPECK_ADDED, SPECK_DROPPED = 0.005, 0.005
 
 
 class Options(PluginOptions):
     noise: float = Field(1.0, gt=0, le=6)
     """Multiplies the chance of every error. At 1, about 5% of letters and 0.1% of digits are misread as their kind."""
+    same: list[str] = Field(default_factory=list)
+    """Groups of characters that the recognizer may not tell apart at all, such as `0O`."""
 
 
 class Shapes:
-    def __init__(self, noise: float) -> None:
-        self._noise = noise
+    def __init__(self, options: Options) -> None:
+        self._noise = options.noise
+        self._same = {pair for group in options.same for pair in permutations(group, 2)}
         self._alike = {pair: DIGIT_ALIKE for group in DIGIT_GROUPS.split() for pair in permutations(group, 2)}
         for chance in sorted(GROUPS):
             self._alike |= {pair: chance for group in GROUPS[chance].split() for pair in permutations(group, 2)}
 
     def probability(self, read: str, written: str, /) -> float:
-        if read == written:
+        if read == written or (read, written) in self._same:
             return 1 - self._noise * 0.05
         return self._noise * self._slip(read, written)
 
@@ -74,4 +77,4 @@ class Shapes:
 
 
 def build(options: Options) -> Shapes:
-    return Shapes(options.noise)
+    return Shapes(options)

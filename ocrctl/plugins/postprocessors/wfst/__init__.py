@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import pydantic
 
-from ocrctl import Candidate, Constraint, Field, Lattice, Matches, PluginOptions, SearchSettings
+from ocrctl import Candidate, Constraint, Field, Lattice, PluginOptions, SearchSettings
+from ocrctl.plugins.postprocessors.wfst.checking import checked_search
 from ocrctl.plugins.postprocessors.wfst.digits import guesses_a_digit
 
-CHECKED = 512  # the most strings that are put to a constraint's check
 LEAST_ALPHABET = 30  # text outside the language is taken to be random over at least this many characters
 ONE_LENGTH = 0.1  # the chance that such text has a given length
+LONG = 15  # from this length on, the beginnings of a shorter form can crowd the right one out of `width`
 RIGHT_AS_READ = 0.2  # of what lies outside the language, the share that was read rightly
 
 
@@ -31,7 +34,7 @@ class Options(PluginOptions):
 
 class Wfst:
     def __init__(self, options: Options) -> None:
-        self._options = options
+        self._n = options.n
         self._settings = SearchSettings(
             hypothesis_weight=options.hypothesis_weight,
             error_weight=options.error_weight,
@@ -47,72 +50,42 @@ class Wfst:
             read = candidates[0].value
             lattice = Lattice.from_slots([[(each.value, max(each.confidence, 1e-9)) for each in candidates]])
         outside_cost = self._outside_cost(lattice, constraint)
-        matches, masses, rest = self._search(lattice, field, outside_cost + self._options.beam)
+        n, ceiling = max(self._n, 5), outside_cost + self._settings.beam
+        found = checked_search(lattice, field, n, self._settings, ceiling)
+        if found.cost > outside_cost and len(read) >= LONG:
+            found = checked_search(lattice, field, n, replace(self._settings, width=math.inf), ceiling)
 
-        # The shares of the language as a whole, and of what lies outside it.
-        least = min(matches.cost, outside_cost)
-        inside, outside = (math.exp(least - cost) if cost < math.inf else 0.0 for cost in (matches.cost, outside_cost))
-        total = inside * (sum(mass for _, mass, _ in masses) + rest) + outside or 1.0
-        found = [
-            Candidate(constraint.spell(string, read), inside * mass / total, doubt) for string, mass, doubt in masses
-        ]
-        found.sort(key=lambda each: -each.confidence)
-        found.append(Candidate(read, RIGHT_AS_READ * outside / total, f"not {constraint.description}"))
+        inside = _share(found.cost, outside_cost)
+        total = inside * found.total + 1 - inside or 1.0
+        unknown = f"not {constraint.description}"
+        values: dict[str, list[Any]] = {}  # by key: the likeliest spelling, the confidence of them all, and any doubt
+        for mass, string, passed in found.strings:
+            value = constraint.spell(string, read)
+            entry = values.setdefault(constraint.key(value), [value, 0.0, None if passed else unknown])
+            entry[1] += inside * mass / total
+        values.setdefault(constraint.key(read), [read, 0.0, unknown])[1] += RIGHT_AS_READ * (1 - inside) / total
 
-        best, *rivals = _merge(found, constraint)
-        if not matches.complete:
-            best = Candidate(best.value, min(best.confidence, RIGHT_AS_READ), "the search reached its limit of work")
-        elif best.value != read and not best.doubt and not _checks_digits(constraint, masses):
-            doubt = "a digit was guessed, and nothing can check it" if guesses_a_digit(best.value, lattice) else None
-            best = Candidate(best.value, best.confidence, doubt)
-        return [best, *rivals][: self._options.n]
+        ranked = sorted(values.values(), key=lambda entry: -entry[1])[: self._n]
+        best = ranked[0]
+        if not found.complete:
+            best[1:] = min(best[1], RIGHT_AS_READ), "the search reached its limit of work"
+        elif best[0] != read and not (best[2] or found.checked or constraint.checks_digits):
+            best[2] = "a digit was guessed, and nothing can check it" if guesses_a_digit(best[0], lattice) else None
+        return list(map(Candidate._make, ranked))
 
     def _outside_cost(self, lattice: Lattice, constraint: Constraint) -> float:
         """The cost of the rival that always competes: that the field holds nothing that the constraint knows."""
         if not constraint.outside:
             return math.inf
-        options, alphabet = self._options, max(len(constraint.acceptor.alphabet) + 2, LEAST_ALPHABET)
+        alphabet = max(len(constraint.acceptor.alphabet) + 2, LEAST_ALPHABET)
         random_text = len(lattice.text) * math.log(alphabet) - math.log(constraint.outside * ONE_LENGTH)
         # All the lattice's paths count here. Unweighted, their probabilities sum to 1.
-        return options.constraint_weight * random_text + (options.hypothesis_weight - 1) * lattice.cost
-
-    def _search(self, lattice: Lattice, field: Field, ceiling: float) -> tuple[Matches, list[Candidate], float]:
-        """The strings with their shares after the constraint's check, and the share of the strings not looked at.
-
-        A string that passes gains what its failed neighbours lose, so an unchecked share stays as it is on average.
-        """
-        constraint, n = field.constraint, self._options.n + 1
-        while True:
-            matches = field.composer.search(lattice, n, self._settings, ceiling)
-            masses, checked = [], False
-            for place, (string, _, share) in enumerate(matches.best):
-                rate = constraint.pass_rate(string)
-                checked |= rate < 1
-                if not constraint.check(string):
-                    if not place:  # perhaps it was written so
-                        masses.append(Candidate(string, share * constraint.outside, f"not {constraint.description}"))
-                    checked = True
-                elif string:
-                    masses.append(Candidate(string, share / rate))
-            rest = max(1 - sum(match.share for match in matches.best if match.string), 0.0)
-            settled = rest < 0.005 * sum(mass for _, mass, _ in masses)
-            if not checked or settled or len(matches.best) < n or n >= CHECKED:
-                return matches, masses, rest
-            n = min(n * 10, CHECKED)
+        return self._settings.constraint_weight * random_text + (self._settings.hypothesis_weight - 1) * lattice.cost
 
 
-def _checks_digits(constraint: Constraint, strings: Sequence[Candidate]) -> bool:
-    return constraint.checks_digits or any(constraint.pass_rate(each.value) < 1 for each in strings[:1])
-
-
-def _merge(candidates: Sequence[Candidate], constraint: Constraint) -> list[Candidate]:
-    """One candidate for each value, in its first spelling, with the confidence of all its spellings."""
-    merged: dict[str, Candidate] = {}
-    for candidate in candidates:
-        first = merged.setdefault(key := constraint.key(candidate.value), candidate)
-        if first is not candidate:
-            merged[key] = Candidate(first.value, first.confidence + candidate.confidence, first.doubt)
-    return sorted(merged.values(), key=lambda each: -each.confidence)
+def _share(cost: float, rival: float) -> float:
+    """The probability of one of two exclusive events, from their costs."""
+    return 0.0 if cost == math.inf else 1 / (1 + math.exp(min(cost - rival, 700)))
 
 
 def build(options: Options) -> Wfst:

@@ -13,11 +13,14 @@ def guesses_a_digit(value: str, lattice: Lattice) -> bool:
     A letter that becomes a digit is no guess: its shape says which digit it is, or the confidence is low.
     """
     read = lattice.text
-    if not any(map(str.isdigit, value)):
+    if value.isalpha() or not any(map(str.isdigit, value)):
         return False
     changes = set()
-    for kind, was, now in Levenshtein.editops(read, value).as_list():
-        change = "" if kind == "insert" else read[was], "" if kind == "delete" else value[now]
+    for edit in Levenshtein.editops(read, value):
+        change = (
+            "" if edit.tag == "insert" else read[edit.src_pos],
+            "" if edit.tag == "delete" else value[edit.dest_pos],
+        )
         if "".join(change).isdigit():
             changes.add(change)
     if not changes or _digits(read) == _digits(value):

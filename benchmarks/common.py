@@ -1,0 +1,93 @@
+"""What the benchmarks share: where the data is, synthetic damage, and timing a whole process."""
+
+import csv
+import gzip
+import os
+import platform
+import random
+import string
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+ROOT = Path(__file__).resolve().parent.parent
+SURNAMES = ROOT / "ocrctl" / "data" / "us" / "surnames.csv.gz"
+OCRCTL = [sys.executable, "-m", "ocrctl"]
+
+
+def shared(path: str) -> Path:
+    """A file of the public data sets, which are kept beside the project or in $OCRCTL_DATA."""
+    found = Path(os.environ.get("OCRCTL_DATA", ROOT.parent / "shared" / "data")) / path
+    if not found.exists():
+        sys.exit(f"{found} is missing; docs/benchmarks.md says where the data comes from")
+    return found
+
+
+def read_csv(path: Path) -> list[dict[str, str]]:
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Path:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])
+    return path
+
+
+def surname_counts() -> dict[str, int]:
+    return {row["value"]: int(row["count"]) for row in read_csv(SURNAMES)}
+
+
+def damage(value: str, dice: random.Random, rate: float = 0.12, letters: str = string.ascii_uppercase) -> str:
+    """Of the characters that are hit, three in four are replaced, one in eight dropped and one in eight followed."""
+    pieces = []
+    for char in value:
+        roll = dice.random() / rate
+        if roll < 0.75:
+            pieces.append(dice.choice(letters.replace(char, "")))
+        elif roll >= 0.875:
+            pieces.append(char + dice.choice(letters) if roll < 1 else char)
+    return "".join(pieces) or value
+
+
+def damaged_surnames(count: int, seed: int, rate: float = 0.12) -> tuple[list[str], list[str]]:
+    """Synthetic readings, and the surnames, drawn by frequency, that they came from."""
+    dice, counts = random.Random(seed), surname_counts()
+    truth = dice.choices(list(counts), list(counts.values()), k=count)
+    return [damage(name, dice, rate) for name in truth], truth
+
+
+class Usage(NamedTuple):
+    seconds: float
+    largest: float
+    """The peak resident megabytes of the largest process."""
+    total: float
+    """The peak, over all its processes, of their shares of resident memory (PSS)."""
+
+
+def run(command: Sequence[object], watch: bool = False) -> Usage:
+    """Run a command to its end. Watching its memory costs some time."""
+    largest = total = 0.0
+    started = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        while watch and process.poll() is None:
+            with suppress(psutil.Error):
+                parent = psutil.Process(process.pid)
+                usage = [each.memory_full_info() for each in (parent, *parent.children(recursive=True))]
+                largest = max(largest, *(each.rss / 1e6 for each in usage))
+                total = max(total, sum(getattr(each, "pss", each.rss) for each in usage) / 1e6)
+            time.sleep(0.1)
+        messages = process.communicate()[1]
+    if process.returncode:
+        sys.exit(messages.decode())
+    return Usage(time.perf_counter() - started, largest, total)
+
+
+def print_machine() -> None:
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
