@@ -1,4 +1,4 @@
-"""The search on synthetically damaged surnames, on one thread and with no result cache, beside symspellpy and pynini."""
+"""The search on synthetically damaged surnames, on one thread with no result cache, beside symspellpy and pynini."""
 
 import argparse
 import math

@@ -1,5 +1,6 @@
 """The command line. It only assembles `commands/`, which import the core when they run, so that help is quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -41,7 +42,16 @@ class _Notices(logging.Handler):
         print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
 
 
-def main(arguments: list[str] | None = None) -> None:
+def main() -> None:
+    """The program. It spares the garbage collector most of its looks at the modules, to start and end sooner."""
+    gc.set_threshold(200_000)
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def run(arguments: list[str]) -> None:
     """Run a command, and end with its exit code."""
     log, notices = logging.getLogger("ocrctl"), _Notices()
     log.setLevel(logging.INFO)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import ocrctl
-from ocrctl.cli import main
+from ocrctl import cli
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
@@ -42,7 +42,7 @@ def run(capsys, monkeypatch, tmp_path):
     def command(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
+            cli.run([str(argument) for argument in arguments])
         return Ran(ended.value.code, *capsys.readouterr())
 
     return command

@@ -69,5 +69,17 @@ def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
         f"{accepted:,} accepted, {review:,} left for review{failures}.",
         file=sys.stderr,
     )
+    sources: dict[str | None, list[str]] = {}
+    for name, tally in summary.fields.items():
+        sources.setdefault(tally.calibration, []).append(name)
+    for source, names in sources.items():
+        print(f"{f'Calibrated on {source}' if source else 'Not calibrated'}: {', '.join(names)}.", file=sys.stderr)
+    for name, tally in summary.fields.items():
+        if tally.mismatch:
+            print(
+                f"warning: {name} looks unlike what it was calibrated on ({tally.mismatch}), so the error target may "
+                "not hold. 'ocrctl train' adapts a profile to a batch, with or without truth.",
+                file=sys.stderr,
+            )
     if summary.passed_through:
         print(f"Passed through: {', '.join(summary.passed_through)}.", file=sys.stderr)

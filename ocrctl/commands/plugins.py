@@ -29,6 +29,7 @@ def list_plugins(kind: Kind = None) -> None:
 def show(name: Annotated[str, typer.Argument(help="The plugin's name.")], kind: Kind = None) -> None:
     """Describe a plugin and its options."""
     from ocrctl.core.host import Host
+    from ocrctl.core.options import describe
 
     entries = Host().entries(kind)
     found = [entry for entry in entries if entry.plugin.name == name]
@@ -36,10 +37,11 @@ def show(name: Annotated[str, typer.Argument(help="The plugin's name.")], kind: 
         raise ProfileError(f"no plugin named '{name}'. {suggest(name, {entry.plugin.name for entry in entries})}")
     for entry in found:
         print(f"{name} ({_label(entry.kind)}, from {entry.provider})\n{entry.plugin.summary}\n")
+        helps = describe(entry.options)
         for option, about in entry.options.model_fields.items():
             default = json.dumps(about.get_default(call_default_factory=True), default=str, ensure_ascii=False)
             print(f"  {option}: {'required' if about.is_required() else default}")
-            print(textwrap.indent(textwrap.fill(about.description or "", 90), " " * 6))
+            print(textwrap.indent(textwrap.fill(helps[option], 90), " " * 6))
         if not entry.options.model_fields:
             print("  It has no options.")
 

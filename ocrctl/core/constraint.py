@@ -1,5 +1,6 @@
 """The contract of a constraint."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ocrctl.core.acceptor import Acceptor
@@ -30,6 +31,10 @@ class Constraint:
     def key(self, value: str) -> str:
         """What two spellings of the same value share. It must take any text."""
         return letters_and_digits(value)
+
+    def entries(self) -> Mapping[str, float]:
+        """The listed values with their weights, if the constraint has a list. It may be slow."""
+        return {}
 
     def check(self, string: str) -> bool:
         """A test of a whole string of the acceptor, for what is too big to compile into it, such as check digits."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from ocrctl.core import limits
+from ocrctl.core.calibration import Calibration
 from ocrctl.core.cells import parse_cell, tidy
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import Candidate, ErrorModel
@@ -40,7 +41,8 @@ class Field:
 class Corrector:
     """Runs a field's plugins. Its results are not gated yet: `accepted` means only that nothing speaks against it."""
 
-    def __init__(self, name: str, chosen: Mapping[str, Sequence[Choice]]) -> None:
+    def __init__(self, name: str, chosen: Mapping[str, Sequence[Choice]], calibration: Calibration | None) -> None:
+        self._calibration = calibration
         self._chosen = chosen
         self._builders = self._stages("hypotheses")
         self._postprocessors = self._stages("postprocessors")
@@ -62,7 +64,8 @@ class Corrector:
             if not read:
                 return FieldResult("", "", 0.0, "empty")
             if not self._postprocessors:
-                return to_result(reading.text, [Candidate(reading.text, self._chance_as_read(read))])
+                found = [Candidate(reading.text, self._chance_as_read(read))]
+                return to_result(reading.text, self._calibrated(found, read, 0.0))
             return to_result(read, self.candidates(self.lattice(reading)))
         except OcrctlError as error:
             return failed(reading.text if reading else cell, str(error))
@@ -100,7 +103,10 @@ class Corrector:
         found: Sequence[Candidate] = [Candidate(text, math.exp(-max(lattice.cost, 0)) * self._chance_as_read(text))]
         for process in self._postprocessors:
             found = process(lattice, found, self.field)
-        return found
+        return self._calibrated(found, text, lattice.cost)
+
+    def _calibrated(self, found: Sequence[Candidate], read: str, lattice_cost: float) -> Sequence[Candidate]:
+        return self._calibration.apply(found, read, lattice_cost) if self._calibration else found
 
     def _chance_as_read(self, text: str) -> float:
         return math.prod(map(self.field.error_model.probability, text, text))

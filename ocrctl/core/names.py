@@ -1,7 +1,9 @@
 """Matching column names without regard to case, accents and separators."""
 
 import re
+from collections.abc import Mapping
 from fnmatch import fnmatchcase
+from typing import Any
 
 from ocrctl.core.folding import fold, letters_and_digits
 
@@ -15,9 +17,28 @@ def plain_name(name: str) -> str:
     return letters_and_digits(name) or name
 
 
-def answers_to(column: str, alias: str) -> bool:
-    """Whether a column bears an alias. In an alias, `*` stands for one or more whole words."""
-    if "*" not in alias:
-        return plain_name(column) == plain_name(alias)
-    words = _WORDS.findall(fold(_HUMPS.sub(" ", column)))
-    return bool(words) and words[-1] not in _ADDED and fnmatchcase(" ".join(words), fold(alias).replace("_", " "))
+class Aliases:
+    """Finds the field that a column belongs to: by its name, or else an alias, or else an alias with `*`.
+
+    In an alias, `*` stands for one or more whole words.
+    """
+
+    def __init__(self, fields: Mapping[str, Mapping[str, Any]]) -> None:
+        pairs = [(name, name) for name in fields]
+        pairs += [(alias, name) for name, settings in fields.items() for alias in settings.get("aliases", ())]
+        self._plain = {plain_name(alias): name for alias, name in reversed(pairs) if "*" not in alias}
+        self._starred = [(fold(alias).replace("_", " "), name) for alias, name in pairs if "*" in alias]
+
+    def field_of(self, column: str) -> str | None:
+        if name := self._plain.get(plain_name(column)):
+            return name
+        words = _WORDS.findall(fold(_HUMPS.sub(" ", column)))
+        if len(words) < 2 or words[-1] in _ADDED:
+            return None
+        spaced = " ".join(words)
+        return next((name for alias, name in self._starred if _fits(spaced, alias)), None)
+
+
+def _fits(words: str, alias: str) -> bool:
+    first, *_, last = alias.split("*")
+    return words.startswith(first) and words.endswith(last) and fnmatchcase(words, alias)

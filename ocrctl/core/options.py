@@ -1,5 +1,10 @@
 """Types for the options of plugins and profiles."""
 
+import ast
+import inspect
+import textwrap
+from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -25,13 +30,20 @@ class Located(str):
 class PluginOptions(BaseModel):
     """A base for options: unknown keys are errors, and the docstring under each option is its help."""
 
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        allow_inf_nan=False,
-        defer_build=True,
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def describe(model: type[BaseModel]) -> dict[str, str]:
+    """The help for each option. pydantic can read the docstrings too, but would do so on every run."""
+    helps = {name: about.description or "" for name, about in model.model_fields.items()}
+    for each in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        with suppress(OSError, TypeError, SyntaxError):  # no source
+            (definition,) = ast.parse(textwrap.dedent(inspect.getsource(each))).body
+            for pair in pairwise(getattr(definition, "body", ())):
+                match pair:
+                    case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))) if name in helps:
+                        helps[name] = " ".join(text.split())
+    return helps
 
 
 def resolve_path(written: object) -> Path:

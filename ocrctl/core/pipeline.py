@@ -138,7 +138,12 @@ class Run:
                 vars(tally)[status] += 1
                 if status == "accepted":
                     tally.expected_errors += 1 - confidence
+                if status in ("accepted", "review"):
+                    tally.doubt += 1 - confidence
             yield result
+        for column, tally in tallies.items():
+            if calibration := plan.calibration(plan.field_of(column) or ""):
+                tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
 
     def close(self) -> None:
         self._spool.close()

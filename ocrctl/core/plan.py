@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ocrctl.core.cache import digest
+from ocrctl.core.calibration import Calibration
 from ocrctl.core.errors import InputError, suggest
 from ocrctl.core.host import Choice, Host, validate
-from ocrctl.core.options import Located, existing_file
-from ocrctl.core.settings import FieldKeys, ProfileKeys, Settings, choose_plugins, match_column, resolve_fields
+from ocrctl.core.names import Aliases
+from ocrctl.core.options import Located, existing_file, resolve_path
+from ocrctl.core.settings import FieldKeys, ProfileKeys, Settings, choose_plugins, resolve_fields
 
 if TYPE_CHECKING:
     from ocrctl.core.field import Corrector
@@ -25,7 +27,7 @@ class Plan:
         top = {key: value for layer in layers for key, value in layer.items() if key not in ("fields", "defaults")}
         self.keys = validate(ProfileKeys, top, "")
         self.fields = resolve_fields(layers, host)
-        self.field_of = lru_cache(maxsize=4096)(lambda column: match_column(column, self.fields))
+        self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
         self._correctors: dict[str, Corrector] = {}
         # What the user wrote is checked now. Checking the installed rest would import every plugin, so it waits.
@@ -47,8 +49,12 @@ class Plan:
         if field not in self._correctors:
             from ocrctl.core.field import Corrector  # numba is slow to import
 
-            self._correctors[field] = Corrector(field, self.plugins(field))
+            self._correctors[field] = Corrector(field, self.plugins(field), self.calibration(field))
         return self._correctors[field]
+
+    def calibration(self, field: str) -> Calibration | None:
+        path = self.fields[field].get("calibration")
+        return Calibration.load(resolve_path(path)) if path else None
 
     def format(self, name: str) -> Choice:
         """A format with its options. Those under `formats.all` go to each format that has them."""

@@ -9,8 +9,8 @@ from pydantic import Field, field_validator
 from ocrctl.core.documents import locate, read_document
 from ocrctl.core.errors import suggest
 from ocrctl.core.host import Choice, Host, fault, validate
-from ocrctl.core.names import answers_to, plain_name
-from ocrctl.core.options import Located, PluginOptions, Share
+from ocrctl.core.names import Aliases, plain_name
+from ocrctl.core.options import Located, PluginOptions, ProfilePath, Share
 
 PROFILE_VERSION = 1
 BASE_TYPE = "any"  # the field type under every other
@@ -36,6 +36,7 @@ class FieldKeys(PluginOptions):
     summary: str = ""
     aliases: list[str] = Field(default_factory=list)
     max_error: Share | None = None
+    calibration: ProfilePath | None = None
 
 
 class ProfileKeys(PluginOptions):
@@ -115,7 +116,8 @@ def _resolve_field(name: str, layers: list[Settings], host: Host) -> Settings:
                 raise fault(key, written, "expected a field type, or keys such as 'type' and 'constraint'")
             changes.append((key, {"type": own} if isinstance(own, str) else own))
 
-    kind = next((own["type"] for _, own in reversed(changes) if "type" in own), None) or type_of(name, host)
+    kind = next((own["type"] for _, own in reversed(changes) if "type" in own), None)
+    kind = kind or (name if name in host.field_types else Aliases(host.field_types).field_of(name))
     if kind is None and not any(own.keys() & {"constraint", "postprocessors"} for at, own in changes if at == key):
         raise fault(key, name, f"give this field a 'type' or a 'constraint'. {suggest(name, host.field_types)}")
     kind = kind or BASE_TYPE
@@ -142,20 +144,9 @@ def choose_plugins(name: str, settings: Settings, host: Host, inherited: Mapping
     return chosen
 
 
-def type_of(column: str, host: Host) -> str | None:
-    """The field type that a name suggests."""
-    return match_column(column, host.field_types)
-
-
-def match_column(column: str, fields: Mapping[str, Settings]) -> str | None:
-    """The field that a column belongs to: by its name, or else an alias, or else an alias with `*`."""
-    aliases = [(name, name) for name in fields]
-    for starred in (False, True):
-        aliases += [(a, name) for name, own in fields.items() for a in own.get("aliases", ()) if ("*" in a) == starred]
-    return next((name for alias, name in aliases if answers_to(column, alias)), None)
-
-
 def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
+    if changes.keys() & {"error_model", "constraint", "postprocessors"}:
+        settings.pop("calibration", None)  # it was for other models
     for key, value in changes.items():
         where = f"{at}.{key}"
         if key not in SLOTS and key not in FieldKeys.model_fields:

@@ -1,7 +1,5 @@
 """Giving a corrected string the reading's case, accents and separators."""
 
-from rapidfuzz.distance import Levenshtein
-
 from ocrctl.core.folding import LIGATURES, fold
 
 
@@ -49,6 +47,8 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
 
 def _align(seen: str, wanted: str, separators: str) -> list[tuple[int | None, int | None]]:
     """Pairs of places in the two strings, with None opposite a character that has no partner."""
+    from rapidfuzz.distance import Levenshtein
+
     # A separator that the result lacks is no partner for a changed character, if the rest pairs up without it.
     places = [place for place, char in enumerate(seen) if char not in separators or char in wanted]
     bare = "".join(seen[place] for place in places) if len(places) < len(seen) else seen

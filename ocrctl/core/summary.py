@@ -14,6 +14,12 @@ class FieldSummary:
     error: int = 0
     expected_errors: float = 0.0
     """How many of the accepted values are wrong, if their confidences are true."""
+    doubt: float = 0.0
+    """The same for the accepted values and those for review together."""
+    calibration: str | None = None
+    """What the confidences were calibrated on. With None, they are the model's own posteriors."""
+    mismatch: str | None = None
+    """How the batch differs from that, if it does."""
 
 
 @dataclass

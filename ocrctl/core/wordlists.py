@@ -9,9 +9,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
-
 from ocrctl.core import limits
 from ocrctl.core.errors import InputError, suggest
 from ocrctl.core.folding import fold
@@ -106,5 +103,8 @@ def write_lexicon(counts: Mapping[str, float], file: BinaryIO) -> None:
 
 def nearest(value: str, values: Iterable[str], count: int) -> list[str]:
     """The values that are fewest edits from one, without regard to case and accents."""
+    from rapidfuzz import process
+    from rapidfuzz.distance import Levenshtein
+
     found = process.extract(value, list(values), scorer=Levenshtein.distance, processor=fold, limit=count)
     return [each for each, _, _ in found]

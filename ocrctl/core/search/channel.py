@@ -1,7 +1,6 @@
 """An error model as tables of costs over one acceptor's alphabet, filled in as new characters are read."""
 
 import math
-import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -33,7 +32,7 @@ RULE = np.dtype(
 
 
 class Tables(NamedTuple):
-    row_of: Array  # for each code point its row, or 0 if it has none yet
+    row_of: Array  # for each code point up to the highest seen, its row or 0
     costs: Array  # [row, symbol]; the column EPSILON removes the character, and OTHER copies it
     rows: Array  # what OTHER copies, and the rules that begin with the character
     rules: Array
@@ -49,17 +48,17 @@ class Channel:
         self._symbols = {char: place + 2 for place, char in enumerate(self._alphabet)}
         self._spans: dict[str, tuple[int, int]] = {}
         dropped = np.array([[math.inf, math.inf, *(self._cost("", char) for char in self._alphabet)]], np.float32)
-        self.tables = Tables(np.zeros(sys.maxunicode + 1, np.int32), dropped, np.zeros(1, ROW), self._rules())
+        self.tables = Tables(np.zeros(0, np.int32), dropped, np.zeros(1, ROW), self._rules())
 
     def learn(self, codes: Iterable[int]) -> None:
         """Add a row for each of these code points that lacks one."""
         row_of, costs, rows, rules = self.tables
-        new = [chr(code) for code in sorted(set(codes)) if code >= 0 and not row_of[code]]
+        new = [chr(code) for code in sorted(set(codes)) if code >= len(row_of) or (code >= 0 and not row_of[code])]
         if not new:
             return
         costs = np.vstack([costs, np.array([self._row(char) for char in new], np.float32)])
         added = np.array([(ord(self._as_written(char)), *self._spans.get(char, (0, 0))) for char in new], ROW)
-        row_of = row_of.copy()  # another thread may be reading the old tables
+        row_of = np.pad(row_of, (0, max(ord(new[-1]) + 1 - len(row_of), 0)))  # a copy: a thread may read the old one
         row_of[[ord(char) for char in new]] = np.arange(len(rows), len(costs))
         self.tables = Tables(row_of, costs, np.concatenate([rows, added]), rules)
 

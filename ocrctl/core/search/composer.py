@@ -144,7 +144,7 @@ def _search(
     """Every step of one search. The arguments are flat because numba takes tuples from Python slowly."""
     nothing = np.empty(0, np.int32), np.empty((0, 3))
     for arc in lattice:
-        if arc["label"] != NOTHING and not row_of[arc["label"]]:
+        if arc["label"] >= len(row_of) or (arc["label"] != NOTHING and not row_of[arc["label"]]):
             return UNTABULATED, nothing[0], nothing[1], np.inf, 0.0
     tables = row_of, costs, rows, rules
     heads, edges, places = compose_edits(lattice, length, tables, alphabet, hypothesis_weight, error_weight)

@@ -164,7 +164,7 @@ def _sift(arcs: Array, start: int, stop: int, offers: Array, states: Array, room
         least = offer["cost"] if offer["next"] & arc["next"] else offer["detoured"]
         fits = (arc["cost"] + least <= room) & (offer["cost"] <= spare) | (arc["symbol"] == EPSILON)
         prefetch(states[np.uint32(arc["target"] * fits)])
-        fitting |= np.int64(fits) << number - start
+        fitting |= int(fits) << number - start
     return fitting
 
 

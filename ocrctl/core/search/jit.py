@@ -3,12 +3,15 @@
 import logging
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numba.extending
 from llvmlite import ir
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from ocrctl.core.cache import cache_folder, code_digest, digest
@@ -24,16 +27,31 @@ _FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), str(_HERE), n
 _OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}  # costs may be infinite, but never NaN
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba's own cache, but quicker to read, and rebuilt when damaged.
+
+    numba loads its whole compiler before it reads a cached function, which takes a second. Running one needs only the
+    memory allocator.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and cache it."""
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_FOLDER)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _Cache(function)
+    numba.config.CACHE_DIR = usual
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

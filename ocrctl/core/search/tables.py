@@ -4,7 +4,8 @@ Weights are *pushed*: the cheapest way from every state to the end costs 0, so a
 completion. Each state also tells which letters can still come, and what each number of them costs at least.
 
 A loop back to the start (as between the words of a name) would put every letter below every state. So `letters` and
-`lengths` leave out the arcs that read a character and lead to state 0, and `restart` is the least cost of a path that takes one.
+`lengths` leave out the arcs that read a character and lead to state 0, and `restart` is the least cost of a path that
+takes one.
 """
 
 import numpy as np
@@ -75,7 +76,7 @@ def _masks(bits: Array) -> Array:
 
 
 def add_bounds(states: Array, sources: Array, targets: Array, symbols: Array, costs: Array) -> None:
-    """Fill in `letters`, `next`, `lengths` and `restart`. The arcs have pushed costs, and include back-offs as epsilons."""
+    """Fill in `letters`, `next`, `lengths` and `restart`, from pushed arcs that have back-offs as epsilons."""
     cut_short = np.where(symbols == EPSILON, targets, len(states) - 1).astype(np.int32)  # the last state has no arcs
     states["next"] = _masks(relax_letters(len(states), sources, cut_short, symbols, 0 * symbols) < NEVER)
 

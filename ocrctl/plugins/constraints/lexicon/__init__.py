@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -44,11 +45,14 @@ class Options(PluginOptions):
 @dataclass(eq=False, kw_only=True)
 class Lexicon(Constraint):
     spellings: Spellings
-    is_open: bool
+    options: Options
+
+    def entries(self) -> Mapping[str, float]:
+        return _mixed(self.options)
 
     def spell(self, string: str, read: str) -> str:
         listed = self.spellings.of(string)
-        if self.is_open:
+        if self.options.open:
             return super().spell(listed[0], read)
         if len(listed) == 1:
             return listed[0]
@@ -66,17 +70,22 @@ def build(options: Options) -> Constraint:
         separators=options.separators if options.open else "",
         checks_digits=not options.open,
         spellings=Spellings(arrays),
-        is_open=options.open,
+        options=options,
     )
 
 
-def _compile(options: Options) -> dict[str, Any]:
+def _mixed(options: Options) -> dict[str, float]:
     spelled: dict[str, float] = defaultdict(float)
     for path, share in zip(options.path, options.shares or [1.0] * len(options.path), strict=True):
         counts = read_lexicon(path, options.column, options.encoding)
         scale = share / sum(counts.values())
         for value, count in counts.items():
             spelled[value] += count * scale
+    return spelled
+
+
+def _compile(options: Options) -> dict[str, Any]:
+    spelled = _mixed(options)
     weights: dict[str, float] = defaultdict(float)
     for value, weight in spelled.items():
         weights[fold(value)] += weight

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 
-from rapidfuzz.distance import Levenshtein
-
 from ocrctl import Lattice
 
 
@@ -13,8 +11,10 @@ def guesses_a_digit(value: str, lattice: Lattice) -> bool:
     A letter that becomes a digit is no guess: its shape says which digit it is, or the confidence is low.
     """
     read = lattice.text
-    if value.isalpha() or not any(map(str.isdigit, value)):
+    if value.isalpha() or _digits(value) in ([], _digits(read)):
         return False
+    from rapidfuzz.distance import Levenshtein
+
     changes = set()
     for edit in Levenshtein.editops(read, value):
         change = (
@@ -23,8 +23,6 @@ def guesses_a_digit(value: str, lattice: Lattice) -> bool:
         )
         if "".join(change).isdigit():
             changes.add(change)
-    if not changes or _digits(read) == _digits(value):
-        return False
     offers = defaultdict(set)
     for source, _, label, _ in lattice.arcs.tolist():
         offers[source].add(chr(label) if label >= 0 else "")
