@@ -1,0 +1,1 @@
+"""Measuring profiles against the truth, and against each other."""

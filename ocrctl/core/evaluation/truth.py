@@ -1,0 +1,108 @@
+"""The true values of some records, and matching them to what was read."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, Self
+
+from ocrctl.core.cells import tidy
+from ocrctl.core.errors import InputError
+from ocrctl.core.inputs import Inputs
+from ocrctl.core.names import plain_name
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Record
+
+NAMED = 5  # ids that a message lists
+_BY_ROW = " A record without an id takes its row number in its own file."
+
+
+class Truth:
+    """A table of true text, held in memory by id."""
+
+    def __init__(self, plan: Plan, name: str, columns: Sequence[str], rows: dict[str, dict[str, str]]) -> None:
+        self.name, self.columns = name, columns
+        self._plan, self._rows = plan, rows
+
+    @classmethod
+    def read(cls, plan: Plan, name: str, field: str | None = None) -> Self:
+        """Read a file in any format. `field` is the field of bare lines."""
+        opened = Inputs(plan, [name], field=field, any_columns=True)
+        rows: dict[str, dict[str, str]] = {}
+        repeated: dict[str, None] = {}
+        for record in opened.records():
+            where = f"{name}: line {record.line}"
+            if record.error:
+                raise InputError(f"{where}: {record.error}")
+            if record.id in rows:
+                repeated[record.id] = None
+            rows[record.id] = {
+                column: _text(cell, f"{where}: {column}") for column, cell in record.cells.items() if column != "id"
+            }
+        if repeated:
+            raise InputError(f"{name}: the truth repeats {_ids(repeated)}.")
+        if not rows:
+            raise InputError(f"{name}: the truth has no records.")
+        return cls(plan, name, [column for column in opened.columns if column != "id"], rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def pair(self, records: Iterable[Record]) -> Iterator[tuple[Record, dict[str, str]]]:
+        """Each record, with the true text of each of its columns that the truth has. That text may be empty.
+
+        Raises `InputError` once the records have ended, unless they and the truth had the same ids, each once.
+        """
+        seen: Counter[str] = Counter()
+        matches: dict[tuple[str, ...], dict[str, str]] = {}
+        by_row = False
+        for record in records:
+            seen[record.id] += 1
+            by_row |= not record.cells.get("id")
+            if (columns := tuple(record.cells)) not in matches:
+                matches[columns] = self.match(columns)
+            if (row := self._rows.get(record.id)) is not None and seen[record.id] == 1:
+                yield record, {column: row.get(own, "") for column, own in matches[columns].items()}
+        if faults := self._faults(seen):
+            raise InputError(f"{self.name}: {'; '.join(faults)}.{_BY_ROW if by_row else ''}")
+        if not any(matches.values()):
+            theirs = dict.fromkeys(column for columns in matches for column in columns if column != "id")
+            raise InputError(
+                f"{self.name}: the truth has none of the input's columns ({', '.join(theirs)}). "
+                f"Its own are: {', '.join(self.columns) or 'none but id'}."
+            )
+
+    def match(self, columns: Iterable[str]) -> dict[str, str]:
+        """The truth's name for each of an input's columns that it has.
+
+        The same name comes first, then another spelling of it, then the only other name for the same field.
+        """
+        wanted = [column for column in columns if column != "id"]
+        found: dict[str, str] = {}
+        for key in (str, plain_name, self._plan.field_of):
+            ours = [column for column in self.columns if column not in found.values()]
+            theirs = [column for column in wanted if column not in found]
+            for column in theirs:
+                same = [own for own in ours if key(own) == key(column)]
+                if key(column) and len(same) == 1 == sum(key(other) == key(column) for other in theirs):
+                    found[column] = same[0]
+        return {column: found[column] for column in wanted if column in found}
+
+    def _faults(self, seen: Counter[str]) -> list[str]:
+        kinds = {
+            "the input repeats {}": [each for each, count in seen.items() if count > 1],
+            "the truth lacks {}": [each for each in seen if each not in self._rows],
+            "the input lacks {}": [each for each in self._rows if each not in seen],
+        }
+        return [fault.format(_ids(ids)) for fault, ids in kinds.items() if ids]
+
+
+def _text(cell: Any, where: str) -> str:
+    if isinstance(cell, dict | list):
+        raise InputError(f"{where}: a true value must be text or a number")
+    return "" if cell is None else tidy(str(cell))
+
+
+def _ids(ids: Collection[str]) -> str:
+    """Such as "7 ids ('1', '2', '3', '4', '5' and 2 more)"."""
+    named = ", ".join(repr(each[:60]) for each in list(ids)[:NAMED])
+    rest = f" and {len(ids) - NAMED:,} more" if len(ids) > NAMED else ""
+    return f"{len(ids):,} id{'' if len(ids) == 1 else 's'} ({named}{rest})"
