@@ -19,9 +19,11 @@ plugins:
     date: {summary: Real calendar days.}
     amount: {summary: Sums of money.}
     checksum: {summary: "Numbers with check digits: any python-stdnum module, cards, and passport lines."}
+    table: {summary: "The rows of a weighted table, for a group of fields."}
     any: {summary: Any text at all.}
   postprocessors:
     wfst: {summary: "The best values of hypothesis, error model and constraint together, with posteriors."}
+    levenshtein: {summary: "The list's nearest entry by edit distance: the plain rival of wfst."}
   formats:
     csv: {module: delimited, suffixes: [.csv], summary: "A table with commas, semicolons or tabs."}
     tsv: {module: delimited, build: build_tsv, suffixes: [.tsv, .tab], summary: A table with tabs.}
@@ -58,8 +60,10 @@ field_types:
       use: lexicon
       path: ["ocrctl:us/surnames.csv.gz", "ocrctl:us/given_names.csv.gz", "ocrctl:us/name_parts.csv"]
       shares: [0.44, 0.41, 0.15]
+      escape: 0.25
       compound: 0.5
-      separators: " -'’."
+      separators: " -'’.,()"
+    postprocessors: [{use: wfst, leave_weight: 2}]  # whole names hold titles and foreign words that no list has
 
   city:
     summary: A US town; others pass if they look like place names.
@@ -186,3 +190,14 @@ profiles:
     summary: Form fields, each typed by its column's name, with US lists.
     fields: {given_name, surname, name, date, amount, zip, city, state, phone, email, iban, card_number, dni, mrz,
              digits, text}
+    groups:
+      - name: address
+        fields: [zip, city, state]
+        constraint:
+          use: table
+          path: "ocrctl:us/places.csv.gz"
+          weight: weight
+          aliases: {state: "ocrctl:us/states.csv", city: {New York City: New York, NYC: New York}}
+          abbreviations: {city: {Saint: [St], Sainte: [Ste], Fort: [Ft], Mount: [Mt]}}
+          keep_spelling: [city]
+          prefixes: {zip: 5}

@@ -11,6 +11,7 @@ from ocrctl.core.errors import InputError, ProfileError, suggest
 from ocrctl.core.files import writing
 from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs
+from ocrctl.core.joint.settings import CheckKeys
 from ocrctl.core.options import SHIPPED, Located, existing_file, resolve_path
 from ocrctl.core.plan import Plan
 from ocrctl.core.profile import Profile, load_profile, plan_of
@@ -32,17 +33,30 @@ def expanded(profile: Profile) -> str:
     """A profile as YAML that extends nothing, with paths relative to the working folder."""
     plan = plan_of(profile)
     document = plan.keys.model_dump(include={"version", "summary", "language", "max_error"})
-    return dump(document | {"fields": _rebased(plan.fields)} | ({"formats": plan.formats} if plan.formats else {}))
+    document["fields"] = _rebased(plan.fields)
+    for section, items in (("groups", plan.groups), ("checks", plan.checks)):
+        if any(section in layer for layer in plan.layers):
+            document[section] = _rebased(items)
+    return dump(document | ({"formats": plan.formats} if plan.formats else {}))
 
 
 def compile_fields(profile: Profile) -> list[list[str]]:
-    """Build every plugin, and give each field's name, type, constraint, error model and postprocessors."""
+    """Build every plugin, and give each field's name, type, constraint, error model and postprocessors.
+
+    A row for each group and each check follows.
+    """
     plan = plan_of(profile)
     rows = []
     for name, own in plan.fields.items():
         plan.corrector(name).load()
         chain = ", ".join(spec["use"] for spec in own["postprocessors"]) or "none"
         rows.append([name, own["type"], own["constraint"]["use"], own["error_model"]["use"], chain])
+    for place, group in enumerate(plan.groups):
+        plan.table(place)
+        rows.append([", ".join(group["fields"]), "group", group["constraint"]["use"], "", ""])
+    for place, keys in enumerate(CheckKeys(**check) for check in plan.checks):
+        plan.check(place, keys.fields)
+        rows.append([keys.label, "check", "sum" if keys.sum else "order", "", ""])
     return rows
 
 

@@ -24,6 +24,16 @@ Slot = list[Packed]  # empty until the result arrives
 log = logging.getLogger("ocrctl")
 
 
+class _Portion:
+    """One column's part of a bundle's slot."""
+
+    def __init__(self, slot: Slot, place: int) -> None:
+        self._slot, self._place = slot, place
+
+    def __getitem__(self, index: int) -> Any:
+        return self._slot[index][self._place]
+
+
 class _Memory:
     """The slots of recent readings, so that a repeated one is corrected once."""
 
@@ -36,7 +46,7 @@ class _Memory:
         field, cell, _ = task
         if isinstance(cell, str) and len(cell) <= 100 and not names_image(cell):
             key: object = field, cell
-        elif isinstance(cell, dict):
+        elif isinstance(cell, dict) or (not isinstance(field, str) and all(map(_is_plain, cell))):
             key = hashlib.blake2b(repr(task).encode(errors="replace"), digest_size=16).digest()
         else:
             return [], True
@@ -47,6 +57,11 @@ class _Memory:
         slot = self._old.pop(key, None)
         self._young[key] = [] if slot is None else slot
         return self._young[key], slot is None
+
+
+def _is_plain(cell: Any) -> bool:
+    """Whether a cell's `repr` tells all that it holds."""
+    return cell is None or isinstance(cell, str | int | float | dict)
 
 
 def ungated(plan: Plan, records: Iterable[Record], jobs: int = 1, chunk: int = CHUNK) -> Iterator[list[Row]]:
@@ -64,23 +79,36 @@ def ungated(plan: Plan, records: Iterable[Record], jobs: int = 1, chunk: int = C
 
 def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers) -> Callable[[], list[Row]]:
     """Hand out the new readings of a chunk. The function that it gives must be called after those of earlier chunks."""
-    tasks, new, parts = [], [], []
+    task: Task
+    tasks: list[Task] = []
+    new, parts = [], []
     for record in records:
-        slots, extra = {}, {}
+        slots: dict[str, Slot | _Portion] = {}
+        portions: dict[str, _Portion] = {}
+        extra = {}
+        for bundle in () if record.error else plan.bundles(tuple(record.cells)):
+            slot, is_new = memory.slot(task := (bundle, [record.cells[name] for name in bundle.columns], record.input))
+            portions |= {column: _Portion(slot, place) for place, column in enumerate(bundle.columns)}
+            if is_new:
+                tasks.append(task)
+                new.append(slot)
         for column, cell in record.cells.items():
             if (field := plan.field_of(column)) is None:
                 if column != "id":
                     extra[column] = cell
             elif record.error:
                 slots[column] = [pack(failed(cell, record.error))]
+            elif column in portions:
+                slots[column] = portions[column]
             else:
-                slots[column], is_new = memory.slot(task := (field, cell, record.input))
+                slot, is_new = memory.slot(task := (field, cell, record.input))
+                slots[column] = slot
                 if is_new:
                     tasks.append(task)
-                    new.append(slots[column])
+                    new.append(slot)
         parts.append((record, slots, extra))
-    for field in dict.fromkeys(field for field, _, _ in tasks):
-        plan.corrector(field)  # compiled once, here, rather than by every worker
+    for owner in dict.fromkeys(owner for owner, _, _ in tasks):  # compiled once, here, rather than by every worker
+        _ = plan.corrector(owner) if isinstance(owner, str) else plan.joint_corrector(owner)
     wait = workers.submit(tasks)
 
     def finish() -> list[Row]:
@@ -102,10 +130,13 @@ class Run:
         self._plan = plan
         self._spool = Spool()
         self._confidences: dict[str, Counter[float]] = defaultdict(Counter)
+        self._joint: set[str] = set()  # columns that were in a group or a check, which their calibration does not cover
 
     def take(self, records: Iterable[Record], jobs: int = 1, progress: Callable[[int], None] | None = None) -> None:
         for rows in ungated(self._plan, records, jobs):
             self._spool.add(rows)
+            for columns in {tuple(row[1]) for row in rows}:
+                self._joint.update(*(bundle.columns for bundle in self._plan.bundles(columns)))
             for _, fields, _, name, line, error in rows:
                 if error:
                     self.report(f"{name}: line {line}: {error}")
@@ -142,7 +173,7 @@ class Run:
                     tally.doubt += 1 - confidence
             yield result
         for column, tally in tallies.items():
-            if calibration := plan.calibration(plan.field_of(column) or ""):
+            if column not in self._joint and (calibration := plan.calibration(plan.field_of(column) or "")):
                 tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
 
     def close(self) -> None:

@@ -1,6 +1,6 @@
 """A profile as the host uses it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,13 +8,18 @@ from typing import TYPE_CHECKING, Any
 from ocrctl.core.cache import digest
 from ocrctl.core.calibration import Calibration
 from ocrctl.core.errors import InputError, suggest
-from ocrctl.core.host import Choice, Host, validate
+from ocrctl.core.host import Choice, Host, fault, validate
+from ocrctl.core.joint.bundles import Bundle, find_bundles
+from ocrctl.core.joint.settings import CheckKeys, resolve_checks, resolve_groups, standing
 from ocrctl.core.names import Aliases
 from ocrctl.core.options import Located, existing_file, resolve_path
-from ocrctl.core.settings import FieldKeys, ProfileKeys, Settings, choose_plugins, resolve_fields
+from ocrctl.core.settings import BASE_TYPE, FieldKeys, ProfileKeys, Settings, choose_plugins, resolve_fields
 
 if TYPE_CHECKING:
     from ocrctl.core.field import Corrector
+    from ocrctl.core.joint.checks import Check
+    from ocrctl.core.joint.corrector import JointCorrector
+    from ocrctl.core.joint.table import Table
 
 EVERY_FORMAT = "all"
 
@@ -27,14 +32,25 @@ class Plan:
         top = {key: value for layer in layers for key, value in layer.items() if key not in ("fields", "defaults")}
         self.keys = validate(ProfileKeys, top, "")
         self.fields = resolve_fields(layers, host)
+        installed_layers = [layer for layer in layers if layer in host.profiles.values()]
+        installed, installed_groups = resolve_fields(installed_layers, host), resolve_groups(installed_layers)
+        self.groups = standing(resolve_groups(layers), installed_groups, self.fields, installed)
+        self.checks = resolve_checks(layers)
+        self.fields |= self._undeclared_fields()
         self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
+        self.bundles = lru_cache(maxsize=256)(self._bundles)
+        self.joint_corrector = lru_cache(maxsize=256)(self._joint_corrector)
+        self.table = lru_cache(maxsize=None)(self._table)
         self._correctors: dict[str, Corrector] = {}
         # What the user wrote is checked now. Checking the installed rest would import every plugin, so it waits.
-        installed = resolve_fields([layer for layer in layers if layer in host.profiles.values()], host)
         for field, settings in self.fields.items():
             if settings != installed.get(field):
                 self.plugins(field)
+        for place, group in enumerate(self.groups):
+            if group not in installed_groups:
+                self._group_constraint(place)
+        self._refuse_unknown_terms()
         self.formats: dict[str, Settings] = {}
         for layer in layers:
             for format_name, options in (layer.get("formats") or {}).items():
@@ -52,6 +68,22 @@ class Plan:
             self._correctors[field] = Corrector(field, self.plugins(field), self.calibration(field))
         return self._correctors[field]
 
+    def is_bare(self, field: str) -> bool:
+        """Whether a field has no constraint of its own."""
+        return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})
+
+    def check(self, place: int, columns: Sequence[str]) -> "Check":
+        """One of `checks`, over these columns."""
+        from ocrctl.core.joint.checks import Check
+
+        keys = CheckKeys(**self.checks[place])
+        check = Check(keys, [self.corrector(self.field_of(column) or "").field for column in columns])
+        days = [scale.has_days for scale in check.scales]
+        if any(days) and (keys.sum or not all(days)):
+            problem = "a sum takes numbers, and an order takes either numbers or dates"
+            raise fault(f"checks.{place}", next(iter(self.checks[place])), problem)
+        return check
+
     def calibration(self, field: str) -> Calibration | None:
         path = self.fields[field].get("calibration")
         return Calibration.load(resolve_path(path)) if path else None
@@ -62,6 +94,43 @@ class Plan:
         shared = {key: value for key, value in self.formats.get(EVERY_FORMAT, {}).items() if key in known}
         return self.host.choose("format", {**self.formats.get(name, {}), **shared, "use": name}, f"formats.{name}")
 
+    def _undeclared_fields(self) -> dict[str, Settings]:
+        """The fields that only a group names."""
+        declared = Aliases(self.fields).field_of
+        names = {name: BASE_TYPE for group in self.groups for name in group["fields"] if not declared(name)}
+        return resolve_fields(
+            [*({"defaults": own.get("defaults", {})} for own in self.layers), {"fields": names}], self.host
+        )
+
+    def _refuse_unknown_terms(self) -> None:
+        for place, check in enumerate(self.checks):
+            for name in CheckKeys(**check).fields:
+                if self.field_of(name) is None:
+                    problem = f"no field named '{name}'; give it a type under 'fields'. {suggest(name, self.fields)}"
+                    raise fault(f"checks.{place}", next(iter(check)), problem)
+
+    def _group_constraint(self, place: int) -> Choice:
+        group = self.groups[place]
+        inherited = {"language": self.keys.language, "fields": group["fields"]}
+        key = f"groups.{group.get('name', place)}.constraint"
+        return self.host.choose("constraint", group["constraint"], key, inherited)
+
+    def _table(self, place: int) -> "Table":
+        from ocrctl.core.joint.table import Table
+
+        choice = self._group_constraint(place)
+        if not isinstance(table := choice.build(), Table):
+            raise fault(choice.key, choice.name, f"{choice.entry} is for one field, and a group needs a table")
+        return table
+
+    def _bundles(self, columns: tuple[str, ...]) -> tuple[Bundle, ...]:
+        return find_bundles(self, columns)
+
+    def _joint_corrector(self, bundle: Bundle) -> "JointCorrector":
+        from ocrctl.core.joint.corrector import JointCorrector
+
+        return JointCorrector(self, bundle)
+
     def _max_error(self, column: str) -> float:
         own = FieldKeys(max_error=self.fields[self.field_of(column) or ""].get("max_error")).max_error
         return self.keys.max_error if own is None else own
@@ -69,8 +138,8 @@ class Plan:
     @cached_property
     def hash(self) -> str:
         """Of the settings, and of the content of the files that they name."""
-        parts: list[object] = [self.keys.language, self.keys.max_error, self.fields]
-        return digest([*parts, *_files(self.fields)])[:16]
+        settings = [self.fields, self.groups, self.checks]
+        return digest([self.keys.language, self.keys.max_error, settings, *_files(settings)])[:16]
 
     def unknown_field(self, name: str) -> InputError:
         return InputError(f"the profile has no field '{name}'. {suggest(name, self.fields)}")

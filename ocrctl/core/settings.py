@@ -49,6 +49,8 @@ class ProfileKeys(PluginOptions):
     max_error: Share = 0.01
     defaults: dict[str, Any] = Field(default_factory=dict)
     fields: dict[str, Any] = Field(default_factory=dict)
+    groups: Any = None
+    checks: Any = None
     formats: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @field_validator("version")
@@ -155,12 +157,12 @@ def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
         if key in CHAINS:
             settings[key] = _merge_chain(old or [], value, where, key)
         elif key in SLOTS and (value is not None or key != "recognizer"):
-            settings[key] = _merge_plugin(old, value, where, key)
+            settings[key] = merge_plugin(old, value, where, key)
         elif key not in SLOTS:
             settings[key] = value
 
 
-def _merge_plugin(old: Settings | None, new: Any, where: str, written: str) -> Settings:
+def merge_plugin(old: Settings | None, new: Any, where: str, written: str) -> Settings:
     """Naming a plugin starts afresh. Options alone change the plugin that was there."""
     if isinstance(new, str):
         return {"use": new}
@@ -175,12 +177,12 @@ def _merge_chain(old: list[Settings], new: Any, where: str, written: str) -> lis
     """A list replaces the chain. A mapping changes some of its plugins, picked by name or by place."""
     if not isinstance(new, dict) or "use" in new:
         items = new if isinstance(new, list) else [] if new is None else [new]
-        return [_merge_plugin(None, item, where, written) for item in items]
+        return [merge_plugin(None, item, where, written) for item in items]
     chain = list(old)
     places = {label: place for place, spec in enumerate(chain) for label in (spec["use"], str(place))}
     for label, options in new.items():
         if label in places:
-            chain[places[label]] = _merge_plugin(chain[places[label]], options, f"{where}.{label}", label)
+            chain[places[label]] = merge_plugin(chain[places[label]], options, f"{where}.{label}", label)
         elif not where.startswith("defaults"):
             raise fault(where, label, f"'{label}' is not in the chain. {suggest(label, [s['use'] for s in chain])}")
     return chain

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from ocrctl.core.errors import PluginError
+from ocrctl.core.joint.bundles import Bundle
 from ocrctl.core.plan import Plan
 from ocrctl.core.spool import Packed, pack
 
-Task = tuple[str, Any, str]  # a field, a cell, and the file that holds it
+Task = tuple[str | Bundle, Any, str]  # a field and a cell, or a bundle and its cells, and the file that they are in
 
 _inherited: Plan  # in a worker process
 
@@ -82,6 +83,12 @@ def _leave_with_parent() -> None:
 
 
 def _work(tasks: Sequence[Task], plan: Plan | None) -> list[Packed]:
+    """The result for each cell, and a tuple of results for each bundle."""
     plan = plan or _inherited
     folders = {name: Path(name).parent for name in {name for _, _, name in tasks}}
-    return [pack(plan.corrector(field).correct(cell, folders[name])) for field, cell, name in tasks]
+    return [
+        pack(plan.corrector(owner).correct(content, folders[name]))
+        if isinstance(owner, str)
+        else tuple(map(pack, plan.joint_corrector(owner).correct(content, folders[name])))
+        for owner, content, name in tasks
+    ]

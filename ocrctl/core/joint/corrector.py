@@ -1,0 +1,83 @@
+"""The way from the cells of a bundle to their results: the groups first, and then the checks."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ocrctl.core.cells import tidy
+from ocrctl.core.contracts import Candidate
+from ocrctl.core.errors import OcrctlError
+from ocrctl.core.field import to_result
+from ocrctl.core.joint.bundles import Bundle
+from ocrctl.core.joint.checks import Term
+from ocrctl.core.joint.group import Group
+from ocrctl.core.lattice import Lattice
+from ocrctl.core.records import FieldResult, failed
+
+if TYPE_CHECKING:
+    from ocrctl.core.plan import Plan
+
+
+class JointCorrector:
+    """Corrects a bundle. As with a `Corrector`, the results are not gated yet, and a cell that fails does so alone."""
+
+    def __init__(self, plan: "Plan", bundle: Bundle) -> None:
+        fields = {column: plan.field_of(column) or "" for column in bundle.columns}
+        self._correctors = {column: plan.corrector(field) for column, field in fields.items()}
+        self._bare = {column for column, field in fields.items() if plan.is_bare(field)}
+        self._groups = []
+        for place, names, columns in bundle.groups:
+            named = dict(zip(names, columns, strict=True))
+            correctors = {name: self._correctors[column] for name, column in named.items()}
+            self._groups.append((Group(plan.table(place), correctors), named))
+        self._checks = [(plan.check(place, columns), columns) for place, _, columns in bundle.checks]
+
+    def correct(self, cells: Sequence[Any], folder: Path) -> list[FieldResult]:
+        results: dict[str, FieldResult] = {}
+        reads: dict[str, str] = {}
+        lattices: dict[str, Lattice] = {}
+        for (column, corrector), cell in zip(self._correctors.items(), cells, strict=True):
+            try:
+                reading = corrector.read(cell, folder)
+                reads[column] = tidy(reading.text)
+                if reads[column]:
+                    lattices[column] = corrector.lattice(reading)
+                else:
+                    results[column] = FieldResult("", "", 0.0, "empty")
+            except OcrctlError as error:
+                results[column] = failed(reads.get(column, cell), str(error))
+
+        found = self._grouped(lattices)
+        for column in lattices.keys() - found.keys():
+            try:
+                found[column] = self._correctors[column].candidates(lattices[column])
+            except OcrctlError as error:
+                results[column] = failed(reads[column], str(error))
+        self._check(found, lattices)
+        return [results.get(column) or to_result(reads[column], found[column]) for column in self._correctors]
+
+    def _grouped(self, lattices: dict[str, Lattice]) -> dict[str, Sequence[Candidate]]:
+        found: dict[str, Sequence[Candidate]] = {}
+        for group, named in self._groups:
+            present = {name: lattices[column] for name, column in named.items() if column in lattices}
+            if len(present) > 1 or any(named[name] in self._bare for name in present):
+                try:
+                    found |= {named[name]: candidates for name, candidates in group.candidates(present).items()}
+                except OcrctlError:
+                    continue  # a field's plugin failed, and will fail again, alone, when the field is taken by itself
+        return found
+
+    def _check(self, found: dict[str, Sequence[Candidate]], lattices: dict[str, Lattice]) -> None:
+        """Each check starts from what the earlier ones left. None can undo another's failure, or a group's doubt."""
+        grouped = (column for _, named in self._groups for column in named.values())
+        doubts = {column: found[column][0].doubt for column in grouped if self._checks and found.get(column)}
+        for check, columns in self._checks:
+            if all(column in found for column in columns):
+                weighed = check.apply([Term(lattices[column], found[column]) for column in columns])
+                if weighed is None:
+                    doubts |= {column: doubts.get(column) or check.failure for column in columns}
+                else:
+                    found.update(zip(columns, weighed, strict=True))
+        for column, doubt in doubts.items():
+            if doubt:
+                found[column] = [each._replace(doubt=doubt) for each in found[column]]
