@@ -35,6 +35,11 @@ def test_what_is_no_address_of_the_table_goes_to_review(forms, correct, read):
     assert statuses(correct(forms, **dict(zip(MISMATCHED, read, strict=True)))) == {"review"}
 
 
+def test_half_a_suffix_is_kept_for_review(forms, correct):
+    code = correct(forms, city="Boston", zip="O2108-12")["zip"]
+    assert (code.value, code.status) == ("02108-12", "review")
+
+
 def test_columns_are_paired_by_their_prefix(forms, correct):
     results = correct(
         forms, billing_city="Portland", shipping_city="Portland", billing_zip="04101", shipping_zip="10001"

@@ -39,9 +39,8 @@ def test_a_sum_picks_among_the_candidates(invoice):
 
 
 def test_a_sum_vouches_for_a_digit_that_could_not_be_read(invoice):
-    values, reasons = invoice("1#7.45", "20.10", "0", "157.55")
-    assert values[0] == "137.45"
-    assert not any("check" in (reason or "") for reason in reasons)
+    found = invoice("1#7.45", "20.10", "0", "157.55", overrides={"max_error": "5%"})
+    assert found == (["137.45", "20.10", "0", "157.55"], {None})
 
 
 @pytest.mark.parametrize("total", ["987.65", "150.00", "120.01"])

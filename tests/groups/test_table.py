@@ -1,6 +1,7 @@
 """A group over a table of the user's."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from ocrctl.core.calibration import IDENTITY, Calibration
 from ocrctl.core.joint import scoring
 from ocrctl.core.joint.evidence import Witness
 from ocrctl.core.joint.table import Column
+from ocrctl.core.joint.trigrams import Trigrams
 from ocrctl.core.profile import plan_of
 
 SPAIN = """
@@ -111,8 +113,14 @@ def test_the_kernel_scores_a_value_as_a_plain_edit_distance_does(load):
     best = chance("mdrxd", "madrid")
     smudged = scoring.SMUDGED * best**scoring.SMUDGED_SLIPS * math.exp(-6 * scoring.SMUDGED_CHARACTER)
     edits = witness.evidence(ocrctl.Lattice.from_text("mdrxd")).edits
-    (found,) = witness.score(edits, np.array(column.values(["Madrid"]), np.int32)).likelihoods
+    (found,) = witness.score(edits, np.array(column.values("Madrid"), np.int32)).likelihoods
     assert found == pytest.approx((1 - scoring.SMUDGED) * best + smudged, rel=1e-4)
+
+
+def test_the_trigram_gives_all_texts_a_chance_that_sums_to_one_at_most():
+    model = Trigrams(Trigrams.compile([a + b for a in "abcd" for b in "abcd"] * 500))
+    assert model.chance("ab") == pytest.approx(1 / 16, rel=0.1)
+    assert 0.9 < sum(model.chance("".join(text)) for size in range(5) for text in product("abcd", repeat=size)) <= 1
 
 
 def test_the_output_is_the_same_whatever_the_jobs(load, run, write):

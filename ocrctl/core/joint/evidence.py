@@ -1,6 +1,7 @@
 """What one field's reading says about the values of its column."""
 
 import math
+import threading
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import ErrorModel
-from ocrctl.core.folding import letters_and_digits
+from ocrctl.core.folding import fold, letters_and_digits
 from ocrctl.core.joint.scoring import SMUDGED, SMUDGED_CHARACTER, SMUDGED_SLIPS, score_values
 from ocrctl.core.joint.table import Column
 from ocrctl.core.lattice import Lattice
@@ -19,11 +20,10 @@ from ocrctl.core.search.jit import Array
 
 NEAREST = 12  # forms that are looked up for a reading
 LISTED = SearchSettings(beam=7.0, width=14.0, active=300)
-UNLISTED = SearchSettings(beam=0.0, width=3.0, ngram_width=3.0, active=3)
 SEPARATORS = " -'’."
 RANDOM_CHARACTER, RANDOM_SHARE = 1 / 30, 0.05  # unlisted text that looks nothing like the column
 RIGHT_IF_ALIKE, RIGHT_IF_RANDOM = 0.7, 0.1  # the chance that unlisted text was read rightly
-REMEMBERED = 256  # readings: enough for the provinces or states of a batch
+REMEMBERED = 512  # readings: enough for the provinces or states of a batch
 LEAST = 1e-300
 
 
@@ -66,8 +66,9 @@ class Witness:
         self.column = column
         listed = Constraint(column.listed, folded=True, separators=SEPARATORS)
         self._listed = Composer(error_model, listed)
-        self._unlisted = Composer(error_model, Constraint(column.unlisted, folded=True))
         self._channel = Channel(error_model, listed)
+        self._learned: set[int] = set()
+        self._learning = threading.Lock()
         self._of_text = lru_cache(REMEMBERED)(lambda text: self._weigh(Lattice.from_text(text)))
 
     def evidence(self, lattice: Lattice) -> Evidence:
@@ -79,19 +80,22 @@ class Witness:
 
     def _weigh(self, lattice: Lattice) -> Evidence:
         column = self.column
-        self._channel.learn(lattice.arcs["label"].tolist())
+        if not self._learned.issuperset(labels := lattice.arcs["label"].tolist()):
+            with self._learning:
+                self._channel.learn(labels)
+                self._learned.update(labels)
         alphabet, tables = column.listed.arrays["alphabet"], tuple(self._channel.tables)
         edits = compose_edits(lattice.arcs, lattice.nodes, tables, alphabet, 1.0, 1.0)[:2]  # type: ignore[arg-type]
 
-        as_read = column.values([lattice.text])
+        as_read = column.values(lattice.text)
         random_text = max(RANDOM_SHARE * RANDOM_CHARACTER ** len(lattice.text), LEAST)
-        alike = 0.0 if as_read else math.exp(-self._unlisted.search(lattice, 1, UNLISTED).cost)
+        alike = 0.0 if as_read else column.unlisted.chance(fold(lattice.text)) * math.exp(-lattice.cost)
         unlisted = random_text + alike, RIGHT_IF_RANDOM * random_text + RIGHT_IF_ALIKE * alike
 
         prior = float(column.listed.arrays["initial"][0])  # the same for every form
         ceiling = prior - math.log(random_text) + LISTED.beam
         found = self._listed.search(lattice, NEAREST, LISTED, ceiling).best
-        values = sorted({*as_read, *column.values(match.string for match in found)})
+        values = sorted({*as_read, *(value for match in found for value in column.values(match.string))})
         nearest = self.score(edits, np.array(values, np.int32))
         if found:
             ceiling = found[-1].cost if len(found) == NEAREST else min(found[0].cost + LISTED.beam, ceiling)

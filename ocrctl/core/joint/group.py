@@ -165,7 +165,7 @@ def _doubts(parts: Sequence[_Part], verdicts: Sequence[_Verdict]) -> list[str | 
         (value, confidence, _), column = verdict.candidates[0], part.witness.column
         if not verdict.fits:
             strays.add(part.name)
-            if not column.values([value]):
+            if not column.values(value):
                 unknown.add(part.name)
         elif part.evidence.is_listed and value != part.lattice.text and not offers(part.lattice, value):
             bent.add(part.name)

@@ -1,7 +1,9 @@
 """The constraint of a group: weighted rows, in arrays that can be mapped from the cache."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Any
 
@@ -11,9 +13,10 @@ from ocrctl.core.acceptor import Acceptor
 from ocrctl.core.builder import AcceptorBuilder
 from ocrctl.core.cache import Arrays
 from ocrctl.core.folding import fold, letters_and_digits
+from ocrctl.core.joint.trigrams import Trigrams
 from ocrctl.core.search.jit import Array
 
-ORDER = 3  # of the n-gram that scores what a column does not list
+REMEMBERED = 4096  # texts, with their values
 
 
 @dataclass(eq=False)
@@ -53,7 +56,7 @@ class Column:
         own = _within(f"{name}/", table.arrays)
         self.listed = Acceptor(_within("listed/", own))
         """Every form, folded, and all as likely."""
-        self.unlisted = Acceptor(_within("unlisted/", own))
+        self.unlisted = Trigrams(_within("unlisted/", own))
         """Any text, by how much it looks like them."""
         self.cells: Array = own["cells"]
         """The value in each row."""
@@ -62,15 +65,14 @@ class Column:
         self.forms = own["first_form"], own["chances"], own["first_symbol"], own["symbols"]
         self.index: tuple[Array, Array] = own["first_row"], own["rows"]
         """The rows that hold each value, the heaviest first."""
-        self._hashes, self._hashed = own["hashes"], own["hashed"].data
+        self.values = lru_cache(REMEMBERED)(self._values)
+        """The values that may be written as some text, whatever the case, accents and separators."""
+        self._hashes, self._hashed = own["hashes"].data, own["hashed"].data
         self._text, self._first_byte = own["text"].data, own["first_byte"].data
 
-    def values(self, texts: Iterable[str]) -> list[int]:
-        """The values that may be written as one of these texts, whatever the case, accents and separators."""
-        wanted = np.array([_hash(text) for text in texts], np.uint64)
-        hashes, values = self._hashes, self._hashed
-        spans = zip(hashes.searchsorted(wanted).tolist(), hashes.searchsorted(wanted, "right").tolist(), strict=True)
-        return [value for start, stop in spans for value in values[start:stop]]
+    def _values(self, text: str) -> list[int]:
+        wanted = _hash(text)
+        return list(self._hashed[bisect_left(self._hashes, wanted) : bisect_right(self._hashes, wanted)])
 
     def text(self, form: int) -> str:
         return str(self._text[self._first_byte[form] : self._first_byte[form + 1]], "utf-8")
@@ -82,14 +84,14 @@ def _compile_column(cells: list[str], weights: Array, spellings: Mapping[str, Ma
     texts = [text for forms in spellings.values() for text in forms]
     counts = [len(forms) for forms in spellings.values()]
     folded = [fold(text) for text in texts]
-    listed, unlisted = _acceptors(dict.fromkeys(folded, 1.0))
+    listed = _acceptor(folded)
     codes = np.frombuffer("".join(folded).encode("utf-32-le"), np.int32)
     hashes = np.array([_hash(text) for text in texts], np.uint64)
     encoded = [text.encode() for text in texts]
     by_hash = np.argsort(hashes, kind="stable")
     return {
         **_under("listed/", listed.arrays),
-        **_under("unlisted/", unlisted.arrays),
+        **_under("unlisted/", Trigrams.compile(dict.fromkeys(folded))),
         "cells": numbered,
         "shares": np.bincount(numbered, weights),
         "rows": np.argsort(numbered, kind="stable").astype(np.int32),
@@ -105,13 +107,11 @@ def _compile_column(cells: list[str], weights: Array, spellings: Mapping[str, Ma
     }
 
 
-def _acceptors(strings: Mapping[str, float]) -> tuple[Acceptor, Acceptor]:
-    listed, unlisted = AcceptorBuilder(), AcceptorBuilder()
-    listed.final(end := listed.state())
-    listed.values(0, end, strings)
-    unlisted.final(end := unlisted.state())
-    unlisted.ngram(0, end, strings, ORDER)
-    return listed.build(), unlisted.build()
+def _acceptor(strings: Iterable[str]) -> Acceptor:
+    builder = AcceptorBuilder()
+    builder.final(end := builder.state())
+    builder.values(0, end, dict.fromkeys(strings, 1.0))
+    return builder.build()
 
 
 def _starts(lengths: Any) -> Array:
