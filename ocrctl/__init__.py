@@ -25,6 +25,7 @@ _EXPORTS = {
     "folding": ["fold"],
     "fst.acceptors": ["compile_pattern", "read_fst"],
     "hooks": ["Plugin", "hookimpl"],
+    "joint.table": ["Table"],
     "lattice": ["Lattice"],
     "options": ["ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
     "reading": ["Reading"],
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from ocrctl.core.fst.acceptors import read_fst as read_fst
     from ocrctl.core.hooks import Plugin as Plugin
     from ocrctl.core.hooks import hookimpl as hookimpl
+    from ocrctl.core.joint.table import Table as Table
     from ocrctl.core.lattice import Lattice as Lattice
     from ocrctl.core.options import PluginOptions as PluginOptions
     from ocrctl.core.options import ProfilePath as ProfilePath
