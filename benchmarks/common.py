@@ -9,6 +9,7 @@ import string
 import subprocess
 import sys
 import time
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -38,6 +39,15 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
     return path
+
+
+def is_right(value: str, truth: str) -> bool:
+    """Whether the two are equal in their letters and digits, without regard to case and accents."""
+
+    def bare(text: str) -> list[str]:
+        return [char for char in unicodedata.normalize("NFD", text.casefold()) if char.isalnum()]
+
+    return bare(value) == bare(truth)
 
 
 def surname_counts() -> dict[str, int]:

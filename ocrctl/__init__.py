@@ -22,12 +22,14 @@ _EXPORTS = {
         "Recognizer",
     ],
     "errors": ["InputError", "MissingDependencyError", "OcrctlError", "PluginError", "ProfileError"],
+    "evaluation.compare": ["Comparison", "compare"],
+    "evaluation.evaluate": ["Evaluation", "evaluate"],
     "folding": ["fold"],
     "fst.acceptors": ["compile_pattern", "read_fst"],
     "hooks": ["Plugin", "hookimpl"],
     "joint.table": ["Table"],
     "lattice": ["Lattice"],
-    "options": ["ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
+    "options": ["nested", "ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
     "reading": ["Reading"],
     "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
     "tables": ["open_text", "read_delimited", "read_json", "read_rows", "read_table", "table_rows"],
@@ -37,7 +39,8 @@ _EXPORTS = {
     "profile": ["Profile", "load_profile"],
     "summary": ["Summary", "FieldSummary"],
 }
-_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+_MODULES = {name: f"core.{module}" for module, names in _EXPORTS.items() for name in names}
+_MODULES |= {"train": "training.train", "Training": "training.report", "FieldTraining": "training.report"}
 
 
 if TYPE_CHECKING:
@@ -56,6 +59,10 @@ if TYPE_CHECKING:
     from ocrctl.core.errors import OcrctlError as OcrctlError
     from ocrctl.core.errors import PluginError as PluginError
     from ocrctl.core.errors import ProfileError as ProfileError
+    from ocrctl.core.evaluation.compare import Comparison as Comparison
+    from ocrctl.core.evaluation.compare import compare as compare
+    from ocrctl.core.evaluation.evaluate import Evaluation as Evaluation
+    from ocrctl.core.evaluation.evaluate import evaluate as evaluate
     from ocrctl.core.field import Field as Field
     from ocrctl.core.folding import fold as fold
     from ocrctl.core.fst.acceptors import compile_pattern as compile_pattern
@@ -68,6 +75,7 @@ if TYPE_CHECKING:
     from ocrctl.core.options import ProfilePath as ProfilePath
     from ocrctl.core.options import ProfilePaths as ProfilePaths
     from ocrctl.core.options import Share as Share
+    from ocrctl.core.options import nested as nested
     from ocrctl.core.profile import Profile as Profile
     from ocrctl.core.profile import load_profile as load_profile
     from ocrctl.core.reading import Reading as Reading
@@ -92,11 +100,14 @@ if TYPE_CHECKING:
     from ocrctl.core.tables import read_table as read_table
     from ocrctl.core.tables import table_rows as table_rows
     from ocrctl.core.wordlists import read_lexicon as read_lexicon
+    from ocrctl.training.report import FieldTraining as FieldTraining
+    from ocrctl.training.report import Training as Training
+    from ocrctl.training.train import train as train
 else:
     __all__ = sorted(_MODULES)
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'ocrctl' has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"ocrctl.core.{_MODULES[name]}"), name)
+        value = globals()[name] = getattr(import_module(f"ocrctl.{_MODULES[name]}"), name)
         return value

@@ -40,6 +40,7 @@ def test_a_misreading_is_repaired_in_the_readings_spelling(forms, field, read, v
         ("name", "Venkataraman Oyelaran-Whitcombe"),
         ("name", "Smith, John Jr."),
         ("name", "JOHN Q. PUBLIC"),
+        ("name", "(Mrs) Ann Lee (Jr.)"),
         ("surname", "de la Cruz"),
         ("surname", "Van Dyke"),
         ("surname", "O’Neil"),

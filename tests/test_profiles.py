@@ -73,7 +73,7 @@ def test_any_changes_nothing(load):
 
 
 @pytest.mark.parametrize(
-    "table", ["read,written,probability\n#,W,0.3\nZZ,B,0.3\n", "Read;Written;Count\n#;W;3\nW;W;7\nZZ;B;2\n"]
+    "table", ["read,written,probability\n#,W,0.3\nZZ,B,0.3\n", "Read;Written;Count\n#;W;300\nW;W;700\nZZ;B;200\n"]
 )
 def test_a_confusion_table_decides(load, write, table):
     write("p/errors.csv", table)

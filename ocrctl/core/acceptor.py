@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ocrctl.core.cache import Arrays
 from ocrctl.core.search.tables import EPSILON
 
@@ -38,19 +40,31 @@ class Acceptor:
             seen.add((place, state))
             if place == len(symbols):
                 best = min(best, cost + float(self.arrays["states"]["final"][state]))
-            for symbol, target, price in self._arcs(state):
+            for symbol, target, price in arcs_of(self, state):
                 if symbol == EPSILON or symbols[place : place + 1] == [symbol]:
                     heapq.heappush(queue, (cost + price, place + (symbol != EPSILON), target))
         return best
 
-    def _arcs(self, state: int) -> Iterator[tuple[int, int, float]]:
-        """The `(symbol, target, cost)` of each arc that leaves a state, those reached by backing off included."""
-        states, arcs = self.arrays["states"], self.arrays["arcs"]
-        taken: set[int] = set()
-        extra = 0.0
-        while state >= 0:
-            own = [arc[:3] for arc in arcs[states["first"][state] : states["first"][state + 1]].tolist()]
-            yield from ((symbol, target, cost + extra) for symbol, target, cost in own if symbol not in taken)
-            taken.update([EPSILON], (symbol for symbol, _, _ in own))
-            extra += float(states["backoff_cost"][state])
-            state = int(states["backoff"][state])
+
+def arcs_of(acceptor: Acceptor, state: int) -> Iterator[tuple[int, int, float]]:
+    """The `(symbol, target, cost)` of each arc that leaves a state, those reached by backing off included."""
+    states, arcs = acceptor.arrays["states"], acceptor.arrays["arcs"]
+    taken: set[int] = set()
+    extra = 0.0
+    while state >= 0:
+        own = [arc[:3] for arc in arcs[states["first"][state] : states["first"][state + 1]].tolist()]
+        yield from ((symbol, target, cost + extra) for symbol, target, cost in own if symbol not in taken)
+        taken.update([EPSILON], (symbol for symbol, _, _ in own))
+        extra += float(states["backoff_cost"][state])
+        state = int(states["backoff"][state])
+
+
+def with_entry_costs(acceptor: Acceptor, plain: float, ngram: float) -> Acceptor:
+    """A copy in which each arc from the start costs more: by `ngram` if it enters an n-gram, or else by `plain`.
+
+    The bounds are not made anew, so a search is exact only if neither is negative.
+    """
+    states, arcs = acceptor.arrays["states"], acceptor.arrays["arcs"].copy()
+    first = arcs[: states["first"][1]]
+    first["cost"] += np.where(states["smooth"][first["target"]], ngram, plain)
+    return Acceptor({**acceptor.arrays, "arcs": arcs})

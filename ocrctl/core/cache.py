@@ -6,7 +6,9 @@ import logging
 import mmap
 import os
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -22,6 +24,7 @@ Arrays = Mapping[str, NDArray[Any]]
 
 _MAGIC = b"ocrctl arrays 1\n"
 _ALIGN = 64
+_scratch: ContextVar[Path | None] = ContextVar("scratch", default=None)
 log = logging.getLogger("ocrctl")
 
 
@@ -54,10 +57,12 @@ def cached(name: str, sources: Iterable[object], build: Callable[[], Arrays]) ->
     `sources` lists all that the result depends on: paths, whose content counts, and values with a stable `repr`.
     `name` is shown to the user. If the cache cannot be written, the arrays are built each time.
     """
-    path = cache_folder() / "arrays" / digest([code_digest(), name, *sources])
-    try:
-        return _load(path)
-    except (OSError, ValueError):
+    key, scratch = digest([code_digest(), name, *sources]), _scratch.get()
+    for folder in filter(None, (cache_folder() / "arrays", scratch)):
+        path = folder / key
+        with suppress(OSError, ValueError):
+            return _load(path)
+    if not scratch:
         log.info("Compiling %s; later runs will find it in the cache.", name)
     arrays = build()
     try:
@@ -68,6 +73,16 @@ def cached(name: str, sources: Iterable[object], build: Callable[[], Arrays]) ->
     except OSError as error:
         log.warning("The cache in %s cannot be written (%s). Set OCRCTL_CACHE.", cache_folder(), error.strerror)
         return arrays
+
+
+@contextmanager
+def scratch_cache(folder: Path) -> Iterator[None]:
+    """Within the block, keep newly compiled arrays in `folder`, and say nothing of them: they are only trials."""
+    token = _scratch.set(folder)
+    try:
+        yield
+    finally:
+        _scratch.reset(token)
 
 
 def _save(arrays: Arrays, file: BinaryIO) -> None:

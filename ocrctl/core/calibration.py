@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import Sequence
+from itertools import pairwise
+from operator import mul
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -17,22 +19,24 @@ from ocrctl.core.summary import FieldSummary
 
 KNOTS = (-2.0, 0.0, 2.0, 4.0, 6.0)  # the log-odds at which the curve may bend
 EXTREME = 12.0  # log-odds
-FEATURES = len(KNOTS) + 6
-IDENTITY = (0.0, *[1.0] * (len(KNOTS) + 1), 0.0, 0.0, 0.0, 0.0)
+FEATURES = len(KNOTS) + 7
+IDENTITY = (0.0, *[1.0] * (len(KNOTS) + 1), 0.0, 0.0, 0.0, 0.0, 0.0)
 
 LEAST_BATCH = 30  # values, below which a batch is not compared
 UNLIKE = 1.5  # a batch is unlike the sample if it is this many times as doubtful, or as little
 
 
-def features(posterior: float, read: str, value: str, lattice_cost: float) -> list[float]:
+def features(best: Candidate, read: str, lattice_cost: float) -> list[float]:
     """What the chance of being right is taken to depend on: a constant, the log-odds piece by piece, and the rest."""
+    value, posterior, doubt = best
     odds = math.log(max(posterior, 1e-9) / max(1 - posterior, 1e-9))
     odds = min(max(odds, -EXTREME), EXTREME)
     edges = (-EXTREME, *KNOTS, EXTREME)
-    pieces = [min(max(odds, low), high) - min(max(0.0, low), high) for low, high in zip(edges, edges[1:], strict=False)]
+    pieces = [min(max(odds, low), high) - min(max(0.0, low), high) for low, high in pairwise(edges)]
     before, after = letters_and_digits(read), letters_and_digits(value)
     changed, resized = before != after, len(before) != len(after)
-    return [1.0, *pieces, changed, resized, math.log(max(len(after), 1) / 6), math.log1p(max(lattice_cost, 0))]
+    flags = map(float, (changed, resized, doubt is not None))
+    return [1.0, *pieces, *flags, math.log(max(len(after), 1) / 6), math.log1p(max(lattice_cost, 0))]
 
 
 class Calibration(PluginOptions):
@@ -61,9 +65,7 @@ class Calibration(PluginOptions):
         if not candidates:
             return candidates
         best, *rivals = candidates
-        odds = sum(
-            map(float.__mul__, self.weights, map(float, features(best.confidence, read, best.value, lattice_cost)))
-        )
+        odds = sum(map(mul, self.weights, features(best, read, lattice_cost)))
         confidence = 1 / (1 + math.exp(min(-odds, 700)))
         scale = (1 - confidence) / max(1 - best.confidence, sum(each.confidence for each in rivals), 1e-5)
         scaled = [Candidate(value, min(share * scale, confidence), doubt) for value, share, doubt in rivals]

@@ -27,10 +27,10 @@ def fault(key: str, written: object, problem: str) -> ProfileError:
     return ProfileError(f"{origin}{key}: {problem}" if key else f"{origin}{problem}")
 
 
-def validate(model: type[Model], values: Mapping[str, Any], key: str, owner: object = None) -> Model:
+def validate(model: type[Model], values: Mapping[str, Any], key: str, owner: object = None, host: "Host | None" = None) -> Model:
     """The model for some keys of a profile, or an error about the first that is wrong."""
     try:
-        return model.model_validate(values)
+        return model.model_validate(values, context=(host, key))
     except ValidationError as error:
         first = error.errors()[0]
     name = str(first["loc"][0]) if first["loc"] else ""
@@ -136,7 +136,7 @@ class Host:
         entry = self.find(kind, spec["use"], key)
         values = {name: value for name, value in (inherited or {}).items() if name in entry.options.model_fields}
         values |= {name: value for name, value in spec.items() if name != "use"}
-        return Choice(entry, validate(entry.options, values, key, spec["use"]), key, spec["use"])
+        return Choice(entry, validate(entry.options, values, key, spec["use"], self), key, spec["use"])
 
     def _add(self, module: object, provider: str) -> None:
         earlier = self._manager.get_plugins()

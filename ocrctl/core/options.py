@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationInfo
 
 DATA = Path(__file__).parent.parent / "data"
 SHIPPED = "ocrctl:"
@@ -44,6 +44,19 @@ def describe(model: type[BaseModel]) -> dict[str, str]:
                     case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))) if name in helps:
                         helps[name] = " ".join(text.split())
     return helps
+
+
+def nested(kind: str) -> PlainValidator:
+    """For `Annotated[Callable[[], T], nested(kind)]`: an option that names another plugin, and gives its builder."""
+
+    def choose(spec: object, info: ValidationInfo) -> object:
+        spec = {"use": spec} if isinstance(spec, str) else spec
+        if not isinstance(spec, dict) or not isinstance(spec.get("use"), str) or not info.context:
+            raise ValueError("expected a plugin's name, or {use: name, option: value}, in a profile")
+        host, key = info.context
+        return host.choose(kind, spec, f"{key}.{info.field_name}").build
+
+    return PlainValidator(choose)
 
 
 def resolve_path(written: object) -> Path:

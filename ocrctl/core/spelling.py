@@ -2,14 +2,14 @@
 
 from ocrctl.core.folding import LIGATURES, fold
 
+_CLOSING = (".", ")")  # the separators that may end a value, as in "Jr."; any other there is a speck
+
 
 def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
     """`string`, with the inner `separators` of `read` and, if it is `folded`, the case and accents of `read`."""
     if not folded and not separators:
         return string
-    if (
-        folded and read.isascii() and read.isalpha() and string.isascii() and string.isalpha()
-    ):  # the usual case, quickly
+    if folded and (both := read + string).isascii() and both.isalpha():  # the usual case, quickly
         if read.isupper() or read.islower():
             return string.upper() if read.isupper() else string.lower()
         if read.istitle():
@@ -27,10 +27,10 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
             pieces.insert(place + 1, "")
     chars: list[str] = []
     new: list[int] = []
-    end, was = 0, None
+    end = 0
     for was, now in _align(seen, wanted, separators):
         if now is None:
-            if was is not None and seen[was] in separators and chars:
+            if was is not None and seen[was] in separators and (chars or seen[was] == "("):
                 chars.append(pieces[was])
         elif folded and was is not None and seen[was] == wanted[now]:
             chars.append(pieces[was])
@@ -41,8 +41,7 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
             end = len(chars)
     if folded:
         _match_case(chars, new, read)
-    stop = "." if "." in separators and read.endswith(".") and was != len(seen) - 1 else ""  # as in "Jr."
-    return "".join(chars[:end]) + stop
+    return "".join(chars[:end] + [char for char in chars[end:] if char in _CLOSING])
 
 
 def _align(seen: str, wanted: str, separators: str) -> list[tuple[int | None, int | None]]:
@@ -63,7 +62,7 @@ def _align(seen: str, wanted: str, separators: str) -> list[tuple[int | None, in
                 pairs.extend((skipped, None) for skipped in range(done, was))
                 done = was + 1
             pairs.append((was, first + step if first + step < last else None))
-    return pairs
+    return pairs + [(skipped, None) for skipped in range(done, len(seen))]
 
 
 def _match_case(chars: list[str], new: list[int], read: str) -> None:

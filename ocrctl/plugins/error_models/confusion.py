@@ -1,14 +1,15 @@
-"""Confusions from a table of `read,written,count` or `read,written,probability`."""
+"""Confusions from a table of `read,written,count` or `read,written,probability`, on top of another error model."""
 
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Annotated
 
 from pydantic import Field
 
-from ocrctl import ErrorModel, PluginOptions, ProfileError, ProfilePath, read_rows
+from ocrctl import ErrorModel, PluginOptions, ProfileError, ProfilePath, nested, read_rows
 
 Edit = tuple[str, str]  # read, written
 
@@ -16,26 +17,56 @@ Edit = tuple[str, str]  # read, written
 class Options(PluginOptions):
     path: ProfilePath
     """A table with the columns `read`, `written`, and `probability` or `count`. An empty cell stands for nothing."""
-    keep: float = Field(0.95, gt=0, le=1)
-    """The chance that a character which the table does not mention is read rightly."""
-    unlisted: float = Field(0.0002, ge=0, lt=1)
-    """The chance of each edit of one character that the table does not list."""
+    prior: Annotated[Callable[[], ErrorModel], nested("error_model")] = Field("shapes", validate_default=True)  # type: ignore[assignment]
+    """The error model for what the table does not list. Counts are smoothed toward it."""
+    strength: float = Field(100, gt=0)
+    """How many sightings of each written character the prior is worth, beside the counts."""
+    dropped: float = Field(1, gt=0)
+    """Multiplies the chance that a character is dropped."""
+    added: float = Field(1, gt=0)
+    """Multiplies the chance that a character is added."""
 
 
 class Confusion:
-    def __init__(self, chances: dict[Edit, float], options: Options) -> None:
-        self._chances, self._options = chances, options
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._prior = options.prior()
+        self._prior_rules = {(read, written): chance for read, written, chance in self._prior.rules()}
+        self._numbers, are_counts = _read(options.path)
+        self._totals = self._sightings() if are_counts else None
 
     def probability(self, read: str, written: str, /) -> float:
-        return self._chances.get((read, written), self._options.keep if read == written else self._options.unlisted)
+        chance = self._blend((read, written), self._prior.probability(read, written))
+        if read and written:
+            return chance
+        return min(chance * (self._options.added if read else self._options.dropped), 0.5)
 
     def rules(self) -> Iterable[tuple[str, str, float]]:
-        return [(*edit, chance) for edit, chance in self._chances.items() if max(map(len, edit)) > 1]
+        for edit in dict.fromkeys([*self._prior_rules, *self._numbers]):
+            if max(map(len, edit)) > 1 and edit[0] != edit[1]:
+                yield *edit, self._blend(edit, self._prior_rules.get(edit, 0.0))
+
+    def _blend(self, edit: Edit, prior: float) -> float:
+        if self._totals is None:
+            return self._numbers.get(edit, prior)
+        strength = self._options.strength
+        return (self._numbers.get(edit, 0.0) + strength * prior) / (self._totals.get(edit[1], 0.0) + strength)
+
+    def _sightings(self) -> dict[str, float]:
+        """How often each thing was written: the sum of its rows. Nothing, in `written`, stands after every character."""
+        totals: dict[str, float] = defaultdict(float)
+        for (_, written), count in self._numbers.items():
+            totals[written] += count
+        for written in totals:
+            if len(written) == 1 and (written, written) not in self._numbers:  # its right readings were not counted
+                self._numbers[written, written] = self._options.strength * self._prior.probability(written, written)
+                totals[written] += self._numbers[written, written]
+        totals[""] += math.fsum(total for written, total in totals.items() if len(written) == 1)
+        return dict(totals)
 
 
 def build(options: Options) -> ErrorModel:
-    numbers, are_counts = _read(options.path)
-    return Confusion(_from_counts(numbers, options.keep) if are_counts else numbers, options)
+    return Confusion(options)
 
 
 def _read(path: Path) -> tuple[dict[Edit, float], bool]:
@@ -62,20 +93,3 @@ def _read(path: Path) -> tuple[dict[Edit, float], bool]:
         if not read and len(written) != 1:
             raise ProfileError(f"{path}: line {line}: where nothing was read, one character must be written")
     return dict(numbers), measure == "count"
-
-
-def _from_counts(counts: dict[Edit, float], keep: float) -> dict[Edit, float]:
-    """Each count over that of all readings of the same writing. For an added character, that is all the writing.
-
-    Where the table does not count the right readings, they are taken to be the share `keep`.
-    """
-    totals: dict[str, float] = defaultdict(float)
-    for (_, written), count in counts.items():
-        totals[written] += count
-    for written in totals:
-        if (written, written) not in counts:
-            totals[written] /= max(1 - keep, 1e-6)
-    totals[""] = (
-        max(totals[""] * (1 - keep), math.fsum(totals[each] for each in totals if len(each) == 1)) or totals[""]
-    )
-    return {edit: count / totals[edit[1]] for edit, count in counts.items() if count}

@@ -13,6 +13,7 @@ from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, Profile
 from ocrctl.plugins.constraints.lexicon.spellings import Spellings
 
 JOINTS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
+POWER, MOST_EMPHASIS = 0.5, 10
 
 
 class Options(PluginOptions):
@@ -48,7 +49,7 @@ class Lexicon(Constraint):
     options: Options
 
     def entries(self) -> Mapping[str, float]:
-        return _mixed(self.options)
+        return _mixed(self.options)[0]
 
     def spell(self, string: str, read: str) -> str:
         listed = self.spellings.of(string)
@@ -74,18 +75,28 @@ def build(options: Options) -> Constraint:
     )
 
 
-def _mixed(options: Options) -> dict[str, float]:
+def _mixed(options: Options) -> tuple[dict[str, float], dict[str, float]]:
+    """The weight of each value in the mix, and how much its folded form counts as an example for the n-gram.
+
+    An example counts once however common it is, since unlisted values are like the rare ones. But those of a short
+    list with a large share count for more, or a long list would drown them.
+    """
+    lists = [read_lexicon(path, options.column, options.encoding) for path in options.path]
+    shares = options.shares or [1.0] * len(lists)
+    thinnest = min(share / len(counts) for counts, share in zip(lists, shares, strict=True))
     spelled: dict[str, float] = defaultdict(float)
-    for path, share in zip(options.path, options.shares or [1.0] * len(options.path), strict=True):
-        counts = read_lexicon(path, options.column, options.encoding)
-        scale = share / sum(counts.values())
+    examples: dict[str, float] = {}
+    for counts, share in zip(lists, shares, strict=True):
+        scale, emphasis = share / sum(counts.values()), min((share / len(counts) / thinnest) ** POWER, MOST_EMPHASIS)
         for value, count in counts.items():
             spelled[value] += count * scale
-    return spelled
+            folded = fold(value)
+            examples[folded] = max(examples.get(folded, 0.0), emphasis)
+    return spelled, examples
 
 
 def _compile(options: Options) -> dict[str, Any]:
-    spelled = _mixed(options)
+    spelled, examples = _mixed(options)
     weights: dict[str, float] = defaultdict(float)
     for value, weight in spelled.items():
         weights[fold(value)] += weight
@@ -96,7 +107,7 @@ def _compile(options: Options) -> dict[str, Any]:
     builder.values(0, end, weights, -math.log(1 - escape))
     builder.final(end, -math.log(1 - compound))
     if escape:
-        builder.ngram(0, end, dict.fromkeys(weights, 1.0), options.order, -math.log(escape))
+        builder.ngram(0, end, examples, options.order, -math.log(escape))
     for joint, share in JOINTS.items() if compound else ():
         state = end
         for char in joint[:-1]:

@@ -14,6 +14,7 @@ from ocrctl.plugins.postprocessors.wfst.digits import guesses_a_digit
 LEAST_ALPHABET = 30  # text outside the language is taken to be random over at least this many characters
 ONE_LENGTH = 0.1  # the chance that such text has a given length
 LONG = 15  # from this length on, the beginnings of a shorter form can crowd the right one out of `width`
+FEW = 30  # beginnings of each length, when searching again with no width
 RIGHT_AS_READ = 0.2  # of what lies outside the language, the share that was read rightly
 
 
@@ -30,11 +31,15 @@ class Options(PluginOptions):
     """Leave out values that cost this much more than the best; 7 is about a thousand times less likely."""
     width: float | None = pydantic.Field(None, ge=0)
     """Give up a beginning that costs this much more than the best one as long; by default `beam` + 5."""
+    leave_weight: float = pydantic.Field(1.0, gt=0, le=1e6)
+    """Multiplies the probability of the value as read. Over 1, a first change is harder than a second."""
+    change: bool = True
+    """With false, every value stays as read, and the search gives only its confidence and its rivals."""
 
 
 class Wfst:
     def __init__(self, options: Options) -> None:
-        self._n = options.n
+        self._n, self._change, self._leave = options.n, options.change, options.leave_weight
         self._settings = SearchSettings(
             hypothesis_weight=options.hypothesis_weight,
             error_weight=options.error_weight,
@@ -53,7 +58,8 @@ class Wfst:
         n, ceiling = max(self._n, 5), outside_cost + self._settings.beam
         found = checked_search(lattice, field, n, self._settings, ceiling)
         if found.cost > outside_cost and len(read) >= LONG:
-            found = checked_search(lattice, field, n, replace(self._settings, width=math.inf), ceiling)
+            again = checked_search(lattice, field, n, replace(self._settings, width=math.inf, active=FEW), ceiling)
+            found = min(found, again, key=lambda each: each.cost)
 
         inside = _share(found.cost, outside_cost)
         total = inside * found.total + 1 - inside or 1.0
@@ -63,15 +69,23 @@ class Wfst:
             value = constraint.spell(string, read)
             entry = values.setdefault(constraint.key(value), [value, 0.0, None if passed else unknown])
             entry[1] += inside * mass / total
-        values.setdefault(constraint.key(read), [read, 0.0, unknown])[1] += RIGHT_AS_READ * (1 - inside) / total
+        as_read = values.setdefault(constraint.key(read), [read, 0.0, unknown])
+        as_read[1] += RIGHT_AS_READ * (1 - inside) / total
 
-        ranked = sorted(values.values(), key=lambda entry: -entry[1])[: self._n]
+        if self._leave != 1:
+            whole = 1 + as_read[1] * (self._leave - 1)
+            for entry in values.values():
+                entry[1] *= (self._leave if entry is as_read else 1) / whole
+
+        ranked = sorted(values.values(), key=lambda entry: -entry[1])
+        if not self._change:
+            ranked = [[read, *as_read[1:]], *(entry for entry in ranked if entry is not as_read)]
         best = ranked[0]
         if not found.complete:
             best[1:] = min(best[1], RIGHT_AS_READ), "the search reached its limit of work"
         elif best[0] != read and not (best[2] or found.checked or constraint.checks_digits):
             best[2] = "a digit was guessed, and nothing can check it" if guesses_a_digit(best[0], lattice) else None
-        return list(map(Candidate._make, ranked))
+        return list(map(Candidate._make, ranked[: self._n]))
 
     def _outside_cost(self, lattice: Lattice, constraint: Constraint) -> float:
         """The cost of the rival that always competes: that the field holds nothing that the constraint knows."""

@@ -1,0 +1,64 @@
+"""`ocrctl train`."""
+
+import sys
+import time
+from typing import Annotated
+
+import typer
+
+import ocrctl
+from ocrctl.commands import common
+
+
+def train(
+    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files of records; - is standard input.")],
+    profile: common.ProfileName,
+    output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The profile folder to write.")],
+    truth: Annotated[
+        str | None, typer.Option(metavar="T", help="The true values, by id. Without it, adapt to the batch alone.")
+    ] = None,
+    max_error: common.MaxError = None,
+    jobs: common.Jobs = 0,
+    field: common.BareField = None,
+    overrides: common.Overrides = None,
+    input_format: common.InputFormat = None,
+    encoding: common.Encoding = None,
+    delimiter: common.Delimiter = None,
+    header_row: common.HeaderRow = None,
+    sheet: common.Sheet = None,
+) -> None:
+    """Fit a profile to your records: its errors, its values, its weights and its confidences."""
+    started = time.perf_counter()
+    keys = common.parse_overrides(
+        overrides, max_error, encoding=encoding, delimiter=delimiter, header_row=header_row, sheet=sheet
+    )
+    training = ocrctl.train(
+        inputs,
+        ocrctl.load_profile(profile, keys),
+        output,
+        truth=truth,
+        input_format=input_format,
+        field=field,
+        jobs=jobs,
+        progress=lambda name: print(f"Trained {name} ({time.perf_counter() - started:.0f} s).", file=sys.stderr),
+    )
+    _print_account(training, has_truth=truth is not None)
+    print(f"Wrote {output}. Use it with: ocrctl correct INPUT --profile {output}")
+    raise typer.Exit(1 if training.unreadable else 0)
+
+
+def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
+    rows: list[list[str]] = [["field", "values", *(["right as read", "corrected"] * has_truth), "calibrated on"]]
+    for name, own in training.fields.items():
+        shares = [f"{share:.1%}" for share in (own.right_as_read, own.right) if share is not None]
+        rows.append([name, f"{own.values:,}", *shares, own.calibration or "nothing"])
+    common.print_table(rows, "<>>><" if has_truth else "<><")
+    if has_truth:
+        print("Each share is of values held out from the counts. The weights were tuned on some of them.")
+    if training.added:
+        print(f"No field type, so a list was built from the data: {', '.join(training.added)}.")
+    for name, own in training.fields.items():
+        if own.left_alone:
+            print(f"Correction broke more values of {name} than it fixed, so the profile leaves {name} as read.")
+    if training.unreadable:
+        print(f"warning: {common.plural(training.unreadable, 'cell')} could not be read.", file=sys.stderr)

@@ -1,0 +1,47 @@
+"""The cells that training learns from, read once and kept by field."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from ocrctl.core import limits
+from ocrctl.core.cells import tidy
+from ocrctl.core.errors import OcrctlError
+from ocrctl.core.plan import Plan
+from ocrctl.core.reading import Reading
+from ocrctl.core.records import Record
+
+
+class Example(NamedTuple):
+    reading: Reading
+    read: str
+    truth: str
+    """Empty if it is not known."""
+    record: int
+    """The record's place in the input, which decides its fold."""
+
+
+def gather(plan: Plan, pairs: Iterable[tuple[Record, Mapping[str, str] | None]]) -> tuple[dict[str, list[Example]], int]:
+    """The examples of each field, and the number of cells that could not be read. Empty cells teach nothing."""
+    examples: dict[str, list[Example]] = {}
+    unreadable = 0
+    for number, (record, truths) in enumerate(pairs):
+        for column, cell in record.cells.items():
+            field, truth = plan.field_of(column), tidy((truths or {}).get(column, ""))
+            if field is None or (truths is not None and not truth):
+                continue
+            corrector = plan.corrector(field)
+            try:
+                reading = None if record.error else corrector.read(cell, Path(record.input).parent)
+            except OcrctlError:
+                reading = None
+            if reading is None or max(len(reading.text), len(truth)) > limits.FIELD_LENGTH:
+                unreadable += 1
+            elif read := tidy(reading.text):
+                examples.setdefault(field, []).append(Example(reading, read, truth, number))
+    return examples, unreadable
+
+
+def thinned(examples: list[Example], most: int) -> list[Example]:
+    """At most so many, spread evenly."""
+    return [examples[place * len(examples) // most] for place in range(most)] if len(examples) > most else examples

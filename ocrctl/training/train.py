@@ -1,0 +1,94 @@
+"""`train`: from a batch, with or without its truth, to a profile folder."""
+
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from ocrctl.core.cache import scratch_cache
+from ocrctl.core.documents import locate
+from ocrctl.core.errors import InputError
+from ocrctl.core.evaluation.truth import Truth
+from ocrctl.core.inputs import Inputs, StrPath, as_names
+from ocrctl.core.plan import Plan
+from ocrctl.core.pool import map_jobs, usable_cores
+from ocrctl.core.profile import Profile, plan_of
+from ocrctl.core.records import Record
+from ocrctl.core.settings import BASE_TYPE
+from ocrctl.training.examples import gather
+from ocrctl.training.folder import field_folders, new_folder, write_profile
+from ocrctl.training.recipe import Recipe
+from ocrctl.training.report import Trained, Training
+from ocrctl.training.supervised import Folds, learn
+from ocrctl.training.unsupervised import adapt
+
+LEAST = 10  # examples, for a field to be trained
+REPEATED = 0.3  # without truth, a column gets a list if this share of its cells repeat others
+
+Labelled = Sequence[tuple[Record, Mapping[str, str] | None]]
+
+
+def train(
+    inputs: StrPath | Iterable[StrPath],
+    profile: Profile,
+    output: StrPath,
+    *,
+    truth: StrPath | None = None,
+    input_format: str | None = None,
+    field: str | None = None,
+    jobs: int = 1,
+    progress: Callable[[str], None] | None = None,
+) -> Training:
+    """Fit a profile to some records, and write the result as the folder `output`, which `load_profile` takes.
+
+    With `truth`, it learns from the true values; without, it adapts to the batch. `progress` is told the name of each
+    field as it is finished. The other arguments are those of `Profile.correct_files`.
+    """
+    plan = plan_of(profile)
+    with new_folder(Path(output)) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
+        records = Inputs(plan, as_names(inputs), input_format, field, any_columns=True).records()
+        pairs: Labelled = (
+            [(record, None) for record in records]
+            if truth is None
+            else list(Truth.read(plan, os.fspath(truth), field).pair(records))
+        )
+        added = _untyped_columns(plan, pairs)
+        layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
+        plan = Plan(plan.name, [*plan.layers, layer], plan.host)
+        examples, unreadable = gather(plan, pairs)
+        examples = {name: own for name, own in examples.items() if len(own) >= LEAST}
+        if not examples:
+            raise InputError(f"no field has the {LEAST} values that training needs. The fields: {', '.join(plan.fields)}.")
+        for name in examples:
+            plan.corrector(name).candidates(plan.corrector(name).lattice(examples[name][0].reading))  # compile once
+        folds = None if truth is None else Folds(examples)
+        folders, scratches = (field_folders(parent, list(examples)) for parent in (folder, Path(temporary)))
+
+        def work(name: str) -> Trained:
+            recipe, places = Recipe(plan, name), (scratches[name], folders[name])
+            with scratch_cache(scratches[name] / "cache"):
+                return learn(recipe, folds, *places) if folds else adapt(recipe, examples[name], *places)
+
+        trained = {}
+        for name, own in zip(examples, map_jobs(work, list(examples), jobs or usable_cores()), strict=True):
+            trained[name] = own
+            if progress:
+                progress(name)
+        write_profile(plan, trained, folders, folder)
+    return Training({name: own.account for name, own in trained.items()}, added, unreadable)
+
+
+def _untyped_columns(plan: Plan, pairs: Labelled) -> list[str]:
+    """The columns that the profile does not know, but that there is enough to learn about."""
+    texts: dict[str, Counter[str]] = {}
+    for record, truths in pairs:
+        for column, cell in (record.cells if truths is None else truths).items():
+            if column != "id" and not plan.field_of(column) and cell and isinstance(cell, str) and cell.strip():
+                texts.setdefault(column, Counter())[cell] += 1
+    has_truth = any(truths is not None for _, truths in pairs)
+    return [
+        column
+        for column, counts in texts.items()
+        if counts.total() >= LEAST and (has_truth or len(counts) <= (1 - REPEATED) * counts.total())
+    ]

@@ -1,0 +1,124 @@
+"""Adapting a field to a batch with no truth, and calibrating it on corrupted entries of its own constraint."""
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from ocrctl.core.calibration import Calibration
+from ocrctl.core.field import Corrector
+from ocrctl.core.folding import fold
+from ocrctl.core.reading import Reading
+from ocrctl.training.calibrating import calibrate, try_out
+from ocrctl.training.confusions import Pair, count_confusions
+from ocrctl.training.examples import Example, thinned
+from ocrctl.training.mixing import estimate_mix
+from ocrctl.training.recipe import Learned, Recipe, folded_shares
+from ocrctl.training.report import FieldTraining, Trained
+from ocrctl.training.sampling import Misreader, Values
+
+ROUNDS = 4
+MOST_ADAPTED = 10_000  # examples a field
+CORRUPTED = 20_000  # entries to calibrate a list on; other constraints are slower, and get a quarter
+GARBLED = 0.2  # the thesis's share of entries that are garbled, so that hopeless readings are in the sample
+FAINT = 1e-6  # the count of a value that only its own reading vouches for: enough to teach the n-gram
+COMMONER = 3  # times
+ORDER = 4  # a longer n-gram would learn the batch's errors by heart
+
+
+def adapt(recipe: Recipe, examples: list[Example], scratch: Path, folder: Path) -> Trained:
+    """Expectation–maximisation: weigh each reading's candidates, count them as if they were the truth, and repeat."""
+    sample = thinned(examples, MOST_ADAPTED)
+    listed = folded_shares(recipe.constraint.entries().items())
+    settings = recipe.given
+    if recipe.takes_list and not recipe.has_list:  # the readings themselves are the first guess at the values
+        likely = _without_variants(Counter(example.read for example in sample))
+        guesses = [[(example.read, example.read, 1.0)] for example in sample if example.read in likely]
+        settings = recipe.write(replace(_maximise(recipe, listed, guesses), confusions={}), scratch / "0")
+    for round_ in range(1, ROUNDS + 1) if recipe.searches else ():
+        learned = _maximise(recipe, listed, _expect(recipe.corrector(settings), sample))
+        settings = recipe.write(learned, folder if round_ == ROUNDS else scratch / str(round_))
+
+    capitals = sum(not any(map(str.islower, example.read)) for example in sample) / len(sample)
+    count = CORRUPTED if recipe.takes_list else CORRUPTED // 4
+    source = "entries corrupted as in the training batch"
+    calibration = self_calibrate(recipe.corrector(settings), count, source, capitals) if recipe.searches else None
+    return Trained(settings, calibration, FieldTraining(len(examples), calibration=calibration and calibration.source))
+
+
+def self_calibrate(corrector: Corrector, count: int, source: str, capitals: float = 0.5) -> Calibration | None:
+    """Calibrate on entries drawn from the constraint and misread by the error model; None if none can be drawn.
+
+    The garbled ones count only as much as the constraint expects such readings.
+    """
+    dice, constraint = random.Random(0), corrector.field.constraint
+    values, misreader = Values(constraint, dice), Misreader(corrector.field.error_model, dice)
+    examples, weights = [], []
+    for number in range(count):
+        if (value := values.draw(dice.random() < capitals)) is None:
+            return None
+        is_garbled = dice.random() < GARBLED
+        if read := (misreader.garble(value) if is_garbled else misreader.misread(value)).strip():
+            examples.append(Example(Reading(read), read, value, number))
+            weights.append(constraint.outside * (1 - GARBLED) / GARBLED if is_garbled else 1.0)
+    return calibrate(try_out(corrector, examples), source, weights)
+
+
+def _without_variants(counts: Counter[str]) -> set[str]:
+    """The readings but for those close to a much commoner one. A habitual error would otherwise stay a value."""
+    common = [read for read, count in counts.most_common(2000) if count >= COMMONER]
+
+    def is_variant(read: str) -> bool:
+        near = process.extract(read, common, scorer=Levenshtein.distance, score_cutoff=min(len(read) // 5, 2), limit=None)
+        return any(counts[other] >= COMMONER * counts[read] for other, _, _ in near)
+
+    return {read for read in counts if not is_variant(read)}
+
+
+def _expect(corrector: Corrector, examples: Iterable[Example]) -> list[list[Pair]]:
+    """For each example, what may have been written, with its chance."""
+    known: dict[object, list[Pair]] = {}
+    guesses = []
+    for reading, read, _, number in examples:
+        key = read if reading.alternatives is None and reading.ctc is None else number
+        if key not in known:
+            found = corrector.candidates(corrector.lattice(reading))
+            total = max(sum(each.confidence for each in found), 0.5)
+            known[key] = [(read, each.value, each.confidence / total) for each in found if each.confidence > 0.001]
+        guesses.append(known[key])
+    return guesses
+
+
+def _maximise(recipe: Recipe, listed: Mapping[str, float], guesses: Sequence[list[Pair]]) -> Learned:
+    pairs: dict[tuple[str, str], float] = defaultdict(float)
+    for read, value, chance in (pair for guess in guesses for pair in guess):
+        pairs[read, value] += chance
+    learned = Learned(count_confusions((*pair, chance) for pair, chance in pairs.items()), order=ORDER)
+    if not recipe.takes_list:
+        return learned
+    halves = guesses[0::2], guesses[1::2]
+    splits = [(_vouched(halves[side]), _totals(halves[1 - side])) for side in (0, 1)]
+    share, escape = estimate_mix(listed, splits)
+    values = _vouched(guesses)
+    if not recipe.is_open:  # a closed list gains no values, only frequencies
+        values = {value: count for value, count in values.items() if fold(value) in listed}
+    elif not recipe.has_list:
+        values = {value: FAINT for value, count in _totals(guesses).items() if count > 0.5} | values
+    return replace(learned, values=values, share=share, escape=escape)
+
+
+def _totals(guesses: Iterable[list[Pair]]) -> dict[str, float]:
+    totals: dict[str, float] = defaultdict(float)
+    for guess in guesses:
+        for _, value, chance in guess:
+            totals[value] += chance
+    return totals
+
+
+def _vouched(guesses: Iterable[list[Pair]]) -> dict[str, float]:
+    """The counts less one, or each misreading would vouch for itself."""
+    return {value: count - 1 for value, count in _totals(guesses).items() if count > 1.2}
