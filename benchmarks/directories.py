@@ -72,7 +72,9 @@ def main() -> None:
         lists = read_csv(data / "train.truth.csv")
         spellers = {column: symspell([row[column] for row in lists]) for column in COLUMNS}
         report("as read", readings, readings, truth)
-        report("symspellpy, same lists", [{c: spellers[c](row[c]) for c in COLUMNS} for row in readings], readings, truth)
+        report(
+            "symspellpy, same lists", [{c: spellers[c](row[c]) for c in COLUMNS} for row in readings], readings, truth
+        )
         for profile in ("forms", adapted, learned):
             report(Path(profile).name, values(corrected(profile, readings)), readings, truth)
         print()

@@ -50,7 +50,7 @@ def report(field: str, split: str, settings: Sequence[str]) -> None:
     for method, own in (("top string", plain), ("ocrctl", results)):
         kept = [record for record in truths if own[record]["status"] == "accepted"]
         wrong = sum(not is_right(own[record]["value"], truths[record]) for record in kept)
-        print(f"{method:14}{len(kept) / len(pairs):8.1%} accepted, {wrong / max(len(kept), 1):.1%} of them wrong ({wrong})")
+        print(f"{method:14}{len(kept) / len(pairs):8.1%} accepted, {wrong / max(len(kept), 1):.1%} of them wrong")
 
 
 def main() -> None:

@@ -45,12 +45,14 @@ field_types:
     aliases: [first name, firstname, given names, forename, forenames, fname, middle name, "* first name",
               "* given name", prenom, prenoms, nombre de pila, vorname]
     constraint: {use: lexicon, path: "ocrctl:us/given_names.csv.gz", escape: 0.06, compound: 0.1}
+    calibration: "ocrctl:calibrations/given_name.json"
 
   surname:
     summary: A family name, from the US census; others pass if they look like names.
     aliases: [last name, family name, surnames, lname, maiden name, "* last name", "* surname", apellido, apellidos,
               primer apellido, segundo apellido, nom de famille, nachname]
     constraint: {use: lexicon, path: "ocrctl:us/surnames.csv.gz", escape: 0.1}
+    calibration: "ocrctl:calibrations/surname.json"
 
   name:
     summary: A person's whole name, in any order, with initials.
@@ -64,16 +66,19 @@ field_types:
       compound: 0.5
       separators: " -'’.,()"
     postprocessors: [{use: wfst, leave_weight: 2}]  # whole names hold titles and foreign words that no list has
+    calibration: "ocrctl:calibrations/name.json"
 
   city:
     summary: A US town; others pass if they look like place names.
     aliases: [town, city name, city town, "* city"]
     constraint: {use: lexicon, path: "ocrctl:us/places.csv.gz", column: city, separators: " -'’."}
+    calibration: "ocrctl:calibrations/city.json"
 
   state:
     summary: A US state or territory, by its code or its name.
     aliases: [state code, state name, us state, billing state, shipping state, mailing state, home state]
     constraint: {use: lexicon, path: "ocrctl:us/states.csv", open: false}
+    calibration: "ocrctl:calibrations/state.json"
 
   date:
     summary: A calendar day, in figures or with the month's name.
@@ -81,7 +86,8 @@ field_types:
               fecha, "fecha de *", fecha nacimiento, "date de *", "date du *", date naissance, datum, geburtsdatum]
     constraint: {use: date, languages: [en, es, fr, de, it, pt, nl]}
     error_model: {use: shapes, same: [0O]}
-    postprocessors: &numeric [{use: wfst, beam: 11}]  # wide enough to count the rivals that differ in a digit
+    postprocessors: &numeric [{use: wfst, beam: 10, width: 19}]  # wide enough for the rivals that differ in a digit
+    calibration: "ocrctl:calibrations/date.json"
 
   amount:
     summary: A sum of money, with or without a sign, a currency and grouping.
@@ -91,6 +97,7 @@ field_types:
     constraint: {use: amount}
     error_model: {use: shapes, same: [0O]}
     postprocessors: *numeric
+    calibration: "ocrctl:calibrations/amount.json"
 
   zip:
     summary: A US ZIP code, or ZIP+4.
@@ -103,6 +110,7 @@ field_types:
       description: a ZIP code
     error_model: {use: shapes, same: [0O]}
     postprocessors: *numeric
+    calibration: "ocrctl:calibrations/zip.json"
 
   phone:
     summary: A telephone number, US or international.
@@ -127,6 +135,7 @@ field_types:
       description: a phone number
     error_model: {use: shapes, noise: 0.6, same: [0O]}
     postprocessors: *numeric
+    calibration: "ocrctl:calibrations/phone.json"
 
   email:
     summary: An email address.
@@ -138,6 +147,7 @@ field_types:
       description: an email address
     # The pattern finds "exampie" as likely as "example". Less noise stands in for the spelling that it cannot judge.
     error_model: {use: shapes, noise: 0.1}
+    calibration: "ocrctl:calibrations/email.json"
 
   iban:
     summary: An international bank account number, with its country's layout and check digits.
@@ -145,6 +155,7 @@ field_types:
     constraint: {use: checksum, module: iban}
     error_model: {use: shapes, same: [0O]}
     postprocessors: [{use: wfst, beam: 12, width: 35}]
+    calibration: "ocrctl:calibrations/iban.json"
 
   card_number:
     summary: A payment card number, with its check digit.
@@ -153,6 +164,7 @@ field_types:
     constraint: {use: checksum, module: card}
     error_model: {use: shapes, same: [0O]}
     postprocessors: [{use: wfst, beam: 12}]
+    calibration: "ocrctl:calibrations/card_number.json"
 
   dni:
     summary: A Spanish identity number (DNI or NIE), with its check letter.
@@ -160,6 +172,7 @@ field_types:
     constraint: {use: checksum, module: [es.dni, es.nie], description: a valid DNI or NIE}
     error_model: {use: shapes, same: [0O]}
     postprocessors: [{use: wfst, beam: 12}]
+    calibration: "ocrctl:calibrations/dni.json"
 
   mrz:
     summary: The machine-readable zone of a passport or an identity card, or one line of it.
@@ -167,6 +180,7 @@ field_types:
     constraint: {use: checksum, module: mrz}
     error_model: {use: shapes, same: [0O]}
     postprocessors: [{use: wfst, beam: 12, width: 60}]
+    calibration: "ocrctl:calibrations/mrz.json"
 
   digits:
     summary: Digits alone, of any length.
@@ -178,6 +192,7 @@ field_types:
       description: digits alone
     error_model: {use: shapes, same: [0O]}
     postprocessors: *numeric
+    calibration: "ocrctl:calibrations/digits.json"
 
   text:
     summary: Free text, which passes through unchanged.

@@ -1,6 +1,6 @@
 """Write ocrctl/data/calibrations/: each built-in field type calibrated on corrupted entries of its own constraint.
 
-Run it after a change to a built-in constraint, to `shapes` or to the search. It takes about ten minutes.
+Run it after a change to a built-in constraint, to `shapes` or to the search. It takes about five minutes.
 """
 
 import sys
@@ -12,16 +12,27 @@ from ocrctl.core.profile import plan_of
 from ocrctl.training.recipe import Recipe
 from ocrctl.training.unsupervised import self_calibrate
 
-LISTS, OTHERS, SLOW = 50_000, 10_000, {"mrz": 2000, "iban": 4000, "email": 4000}  # entries
+# The entries for each field type: the thesis's 50,000 for the main lists, and fewer where the search is slower.
+ENTRIES = {
+    "given_name": 50_000,
+    "surname": 50_000,
+    "name": 15_000,
+    "city": 20_000,
+    "state": 20_000,
+    "iban": 600,
+    "mrz": 800,
+}
+USUAL = 5000
 
 
 def calibrate(name: str) -> str:
     recipe = Recipe(plan_of(ocrctl.load_profile("forms")), name)
-    count = LISTS if recipe.has_list else SLOW.get(name, OTHERS)
+    count = ENTRIES.get(name, USUAL)
     source = "corrupted entries of the built-in constraint"
     calibration = self_calibrate(recipe.corrector(recipe.given), count, source) if recipe.searches else None
     if not calibration:
         return f"{name}: not calibrated"
+    calibration = calibration.model_copy(update={"assumed": True})
     (DATA / "calibrations" / f"{name}.json").write_text(calibration.model_dump_json() + "\n", "utf-8")
     return f"{name}: {calibration.changed:.1%} changed, {calibration.doubt:.1%} wrong, {calibration.weights}"
 

@@ -81,7 +81,11 @@ def test_a_field_that_correction_harms_is_left_alone(run, write, postprocessor):
     stem = "".join(dice.choices("abcdefgh", k=40))
     write("ocr.csv", table(["code"], ([f"{stem}{letter}"] for letter in "abcdefghijklmnopqrstuvwxyz")))
     write("list.txt", stem)
-    write("p.yaml", f"fields: {{code: {{constraint: {{use: lexicon, path: list.txt, open: false}}, postprocessors: {postprocessor}}}}}")
+    closed = "{use: lexicon, path: list.txt, open: false}"
+    write(
+        "p.yaml",
+        f"fields: {{code: {{constraint: {closed}, postprocessors: {postprocessor}}}}}",
+    )
     ran = run("train", "ocr.csv", "-p", "p.yaml", "--truth", "ocr.csv", "-o", "mine")
     assert ocrctl.load_profile("p.yaml").correct("code", stem + "ñ!").value == stem
     assert "so the profile leaves code as read" in ran.out
@@ -161,7 +165,9 @@ def test_calibration_mends_an_overconfident_posterior():
         Outcome(features(candidates[raw], "a", 0), dice.random() < truly[raw], True, False) for raw in [*truly] * 3000
     ]
     calibration = calibrate(outcomes, "a test")
-    assert {raw: calibration.apply([candidates[raw]], "a", 0)[0].confidence for raw in truly} == pytest.approx(truly, abs=0.02)
+    assert {raw: calibration.apply([candidates[raw]], "a", 0)[0].confidence for raw in truly} == pytest.approx(
+        truly, abs=0.02
+    )
 
 
 def test_values_are_drawn_by_their_probability_and_misread_by_the_models():

@@ -113,7 +113,14 @@ def _compile(states: Array, finals: Array, arcs: Array, alphabet: Array) -> Acce
     table["next"] = states["next"][table["target"]]
     restarts = np.unique(symbols[(targets == 0) & (symbols != EPSILON)]).astype(np.int32)
     return Acceptor(
-        {"states": states, "arcs": table, "alphabet": alphabet, "initial": future[:1], "future": future.astype(np.float32), "restarts": restarts}
+        {
+            "states": states,
+            "arcs": table,
+            "alphabet": alphabet,
+            "initial": future[:1],
+            "future": future.astype(np.float32),
+            "restarts": restarts,
+        }
     )
 
 

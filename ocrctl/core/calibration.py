@@ -49,6 +49,8 @@ class Calibration(PluginOptions):
     """The share of the sample that was changed."""
     doubt: float
     """Its mean chance of being wrong."""
+    assumed: bool = False
+    """Whether the sample's errors were assumed, and not the user's. A cleaner batch is then nothing to remark on."""
 
     @classmethod
     def load(cls, path: Path) -> "Calibration":
@@ -82,6 +84,7 @@ class Calibration(PluginOptions):
         )
         for name, seen, usual in measures:
             chance = 3 * math.sqrt(max(usual * (1 - usual), 0.01) / count)
-            if abs(seen - usual) > max(chance, 0.02) and not usual / UNLIKE <= seen <= usual * UNLIKE:
+            least = 0.0 if self.assumed else usual / UNLIKE
+            if abs(seen - usual) > max(chance, 0.02) and not least <= seen <= usual * UNLIKE:
                 return f"its {name} is {seen:.0%}, against {usual:.0%}"
         return None

@@ -27,7 +27,9 @@ def fault(key: str, written: object, problem: str) -> ProfileError:
     return ProfileError(f"{origin}{key}: {problem}" if key else f"{origin}{problem}")
 
 
-def validate(model: type[Model], values: Mapping[str, Any], key: str, owner: object = None, host: "Host | None" = None) -> Model:
+def validate(
+    model: type[Model], values: Mapping[str, Any], key: str, owner: object = None, host: "Host | None" = None
+) -> Model:
     """The model for some keys of a profile, or an error about the first that is wrong."""
     try:
         return model.model_validate(values, context=(host, key))

@@ -11,10 +11,10 @@ from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs, StrPath, as_names
 from ocrctl.core.pipeline import correct_stream
 from ocrctl.core.plan import Plan
+from ocrctl.core.pool import usable_cores
 from ocrctl.core.records import FieldResult, Result
 from ocrctl.core.settings import override_layers, read_layers
 from ocrctl.core.summary import Summary
-from ocrctl.core.workers import usable_cores
 
 _HERE = Path()
 

@@ -21,7 +21,9 @@ class Example(NamedTuple):
     """The record's place in the input, which decides its fold."""
 
 
-def gather(plan: Plan, pairs: Iterable[tuple[Record, Mapping[str, str] | None]]) -> tuple[dict[str, list[Example]], int]:
+def gather(
+    plan: Plan, pairs: Iterable[tuple[Record, Mapping[str, str] | None]]
+) -> tuple[dict[str, list[Example]], int]:
     """The examples of each field, and the number of cells that could not be read. Empty cells teach nothing."""
     examples: dict[str, list[Example]] = {}
     unreadable = 0

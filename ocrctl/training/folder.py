@@ -47,7 +47,9 @@ def new_folder(target: Path) -> Iterator[Path]:
 
 def field_folders(folder: Path, names: list[str]) -> dict[str, Path]:
     """A folder for each field, under a name that any file system takes."""
-    return {name: folder / f"{place}-{re.sub('[^a-z0-9]+', '-', fold(name))[:40]}" for place, name in enumerate(names, 1)}
+    return {
+        name: folder / f"{place}-{re.sub('[^a-z0-9]+', '-', fold(name))[:40]}" for place, name in enumerate(names, 1)
+    }
 
 
 def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[str, Path], folder: Path) -> None:
@@ -59,8 +61,8 @@ def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[s
             folders[name].mkdir(exist_ok=True)
             fields[name]["calibration"] = path = folders[name] / "calibration.json"
             path.write_text(own.calibration.model_dump_json() + "\n", "utf-8")
-    for own in fields.values():
-        own.pop("summary", None)
+    for settings in fields.values():
+        settings.pop("summary", None)
     document = plan.keys.model_dump(include={"version", "language", "max_error"}) | {"fields": fields}
     document |= {key: items for key in ("groups", "checks") if (items := getattr(plan, key))}
     (folder / "profile.yaml").write_text(dump(_gathered(document, folder, {})), "utf-8")

@@ -70,7 +70,7 @@ class Recipe:
         return Corrector(self.name, choose_plugins(self.name, settings, self.plan.host, inherited), None)
 
     def _lexicon(self, learned: Learned, folder: Path) -> Settings:
-        spec = dict(self.given["constraint"]) if self.has_list else {"use": "lexicon", "path": []}
+        spec: Settings = dict(self.given["constraint"]) if self.has_list else {"use": "lexicon", "path": []}
         paths = spec["path"] if isinstance(spec["path"], list) else [spec["path"]]
         shares = spec.get("shares") or [1.0] * len(paths)
         shares = [(1 - learned.share) * share / sum(shares) for share in shares] + [learned.share if paths else 1.0]
@@ -90,7 +90,10 @@ def with_options(settings: Settings, edits: Mapping[str, float], search: Mapping
     """The settings with more options for a learned error model, and for `wfst`."""
     chain = [{**spec, **search} if spec["use"] == "wfst" else spec for spec in settings["postprocessors"]]
     errors = settings["error_model"]
-    return settings | {"error_model": {**errors, **edits} if errors["use"] == "confusion" else errors, "postprocessors": chain}
+    return settings | {
+        "error_model": {**errors, **edits} if errors["use"] == "confusion" else errors,
+        "postprocessors": chain,
+    }
 
 
 def words_of(value: str) -> list[str]:

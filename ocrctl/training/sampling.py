@@ -42,7 +42,8 @@ class Values:
 
     def _walk(self) -> str:
         """One string; empty if it ran too long or met a character that the acceptor does not name."""
-        symbols, state = [], 0
+        symbols: list[int] = []
+        state = 0
         for _ in range(3 * LONGEST):
             arcs, totals = self._choices(state)
             choice = bisect(totals, self._dice.random() * totals[-1])
@@ -88,7 +89,7 @@ class Misreader:
         for rule in model.rules():
             self._rules.setdefault(rule[1][:1], []).append(rule)
         self._readings = cache(self._weigh_readings)
-        self._additions = cache(lambda capitals: self._weigh({char: "" for char in _alphabet(capitals)}))
+        self._additions = cache(lambda capitals: self._weigh(dict.fromkeys(_alphabet(capitals), "")))
 
     def misread(self, value: str) -> str:
         """Through the error model."""

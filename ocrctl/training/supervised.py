@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from scipy.special import expit, logit
@@ -28,6 +29,7 @@ from ocrctl.training.tuning import Knob, Rivals, Weights, tune
 FOLDS = 3
 MOST_TUNED, MOST_CALIBRATED = 1500, 30_000  # examples a field
 RIVALS = 8  # candidates an example, in tuning
+SOURCE = "held-out records with their truth"
 EDITS = ("dropped", "added")
 
 
@@ -79,17 +81,16 @@ def learn(recipe: Recipe, folds: Folds, scratch: Path, folder: Path) -> Trained:
     leave = {"change": False} if harms and recipe.searches else {}
     if leave:
         tried = outcomes(**leave)
-    calibration = calibrate(tried, "held-out records with their truth")
 
     edits, search = _options(weights)
     if "escape" in weights:
         mix["escape"] = min(float(expit(weights["escape"])), 0.99)
     settings = recipe.write(replace(folds.counts(name, None), **mix, edits=edits, search=search | leave), folder)
-    before, after = (sum(getattr(each, side) for each in tried) / len(tried) for side in ("was_right", "right"))
-    if harms and not recipe.searches:
-        settings, calibration, after = settings | {"postprocessors": []}, None, before  # type: ignore[assignment]
-    account = FieldTraining(len(folds.examples[name]), before, after, harms, calibration and calibration.source)
-    return Trained(settings, calibration, account)
+    count, before = len(folds.examples[name]), fmean(each.was_right for each in tried)
+    if harms and not leave:
+        return Trained(settings | {"postprocessors": []}, None, FieldTraining(count, before, before, left_alone=True))
+    account = FieldTraining(count, before, fmean(each.right for each in tried), harms, SOURCE)
+    return Trained(settings, calibrate(tried, SOURCE), account)
 
 
 class _Trial:

@@ -24,7 +24,7 @@ from ocrctl.training.supervised import Folds, learn
 from ocrctl.training.unsupervised import adapt
 
 LEAST = 10  # examples, for a field to be trained
-REPEATED = 0.3  # without truth, a column gets a list if this share of its cells repeat others
+REPEATED = 0.25  # without truth, a column gets a list if this share of its cells have a twin
 
 Labelled = Sequence[tuple[Record, Mapping[str, str] | None]]
 
@@ -59,7 +59,9 @@ def train(
         examples, unreadable = gather(plan, pairs)
         examples = {name: own for name, own in examples.items() if len(own) >= LEAST}
         if not examples:
-            raise InputError(f"no field has the {LEAST} values that training needs. The fields: {', '.join(plan.fields)}.")
+            raise InputError(
+                f"no field has the {LEAST} values that training needs. The fields: {', '.join(plan.fields)}."
+            )
         for name in examples:
             plan.corrector(name).candidates(plan.corrector(name).lattice(examples[name][0].reading))  # compile once
         folds = None if truth is None else Folds(examples)
@@ -90,5 +92,9 @@ def _untyped_columns(plan: Plan, pairs: Labelled) -> list[str]:
     return [
         column
         for column, counts in texts.items()
-        if counts.total() >= LEAST and (has_truth or len(counts) <= (1 - REPEATED) * counts.total())
+        if counts.total() >= LEAST and (has_truth or _repeated(counts) >= REPEATED)
     ]
+
+
+def _repeated(counts: Counter[str]) -> float:
+    return sum(count for count in counts.values() if count > 1) / counts.total()

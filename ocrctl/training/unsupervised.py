@@ -23,31 +23,44 @@ from ocrctl.training.sampling import Misreader, Values
 
 ROUNDS = 4
 MOST_ADAPTED = 10_000  # examples a field
-CORRUPTED = 20_000  # entries to calibrate a list on; other constraints are slower, and get a quarter
+CORRUPTED = 20_000  # entries to calibrate on: fewer for a small batch, for long values, and where there is no list
 GARBLED = 0.2  # the thesis's share of entries that are garbled, so that hopeless readings are in the sample
-FAINT = 1e-6  # the count of a value that only its own reading vouches for: enough to teach the n-gram
+FAINT = 1e-9  # the count of a value that only its own reading vouches for: enough to teach the n-gram
+# Where most values are unlisted, edits can explain them as listed ones, and each round would find more errors.
+CAUTION = 0.8  # what the error weight gains as the escape weight goes from 0 to 1
 COMMONER = 3  # times
 ORDER = 4  # a longer n-gram would learn the batch's errors by heart
 
 
 def adapt(recipe: Recipe, examples: list[Example], scratch: Path, folder: Path) -> Trained:
-    """Expectation–maximisation: weigh each reading's candidates, count them as if they were the truth, and repeat."""
+    """Expectation–maximisation: weigh each reading's candidates, count them as if they were the truth, and repeat.
+
+    Each half of the batch is weighed against the values of the other, or every misreading would vouch for itself.
+    """
     sample = thinned(examples, MOST_ADAPTED)
     listed = folded_shares(recipe.constraint.entries().items())
-    settings = recipe.given
-    if recipe.takes_list and not recipe.has_list:  # the readings themselves are the first guess at the values
-        likely = _without_variants(Counter(example.read for example in sample))
-        guesses = [[(example.read, example.read, 1.0)] for example in sample if example.read in likely]
-        settings = recipe.write(replace(_maximise(recipe, listed, guesses), confusions={}), scratch / "0")
-    for round_ in range(1, ROUNDS + 1) if recipe.searches else ():
-        learned = _maximise(recipe, listed, _expect(recipe.corrector(settings), sample))
-        settings = recipe.write(learned, folder if round_ == ROUNDS else scratch / str(round_))
+    halves, settings = (sample[0::2], sample[1::2]), recipe.given
+    likely = _without_variants(Counter(example.read for example in sample))
+    guesses = [[[(each.read, each.read, 1.0)] for each in half if each.read in likely] for half in halves]
+    learned = replace(
+        _maximise(recipe, listed, guesses), confusions={}
+    )  # the readings are the first guess at the values
+    for round_ in range(ROUNDS) if recipe.searches else ():
+        others = [replace(learned, values=_values(recipe, listed, half)) for half in reversed(guesses)]
+        trials = [recipe.write(other, scratch / f"{round_}-{side}") for side, other in enumerate(others)]
+        guesses = [_expect(recipe.corrector(trial), half) for trial, half in zip(trials, halves, strict=True)]
+        learned = _maximise(recipe, listed, guesses)
+    if recipe.searches:
+        settings = recipe.write(learned, folder)
 
     capitals = sum(not any(map(str.islower, example.read)) for example in sample) / len(sample)
-    count = CORRUPTED if recipe.takes_list else CORRUPTED // 4
+    slowness = max(sum(len(example.read) for example in sample) / len(sample) / 7, 1) ** 2 * (
+        1 if recipe.takes_list else 4
+    )
+    count = round(min(max(2 * len(examples), CORRUPTED / 5), CORRUPTED) / slowness) + 100
     source = "entries corrupted as in the training batch"
     calibration = self_calibrate(recipe.corrector(settings), count, source, capitals) if recipe.searches else None
-    return Trained(settings, calibration, FieldTraining(len(examples), calibration=calibration and calibration.source))
+    return Trained(settings, calibration, FieldTraining(len(examples), calibration=source if calibration else None))
 
 
 def self_calibrate(corrector: Corrector, count: int, source: str, capitals: float = 0.5) -> Calibration | None:
@@ -73,7 +86,9 @@ def _without_variants(counts: Counter[str]) -> set[str]:
     common = [read for read, count in counts.most_common(2000) if count >= COMMONER]
 
     def is_variant(read: str) -> bool:
-        near = process.extract(read, common, scorer=Levenshtein.distance, score_cutoff=min(len(read) // 5, 2), limit=None)
+        near = process.extract(
+            read, common, scorer=Levenshtein.distance, score_cutoff=min(len(read) // 5, 2), limit=None
+        )
         return any(counts[other] >= COMMONER * counts[read] for other, _, _ in near)
 
     return {read for read in counts if not is_variant(read)}
@@ -93,22 +108,25 @@ def _expect(corrector: Corrector, examples: Iterable[Example]) -> list[list[Pair
     return guesses
 
 
-def _maximise(recipe: Recipe, listed: Mapping[str, float], guesses: Sequence[list[Pair]]) -> Learned:
+def _maximise(recipe: Recipe, listed: Mapping[str, float], halves: Sequence[list[list[Pair]]]) -> Learned:
+    guesses = [*halves[0], *halves[1]]
     pairs: dict[tuple[str, str], float] = defaultdict(float)
     for read, value, chance in (pair for guess in guesses for pair in guess):
         pairs[read, value] += chance
     learned = Learned(count_confusions((*pair, chance) for pair, chance in pairs.items()), order=ORDER)
     if not recipe.takes_list:
         return learned
-    halves = guesses[0::2], guesses[1::2]
-    splits = [(_vouched(halves[side]), _totals(halves[1 - side])) for side in (0, 1)]
-    share, escape = estimate_mix(listed, splits)
-    values = _vouched(guesses)
+    share, escape = estimate_mix(listed, [(_vouched(halves[side]), _totals(halves[1 - side])) for side in (0, 1)])
+    search = {"error_weight": round(1 + CAUTION * escape, 2)} if recipe.is_open else {}
+    return replace(learned, values=_values(recipe, listed, guesses), share=share, escape=escape, search=search)
+
+
+def _values(recipe: Recipe, listed: Mapping[str, float], guesses: Sequence[list[Pair]]) -> dict[str, float]:
     if not recipe.is_open:  # a closed list gains no values, only frequencies
-        values = {value: count for value, count in values.items() if fold(value) in listed}
-    elif not recipe.has_list:
-        values = {value: FAINT for value, count in _totals(guesses).items() if count > 0.5} | values
-    return replace(learned, values=values, share=share, escape=escape)
+        return {value: count for value, count in _vouched(guesses).items() if fold(value) in listed}
+    faint = {value: FAINT for value, count in _totals(guesses).items() if count > 0.5}
+    # A list is scaled to its total, which faint values alone would make up for.
+    return faint | vouched if (vouched := _vouched(guesses)) or not recipe.has_list else {}
 
 
 def _totals(guesses: Iterable[list[Pair]]) -> dict[str, float]:
@@ -120,5 +138,5 @@ def _totals(guesses: Iterable[list[Pair]]) -> dict[str, float]:
 
 
 def _vouched(guesses: Iterable[list[Pair]]) -> dict[str, float]:
-    """The counts less one, or each misreading would vouch for itself."""
+    """The counts less one, so that a value needs a second record."""
     return {value: count - 1 for value, count in _totals(guesses).items() if count > 1.2}

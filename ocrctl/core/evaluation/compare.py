@@ -17,8 +17,8 @@ from ocrctl.core.evaluation.serial import report_json
 from ocrctl.core.evaluation.statistics import Estimate
 from ocrctl.core.evaluation.trial import Trial
 from ocrctl.core.inputs import StrPath, as_names
+from ocrctl.core.pool import usable_cores
 from ocrctl.core.profile import Profile, plan_of
-from ocrctl.core.workers import usable_cores
 
 CURVE = np.geomspace(0.0001, 0.5, 48).round(6).tolist()  # error targets
 

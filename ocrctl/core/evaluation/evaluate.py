@@ -11,8 +11,8 @@ from ocrctl.core.evaluation.scores import Scores, score
 from ocrctl.core.evaluation.serial import report_json
 from ocrctl.core.evaluation.trial import Trial
 from ocrctl.core.inputs import StrPath, as_names
+from ocrctl.core.pool import usable_cores
 from ocrctl.core.profile import Profile, plan_of
-from ocrctl.core.workers import usable_cores
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ Edit = tuple[str, str]  # read, written
 class Options(PluginOptions):
     path: ProfilePath
     """A table with the columns `read`, `written`, and `probability` or `count`. An empty cell stands for nothing."""
-    prior: Annotated[Callable[[], ErrorModel], nested("error_model")] = Field("shapes", validate_default=True)  # type: ignore[assignment]
+    prior: Annotated[Callable[[], ErrorModel], nested("error_model")] = Field("shapes", validate_default=True)
     """The error model for what the table does not list. Counts are smoothed toward it."""
     strength: float = Field(100, gt=0)
     """How many sightings of each written character the prior is worth, beside the counts."""
@@ -53,7 +53,7 @@ class Confusion:
         return (self._numbers.get(edit, 0.0) + strength * prior) / (self._totals.get(edit[1], 0.0) + strength)
 
     def _sightings(self) -> dict[str, float]:
-        """How often each thing was written: the sum of its rows. Nothing, in `written`, stands after every character."""
+        """How often each thing was written: the sum of its rows. Nothing is written after every character."""
         totals: dict[str, float] = defaultdict(float)
         for (_, written), count in self._numbers.items():
             totals[written] += count

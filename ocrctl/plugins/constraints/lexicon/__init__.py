@@ -13,7 +13,7 @@ from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, Profile
 from ocrctl.plugins.constraints.lexicon.spellings import Spellings
 
 JOINTS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
-POWER, MOST_EMPHASIS = 0.5, 10
+MOST_EMPHASIS = 10  # times that one example may count in the n-gram
 
 
 class Options(PluginOptions):
@@ -87,7 +87,7 @@ def _mixed(options: Options) -> tuple[dict[str, float], dict[str, float]]:
     spelled: dict[str, float] = defaultdict(float)
     examples: dict[str, float] = {}
     for counts, share in zip(lists, shares, strict=True):
-        scale, emphasis = share / sum(counts.values()), min((share / len(counts) / thinnest) ** POWER, MOST_EMPHASIS)
+        scale, emphasis = share / sum(counts.values()), min(math.sqrt(share / len(counts) / thinnest), MOST_EMPHASIS)
         for value, count in counts.items():
             spelled[value] += count * scale
             folded = fold(value)

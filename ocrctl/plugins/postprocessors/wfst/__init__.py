@@ -30,7 +30,8 @@ class Options(PluginOptions):
     beam: float = pydantic.Field(7.0, ge=0, le=100)
     """Leave out values that cost this much more than the best; 7 is about a thousand times less likely."""
     width: float | None = pydantic.Field(None, ge=0)
-    """Give up a beginning that costs this much more than the best one as long; by default `beam` + 5."""
+    """Give up a beginning that costs this much more than the best one as long; by default `beam` + 5. Under twice
+    `beam`, some of the faintest rivals are missed too."""
     leave_weight: float = pydantic.Field(1.0, gt=0, le=1e6)
     """Multiplies the probability of the value as read. Over 1, a first change is harder than a second."""
     change: bool = True
