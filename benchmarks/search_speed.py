@@ -10,6 +10,7 @@ from common import damaged_surnames, print_machine, surname_counts
 from symspellpy import SymSpell, Verbosity
 
 import ocrctl
+from ocrctl.core.profile import plan_of
 
 Corrector = Callable[[str], str]
 ROUND = 250  # readings; the correctors take turns, so that a busy machine slows all alike
@@ -26,6 +27,18 @@ def profile(overrides: dict[str, object]) -> Corrector:
     """All that a caller gets: the lattice, the 5 best, their posteriors and their spelling."""
     loaded = ocrctl.load_profile("forms", overrides)
     return lambda read: loaded.correct("surname", read).value
+
+
+def search_alone() -> Corrector:
+    """The lattice and the 5-best search of the shipped profile, without the spelling and the calibration."""
+    composer = plan_of(ocrctl.load_profile("forms")).corrector("surname").field.composer
+    settings = ocrctl.SearchSettings()
+
+    def correct(read: str) -> str:
+        best = composer.search(ocrctl.Lattice.from_text(read), 5, settings).best
+        return max(best, key=lambda match: match.share).string.upper() if best else read
+
+    return correct
 
 
 def eager() -> Corrector:
@@ -55,13 +68,13 @@ def measure(correctors: dict[str, Corrector], readings: Sequence[str], truth: Se
     peer = next(iter(seconds.values()))
     for name, spent in seconds.items():
         each, share = spent / len(readings) * 1e6, right[name] / len(readings)
-        print(f"{name:44}{each:12,.0f} µs{spent / peer:12,.2f}×{share:9.1%} right")
+        print(f"{name:48}{each:12,.0f} µs{spent / peer:12,.2f}×{share:9.1%} right")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=20_000)
-    parser.add_argument("--eager", type=int, default=10, help="readings for pynini, which takes seconds for each")
+    parser.add_argument("--eager", type=int, default=5, help="readings for pynini, which takes seconds for each")
     parser.add_argument("--seed", type=int, default=2026)
     arguments = parser.parse_args()
     print_machine()
@@ -73,6 +86,7 @@ def main() -> None:
     uniform = {"fields.surname.error_model": {"use": "uniform", "replaced": 0.09, "dropped": 0.015, "added": 0.015}}
     correctors = {
         "symspellpy, top 1 at distance 2": symspell(),
+        "ocrctl, 5 best: the search alone": search_alone(),
         "ocrctl, 5 best: forms as shipped": profile({}),
         "ocrctl, 5 best: closed list": profile(closed),
         "ocrctl, 5 best: closed list, true error rates": profile(closed | uniform),

@@ -49,8 +49,9 @@ def main() -> None:
                 "ocrctl": correct,
                 "ocrctl --jobs 1": [*correct, "--jobs", 1],
             }
-            for name, command in commands.items():
-                seconds, memory = run(command).seconds, run(command, watch=True)
+            for name, command in commands.items() if count <= 100_000 else [("ocrctl", correct)]:
+                memory = run(command, watch=True)
+                seconds = run(command).seconds if count <= 100_000 else memory.seconds
                 right = sum(row["surname"] == value for row, value in zip(read_csv(target), truth, strict=True)) / count
                 print(
                     f"{name:24}{seconds:6.1f} s{right:8.1%} right{memory.total:6.0f} MB in all"

@@ -51,7 +51,7 @@ field_types:
     summary: A family name, from the US census; others pass if they look like names.
     aliases: [last name, family name, surnames, lname, maiden name, "* last name", "* surname", apellido, apellidos,
               primer apellido, segundo apellido, nom de famille, nachname]
-    constraint: {use: lexicon, path: "ocrctl:us/surnames.csv.gz", escape: 0.1}
+    constraint: {use: lexicon, path: "ocrctl:us/surnames.csv.gz", escape: 0.1, endings: [Jr, Jr., Sr, Sr., II, III, IV]}
     calibration: "ocrctl:calibrations/surname.json"
 
   name:

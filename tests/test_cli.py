@@ -83,7 +83,7 @@ def test_one_bad_file_among_several_fails_alone(run, write):
         (["other.csv"], "none of its columns (colour, size). The profile's fields are: given_name, surname,"),
         (["other.jsonl"], "none of its columns (colour)"),
         (["in.csv", "--to", "jsnl"], "Did you mean 'jsonl'?"),
-        (["in.csv", "--max-error", "lots"], "expected a share such as 1%"),
+        (["in.csv", "--max-error", "lots"], "--max-error: expected a share such as 1%"),
         (["in.csv", "--set", "oops"], "expected KEY=VALUE"),
         (
             ["in.csv", "--set", "fields.surname.recognizer=eem"],
@@ -106,6 +106,10 @@ def test_wrong_usage_writes_nothing(run, write, tmp_path, arguments, message):
     assert (ran.code, ran.out) == (2, "")
     assert message in ran.err
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
+
+
+def test_a_format_that_cannot_be_written_is_refused(run, write):
+    assert "cannot write that format" in run("correct", write("in.csv", TABLE), *FORMS, "-o", "out.xls").err
 
 
 def test_the_threshold_is_the_whole_batchs(run, write):

@@ -1,5 +1,7 @@
 """The built-in profile, one value at a time."""
 
+import datetime
+import math
 import unicodedata
 
 import numpy as np
@@ -43,6 +45,8 @@ def test_a_misreading_is_repaired_in_the_readings_spelling(forms, field, read, v
         ("name", "(Mrs) Ann Lee (Jr.)"),
         ("surname", "de la Cruz"),
         ("surname", "Van Dyke"),
+        ("surname", "Smith Jr."),
+        ("surname", "Smith, III"),
         ("surname", "O’Neil"),
         ("surname", "Muñoz"),
         ("surname", "Strauß"),
@@ -142,6 +146,27 @@ def test_a_stream_gives_each_result_before_it_takes_the_next_record(forms):
 
     result = next(forms.correct_records(records()))
     assert (result.id, result.fields["Last Name"].value, result.extra) == ("1", "GARCIA", {"note": 3})
+
+
+def test_a_stream_takes_what_csv_and_pandas_give_and_a_bad_record_fails_alone(forms):
+    rows = [{"surname": math.nan, "date": datetime.date(2020, 1, 5)}, None, {"surname": "SM1TH", None: ["x"]}]
+    first, second, third = forms.correct_records(rows)
+    assert (first.fields["surname"].status, first.fields["date"].value) == ("empty", "2020-01-05")
+    assert second.error == "a record must be a mapping, not NoneType"
+    assert (third.fields["surname"].value, third.extra) == ("SMITH", {"None": ["x"]})
+    with pytest.raises(ocrctl.InputError, match="in a list"):
+        next(forms.correct_records({"surname": "SM1TH"}))
+
+
+def test_text_that_passes_through_is_as_doubtful_as_its_reading(forms):
+    result = forms.correct("text", {"alternatives": [[["a", 0.6], ["o", 0.4]], [["n", 0.9], ["m", 0.1]]]})
+    assert (result.value, result.confidence) == ("an", pytest.approx(0.54, abs=0.01))
+
+
+def test_a_number_that_fails_its_check_is_never_sure():
+    profile = ocrctl.load_profile("forms", {"fields.isbn.constraint": {"use": "checksum", "module": "isbn"}})
+    result = profile.correct("isbn", "9780306406158")
+    assert (result.status, result.confidence < 0.5) == ("review", True)
 
 
 def test_every_public_name_can_be_imported():

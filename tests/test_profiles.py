@@ -103,7 +103,14 @@ def test_overrides_reach_one_option_or_every_field():
 
 @pytest.mark.parametrize(
     ("column", "known"),
-    [("LastName", True), (" PRÉNOM ", True), ("birth-date", True), ("candidate", False), ("date_status", False)],
+    [
+        ("LastName", True),
+        (" PRÉNOM ", True),
+        ("birth-date", True),
+        ("phone_2", True),
+        ("candidate", False),
+        ("date_status", False),
+    ],
 )
 def test_columns_are_known_by_their_usual_names(forms, column, known):
     (result,) = forms.correct_records([{column: ""}])

@@ -7,6 +7,8 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
+from ocrctl.core.errors import ProfileError
+
 ProfileName = Annotated[
     str,
     typer.Option("--profile", "-p", metavar="P", help="A built-in name, a YAML file, or a folder with profile.yaml."),
@@ -33,10 +35,14 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a 
 def parse_overrides(pairs: Iterable[str] | None, max_error: str | None = None, **file_options: Any) -> dict[str, Any]:
     """The profile keys that `--set`, `--max-error` and the options about files stand for."""
     from ocrctl.core.documents import parse_override
+    from ocrctl.core.options import parse_share
 
     overrides = dict(map(parse_override, pairs or ()))
     if max_error is not None:
-        overrides["max_error"] = max_error
+        try:
+            overrides["max_error"] = parse_share(max_error)
+        except ValueError as error:
+            raise ProfileError(f"--max-error: {error}") from None
     return overrides | {f"formats.all.{key}": value for key, value in file_options.items() if value is not None}
 
 

@@ -32,6 +32,7 @@ def train(
     keys = common.parse_overrides(
         overrides, max_error, encoding=encoding, delimiter=delimiter, header_row=header_row, sheet=sheet
     )
+    print("Training. A field takes from a few seconds to a minute.", file=sys.stderr)
     training = ocrctl.train(
         inputs,
         ocrctl.load_profile(profile, keys),
@@ -57,6 +58,11 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
         print("Each share is of values held out from the counts. The weights were tuned on some of them.")
     if training.added:
         print(f"No field type, so a list was built from the data: {', '.join(training.added)}.")
+    if training.joint:
+        print(
+            f"Corrected together: {', '.join(training.joint)}. Their joint confidences are not calibrated, and the "
+            "figures above are for each alone."
+        )
     for name, own in training.fields.items():
         if own.left_alone:
             print(f"Correction broke more values of {name} than it fixed, so the profile leaves {name} as read.")

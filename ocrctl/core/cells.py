@@ -2,6 +2,8 @@
 
 import math
 import unicodedata
+from datetime import date
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +24,9 @@ def parse_cell(cell: Any, folder: Path) -> Reading | Path:
         return folder / cell.strip() if names_image(cell) else Reading(cell)
     if isinstance(cell, Reading):
         return cell
-    if cell is None:
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):  # as pandas marks an empty cell
         return Reading("")
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
+    if isinstance(cell, Number | date) and not isinstance(cell, bool):
         return Reading(str(cell))
     if isinstance(cell, dict):
         if "alternatives" in cell:

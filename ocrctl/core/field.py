@@ -64,8 +64,9 @@ class Corrector:
             if not read:
                 return FieldResult("", "", 0.0, "empty")
             if not self._postprocessors:
-                found = [Candidate(reading.text, self._chance_as_read(read))]
-                return to_result(reading.text, self._calibrated(found, read, 0.0))
+                cost = 0.0 if reading.alternatives is None and reading.ctc is None else self.lattice(reading).cost
+                found = [Candidate(reading.text, self._chance_as_read(read, cost))]
+                return to_result(reading.text, self._calibrated(found, read, cost))
             return to_result(read, self.candidates(self.lattice(reading)))
         except OcrctlError as error:
             return failed(reading.text if reading else cell, str(error))
@@ -100,7 +101,7 @@ class Corrector:
     def candidates(self, lattice: Lattice) -> Sequence[Candidate]:
         """The candidates after the whole chain of postprocessors."""
         text = tidy(lattice.text)
-        found: Sequence[Candidate] = [Candidate(text, math.exp(-max(lattice.cost, 0)) * self._chance_as_read(text))]
+        found: Sequence[Candidate] = [Candidate(text, self._chance_as_read(text, lattice.cost))]
         for process in self._postprocessors:
             found = process(lattice, found, self.field)
         return self._calibrated(found, text, lattice.cost)
@@ -108,8 +109,8 @@ class Corrector:
     def _calibrated(self, found: Sequence[Candidate], read: str, lattice_cost: float) -> Sequence[Candidate]:
         return self._calibration.apply(found, read, lattice_cost) if self._calibration else found
 
-    def _chance_as_read(self, text: str) -> float:
-        return math.prod(map(self.field.error_model.probability, text, text))
+    def _chance_as_read(self, text: str, lattice_cost: float) -> float:
+        return math.exp(-max(lattice_cost, 0)) * math.prod(map(self.field.error_model.probability, text, text))
 
     @cached_property
     def _readers(self) -> list[Callable[..., Any]]:

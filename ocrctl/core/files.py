@@ -15,11 +15,15 @@ from ocrctl.core.plan import Plan
 from ocrctl.core.records import Layout
 from ocrctl.core.summary import FieldSummary, Summary
 
+_NOT_WRITTEN = (".xls", ".xlsb", ".ods", ".parquet", ".pdf", ".docx", ".html", ".xml", ".db", ".zip")
+
 
 def correct_files(
     plan: Plan, inputs: Inputs, output: str, to: str | None, jobs: int, progress: Callable[[int], None] | None
 ) -> Summary:
     to = to or format_of(plan, output)
+    if not to and Path(output).suffix.lower() in _NOT_WRITTEN:
+        raise InputError(f"{output}: ocrctl cannot write that format. Name it .xlsx, .csv or .jsonl, or give --to.")
     if to:
         plan.format(to)  # a wrong name is told before the work, not after it
     # Standard output may carry the results, so whatever a plugin prints goes to standard error.
@@ -27,7 +31,7 @@ def correct_files(
         run.take(inputs.records(run.report), jobs, progress)
         fields = [column for column in inputs.columns if plan.field_of(column)]
         run.summary.fields = {column: FieldSummary() for column in fields}
-        run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id")]
+        run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]
         to = to or cast(str, inputs.format)
         choice = plan.format(to)
         layout = Layout(list(inputs.columns), fields, inputs.style if to == inputs.format else {})

@@ -1,5 +1,6 @@
 """Opening the files of a run as one stream of records."""
 
+import logging
 import os
 import shutil
 import sys
@@ -18,6 +19,7 @@ StrPath = str | os.PathLike[str]
 
 STANDARD = "-"
 BARE = "lines"  # the format of a file of bare values, for which the user names the field type
+log = logging.getLogger("ocrctl")
 
 
 class Inputs:
@@ -64,6 +66,10 @@ class Inputs:
             try:
                 path = _regular_file(name, stack)
                 format_name = self._format or format_of(self._plan, name) or self._guess(path, name)
+                if self._field and format_name != BARE:
+                    log.warning(
+                        "%s has named columns, so --field is ignored. --from lines reads it as bare lines.", name
+                    )
                 choice = self._plan.format(format_name)
                 reader = choice.build()
                 with choice.entry.blamed(OSError):

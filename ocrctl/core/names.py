@@ -35,6 +35,8 @@ class Aliases:
         words = _WORDS.findall(fold(_HUMPS.sub(" ", column)))
         if len(words) < 2 or words[-1] in _ADDED:
             return None
+        if words[-1].isdigit():  # the second of its kind, as in phone_2
+            return self.field_of(" ".join(words[:-1]))
         spaced = " ".join(words)
         return next((name for alias, name in self._starred if _fits(spaced, alias)), None)
 

@@ -80,7 +80,7 @@ def existing_file(written: str) -> Path | None:
         return None
 
 
-def _parse_share(written: object) -> object:
+def parse_share(written: object) -> object:
     if isinstance(written, str):
         number = written.strip().replace(",", ".")
         try:
@@ -95,7 +95,7 @@ def _parse_share(written: object) -> object:
 ProfilePath = Annotated[Path, BeforeValidator(resolve_path)]
 """An existing file, relative to the profile that names it. `ocrctl:us/surnames.csv.gz` names a shipped one."""
 
-Share = Annotated[float, BeforeValidator(_parse_share), Field(ge=0, lt=1)]
+Share = Annotated[float, BeforeValidator(parse_share), Field(ge=0, lt=1)]
 """A probability, written as `0.01` or `1%`."""
 
 ProfilePaths = Annotated[

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from ocrctl.core.cells import names_image
+from ocrctl.core.errors import InputError
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Record, Result, failed
@@ -181,10 +182,9 @@ class Run:
 
 
 def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: bool) -> Iterator[Result]:
-    records = (
-        Record(str(number if cells.get("id") is None else cells["id"]), dict(cells), line=number)
-        for number, cells in enumerate(mappings, 1)
-    )
+    if isinstance(mappings, Mapping | str):
+        raise InputError("expected several records; put a single one in a list")
+    records = (_record(cells, number) for number, cells in enumerate(mappings, 1))
     if batch:
         with closing(Run(plan)) as run:
             run.take(records)
@@ -192,6 +192,14 @@ def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: boo
     else:
         for (row,) in ungated(plan, records, chunk=1):
             yield _gated(plan, row, lambda column: single_threshold(plan.max_error(column)))
+
+
+def _record(cells: object, number: int) -> Record:
+    if not isinstance(cells, Mapping):
+        error = f"a record must be a mapping, not {type(cells).__name__}"
+        return Record(str(number), {"unparsed": repr(cells)}, line=number, error=error)
+    named = {str(column): cell for column, cell in cells.items()}
+    return Record(str(number if named.get("id") is None else named["id"]), named, line=number)
 
 
 def _gated(plan: Plan, row: Row, threshold: Callable[[str], float]) -> Result:

@@ -145,6 +145,8 @@ class Plan:
         return InputError(f"the profile has no field '{name}'. {suggest(name, self.fields)}")
 
     def unknown_columns(self, columns: Iterable[str], where: str) -> InputError:
+        if {"fields", "version", "source"} <= set(columns):
+            return InputError(f"{where} holds results, not records. Give the file that they were made from.")
         return InputError(
             f"{where}: the profile knows none of its columns ({', '.join(columns) or 'it has none'}). "
             f"The profile's fields are: {', '.join(self.fields) or 'none'}. "

@@ -29,6 +29,8 @@ class Training:
     fields: dict[str, FieldTraining]
     added: list[str] = field(default_factory=list)
     """The columns that had no field type, and now have a list."""
+    joint: list[str] = field(default_factory=list)
+    """The columns of groups and checks, whose joint confidences are not calibrated."""
     unreadable: int = 0
     """The cells that were left out because they could not be read."""
 

@@ -24,7 +24,7 @@ from ocrctl.training.supervised import Folds, learn
 from ocrctl.training.unsupervised import adapt
 
 LEAST = 10  # examples, for a field to be trained
-REPEATED = 0.25  # without truth, a column gets a list if this share of its cells have a twin
+REPEATED = 0.2  # without truth, a column gets a list if this share of its cells have a twin
 
 Labelled = Sequence[tuple[Record, Mapping[str, str] | None]]
 
@@ -57,11 +57,10 @@ def train(
         layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
         plan = Plan(plan.name, [*plan.layers, layer], plan.host)
         examples, unreadable = gather(plan, pairs)
+        if all(len(own) < LEAST for own in examples.values()):
+            counts = ", ".join(f"{name} has {len(own)}" for name, own in examples.items()) or "no column is a field"
+            raise InputError(f"no field has the {LEAST} values that training needs: {counts}.")
         examples = {name: own for name, own in examples.items() if len(own) >= LEAST}
-        if not examples:
-            raise InputError(
-                f"no field has the {LEAST} values that training needs. The fields: {', '.join(plan.fields)}."
-            )
         for name in examples:
             plan.corrector(name).candidates(plan.corrector(name).lattice(examples[name][0].reading))  # compile once
         folds = None if truth is None else Folds(examples)
@@ -78,7 +77,9 @@ def train(
             if progress:
                 progress(name)
         write_profile(plan, trained, folders, folder)
-    return Training({name: own.account for name, own in trained.items()}, added, unreadable)
+    columns = tuple(dict.fromkeys(column for record, _ in pairs for column in record.cells))
+    joint = [column for bundle in plan.bundles(columns) for column in bundle.columns]
+    return Training({name: own.account for name, own in trained.items()}, added, joint, unreadable)
 
 
 def _untyped_columns(plan: Plan, pairs: Labelled) -> list[str]:

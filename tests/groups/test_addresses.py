@@ -15,7 +15,7 @@ def statuses(results):
     ("read", "values"),
     [
         (("Bxxtxn", "MA", "O2108"), ("Boston", "MA", "02108")),
-        (("Seatt1e", "Washlngton", "981O1-l234"), ("Seattle", "Washington", "98101-1234")),
+        (("Seatt1e", "Washlngton", "981O1"), ("Seattle", "Washington", "98101")),
         (("ST. L0UIS", "mo", "631011234"), ("ST. LOUIS", "MO", "631011234")),
         (("new york", "New York", "10001"), ("new york", "New York", "10001")),
         (("Winston-Sa1em", "NC", "27101"), ("Winston-Salem", "NC", "27101")),
@@ -87,3 +87,9 @@ groups:
 def test_show_and_set_reach_the_group(run):
     assert "outside: 5%" in run("profiles", "show", "forms", "--set", "groups.address.constraint.outside=5%").out
     assert "Did you mean 'address'?" in run("profiles", "show", "forms", "--set", "groups.adress=false").err
+
+
+def test_a_zip_suffix_is_repaired_but_no_table_vouches_for_it(forms, correct):
+    whole, short = (correct(forms, city="Seattle", state="WA", zip=read)["zip"] for read in ("981O1-l234", "981O1"))
+    assert whole.value == "98101-1234"
+    assert 0.98 < whole.confidence < short.confidence

@@ -13,6 +13,7 @@ from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, Profile
 from ocrctl.plugins.constraints.lexicon.spellings import Spellings
 
 JOINTS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
+ENDING = 0.005  # the chance that one of the `endings` follows
 MOST_EMPHASIS = 10  # times that one example may count in the n-gram
 
 
@@ -35,6 +36,9 @@ class Options(PluginOptions):
     """In an open list, the chance that another entry follows, as in `Mary Ann` or `Smith-Jones`."""
     separators: str = " -'’"
     """In an open list, characters that may stand inside an entry that is listed without them, as in `O'Brien`."""
+
+    endings: list[str] = Field(default_factory=list)
+    """Words that may follow a value after a space or a comma, such as `Jr`."""
 
     @model_validator(mode="after")
     def _one_share_a_list(self) -> Self:
@@ -106,6 +110,10 @@ def _compile(options: Options) -> dict[str, Any]:
     escape, compound = (options.escape, options.compound) if options.open else (0.0, 0.0)
     builder.values(0, end, weights, -math.log(1 - escape))
     builder.final(end, -math.log(1 - compound))
+    if options.endings:
+        builder.final(last := builder.state())
+        endings = {joint + fold(word): 1.0 for word in options.endings for joint in (" ", ", ")}
+        builder.values(end, last, endings, -math.log(ENDING))
     if escape:
         builder.ngram(0, end, examples, options.order, -math.log(escape))
     for joint, share in JOINTS.items() if compound else ():

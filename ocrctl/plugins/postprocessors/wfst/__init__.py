@@ -84,6 +84,8 @@ class Wfst:
         best = ranked[0]
         if not found.complete:
             best[1:] = min(best[1], RIGHT_AS_READ), "the search reached its limit of work"
+        elif best[2] and found.checked:  # it fails its check, though no likelier value is in sight
+            best[1] = min(best[1], max([RIGHT_AS_READ, *(entry[1] for entry in ranked[1:2])]))
         elif best[0] != read and not (best[2] or found.checked or constraint.checks_digits):
             best[2] = "a digit was guessed, and nothing can check it" if guesses_a_digit(best[0], lattice) else None
         return list(map(Candidate._make, ranked[: self._n]))
