@@ -65,6 +65,24 @@ def test_without_truth_it_adapts_to_the_batch(run, monkeypatch):
     assert ocrctl.load_profile("mine").correct("trade", "carp%nt%r").value == "carpenter"
 
 
+def test_a_group_learns_its_errors_and_is_calibrated_as_a_group(run, write):
+    dice = random.Random(0)
+    places = [
+        (f"{code:03}", town) for town, first in (("Alba", 110), ("Brig", 550)) for code in range(first, first + 10)
+    ]
+    truth = dice.choices(places, k=900)
+    readings = [(code[:2] + dice.choice(code[2] * 30 + "0123456789"), town) for code, town in truth]
+    for name, rows in (("places", places), ("truth", truth), ("ocr", readings)):
+        write(f"{name}.csv", table(["code", "town"], rows))
+    write("p.yaml", "groups: [{fields: [code, town], constraint: {use: table, path: places.csv}}]")
+    assert run("train", "ocr.csv", "-p", "p.yaml", "--truth", "truth.csv", "-o", "mine").code == 0
+    before, after = (run("correct", "ocr.csv", "-p", profile) for profile in ("p.yaml", "mine"))
+    means = [np.mean([float(row["code_confidence"]) for row in ran.rows]) for ran in (before, after)]
+    assert means[0] > 0.95
+    assert means[1] == pytest.approx(0.775, abs=0.04)  # the share of codes whose last digit is right
+    assert "Calibrated on held-out records with their truth: code, town." in after.err
+
+
 def test_the_users_files_are_copied_in_and_the_bytes_do_not_depend_on_jobs(run, write, batch):
     write("p/trades.txt", "\n".join([*TRADES, "cooper"]))
     write("p/profile.yaml", "fields: {trade: {constraint: {use: lexicon, path: trades.txt, open: false}}}")

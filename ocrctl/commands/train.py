@@ -58,11 +58,11 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
         print("Each share is of values held out from the counts. The weights were tuned on some of them.")
     if training.added:
         print(f"No field type, so a list was built from the data: {', '.join(training.added)}.")
+    if not has_truth:
+        print("Without truth, the confidences may be far too high. Check them on some records with 'ocrctl evaluate'.")
     if training.joint:
-        print(
-            f"Corrected together: {', '.join(training.joint)}. Their joint confidences are not calibrated, and the "
-            "figures above are for each alone."
-        )
+        state = "calibrated as well" if has_truth else "not calibrated"
+        print(f"The table is for each field alone. Together, these are {state}: {', '.join(training.joint)}.")
     for name, own in training.fields.items():
         if own.left_alone:
             print(f"Correction broke more values of {name} than it fixed, so the profile leaves {name} as read.")

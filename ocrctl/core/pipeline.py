@@ -174,7 +174,7 @@ class Run:
                     tally.doubt += 1 - confidence
             yield result
         for column, tally in tallies.items():
-            if column not in self._joint and (calibration := plan.calibration(plan.field_of(column) or "")):
+            if calibration := plan.calibration(plan.field_of(column) or "", joint=column in self._joint):
                 tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
 
     def close(self) -> None:

@@ -13,7 +13,15 @@ from ocrctl.core.joint.bundles import Bundle, find_bundles
 from ocrctl.core.joint.settings import CheckKeys, resolve_checks, resolve_groups, standing
 from ocrctl.core.names import Aliases
 from ocrctl.core.options import Located, existing_file, resolve_path
-from ocrctl.core.settings import BASE_TYPE, FieldKeys, ProfileKeys, Settings, choose_plugins, resolve_fields
+from ocrctl.core.settings import (
+    BASE_TYPE,
+    CALIBRATIONS,
+    FieldKeys,
+    ProfileKeys,
+    Settings,
+    choose_plugins,
+    resolve_fields,
+)
 
 if TYPE_CHECKING:
     from ocrctl.core.field import Corrector
@@ -84,8 +92,8 @@ class Plan:
             raise fault(f"checks.{place}", next(iter(self.checks[place])), problem)
         return check
 
-    def calibration(self, field: str) -> Calibration | None:
-        path = self.fields[field].get("calibration")
+    def calibration(self, field: str, *, joint: bool = False) -> Calibration | None:
+        path = self.fields[field].get(CALIBRATIONS[joint])
         return Calibration.load(resolve_path(path)) if path else None
 
     def format(self, name: str) -> Choice:

@@ -25,6 +25,7 @@ SLOTS = {
     "postprocessors": "postprocessor",
 }
 CHAINS = ("preprocessors", "hypotheses", "postprocessors")
+CALIBRATIONS = ("calibration", "joint_calibration")  # for a field alone, and in a group or a check
 
 Settings = dict[str, Any]
 
@@ -37,6 +38,7 @@ class FieldKeys(PluginOptions):
     aliases: list[str] = Field(default_factory=list)
     max_error: Share | None = None
     calibration: ProfilePath | None = None
+    joint_calibration: ProfilePath | None = None
 
 
 class ProfileKeys(PluginOptions):
@@ -148,7 +150,8 @@ def choose_plugins(name: str, settings: Settings, host: Host, inherited: Mapping
 
 def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
     if changes.keys() & {"error_model", "constraint", "postprocessors"}:
-        settings.pop("calibration", None)  # it was for other models
+        for stale in CALIBRATIONS:  # they were for other models
+            settings.pop(stale, None)
     for key, value in changes.items():
         where = f"{at}.{key}"
         if key not in SLOTS and key not in FieldKeys.model_fields:

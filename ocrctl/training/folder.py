@@ -15,7 +15,7 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.folding import fold
 from ocrctl.core.options import SHIPPED, Located, existing_file
 from ocrctl.core.plan import Plan
-from ocrctl.core.settings import Settings
+from ocrctl.core.settings import CALIBRATIONS, Settings
 from ocrctl.training.report import Trained
 
 MANIFEST = "training.json"
@@ -52,19 +52,26 @@ def field_folders(folder: Path, names: list[str]) -> dict[str, Path]:
     }
 
 
-def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[str, Path], folder: Path) -> None:
-    """Write `profile.yaml`, which extends nothing, and copy in each file of the user's that it names."""
-    fields: dict[str, Settings] = {name: dict(own) for name, own in plan.fields.items()}
-    for name, own in trained.items():
-        fields[name] = dict(own.settings)
-        if own.calibration:
-            folders[name].mkdir(exist_ok=True)
-            fields[name]["calibration"] = path = folders[name] / "calibration.json"
-            path.write_text(own.calibration.model_dump_json() + "\n", "utf-8")
-    for settings in fields.values():
-        settings.pop("summary", None)
+def standalone(plan: Plan, changed: Mapping[str, Settings]) -> Settings:
+    """A profile that extends nothing, with new settings for some fields."""
+    fields = {
+        name: {key: value for key, value in settings.items() if key != "summary"}
+        for name, settings in {**plan.fields, **changed}.items()
+    }
     document = plan.keys.model_dump(include={"version", "language", "max_error"}) | {"fields": fields}
-    document |= {key: items for key in ("groups", "checks") if (items := getattr(plan, key))}
+    return document | {key: items for key in ("groups", "checks") if (items := getattr(plan, key))}
+
+
+def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[str, Path], folder: Path) -> None:
+    """Write `profile.yaml`, and copy in each file of the user's that it names."""
+    fields = {name: dict(own.settings) for name, own in trained.items()}
+    for name, own in trained.items():
+        for key in CALIBRATIONS:
+            if calibration := getattr(own, key):
+                folders[name].mkdir(exist_ok=True)
+                fields[name][key] = path = folders[name] / f"{key}.json"
+                path.write_text(calibration.model_dump_json() + "\n", "utf-8")
+    document = standalone(plan, fields)
     (folder / "profile.yaml").write_text(dump(_gathered(document, folder, {})), "utf-8")
     manifest = {"version": MANIFEST_VERSION, "files": _contents(folder)}
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")

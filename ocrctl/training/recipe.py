@@ -11,7 +11,7 @@ from typing import Any
 from ocrctl.core.field import Corrector
 from ocrctl.core.folding import fold
 from ocrctl.core.plan import Plan
-from ocrctl.core.settings import Settings, choose_plugins
+from ocrctl.core.settings import CALIBRATIONS, Settings, choose_plugins
 from ocrctl.training.confusions import Edit, write_confusions
 
 OWN_STRENGTH = 300  # sightings of a character at which a field's own counts weigh as much as those of all fields
@@ -42,7 +42,7 @@ class Recipe:
 
     def __init__(self, plan: Plan, name: str) -> None:
         self.name, self.plan = name, plan
-        self.given = {key: value for key, value in plan.fields[name].items() if key != "calibration"}
+        self.given = {key: value for key, value in plan.fields[name].items() if key not in CALIBRATIONS}
         self.constraint = plan.corrector(name).field.constraint
         kind = self.given["constraint"]["use"]
         self.searches = any(spec["use"] == "wfst" for spec in self.given["postprocessors"])

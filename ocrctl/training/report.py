@@ -30,7 +30,7 @@ class Training:
     added: list[str] = field(default_factory=list)
     """The columns that had no field type, and now have a list."""
     joint: list[str] = field(default_factory=list)
-    """The columns of groups and checks, whose joint confidences are not calibrated."""
+    """The columns of groups and checks."""
     unreadable: int = 0
     """The cells that were left out because they could not be read."""
 
@@ -42,3 +42,6 @@ class Trained:
     settings: Settings
     calibration: Calibration | None
     account: FieldTraining
+    trials: dict[int, Settings] = field(default_factory=dict)
+    """For each fold, the same settings with the counts of the other folds alone."""
+    joint_calibration: Calibration | None = None

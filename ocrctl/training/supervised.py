@@ -42,6 +42,9 @@ class Folds:
         self._fold = {record: place * FOLDS // len(records) for place, record in enumerate(records)}
         self._pooled = {fold: self._pool(fold) for fold in (*range(FOLDS), None)}
 
+    def records(self, fold: int) -> list[int]:
+        return [record for record, own in self._fold.items() if own == fold]
+
     def held(self, name: str, fold: int) -> list[Example]:
         return [example for example in self.examples[name] if self._fold[example.record] == fold]
 
@@ -66,7 +69,7 @@ def learn(recipe: Recipe, folds: Folds, scratch: Path, folder: Path) -> Trained:
         splits = [(_values(folds.kept(name, fold)), _values(folds.held(name, fold))) for fold in range(FOLDS)]
         mix["share"], mix["escape"] = estimate_mix(folded_shares(recipe.constraint.entries().items()), splits)
     trials = [
-        _Trial(recipe, replace(folds.counts(name, fold), **mix), held, scratch / str(fold))
+        _Trial(recipe, replace(folds.counts(name, fold), **mix), held, scratch, fold)
         for fold in range(FOLDS)
         if (held := folds.held(name, fold))
     ]
@@ -90,15 +93,16 @@ def learn(recipe: Recipe, folds: Folds, scratch: Path, folder: Path) -> Trained:
     if harms and not leave:
         return Trained(settings | {"postprocessors": []}, None, FieldTraining(count, before, before, left_alone=True))
     account = FieldTraining(count, before, fmean(each.right for each in tried), harms, SOURCE)
-    return Trained(settings, calibrate(tried, SOURCE), account)
+    by_fold = {trial.fold: with_options(trial.settings, edits, search | leave) for trial in trials}
+    return Trained(settings, calibrate(tried, SOURCE), account, by_fold)
 
 
 class _Trial:
     """The examples of one fold, and the models of the others."""
 
-    def __init__(self, recipe: Recipe, learned: Learned, held: list[Example], folder: Path) -> None:
-        self.held = held
-        self.settings: Settings = recipe.write(learned, folder)
+    def __init__(self, recipe: Recipe, learned: Learned, held: list[Example], scratch: Path, fold: int) -> None:
+        self.held, self.fold = held, fold
+        self.settings: Settings = recipe.write(learned, scratch / str(fold))
         self.escape = self.settings["constraint"].get("escape") if recipe.is_open and learned.values else None
         self._recipe = recipe
 

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ocrctl.core.cache import scratch_cache
@@ -18,6 +19,7 @@ from ocrctl.core.records import Record
 from ocrctl.core.settings import BASE_TYPE
 from ocrctl.training.examples import gather
 from ocrctl.training.folder import field_folders, new_folder, write_profile
+from ocrctl.training.joint import calibrate_joint
 from ocrctl.training.recipe import Recipe
 from ocrctl.training.report import Trained, Training
 from ocrctl.training.supervised import Folds, learn
@@ -68,7 +70,7 @@ def train(
 
         def work(name: str) -> Trained:
             recipe, places = Recipe(plan, name), (scratches[name], folders[name])
-            with scratch_cache(scratches[name] / "cache"):
+            with scratch_cache(Path(temporary) / "cache"):
                 return learn(recipe, folds, *places) if folds else adapt(recipe, examples[name], *places)
 
         trained = {}
@@ -76,6 +78,9 @@ def train(
             trained[name] = own
             if progress:
                 progress(name)
+        with scratch_cache(Path(temporary) / "cache"):
+            for name, calibration in calibrate_joint(plan, trained, folds, pairs).items() if folds else ():
+                trained[name] = replace(trained[name], joint_calibration=calibration)
         write_profile(plan, trained, folders, folder)
     columns = tuple(dict.fromkeys(column for record, _ in pairs for column in record.cells))
     joint = [column for bundle in plan.bundles(columns) for column in bundle.columns]

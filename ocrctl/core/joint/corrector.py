@@ -25,6 +25,7 @@ class JointCorrector:
         fields = {column: plan.field_of(column) or "" for column in bundle.columns}
         self._correctors = {column: plan.corrector(field) for column, field in fields.items()}
         self._bare = {column for column, field in fields.items() if plan.is_bare(field)}
+        self._calibrations = {column: plan.calibration(field, joint=True) for column, field in fields.items()}
         self._groups = []
         for place, names, columns in bundle.groups:
             named = dict(zip(names, columns, strict=True))
@@ -54,6 +55,9 @@ class JointCorrector:
             except OcrctlError as error:
                 results[column] = failed(reads[column], str(error))
         self._check(found, lattices)
+        for column, candidates in found.items():
+            if calibration := self._calibrations[column]:
+                found[column] = calibration.apply(candidates, reads[column], 0.0)
         return [results.get(column) or to_result(reads[column], found[column]) for column in self._correctors]
 
     def _grouped(self, lattices: dict[str, Lattice]) -> dict[str, Sequence[Candidate]]:

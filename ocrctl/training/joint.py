@@ -1,0 +1,44 @@
+"""Calibrating the fields that a group or a check corrects together, on records held out from the counts."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ocrctl.core.calibration import Calibration, features
+from ocrctl.core.contracts import Candidate
+from ocrctl.core.documents import locate
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Record
+from ocrctl.training.calibrating import Outcome, calibrate
+from ocrctl.training.folder import standalone
+from ocrctl.training.report import Trained
+from ocrctl.training.supervised import FOLDS, SOURCE, Folds
+
+MOST = 2000  # records a fold
+
+
+def calibrate_joint(
+    plan: Plan, trained: Mapping[str, Trained], folds: Folds, pairs: Sequence[tuple[Record, Mapping[str, str] | None]]
+) -> dict[str, Calibration]:
+    """A calibration for each trained field that some record has in a bundle."""
+    outcomes: dict[str, list[Outcome]] = defaultdict(list)
+    for fold in range(FOLDS):
+        held = [pairs[place] for place in folds.records(fold)]
+        held = [pair for pair in held[:: len(held) // MOST + 1] if plan.bundles(tuple(pair[0].cells))]
+        if not held:
+            continue
+        fields = {name: own.trials.get(fold, own.settings) for name, own in trained.items()}
+        trial = Plan(plan.name, [locate(standalone(plan, fields), "train", Path())], plan.host)
+        for record, truths in held:
+            for bundle in trial.bundles(tuple(record.cells)):
+                cells = [record.cells[column] for column in bundle.columns]
+                results = trial.joint_corrector(bundle).correct(cells, Path(record.input).parent)
+                for column, (read, value, confidence, status, reason, _) in zip(bundle.columns, results, strict=True):
+                    name, truth = trial.field_of(column) or "", (truths or {}).get(column)
+                    if name in trained and truth and status in ("accepted", "review"):
+                        key = trial.corrector(name).field.constraint.key
+                        seen = features(Candidate(value, confidence, reason), read, 0.0)
+                        outcomes[name].append(
+                            Outcome(seen, key(value) == key(truth), key(read) == key(truth), value != read)
+                        )
+    return {name: calibrate(own, SOURCE) for name, own in outcomes.items()}
