@@ -68,8 +68,8 @@ def report(name: str, batches: dict[str, list[list[Judged]]], sample: Sequence[J
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--train", type=int, default=20_000, help="readings to train on")
-    parser.add_argument("--pool", type=int, default=60_000, help="other readings, to draw the batches from")
+    parser.add_argument("--train", type=int, default=50_000, help="readings to train on")
+    parser.add_argument("--pool", type=int, default=100_000, help="other readings, to draw the batches from")
     parser.add_argument("--batches", type=int, default=20)
     arguments = parser.parse_args()
     print_machine()

@@ -27,7 +27,7 @@ from ocrctl.training.report import FieldTraining, Trained
 from ocrctl.training.tuning import Knob, Rivals, Weights, tune
 
 FOLDS = 3
-MOST_TUNED, MOST_CALIBRATED = 1500, 30_000  # examples a field
+MOST_TUNED, MOST_CALIBRATED = 1500, 60_000  # examples a field
 RIVALS = 8  # candidates an example, in tuning
 SOURCE = "held-out records with their truth"
 EDITS = ("dropped", "added")

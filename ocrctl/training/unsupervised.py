@@ -17,13 +17,14 @@ from ocrctl.training.calibrating import calibrate, try_out
 from ocrctl.training.confusions import Pair, count_confusions
 from ocrctl.training.examples import Example, thinned
 from ocrctl.training.mixing import estimate_mix
-from ocrctl.training.recipe import Learned, Recipe, folded_shares
+from ocrctl.training.recipe import Learned, Recipe, folded_shares, with_options
 from ocrctl.training.report import FieldTraining, Trained
 from ocrctl.training.sampling import Misreader, Values
 
-ROUNDS = 4
-MOST_ADAPTED = 10_000  # examples a field
-CORRUPTED = 20_000  # entries to calibrate on: fewer for a small batch, for long values, and where there is no list
+ROUNDS = 6
+RIVALS = 20  # candidates an example: with few, those with more edits would go uncounted
+MOST_ADAPTED = 20_000  # examples a field
+CORRUPTED = 50_000  # entries to calibrate on: fewer for a small batch, for long values, and where there is no list
 GARBLED = 0.2  # the thesis's share of entries that are garbled, so that hopeless readings are in the sample
 FAINT = 1e-9  # the count of a value that only its own reading vouches for: enough to teach the n-gram
 # Where most values are unlisted, edits can explain them as listed ones, and each round would find more errors.
@@ -48,7 +49,10 @@ def adapt(recipe: Recipe, examples: list[Example], scratch: Path, folder: Path) 
     for round_ in range(ROUNDS) if recipe.searches else ():
         others = [replace(learned, values=_values(recipe, listed, half)) for half in reversed(guesses)]
         trials = [recipe.write(other, scratch / f"{round_}-{side}") for side, other in enumerate(others)]
-        guesses = [_expect(recipe.corrector(trial), half) for trial, half in zip(trials, halves, strict=True)]
+        guesses = [
+            _expect(recipe.corrector(with_options(trial, {}, {"n": RIVALS})), half)
+            for trial, half in zip(trials, halves, strict=True)
+        ]
         learned = _maximise(recipe, listed, guesses)
     if recipe.searches:
         settings = recipe.write(learned, folder)
@@ -57,7 +61,7 @@ def adapt(recipe: Recipe, examples: list[Example], scratch: Path, folder: Path) 
     slowness = max(sum(len(example.read) for example in sample) / len(sample) / 7, 1) ** 2 * (
         1 if recipe.takes_list else 4
     )
-    count = round(min(max(2 * len(examples), CORRUPTED / 5), CORRUPTED) / slowness) + 100
+    count = round(min(max(2 * len(examples), CORRUPTED / 12), CORRUPTED) / slowness) + 100
     source = "entries corrupted as in the training batch"
     calibration = self_calibrate(recipe.corrector(settings), count, source, capitals) if recipe.searches else None
     return Trained(settings, calibration, FieldTraining(len(examples), calibration=source if calibration else None))
