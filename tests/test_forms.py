@@ -88,6 +88,11 @@ def test_a_digit_is_changed_without_review_only_if_the_recognizer_offered_it(for
     assert (result.read, result.value, result.status) == ("42/03/2020", "12/03/2020", "accepted")
 
 
+@pytest.mark.parametrize("read", ["12%", "1.250E+01", "about 12.50"])
+def test_an_amount_that_would_lose_its_meaning_goes_to_review(read):
+    assert ocrctl.load_profile("forms", {"max_error": "50%"}).correct("amount", read).status == "review"
+
+
 def test_alternatives_decide_between_listed_names(forms):
     def read(chance):
         first = [["W", chance], ["B", 1 - chance]]

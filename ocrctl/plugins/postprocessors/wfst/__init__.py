@@ -9,7 +9,7 @@ import pydantic
 
 from ocrctl import Candidate, Constraint, Field, Lattice, PluginOptions, SearchSettings
 from ocrctl.plugins.postprocessors.wfst.checking import checked_search
-from ocrctl.plugins.postprocessors.wfst.digits import guesses_a_digit
+from ocrctl.plugins.postprocessors.wfst.digits import doubt_about_number
 
 LEAST_ALPHABET = 30  # text outside the language is taken to be random over at least this many characters
 ONE_LENGTH = 0.1  # the chance that such text has a given length
@@ -87,7 +87,7 @@ class Wfst:
         elif best[2] and found.checked:  # it fails its check, though no likelier value is in sight
             best[1] = min(best[1], max([RIGHT_AS_READ, *(entry[1] for entry in ranked[1:2])]))
         elif best[0] != read and not (best[2] or found.checked or constraint.checks_digits):
-            best[2] = "a digit was guessed, and nothing can check it" if guesses_a_digit(best[0], lattice) else None
+            best[2] = doubt_about_number(best[0], lattice)
         return list(map(Candidate._make, ranked[: self._n]))
 
     def _outside_cost(self, lattice: Lattice, constraint: Constraint) -> float:
