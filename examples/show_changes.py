@@ -11,5 +11,5 @@ for line in Path(sys.argv[1]).read_text("utf-8").splitlines():
         if field["value"] != field["read"] or field["status"] == "review":
             status = ": ".join(filter(None, [field["status"], field.get("reason")]))
             print(
-                f"{record['id']:5}{name:15}{field['read']:24}{field['value']:24}{field['confidence']:10.3f}  {status}"
+                f"{record['id']:5}{name:15}{field['read']:24}{field['value']:24}{field['confidence']:10.5f}  {status}"
             )

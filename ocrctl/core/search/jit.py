@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -80,7 +81,8 @@ def prefetch(_: Any, record: Any) -> Any:
     return numba.void(record), generate
 
 
+@cache
 def announce(function: Callable[..., Any], what: str) -> None:
-    """Tell the user if the first call of a kernel is going to take a while."""
+    """Tell the user, once, if the first call of a kernel is going to take a while."""
     if not getattr(function, "signatures", True) and not any(_FOLDER.glob(f"*/*.{function.__name__}-*.nbc")):
         logging.getLogger("ocrctl").info("Compiling %s; this happens once, and takes up to a minute.", what)
