@@ -166,13 +166,13 @@ def test_the_mix_follows_the_held_out_values():
 
 def test_tuning_finds_the_weight_that_made_the_data():
     dice = np.random.default_rng(0)
-    costs = dice.uniform(-3, 3, 3000)
+    costs = dice.uniform(-3, 3, 20_000)
     truths = ["a" if dice.random() < 1 / (1 + np.exp(1.6 * cost)) else "b" for cost in costs]
 
     def search(weights):
         return [{"a": (share := 1 / (1 + np.exp(weights["w"] * cost))), "b": 1 - share} for cost in costs]
 
-    assert tune({"w": Knob(1.0, 0.15, 0.5)}, search, truths)["w"] == pytest.approx(1.6, abs=0.2)
+    assert tune({"w": Knob(1.0, 0.15, 0.5)}, search, truths)["w"] == pytest.approx(1.6, abs=0.15)
 
 
 def test_calibration_mends_an_overconfident_posterior():

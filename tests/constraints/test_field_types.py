@@ -22,6 +22,8 @@ SURE = {
     "mrz": ["I<UTOD231458907<<<<<<<<<<<<<<<"],
     "digits": ["007", "123456789012"],
 }
+# So many of their characters go unchecked that the calibrated chance of some slip is just over 1%.
+NEARLY_SURE = {"12 Mar 2020", "123456789012", "I<UTOD231458907<<<<<<<<<<<<<<<"}
 UNUSUAL = {
     "date": ["04/07/1850", "99/12/31", "1er août 2020", "12 / 03 / 2020", "2020-03-12 08:00:00", "3/12/2020 2:30 PM"],
     "amount": [
@@ -50,9 +52,12 @@ def forms():
 @pytest.mark.parametrize(("field", "value"), cases(SURE))
 def test_a_right_value_is_sure(forms, field, value):
     result = forms.correct(field, value)
-    assert result.value == value
-    assert result.confidence > 0.98  # the built-in calibration expects one digit in a thousand to be misread
-    assert result.reason in (None, "not sure enough for the error target")
+    if value in NEARLY_SURE:
+        assert (result.value, result.reason) == (value, "not sure enough for the error target")
+        assert result.confidence > 0.98
+    else:
+        assert (result.value, result.status) == (value, "accepted")
+        assert result.confidence > 0.99
 
 
 @pytest.mark.parametrize(("field", "value"), cases(UNUSUAL))
