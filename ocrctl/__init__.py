@@ -16,6 +16,8 @@ _EXPORTS = {
     "contracts": [
         "Candidate",
         "ErrorModel",
+        "GlyphClassifier",
+        "GlyphScores",
         "HypothesisBuilder",
         "Postprocessor",
         "Preprocessor",
@@ -29,6 +31,7 @@ _EXPORTS = {
     "hooks": ["Plugin", "hookimpl"],
     "joint.table": ["Table"],
     "lattice": ["Lattice"],
+    "lessons": ["Lesson", "ModelView", "Sample", "Teacher"],
     "options": ["nested", "ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
     "reading": ["Reading"],
     "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
@@ -50,6 +53,8 @@ if TYPE_CHECKING:
     from ocrctl.core.constraint import Constraint as Constraint
     from ocrctl.core.contracts import Candidate as Candidate
     from ocrctl.core.contracts import ErrorModel as ErrorModel
+    from ocrctl.core.contracts import GlyphClassifier as GlyphClassifier
+    from ocrctl.core.contracts import GlyphScores as GlyphScores
     from ocrctl.core.contracts import HypothesisBuilder as HypothesisBuilder
     from ocrctl.core.contracts import Postprocessor as Postprocessor
     from ocrctl.core.contracts import Preprocessor as Preprocessor
@@ -71,6 +76,10 @@ if TYPE_CHECKING:
     from ocrctl.core.hooks import hookimpl as hookimpl
     from ocrctl.core.joint.table import Table as Table
     from ocrctl.core.lattice import Lattice as Lattice
+    from ocrctl.core.lessons import Lesson as Lesson
+    from ocrctl.core.lessons import ModelView as ModelView
+    from ocrctl.core.lessons import Sample as Sample
+    from ocrctl.core.lessons import Teacher as Teacher
     from ocrctl.core.options import PluginOptions as PluginOptions
     from ocrctl.core.options import ProfilePath as ProfilePath
     from ocrctl.core.options import ProfilePaths as ProfilePaths

@@ -1,12 +1,19 @@
 # The built-in plugins, field types and profiles.
 
 # By folder under plugins/. A plugin's module bears its name, unless `module` says otherwise, and holds `Options` and
-# `build`. Nothing is imported until a profile uses it.
+# `build`. One that `learns` has a module `teacher` with a `TEACHER`. Nothing is imported until a profile uses it.
 plugins:
+  recognizers:
+    cnn: {learns: true, summary: "A convolutional network, for whole handwritten fields or for single glyphs."}
+    eam: {learns: true, summary: "An entropic associative memory of glyphs, which learns at once and can reject."}
+    knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
+    vote: {summary: "Several recognizers fused, with a memory's rejection as a veto."}
   hypotheses:
     best: {summary: The best guess alone.}
     alternatives: {summary: Each character with its rivals and their probabilities.}
     ctc: {summary: "A CTC network's frames, with the alignments summed."}
+    segments: {summary: "Every likely way to cut a field into glyphs, or the cells of a comb."}
+    windows: {summary: "A sliding window over a field, with its runs collapsed into letters."}
   error_models:
     uniform: {summary: Every misreading is as likely as any other.}
     shapes: {summary: "Look-alikes such as O/0, and many-to-one slips such as rn/m."}
@@ -24,6 +31,7 @@ plugins:
   postprocessors:
     wfst: {summary: "The best values of hypothesis, error model and constraint together, with posteriors."}
     levenshtein: {summary: "The list's nearest entry by edit distance: the plain rival of wfst."}
+    digits-or-letters: {module: digits_or_letters, summary: "Makes each word all digits or all letters."}
   formats:
     csv: {module: delimited, suffixes: [.csv], summary: "A table with commas, semicolons or tabs."}
     tsv: {module: delimited, build: build_tsv, suffixes: [.tsv, .tab], summary: A table with tabs.}

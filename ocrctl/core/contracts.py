@@ -43,6 +43,27 @@ class Recognizer(Protocol):
     def __call__(self, images: Sequence[Image], /) -> Sequence[Reading]: ...
 
 
+class GlyphScores(NamedTuple):
+    """What a `GlyphClassifier` makes of some crops, a row a crop."""
+
+    probabilities: NDArray[np.float32]
+    """Of each class, given that the crop is one whole glyph. A row sums to 1."""
+    whole: NDArray[np.float32]
+    """The chance that it is one whole glyph, and not a piece, a pair or a scribble."""
+    rejected: NDArray[np.bool_]
+    """Whether it is like nothing that the classifier knows."""
+
+
+class GlyphClassifier(Protocol):
+    """Reads single glyphs, for the hypothesis builders that cut a field up."""
+
+    @property
+    def classes(self) -> Sequence[str]: ...
+
+    def __call__(self, crops: Sequence[NDArray[np.float32]], /) -> GlyphScores:
+        """Each crop is ink, from 0 for paper to 1, of any size and with any margin."""
+
+
 class HypothesisBuilder(Protocol):
     """Gives the lattice of a reading, or None if the reading lacks what this builder needs."""
 

@@ -18,6 +18,8 @@ import pluggy
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
+    from ocrctl.core.lessons import Teacher
+
 hookspec = pluggy.HookspecMarker("ocrctl")
 hookimpl = pluggy.HookimplMarker("ocrctl")
 
@@ -33,6 +35,8 @@ class Plugin:
     summary: str = ""
     suffixes: tuple[str, ...] = ()
     """For a format: the file name endings that choose it, such as `.csv`."""
+    teacher: Teacher | str | None = None
+    """For a recognizer that `ocrctl model` can train and show."""
 
 
 class Specs:

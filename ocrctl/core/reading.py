@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrctl.core.contracts import GlyphClassifier
+
 Slot = Sequence[tuple[str, float]]
 
 
@@ -20,3 +22,9 @@ class Reading:
     """Probabilities, a row a frame and a column a class."""
     classes: Sequence[str] = ()
     """The character of each column of `ctc`; the blank is the empty string."""
+    ink: NDArray[np.float32] | None = None
+    """From a recognizer of single glyphs: the field's image, from 0 for paper to 1, for a builder to cut up."""
+    classifier: GlyphClassifier | None = None
+    """With `ink`: what reads the pieces."""
+    doubt: str | None = None
+    """A reason to have a person look, such as a scribble. It must not quote the value."""

@@ -21,8 +21,14 @@ def _plugins(folder: str) -> list[Plugin]:
     for name, entry in _listed().get(folder, {}).items():
         module = f"{__name__}.{folder}.{entry.get('module', name)}"
         build, suffixes = entry.get("build", "build"), tuple(entry.get("suffixes", ()))
-        plugins.append(Plugin(name, f"{module}:{build}", f"{module}:Options", entry["summary"], suffixes))
+        teacher = f"{module}.teacher:TEACHER" if entry.get("learns") else None
+        plugins.append(Plugin(name, f"{module}:{build}", f"{module}:Options", entry["summary"], suffixes, teacher))
     return plugins
+
+
+@hookimpl
+def ocrctl_recognizers() -> list[Plugin]:
+    return _plugins("recognizers")
 
 
 @hookimpl

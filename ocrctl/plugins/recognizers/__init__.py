@@ -1,0 +1,1 @@
+"""Recognizers: from images to readings."""
