@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ocrctl import OcrctlError, __version__
-from ocrctl.commands import compare, correct, evaluate, lexicon, plugins, profiles, train
+from ocrctl.commands import compare, correct, evaluate, lexicon, model, plugins, profiles, train
 
 app = typer.Typer(
     help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",
@@ -24,6 +24,7 @@ app.command()(evaluate.evaluate)
 app.command()(compare.compare)
 app.add_typer(profiles.app, name="profiles")
 app.add_typer(plugins.app, name="plugins")
+app.add_typer(model.app, name="model")
 app.add_typer(lexicon.app, name="lexicon")
 
 

@@ -1,6 +1,7 @@
 """From a cell of a record to a reading, or to the image that must be read first."""
 
 import math
+import os
 import unicodedata
 from datetime import date
 from numbers import Number
@@ -21,7 +22,7 @@ _SHAPE = "'alternatives' must be a list of places, each a list of [text, probabi
 def parse_cell(cell: Any, folder: Path) -> Reading | Path:
     """What a cell holds. Paths are relative to `folder`."""
     if isinstance(cell, str):
-        return folder / cell.strip() if names_image(cell) else Reading(cell)
+        return _within(folder, cell.strip()) if names_image(cell) else Reading(cell)
     if isinstance(cell, Reading):
         return cell
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):  # as pandas marks an empty cell
@@ -32,10 +33,17 @@ def parse_cell(cell: Any, folder: Path) -> Reading | Path:
         if "alternatives" in cell:
             return _alternatives(cell["alternatives"])
         if isinstance(cell.get("ctc"), str):
-            return _ctc(folder / cell["ctc"], cell.get("alphabet"), cell.get("blank", 0))
-        if isinstance(cell.get("image"), str):
-            return folder / str(cell["image"])
+            return _ctc(_within(folder, cell["ctc"]), cell.get("alphabet"), cell.get("blank", 0))
+        if path := image_named(cell, folder):
+            return path
     raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path) or 'image' (a path)")
+
+
+def image_named(cell: Any, folder: Path) -> Path | None:
+    """The image file that a cell names, if it names one."""
+    if isinstance(cell, dict) and isinstance(cell.get("image"), str):
+        return _within(folder, cell["image"])
+    return _within(folder, cell.strip()) if isinstance(cell, str) and names_image(cell) else None
 
 
 def names_image(cell: str) -> bool:
@@ -47,6 +55,12 @@ def tidy(text: str) -> str:
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u202f", " ").strip()
+
+
+def _within(folder: Path, written: str) -> Path:
+    """A backslash parts folders, as on Windows, unless a file has it in its name."""
+    is_literal = "\\" not in written or os.path.lexists(folder / written)
+    return folder / (written if is_literal else written.replace("\\", "/"))
 
 
 def _alternatives(places: Any) -> Reading:

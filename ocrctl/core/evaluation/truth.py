@@ -46,6 +46,10 @@ class Truth:
     def __len__(self) -> int:
         return len(self._rows)
 
+    def row(self, identifier: str) -> dict[str, str] | None:
+        """The true text in each column, if the truth has this id."""
+        return self._rows.get(identifier)
+
     def pair(self, records: Iterable[Record]) -> Iterator[tuple[Record, dict[str, str]]]:
         """Each record, with the true text of each of its columns that the truth has. That text may be empty.
 

@@ -1,0 +1,1 @@
+"""Making a recognizer's model from labelled images, and looking inside one."""
