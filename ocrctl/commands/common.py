@@ -23,7 +23,9 @@ MaxError = Annotated[
 ]
 Jobs = Annotated[int, typer.Option("--jobs", "-j", min=0, metavar="N", help="Cores to use; 0 is all of them.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The input's encoding, if it cannot be told.")]
-BareField = Annotated[str | None, typer.Option("--field", metavar="TYPE", help="The field type of bare lines.")]
+BareField = Annotated[
+    str | None, typer.Option("--field", metavar="TYPE", help="The field type of bare images or lines.")
+]
 InputFormat = Annotated[
     str | None, typer.Option("--from", metavar="FORMAT", help="The input's format, if its name does not tell.")
 ]

@@ -5,22 +5,24 @@ import os
 import unicodedata
 from datetime import date
 from numbers import Number
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.core import limits
+from ocrctl.core.contracts import Image
 from ocrctl.core.errors import InputError
+from ocrctl.core.images import image_in_memory
 from ocrctl.core.reading import Reading, Slot
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
 _SHAPE = "'alternatives' must be a list of places, each a list of [text, probability] pairs"
 
 
-def parse_cell(cell: Any, folder: Path) -> Reading | Path:
-    """What a cell holds. Paths are relative to `folder`."""
+def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
+    """What a cell holds: a reading, an image's path, or a grey image. Paths are relative to `folder`."""
     if isinstance(cell, str):
         return _within(folder, cell.strip()) if names_image(cell) else Reading(cell)
     if isinstance(cell, Reading):
@@ -34,15 +36,19 @@ def parse_cell(cell: Any, folder: Path) -> Reading | Path:
             return _alternatives(cell["alternatives"])
         if isinstance(cell.get("ctc"), str):
             return _ctc(_within(folder, cell["ctc"]), cell.get("alphabet"), cell.get("blank", 0))
-        if path := image_named(cell, folder):
-            return path
+    if path := image_named(cell, folder):
+        return path
+    if (image := image_in_memory(cell)) is not None:
+        return image
     raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path) or 'image' (a path)")
 
 
 def image_named(cell: Any, folder: Path) -> Path | None:
     """The image file that a cell names, if it names one."""
-    if isinstance(cell, dict) and isinstance(cell.get("image"), str):
-        return _within(folder, cell["image"])
+    if isinstance(cell, dict) and isinstance(cell.get("image"), str | PurePath):
+        return _within(folder, str(cell["image"]))
+    if isinstance(cell, PurePath):
+        return folder / cell.as_posix()
     return _within(folder, cell.strip()) if isinstance(cell, str) and names_image(cell) else None
 
 

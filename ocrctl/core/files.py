@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from ocrctl.core.atomic import replacing
+from ocrctl.core.cells import IMAGE_SUFFIXES
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import STANDARD, Inputs, format_of
 from ocrctl.core.pipeline import Run
@@ -22,8 +23,10 @@ def correct_files(
     plan: Plan, inputs: Inputs, output: str, to: str | None, jobs: int, progress: Callable[[int], None] | None
 ) -> Summary:
     to = to or format_of(plan, output)
-    if not to and Path(output).suffix.lower() in _NOT_WRITTEN:
+    if not to and Path(output).suffix.lower() in (*_NOT_WRITTEN, *IMAGE_SUFFIXES):
         raise InputError(f"{output}: ocrctl cannot write that format. Name it .xlsx, .csv or .jsonl, or give --to.")
+    if Path(output).is_file() and inputs.holds(Path(output)):
+        raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
     if to:
         plan.format(to)  # a wrong name is told before the work, not after it
     # Standard output may carry the results, so whatever a plugin prints goes to standard error.

@@ -8,9 +8,11 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from ocrctl.core.cells import names_image
 from ocrctl.core.errors import InputError
+from ocrctl.core.folders import ImageFiles
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Input, Record
 from ocrctl.core.tables import guess_format
@@ -19,11 +21,12 @@ StrPath = str | os.PathLike[str]
 
 STANDARD = "-"
 BARE = "lines"  # the format of a file of bare values, for which the user names the field type
+FOR_IMAGES = "csv"  # the format of the results, where the input has none
 log = logging.getLogger("ocrctl")
 
 
 class Inputs:
-    """Some files. Once their records have been read, it knows their columns and the first one's format."""
+    """Some files or folders. Once their records have been read, it knows their columns and the first one's format."""
 
     def __init__(
         self,
@@ -39,10 +42,14 @@ class Inputs:
         for name in names:
             if name != STANDARD and not Path(name).exists():
                 raise InputError(f"{name}: no such file")
-            if name != STANDARD and Path(name).is_dir():
-                raise InputError(f"{name} is a folder; name the files in it")
         if field and plan.field_of(field) is None:
             raise plan.unknown_field(field)
+        self._images = ImageFiles([name for name in names if name != STANDARD])
+        if not field and (bare := next((name for name in names if name in self._images), None)):
+            raise InputError(
+                f"{bare}: images have no header to say what they hold. Name the field type with --field, such as "
+                f"--field surname.{' To read the tables in a folder, name them.' if Path(bare).is_dir() else ''}"
+            )
         self.columns: dict[str, None] = {}
         self.format: str | None = None
         self.style: Mapping[str, Any] = {}
@@ -54,12 +61,26 @@ class Inputs:
         failed = 0
         for name in self.names:
             try:
-                yield from self._read(name)
+                yield from self._read_images(name) if name in self._images else self._read(name)
             except InputError as error:
                 failed += 1
                 if not report or failed == len(self.names):
                     raise
                 report(str(error))
+
+    def holds(self, path: Path) -> bool:
+        """Whether an existing file is among the images in the folders."""
+        folders = (Path(name).resolve() for name in self.names if name in self._images)
+        return names_image(path.name) and any(map(path.resolve().is_relative_to, folders))
+
+    def _read_images(self, name: str) -> Iterator[Record]:
+        """Each image is an input of its own, whose one cell names it."""
+        field = cast(str, self._field)
+        for identifier, path in self._images.of(name):
+            self.format = self.format or FOR_IMAGES
+            self.columns |= {"id": None, field: None}
+            cell = f"./{path.name}" if path.name[0].isspace() else path.name  # a cell is trimmed
+            yield Record(identifier, {"id": identifier, field: cell}, str(path))
 
     def _read(self, name: str) -> Iterator[Record]:
         with ExitStack() as stack:

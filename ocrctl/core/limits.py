@@ -7,6 +7,7 @@ CTC_CLASSES = 20_000
 IMAGE_PIXELS = 50_000_000  # an A4 page at 600 dpi has 35 million
 IMAGE_SIDE = 30_000  # pixels
 IMAGE_BYTES = 512 << 20
+IMAGE_PREVIEWS = 32  # thumbnails and masks beside the page of a TIFF
 ARRAY_BYTES = 4 << 30  # of one array of labelled images
 LATTICE_NODES = 20_000
 RULE_LENGTH = 4  # characters on either side of an error model's many-to-one edit

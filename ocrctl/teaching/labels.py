@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ocrctl.core.cells import image_named, tidy
 from ocrctl.core.errors import InputError, suggest
-from ocrctl.core.evaluation.truth import Truth
+from ocrctl.core.evaluation.truth import LABEL_COLUMNS, Truth
 from ocrctl.core.folders import Found
 from ocrctl.core.inputs import Inputs
 from ocrctl.core.names import plain_name
@@ -15,7 +15,6 @@ from ocrctl.core.records import Record
 from ocrctl.core.tables import open_text
 
 TRANSCRIPT = ".gt.txt"
-LABEL_COLUMNS = ("label", "text")
 
 
 class Labelled(NamedTuple):
@@ -70,7 +69,8 @@ def from_files(name: str, files: Sequence[Found], truth: Truth | None, column: s
         source = _label_column(truth, column)
         for identifier, path in files:
             row = truth.row(identifier) or truth.row(identifier + path.suffix)
-            yield Labelled(identifier, path, row and row.get(source, ""), (row or {}).get("writer", ""))
+            label, writer = (row.get(source, ""), row.get("writer", "")) if row else (None, "")
+            yield Labelled(identifier, path, label, writer)
     elif any(_transcript(path) for _, path in files):
         yield from map(_transcribed, files)
     elif any("/" in identifier for identifier, _ in files):

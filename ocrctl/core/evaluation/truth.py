@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, Self
 
-from ocrctl.core.cells import tidy
+from ocrctl.core.cells import names_image, tidy
 from ocrctl.core.errors import InputError
-from ocrctl.core.inputs import Inputs
+from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.names import plain_name
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Record
 
+LABEL_COLUMNS = ("label", "text")
 NAMED = 5  # ids that a message lists
 _BY_ROW = " A record without an id takes its row number in its own file."
 
@@ -24,8 +26,10 @@ class Truth:
 
     @classmethod
     def read(cls, plan: Plan, name: str, field: str | None = None) -> Self:
-        """Read a file in any format. `field` is the field of bare lines."""
-        opened = Inputs(plan, [name], field=field, any_columns=True)
+        """Read a file in any format. `field` is the field of bare lines, or of a lone column of labels."""
+        if Path(name).is_dir() or names_image(name):
+            raise InputError(f"{name}: the truth must be a table of text, with the records' ids")
+        opened = Inputs(plan, [name], field=None if format_of(plan, name) else field, any_columns=True)
         rows: dict[str, dict[str, str]] = {}
         repeated: dict[str, None] = {}
         for record in opened.records():
@@ -41,7 +45,10 @@ class Truth:
             raise InputError(f"{name}: the truth repeats {_ids(repeated)}.")
         if not rows:
             raise InputError(f"{name}: the truth has no records.")
-        return cls(plan, name, [column for column in opened.columns if column != "id"], rows)
+        columns = [column for column in opened.columns if column != "id"]
+        if field and len(columns) == 1 and plain_name(columns[0]) in LABEL_COLUMNS:
+            return cls(plan, name, [field], {key: {field: row.get(columns[0], "")} for key, row in rows.items()})
+        return cls(plan, name, columns, rows)
 
     def __len__(self) -> int:
         return len(self._rows)
