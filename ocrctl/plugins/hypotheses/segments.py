@@ -1,0 +1,74 @@
+"""Every likely way to cut a field into glyphs, so that the constraint chooses; or the cells of a comb.
+
+Every field loads this module, so what needs OpenCV is imported only once a reading has ink.
+"""
+
+import math
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading
+
+if TYPE_CHECKING:
+    from ocrctl.vision.cuts import Cuts, Span
+
+
+class Options(PluginOptions):
+    cells: int | None = Field(None, ge=1, le=200)
+    """The field is a comb of so many even cells, one character each. A comb whose lines show is found without it."""
+    keep: int = Field(10, ge=1, le=100)
+    """The most rivals for one glyph."""
+    floor: float = Field(0.0001, gt=0, lt=1)
+    """Leave out a cut or a rival that is less likely than this, unless it is the best."""
+
+
+def build(options: Options) -> HypothesisBuilder:
+    def lattice(reading: Reading) -> Lattice | None:
+        if reading.ink is None or reading.classifier is None:
+            return None
+        from ocrctl.vision.cutting import cutter_of
+
+        cutter = cutter_of(reading.ink, reading.classifier)
+        cuts = cutter.comb(options.cells) if options.cells else cutter.cuts
+        return _lattice(cuts, options) if cuts.spans else None
+
+    return lattice
+
+
+def _lattice(cuts: "Cuts", options: Options) -> Lattice:
+    """A node for each joint, a second where a space may follow it, and more inside a class of several characters."""
+    leaving: dict[int, list[Span]] = defaultdict(list)
+    for span in _likely(cuts, options.floor):
+        leaving[span.start].append(span)
+    arcs: list[tuple[tuple[int, int], tuple[int, int], str, float]] = []
+    for joint, spans in leaving.items():
+        start = (joint, 0)
+        if (space := cuts.spaces[joint]) >= options.floor:
+            start = (joint, 1)
+            arcs += [((joint, 0), start, char, chance) for char, chance in ((" ", space), ("", 1 - space)) if chance]
+        total = sum(span.chance for span in spans)
+        for span in spans:
+            best, *rest = sorted(span.glyph.rivals.items(), key=lambda rival: -rival[1])[: options.keep]
+            for text, chance in (best, *(rival for rival in rest if rival[1] >= options.floor)):
+                source, chance = start, chance * span.chance / total
+                for char in text[:-1]:
+                    arcs.append((source, inner := (joint, len(arcs) + 2), char, chance))
+                    source, chance = inner, 1.0
+                arcs.append((source, (span.stop, 0), text[-1:], chance))
+    numbers = {node: number for number, node in enumerate(sorted({node for arc in arcs for node in arc[:2]}))}
+    return Lattice.from_arcs((numbers[a], numbers[b], char, -math.log(chance)) for a, b, char, chance in arcs)
+
+
+def _likely(cuts: "Cuts", floor: float) -> "list[Span]":
+    """The spans on some path that is at least `floor` times as likely as the best. So none of them is a dead end."""
+    joints = len(cuts.spaces)
+    behind, ahead = [0.0] + [math.inf] * (joints - 1), [math.inf] * (joints - 1) + [0.0]
+    costs = [(span, -math.log(span.chance)) for span in cuts.spans]
+    for span, cost in costs:
+        behind[span.stop] = min(behind[span.stop], behind[span.start] + cost)
+    for span, cost in reversed(costs):
+        ahead[span.start] = min(ahead[span.start], ahead[span.stop] + cost)
+    limit = ahead[0] - math.log(floor) + 1e-9
+    return [span for span, cost in costs if behind[span.start] + cost + ahead[span.stop] <= limit]

@@ -1,0 +1,41 @@
+"""A sliding window over a field, with its runs collapsed into letters (Cruz González 2022, chapter 6)."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading
+
+
+class Options(PluginOptions):
+    widths: list[Annotated[float, Field(gt=0, le=4)]] = Field(
+        [0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.5, 1.75], min_length=1, max_length=20
+    )
+    """Of the windows, in letter heights. With one width alone, a narrow letter is never seen without a neighbour."""
+    step: float = Field(0.15, gt=0, le=1)
+    """How far a window moves at a time through a stroke, in letter heights."""
+    keep: int = Field(10, ge=1, le=100)
+    """The most rivals for one letter."""
+    floor: float = Field(0.0001, gt=0, lt=1)
+    """Leave out a rival that is less likely than this, unless it is the best."""
+
+
+def build(options: Options) -> HypothesisBuilder:
+    def lattice(reading: Reading) -> Lattice | None:
+        if reading.ink is None or reading.classifier is None:
+            return None
+        from ocrctl.vision.cutting import cutter_of
+        from ocrctl.vision.sliding import slide
+
+        cutter = cutter_of(reading.ink, reading.classifier)
+        if not cutter.line.pieces:
+            return None
+        slots = []
+        for slot in slide(cutter.line, cutter, options.widths, options.step):
+            best, *rest = sorted(slot.items(), key=lambda rival: -rival[1])[: options.keep]
+            rivals = [rival for rival in rest if rival[1] >= options.floor]
+            if rivals or best[0]:
+                slots.append([best, *rivals])
+        return Lattice.from_slots(slots) if slots else None
+
+    return lattice

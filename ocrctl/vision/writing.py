@@ -1,0 +1,203 @@
+"""Finding a field's line of writing among its ruling, its caption, specks, and bits of the lines above and below."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from statistics import median
+
+import numpy as np
+
+from ocrctl.vision.ink import Ink
+from ocrctl.vision.pieces import Box, Piece, box_of, find_pieces, joined, lean, pen_width
+from ocrctl.vision.ruling import Cell, without_ruling
+
+MOST_PIECES = 400
+LONE = 1.5  # an image or a box that is no wider than this many times its height may hold a single glyph
+BIT = 0.3  # what the top or bottom edge cuts off at under this share of the image's height is of another line
+CLIPPED = 0.4  # how much a letter that touches one of those edges counts, when lines compete
+HEADING = 0.4  # how much a line counts that has a whole line below it, as a caption has
+SMALL = 0.5  # in letter heights: anything lower is a mark, an accent or a piece of a letter
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Writing:
+    """One line. A blank field's has no pieces."""
+
+    pieces: Sequence[Piece] = ()
+    """From left to right."""
+    accents: Sequence[Piece] = ()
+    """What stands over or under a letter."""
+    height: float = 1.0
+    """Of a letter, in pixels."""
+    middle: float = 0.0
+    slope: float = 0.0
+    """The letters' middles lie along `middle + slope * column`."""
+    pen: float = 1.0
+    cells: Sequence[Cell] = ()
+    slant: float = 0.0
+    """Of the letters, in columns a row."""
+    lone: bool = False
+    """Whether it looks like one glyph in a box of its own."""
+
+    def level(self, row: float, column: float) -> float:
+        """How far down the line a point is: 0 at the top of the letters and 1 at their feet."""
+        return (row - self.middle - self.slope * column) / self.height + 0.5
+
+
+def find_writing(ink: Ink) -> Writing:
+    """The line of writing in a field's ink."""
+    ink, cells = without_ruling(ink)
+    pen = pen_width(ink)
+    pieces = [each for each in find_pieces(ink, MOST_PIECES) if each.ink.sum() >= max(0.35 * pen**2, 1.0)]
+    width = cells[0][1] - cells[0][0] if len(cells) == 1 else ink.shape[1]
+    if len(cells) < 2 and width <= LONE * len(ink) and (alone := _lone(pieces, len(ink), pen)):
+        return alone
+    stacks = _stacks(pieces, pen)
+    letters = _main_line([each for each in stacks if _is_letter(each, len(ink))], len(ink))
+    if letters and len(cells) < 2 and (end := _caption_end(pieces, letters)):
+        pieces = [each for each in pieces if each.box.x > end]
+        rest = [
+            each for each in stacks if each.box.x > end and abs(each.box.y - letters[0].y) < 1.2 * letters[0].height
+        ]
+        letters = _main_line([each for each in rest if _is_letter(each, len(ink))], len(ink))
+    if not letters:
+        return Writing()
+    height, middle, slope = _measure(letters)
+    line = Writing(height=height, middle=middle, slope=slope)
+    bodies, accents = _sorted_out(pieces, line, len(ink))
+    slant = median([0.0, *(lean(each)[0] for each in bodies if each.box.height >= SMALL * height)])
+    return Writing(bodies, accents, height, middle, slope, pen, cells, slant)
+
+
+def _lone(pieces: list[Piece], rows: int, pen: float) -> Writing | None:
+    """All the ink round the largest piece as one glyph, in however many pieces, if it has the shape of one."""
+    if not pieces:
+        return None
+    largest = pieces[0]
+    reach = max(largest.box.height, largest.box.width)
+    free = largest.box.top > 0 and largest.box.bottom < rows
+    own = [largest]
+    for piece in pieces[1:]:
+        box = box_of(own)
+        gap = max(-box.overlap(piece.box), piece.box.top - box.bottom, box.top - piece.box.bottom)
+        speck = piece.ink.sum() < 2.5 * pen**2
+        foreign = free and _is_bit(piece.box, rows) and gap > 2 * pen
+        if not foreign and gap <= (0.8 if not speck or box.overlap(piece.box) > 0 else 0.1) * reach:
+            own.append(piece)
+    box = box_of(own)
+    if box.width > 1.7 * box.height or not _is_letter(joined(own), rows):
+        return None
+    accents = [each for each in own[1:] if each.box.bottom <= largest.box.top and each.box.height < SMALL * reach]
+    bodies = sorted((each for each in own if each not in accents), key=lambda each: each.box.x)
+    box = box_of(bodies)
+    return Writing(bodies, accents, max(box.height, 0.6 * box.width), box.y, 0.0, pen, lone=True)
+
+
+def _stacks(pieces: list[Piece], pen: float) -> list[Piece]:
+    """The pieces, with those joined that lie one just above the other, as the halves of a broken letter do."""
+    stacks: list[list[Piece]] = []
+    boxes: list[Box] = []
+    for piece in pieces:
+        own = piece.box
+        for place, box in enumerate(boxes):
+            above = box.overlap(own) > 0.5 * min(box.width, own.width)
+            if above and max(own.top - box.bottom, box.top - own.bottom) <= min(pen + 0.5, 0.2 * box.height + 1):
+                stacks[place].append(piece)
+                boxes[place] = box_of(stacks[place])
+                break
+        else:
+            stacks.append([piece])
+            boxes.append(own)
+    return list(map(joined, stacks))
+
+
+def _is_bit(box: Box, rows: int) -> bool:
+    return (box.top == 0 or box.bottom == rows) and box.height < BIT * rows
+
+
+def _is_letter(piece: Piece, rows: int) -> bool:
+    """Whether it could be one: not a speck, a round blot, a dash, or a bit of another line."""
+    box = piece.box
+    if box.height < min(max(0.14 * rows, 4), 8) or _is_bit(box, rows):
+        return False
+    solid = (piece.ink > 0.5).sum() > 0.6 * box.width * box.height
+    return not (solid and box.height < min(2 * box.width, 0.25 * rows))
+
+
+def _main_line(letters: list[Piece], rows: int) -> list[Box]:
+    """The boxes of the row of letters that covers the most paper."""
+    if not letters:
+        return []
+    left, top, right, bottom = np.array([each.box for each in letters], float).T
+    heights, middles = bottom - top, (top + bottom) / 2
+    ratios = heights / heights[:, None]
+    together = (np.abs(middles - middles[:, None]) < 0.55 * heights[:, None]) & (ratios > 0.55) & (ratios < 1.8)
+    whole = (top > 0) & (bottom < rows)
+    areas = heights * (right - left + heights) * np.where(whole, 1, CLIPPED)
+    scores = together @ areas
+    below = (top > bottom[:, None]) & (ratios > 0.7) & whole
+    scores *= np.where(below @ areas > 0.3 * scores, HEADING, 1)
+    return sorted(each.box for each, chosen in zip(letters, together[scores.argmax()], strict=True) if chosen)
+
+
+def _measure(letters: list[Box]) -> tuple[float, float, float]:
+    """The height of the letters, and the line through their middles."""
+    height = float(np.quantile([each.height for each in letters], 0.55))
+    slopes = [(b.y - a.y) / (b.x - a.x) for a in letters for b in letters if b.x - a.x > 2 * height]
+    slope = float(np.clip(median(slopes), -0.1, 0.1)) if len(slopes) >= 4 else 0.0
+    return height, median(each.y - slope * each.x for each in letters), slope
+
+
+def _caption_end(pieces: list[Piece], letters: list[Box]) -> int | None:
+    """The right of a colon that follows close-set, level print and stands clear of what comes next."""
+    height = median(each.height for each in letters)
+    dots = [each.box for each in pieces if max(each.box.width, each.box.height) <= 0.4 * height]
+    for low in sorted(dots):
+        if not any(each.overlap(low) > 0 and 0 < low.top - each.bottom < 0.6 * height for each in dots):
+            continue
+        word = [each for each in letters if low.x - 3.5 * height < each.right <= low.right]
+        level = [each for each in word if abs(each.bottom - low.bottom) <= 1 + 0.05 * height]
+        printed = sum(each.width for each in level) >= 2 * median(each.height for each in level or letters)
+        if printed and not any(low.left < each.left < low.right + 0.5 * height for each in letters):
+            return low.right
+    return None
+
+
+def _sorted_out(pieces: list[Piece], line: Writing, rows: int) -> tuple[list[Piece], list[Piece]]:
+    """The pieces that stand in the line, and the accents. The rest is not the field's."""
+    height = line.height
+    tall, low = [], []
+    for piece in pieces:
+        box = piece.box
+        top, bottom = line.level(box.top, box.x), line.level(box.bottom, box.x)
+        if box.height >= SMALL * height and min(bottom, 1) - max(top, 0) >= 0.3:
+            tall.append(piece)
+        elif top > -0.8 and bottom < 1.6 and box.height < 0.8 * height:
+            low.append((piece, top, bottom))
+    bodies, accents = list(tall), []
+    for piece, top, bottom in low if tall else ():
+        box = piece.box
+        letter = max(tall, key=lambda each: each.box.overlap(box) - 0.01 * abs(each.box.x - box.x)).box
+        shared, size = letter.overlap(box), max(box.width, box.height)
+        clear = max(letter.top - box.y, box.y - letter.bottom)
+        if (box.top == 0 or box.bottom == rows) and clear - box.height / 2 > 0.25 * height:
+            continue
+        if clear > 0 and (shared > 0 or (shared > -0.15 * height and box.height < 1.5 * box.width and top < 0.5)):
+            if clear < 0.6 * height and (top < 0.5 or clear < 0.3 * height):
+                accents.append(piece)
+        elif bottom > -0.1 and top < 1.15 and size >= 0.08 * height and shared > -(0.9 * height + 2 * size):
+            bodies.append(piece)
+    if not tall:
+        bodies = [piece for piece, top, bottom in low if bottom > 0 and top < 1]
+    return _without_leaders(sorted(bodies, key=lambda each: each.box.x), line), accents
+
+
+def _without_leaders(pieces: list[Piece], line: Writing) -> list[Piece]:
+    """Less the dots or dashes of a line to write on."""
+
+    def on_the_ground(piece: Piece) -> bool:
+        return piece.box.height < 0.25 * line.height and line.level(piece.box.y, piece.box.x) > 0.8
+
+    runs = [list(run) for grounded, run in groupby(pieces, on_the_ground) if grounded]
+    dotted = any(len(run) > 3 for run in runs) or sum(map(len, runs)) > max(len(pieces) / 2, 4)
+    return [each for each in pieces if not (dotted and on_the_ground(each))]
