@@ -14,7 +14,7 @@ from ocrctl.core.inputs import STANDARD
 from ocrctl.core.pipeline import REPORTED
 from ocrctl.core.plan import Plan
 from ocrctl.teaching.arrays import read_arrays
-from ocrctl.teaching.labels import TRANSCRIPT, Labelled, from_files, from_table, truth_beside
+from ocrctl.teaching.labels import TRANSCRIPT, Labelled, NoLabelsError, from_files, from_table, truth_beside
 from ocrctl.teaching.samples import Samples
 
 log = logging.getLogger("ocrctl")
@@ -61,8 +61,8 @@ class Gatherer:
                 continue
             try:
                 labelled = self._labelled(name, given.get(name))
-            except InputError:
-                if name in given or not spare:
+            except NoLabelsError:
+                if not spare:
                     raise
                 labelled = self._labelled(name, spare)
             self._add_files(name, labelled, samples)

@@ -17,6 +17,10 @@ from ocrctl.core.tables import open_text
 TRANSCRIPT = ".gt.txt"
 
 
+class NoLabelsError(InputError):
+    """An input has neither a truth nor labels of its own."""
+
+
 class Labelled(NamedTuple):
     """An image that is yet to be opened."""
 
@@ -48,7 +52,7 @@ def from_table(plan: Plan, name: str, truth: Truth | None, column: str | None) -
     elif label and len(columns) == 1:
         sources = {columns[0]: label}
     else:
-        raise InputError(
+        raise NoLabelsError(
             f"{name}: nothing says what its images hold. Give --truth, put {Path(name).stem}.truth.csv beside it, "
             "or give it one column of images and one named 'label'."
         )
@@ -78,7 +82,7 @@ def from_files(name: str, files: Sequence[Found], truth: Truth | None, column: s
             subfolder, inside, _ = identifier.partition("/")
             yield Labelled(identifier, path, subfolder if inside else None)
     else:
-        raise InputError(
+        raise NoLabelsError(
             f"{name}: nothing says what the images hold. Give --truth, put x{TRANSCRIPT} beside each x.png, "
             "or sort them into subfolders that are named for their labels."
         )

@@ -24,7 +24,7 @@ from ocrctl.teaching.checkpoints import Fingerprint, checkpoints_of, choose_chec
 from ocrctl.teaching.gathering import Gatherer
 from ocrctl.teaching.teachers import blamed, find_learner, teacher_of
 
-TABLE_PROFILE = "forms"  # its column names help to find a table's header
+TABLE_PROFILE = "forms", {"fields.label.type": "any"}  # known names show a table's header and its delimiter
 log = logging.getLogger("ocrctl")
 
 
@@ -61,7 +61,7 @@ def train_model(
     teacher's. `progress` is told the steps done, the steps in all, and a remark. Work that was interrupted leaves a
     checkpoint beside `output`, from which the same call with `resume` goes on.
     """
-    plan, path = plan_of(load_profile(TABLE_PROFILE, plugins=plugins)), Path(output)
+    plan, path = plan_of(load_profile(*TABLE_PROFILE, plugins=plugins)), Path(output)
     entry = find_learner(plan.host, recognizer)
     chosen = validate(teacher_of(entry).options, locate(dict(options or {}), "--set", Path()), "", host=plan.host)
     gatherer = Gatherer(plan, column, path)

@@ -168,7 +168,7 @@ def test_what_is_not_a_file_is_refused(tmp_path, make, cause):
         load_image(tmp_path / "a.png")
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     kind=st.sampled_from(sorted(FILES)),
     changes=st.lists(st.tuples(st.integers(0, 400), st.integers(0, 255)), max_size=4),

@@ -42,6 +42,7 @@ TRUTH = "id,name\n2,007\n1,Peña\n"
     [
         ({"t.csv": TABLE, "t.truth.csv": TRUTH}, "t.csv"),
         ({"t.csv": TABLE, "t.truth.csv": "id,name\n1,no\n2,no\n", "u.csv": TRUTH}, "t.csv --truth u.csv"),
+        ({"t.csv": "image, label\ncrops/a.png, Peña\ncrops/b.png, 007\n"}, "t.csv"),
         ({"t.csv": "file;Label\ncrops/a.png;Peña\ncrops/b.png;007\nsorted/x/1.png;\n"}, "t.csv"),
         ({"t.csv": "name,zip\ncrops/a.png,x.png\ncrops/b.png,y.png\n", "t.truth.csv": TRUTH}, "t.csv --column name"),
         (
@@ -81,6 +82,12 @@ def test_arrays_become_dark_on_light_and_keep_their_place(run, shades):
     assert [sample[1:] for sample in lesson.samples[1:3]] == [("B", "9"), ("Ñ", "")]
     assert lesson.samples[-1].image[0, 0] == 30
     assert [(image[0, 0], image[4, 0], label) for image, label, _ in lesson.held_out] == [(255, 0, n) for n in "123"]
+
+
+def test_held_out_images_take_their_own_labels_before_the_truth(run, write, paint, shades):
+    paint("more/c.png", 50), write("u.csv", "id,label\na,A\nb,B\nc,C\nx/1,no\n")
+    run(*TRAIN, "crops", "--truth", "u.csv", "--held-out", "sorted", "--held-out", "more")
+    assert [sample.label for sample in shades.lessons[0].held_out] == ["Ñ", "x", "C"]
 
 
 def test_a_broken_image_is_named_and_the_rest_is_learnt(run, write):
