@@ -1,0 +1,56 @@
+"""The glyph network in torch. `ocrctl.vision.glyphs.GlyphNetwork` runs what is exported from it."""
+
+from pathlib import Path
+
+import torch
+from torch import Tensor, nn
+
+from ocrctl.vision.exporting import read_weights
+from ocrctl.vision.glyph_variants import ACCENTS
+from ocrctl.vision.glyphs import SIDE
+
+FEATURES = 64
+
+
+def _convolution(before: int, after: int, pool: bool) -> list[nn.Module]:
+    pooling = [nn.MaxPool2d(2)] if pool else []
+    return [nn.Conv2d(before, after, 3, padding=1, bias=False), *pooling, nn.BatchNorm2d(after), nn.ReLU(inplace=True)]
+
+
+class Layers(nn.Module):
+    """Five convolutions encode a square as a few features. Everything else sees those alone."""
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.encoder = nn.Sequential(
+            *_convolution(1, 16, pool=True),
+            *_convolution(16, 32, pool=True),
+            *_convolution(32, 48, pool=False),
+            *_convolution(48, 64, pool=True),
+            *_convolution(64, 64, pool=False),
+            nn.Flatten(),
+            nn.Linear(64 * (SIDE // 8) ** 2, 128, bias=False),
+            nn.BatchNorm1d(128),
+            nn.ReLU(),
+            nn.Linear(128, FEATURES, bias=False),
+            nn.BatchNorm1d(FEATURES, affine=False),
+        )
+        self.class_head = nn.Linear(FEATURES, classes)
+        self.form_head = nn.Sequential(nn.Linear(FEATURES, 64), nn.ReLU(), nn.Linear(64, 1))
+        self.accent_head = nn.Linear(FEATURES, 1 + len(ACCENTS))
+        self.decoder = nn.Sequential(nn.Linear(FEATURES, 128), nn.ReLU(), nn.Linear(128, SIDE * SIDE))
+
+    def forward(self, rows: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        """The features, the logits of the classes, those of being whole and of the accents, and those of the ink."""
+        features = self.encoder(rows[:, : SIDE * SIDE].reshape(-1, 1, SIDE, SIDE))
+        form = torch.cat([self.form_head(features), self.accent_head(features)], dim=1)
+        return features, self.class_head(features), form, self.decoder(rows[:, SIDE * SIDE :])
+
+
+def load_layers(path: Path, classes: int) -> Layers:
+    """The network in a file, with room for more classes."""
+    layers, stored = Layers(classes), read_weights(path)
+    for name, weight in layers.state_dict().items():
+        if weight.ndim:
+            weight[: len(stored[name])] = stored[name]
+    return layers

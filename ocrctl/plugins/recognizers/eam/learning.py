@@ -1,0 +1,99 @@
+"""Filling a memory from labelled crops. There is no training: each crop is encoded, and counted."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ocrctl.plugins.recognizers.eam.memory import Choice, Grading, Memory, open_encoder
+from ocrctl.plugins.recognizers.eam.tables import Tables, Tolerance
+from ocrctl.vision.glyph_samples import class_mean, numbered
+from ocrctl.vision.glyph_variants import rescanned, restyled
+from ocrctl.vision.glyphs import Floats, GlyphNetwork
+from ocrctl.vision.ink import Ink
+
+Crops = Mapping[str, Sequence[Ink]]
+Progress = Callable[[int, int, str], None]
+
+VARIANTS, REPEATS = 200, 10  # a label has at least so many crops encoded, and so many times as many cues
+DOUBT = 1.0  # how far other people's glyphs may lie from a single sample, in spreads
+UNGRADED: dict[Choice, Grading] = {"likelihood": Grading(0.3, 1.0), "entropy": Grading(20.0, 1.0)}
+
+
+def found(encoder: bytes, crops: Crops, levels: int, dice: Generator, progress: Progress) -> Memory:
+    """A new memory with a table for each label. The bounds come from these crops alone."""
+    features = _features(open_encoder(encoder), crops, dice, progress)
+    spread = np.sqrt(np.mean([each.var(axis=0) for each in features.values()], axis=0)) + 1e-3
+    everything = np.concatenate(list(features.values()))
+    memory = Memory(
+        encoder=encoder,
+        low=everything.min(axis=0) - spread,
+        high=everything.max(axis=0) + spread,
+        spread=spread,
+        tables=Tables.empty(0, len(spread), levels),
+        labels=(),
+        added=(),
+        gradings=UNGRADED,
+    )
+    for label, each in features.items():
+        memory = _registered(memory, label, _widened(each, len(crops[label]), spread, dice), added=False)
+    return memory
+
+
+def extend(memory: Memory, crops: Crops, dice: Generator, progress: Progress) -> Memory:
+    """The memory with the crops in added tables. Among a first table's thousands, a few would count for nothing."""
+    for label, each in _features(memory.network, crops, dice, progress).items():
+        memory = _registered(memory, label, _widened(each, len(crops[label]), memory.spread, dice), added=True)
+    return memory
+
+
+def graded(memory: Memory, held_out: Crops, tolerance: Tolerance) -> Memory:
+    """The memory with the gradings that make the held-out glyphs likeliest, each class weighing the same."""
+    from scipy.optimize import minimize
+
+    crops, truth = numbered(held_out, memory.classes)
+    cues = memory.cues(memory.network.encode(crops).features)
+    accepted, right = memory.tables.recognise(cues, tolerance), memory.membership.T[truth]
+
+    def best(choice: Choice) -> Grading:
+        evidence, usual = memory.evidence(cues, choice), np.array(UNGRADED[choice])
+
+        def surprise(change: Floats) -> float:
+            shares = memory.shares(evidence, accepted, Grading(*usual * np.exp(change)))
+            caution = float(change @ change) / len(truth)  # a few glyphs, all read right, must not make it cocksure
+            return class_mean(-np.log((shares * right).sum(axis=1) + 1e-9), truth) + caution
+
+        start = {"initial_simplex": [[0, 0], [0.5, 0], [0, 0.5]], "xatol": 0.01}
+        change = minimize(surprise, np.zeros(2), method="Nelder-Mead", options=start).x
+        return Grading(*np.round(usual * np.exp(change), 3).tolist())
+
+    return replace(memory, gradings={choice: best(choice) for choice in UNGRADED})
+
+
+def _features(network: GlyphNetwork, crops: Crops, dice: Generator, progress: Progress) -> dict[str, Floats]:
+    """Of each label's crops, and of as many or more variants in other pens and slants."""
+    features = {}
+    for done, (label, each) in enumerate(crops.items(), 1):
+        originals = [each[number % len(each)] for number in range(max(len(each), VARIANTS))]
+        features[label] = network.encode(
+            [*each, *(rescanned(restyled(crop, dice), dice) for crop in originals)]
+        ).features
+        progress(done, len(crops), f"registered {len(each):,} of {label}")
+    return features
+
+
+def _widened(features: Floats, samples: int, spread: Floats, dice: Generator) -> Floats:
+    """A few samples show little of how a glyph varies, so they are scattered: the fewer, the further."""
+    if samples >= VARIANTS:
+        return features
+    repeated = np.repeat(features, REPEATS, axis=0)
+    return np.asarray(dice.normal(repeated, DOUBT * spread / samples**0.25), np.float32)
+
+
+def _registered(memory: Memory, label: str, features: Floats, *, added: bool) -> Memory:
+    keys = list(zip(memory.labels, memory.added, strict=True))
+    if (label, added) not in keys:
+        keys.append((label, added))
+    tables = memory.tables.register(keys.index((label, added)), memory.cues(features))
+    return replace(memory, tables=tables, labels=tuple(key[0] for key in keys), added=tuple(key[1] for key in keys))

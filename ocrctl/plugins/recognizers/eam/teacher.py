@@ -1,0 +1,42 @@
+"""`ocrctl model train eam`: registers glyphs in a memory, at once and without torch."""
+
+import numpy as np
+from pydantic import Field
+
+from ocrctl import InputError, Lesson, PluginOptions, ProfilePath, Teacher
+from ocrctl.plugins.recognizers import eam
+from ocrctl.plugins.recognizers.eam.learning import extend, found, graded
+from ocrctl.plugins.recognizers.eam.memory import SHIPPED, load_memory
+from ocrctl.plugins.recognizers.eam.picture import show
+from ocrctl.vision.glyph_samples import crops_by_label, lesson_crops
+from ocrctl.vision.glyphs import class_of
+from ocrctl.vision.network import MODELS
+
+HELD_OUT = 200  # the most that are used of each label
+
+
+class Options(PluginOptions):
+    encoder: ProfilePath = MODELS / "glyphs.onnx"
+    """With --from-scratch: the glyph network that gives the features. The memory keeps a copy."""
+    levels: int = Field(32, ge=1, le=512)
+    """With --from-scratch: the levels that each feature is rounded to."""
+    most: int = Field(2000, ge=1)
+    """The most samples to register of each label."""
+    seed: int = Field(0, ge=0)
+    """For the variants that are made of the samples."""
+
+
+def teach(lesson: Lesson, options: Options) -> bytes:
+    if not lesson.from_scratch and (fixed := sorted(options.model_fields_set & {"encoder", "levels"})):
+        raise InputError(f"a memory keeps the {fixed[0]} that it was made with; add --from-scratch to make a new one")
+    crops, dice = lesson_crops(lesson.samples, options.most), np.random.default_rng(options.seed)
+    if not lesson.from_scratch:
+        return extend(load_memory(lesson.start or SHIPPED), crops, dice, lesson.progress).to_bytes()
+    memory = found(options.encoder.read_bytes(), crops, options.levels, dice, lesson.progress)
+    held_out = crops_by_label(lesson.held_out, HELD_OUT)
+    if any(class_of(label) in memory.classes for label in held_out):
+        memory = graded(memory, held_out, eam.Options().tolerance)
+    return memory.to_bytes()
+
+
+TEACHER = Teacher(teach=teach, options=Options, suffix=".npz", show=show)

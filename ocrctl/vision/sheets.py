@@ -1,0 +1,59 @@
+"""Pictures of models: a sheet of tiles, each under its character and a remark."""
+
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFont
+
+from ocrctl.vision.ink import Ink
+
+Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
+
+FONTS = ("DejaVuSans.ttf", "Arial.ttf", "arial.ttf")  # Pillow's own font has ASCII alone
+PAD, LINE = 10, 22
+
+
+class Tile(NamedTuple):
+    label: str
+    remark: str
+    ink: Ink
+
+
+def sheet(title: str, tiles: Sequence[Tile], width: int = 1400) -> NDArray[np.uint8]:
+    """A grey picture. The tiles are all of one size."""
+    height, across = tiles[0].ink.shape[0] + LINE + PAD, tiles[0].ink.shape[1] + 2 * PAD
+    columns = max(width // across, 1)
+    page = Image.new("L", (columns * across, -(-len(tiles) // columns) * height + 2 * LINE), 255)
+    draw, large, small = ImageDraw.Draw(page), _font(18), _font(12)
+    draw.text((PAD, PAD), title, 0, _font(14))
+    for number, tile in enumerate(tiles):
+        left, top = number % columns * across + PAD, number // columns * height + 2 * LINE
+        label, font = (tile.label, large) if _has(large, tile.label) else (_spelt(tile.label), small)
+        draw.text((left, top + LINE - 6), label, 0, font, "ls")
+        draw.text((left + draw.textlength(label, font) + PAD, top + LINE - 6), tile.remark, 70, small, "ls")
+        page.paste(Image.fromarray(np.round(255 - 255 * tile.ink.clip(0, 1)).astype(np.uint8)), (left, top + LINE))
+    return np.array(page)
+
+
+def _font(size: int) -> Font:
+    for name in FONTS:
+        with suppress(OSError):
+            return ImageFont.truetype(name, size)
+    return ImageFont.load_default(size)
+
+
+def _has(font: Font, char: str) -> bool:
+    """Whether the font draws it otherwise than it draws what it lacks."""
+    return list(font.getmask(char)) != list(font.getmask("\U0010fffd"))
+
+
+def _spelt(char: str) -> str:
+    """Such as `N tilde` or `U+20AC`."""
+    letter, *accents = unicodedata.normalize("NFD", char)
+    if not letter.isascii():
+        return f"U+{ord(char):04X}"
+    return " ".join([letter, *(unicodedata.name(accent).removeprefix("COMBINING ").lower() for accent in accents)])
