@@ -15,15 +15,15 @@ import numpy as np
 from ocrctl import GlyphClassifier
 from ocrctl.vision.pieces import Box, Piece, box_of, split
 from ocrctl.vision.ruling import Cell
-from ocrctl.vision.spans import Glyph, Spacing, read_glyphs, spacing_of
+from ocrctl.vision.spans import Glyph, Spacing, fit, read_glyphs, spacing_of
 from ocrctl.vision.writing import SMALL, Writing
 
 # In letter heights.
 SINGLE, DOUBLE = 0.55, 1.0  # a piece is never cut if it is narrower than the first, and always if wider than the second
-WIDE, WIDEST = 1.25, 2.2  # of a glyph: wider than the first is unusual, and wider than the second is not tried
+WIDEST = 2.2  # of a glyph that is put together from several parts
 
 SURE = 0.97  # between those widths, a piece is cut unless it is this surely a whole glyph
-CUT = 0.1  # the odds that a letter ends at a thin place of a stroke
+CUT = 0.4  # the odds that a letter ends at a thin place of a stroke
 LONE = 0.02  # multiplies the odds of a second glyph, in what looks like a box for one
 LEAST_WHOLE = 0.002
 UNLIKELY = 1e-3  # a glyph whose joints alone are less likely than this is not classified
@@ -64,11 +64,11 @@ def cut_freely(line: Writing, classifier: GlyphClassifier) -> Cuts:
     for start in range(len(parts)):
         prior = 1.0
         for stop in range(start + 1, len(parts) + 1):
-            width = box_of(parts[start:stop]).width / line.height
-            if stop > start + 1 and (width > WIDEST or prior < UNLIKELY):
+            box = box_of(parts[start:stop])
+            if stop > start + 1 and (box.width > WIDEST * line.height or prior < UNLIKELY):
                 break
             groups[start, stop] = parts[start:stop]
-            priors.append(prior * min(odds[stop], 1) * math.exp(-(min(max(width - WIDE, 0) / 0.3, 5) ** 2)))
+            priors.append(prior * min(odds[stop], 1) * fit(box, line))
             prior *= min(1 / odds[stop], 1)
     glyphs = read_glyphs(list(groups.values()), line, classifier)
     spans = [

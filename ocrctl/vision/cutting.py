@@ -11,7 +11,7 @@ from ocrctl import GlyphClassifier, Reading
 from ocrctl.vision.cuts import Cuts, cut_by_cells, cut_freely
 from ocrctl.vision.ink import INKED, Ink, to_ink
 from ocrctl.vision.pieces import Piece, crop
-from ocrctl.vision.spans import Glyph, Remembering
+from ocrctl.vision.spans import Glyph, Remembering, likeliest
 from ocrctl.vision.writing import Writing, find_writing
 
 SCRIBBLE = "it looks like a scribble"
@@ -19,7 +19,7 @@ REJECTED = "a glyph is like none that the recognizer knows"
 
 LEAST_WHOLE = 0.4  # writing whose glyphs are less surely whole than this, on average, is a scribble
 MOST_CROSSINGS = 4.2  # of a piece's strokes by a row or a column, on average, for each letter height of its length
-FLOOR = 1e-4  # of a rival
+KEEP, FLOOR = 64, 1e-4  # the most rivals of a glyph, and the least chance of one
 
 
 class Cutter(Remembering):
@@ -61,16 +61,12 @@ def read_field(image: NDArray[np.uint8], classifier: GlyphClassifier) -> Reading
     slots = []
     for span in path:
         if (space := cutter.cuts.spaces[span.start]) > FLOOR:
-            slots.append(_ranked({" ": space, "": 1 - space}))
-        slots.append(_ranked(span.glyph.rivals))
+            slots.append(likeliest({" ": space, "": 1 - space}, KEEP, FLOOR))
+        slots.append(likeliest(span.glyph.rivals, KEEP, FLOOR))
     if not (text := " ".join("".join(slot[0][0] for slot in slots).split())):
         return Reading("")
     doubt = _doubt([span.glyph for span in path], cutter.line)
     return Reading(text, alternatives=slots, ink=cutter.ink, classifier=cutter, doubt=doubt)
-
-
-def _ranked(rivals: dict[str, float]) -> list[tuple[str, float]]:
-    return sorted((rival for rival in rivals.items() if rival[1] >= FLOOR), key=lambda rival: -rival[1])
 
 
 def _doubt(glyphs: Sequence[Glyph], line: Writing) -> str | None:

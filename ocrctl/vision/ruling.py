@@ -52,7 +52,8 @@ def without_ruling(ink: Ink) -> tuple[Ink, list[Cell]]:
     height = _tallest(_erased(mask, levels, walls))
     rules += [each for each in levels if _is_long(each, height, mask.shape) and each not in rules]
     ticks = max((_ticks(mask, rule) for rule in rules), key=len, default=[])
-    walls += [each for each in _borders(mask, levels, uprights, rules, walls + ticks) if each not in walls]
+    wide, tall = _borders(mask, levels, uprights, rules, walls + ticks)
+    rules, walls = rules + wide, list(dict.fromkeys(walls + tall))
     if not rules and not walls:
         return ink, []
     kept = _erased(np.ones_like(mask), rules, walls + ticks, mask)
@@ -91,7 +92,7 @@ def _boxes(levels: list[Rule], uprights: list[Rule]) -> tuple[list[Rule], list[R
             lean = slack + abs(top.last - top.first) / top.length * (bottom.place - top.place)
             if bottom.place - top.place < 8 * top.thickness or abs(top.start - bottom.start) > lean:
                 continue
-            between = [each for each in uprights if _joins(each, top, bottom, slack)]
+            between = [each for each in uprights if _joins(each, top, bottom)]
             places = [each.place for each in between] or [np.nan]
             if max(abs(min(places) - top.start), abs(max(places) + 1 - top.stop), abs(top.stop - bottom.stop)) <= lean:
                 rules += [top, bottom]
@@ -99,9 +100,9 @@ def _boxes(levels: list[Rule], uprights: list[Rule]) -> tuple[list[Rule], list[R
     return list(dict.fromkeys(rules)), list(dict.fromkeys(walls))
 
 
-def _joins(upright: Rule, top: Rule, bottom: Rule, slack: float) -> bool:
+def _joins(upright: Rule, top: Rule, bottom: Rule) -> bool:
     column = np.array(round(upright.place))
-    within = top.start - slack <= upright.place <= top.stop + slack
+    within = min(top.start, bottom.start) - 1 <= upright.place <= max(top.stop, bottom.stop)
     return bool(within and upright.start <= top.at(column) + 0.5 and upright.stop >= bottom.at(column) + 0.5)
 
 
@@ -110,8 +111,10 @@ def _is_long(rule: Rule, letters: int, shape: tuple[int, ...]) -> bool:
     return rule.length >= max(min(LONG * letters, 2.2 * shape[0]), shape[0], 25 * rule.thickness / 2)
 
 
-def _borders(mask: Mask, levels: list[Rule], uprights: list[Rule], rules: list[Rule], walls: list[Rule]) -> list[Rule]:
-    """The walls of boxes that the image cuts open. Level sides of such boxes are added to `rules`.
+def _borders(
+    mask: Mask, levels: list[Rule], uprights: list[Rule], rules: list[Rule], walls: list[Rule]
+) -> tuple[list[Rule], list[Rule]]:
+    """The level and the upright sides of boxes that the image cuts open.
 
     A glyph that fills its image has strokes from edge to edge too, but then the rest of it also reaches an edge.
     """
@@ -121,16 +124,16 @@ def _borders(mask: Mask, levels: list[Rule], uprights: list[Rule], rules: list[R
     tall = [each for each in uprights if each.start <= top + 1 and each.length >= ACROSS * (bottom - top)]
     wide = [each for each in levels if each.length >= ACROSS * width and abs(each.place / height - 0.5) > 0.3]
     if not tall and not wide:
-        return []
+        return [], []
     _, _, boxes, _ = cv2.connectedComponentsWithStats(_erased(mask, rules + wide, walls + tall))
     rest = boxes[1:][boxes[1:, 3] > height / 5]
     reaching = (rest[:, 1] < height / 16) | (rest[:, 1] + rest[:, 3] > height * 15 / 16)
+    reaching |= (rest[:, 3] > 0.6 * height) & (rest[:, 2] > 0.6 * width)
     if width > 2 * height:  # in a field, such ink may be of the lines above and below
         reaching = rest[:, 3] > 0.8 * height
     if reaching.any() or not (len(rest) or rules or width > 2 * height):
-        return []
-    rules += wide
-    return tall
+        return [], []
+    return wide, tall
 
 
 def _ticks(mask: Mask, rule: Rule) -> list[Rule]:

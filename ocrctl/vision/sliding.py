@@ -10,13 +10,14 @@ import numpy as np
 from ocrctl import GlyphClassifier
 from ocrctl.vision.pieces import Box, Piece, joined
 from ocrctl.vision.ruling import FAINT
-from ocrctl.vision.spans import Glyph, logistic, read_glyphs, spacing_of
+from ocrctl.vision.spans import Glyph, fit, logistic, read_glyphs, spacing_of
 from ocrctl.vision.writing import Writing
 
 CENTRE = 0.2  # of a window's width, on each side of its middle
 GAP = 0.08  # in letter heights, and at least 2 pixels: blank columns that part two strokes
 SURE = 0.8  # where a window that cuts no stroke is this surely a whole glyph, those that cut it are not read
-CUT = 0.3  # the weight of a window's vote falls to this for each stroke that its edges cut
+CUT = 0.7  # the weight of a window's vote falls to this for each stroke that its edges cut
+REJECTED = 0.1  # and to this if the classifier rejects what it shows
 NEW = 0.65  # a run is a letter of its own if this share of it is in no likelier letter
 
 Slot = dict[str, float]
@@ -33,10 +34,7 @@ class Window(NamedTuple):
 class Vote(NamedTuple):
     window: Window
     glyph: Glyph
-
-    @property
-    def weight(self) -> float:
-        return float(self.glyph.whole * CUT**self.window.cut * (0.1 if self.glyph.rejected else 1))
+    weight: float
 
     @property
     def winner(self) -> str:
@@ -48,7 +46,7 @@ def slide(line: Writing, classifier: GlyphClassifier, widths: Sequence[float], s
     ink = joined(line.pieces)
     windows = _windows(ink, line, widths, step)
     clean = _votes([each for each in windows if not each.cut], ink, line, classifier)
-    settled = [each.window for each in clean if each.weight >= SURE and each.glyph.box.width <= 1.3 * line.height]
+    settled = [each.window for each in clean if each.weight >= SURE]
     rest = [each for each in windows if each.cut and not any(_shared(each, other) > 0 for other in settled)]
     votes = clean + _votes(rest, ink, line, classifier)
     votes.sort(key=lambda vote: vote.window.left + vote.window.right)
@@ -88,7 +86,10 @@ def _votes(windows: list[Window], ink: Piece, line: Writing, classifier: GlyphCl
         [part] if window.cut else [each for each in line.pieces if each.box.overlap(part.box) > 0]
         for window, part in zip(windows, parts, strict=True)
     ]
-    votes = map(Vote, windows, read_glyphs(groups, line, classifier))
+    votes = [
+        Vote(window, glyph, glyph.whole * fit(glyph.box, line) * CUT**window.cut * (REJECTED if glyph.rejected else 1))
+        for window, glyph in zip(windows, read_glyphs(groups, line, classifier), strict=True)
+    ]
     return [vote for vote in votes if not vote.window.cut or vote.winner.isalnum()]
 
 

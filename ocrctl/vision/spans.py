@@ -1,7 +1,7 @@
 """Reading a group of pieces as one glyph: by the classifier, and by size and place where it cannot tell."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
@@ -17,7 +17,8 @@ from ocrctl.vision.writing import SMALL, Writing
 MARKS = "-'.,"
 TWINS = ("O0", "I1", "S5", "Z2", "B8", "G6")
 TWIN = 0.02  # a character's twin is at least this likely beside it, however sure the classifier is
-BARE = 0.25  # how much a letter without its accent counts, against the two together
+BARE = 0.5  # how much a letter without its accent counts, against the two together
+WIDE, WIDER = 0.9, 0.3  # in letter heights: the widest usual glyph, and the scale on which wider ones grow rare
 FAINTEST = 1e-5  # of a rival that is kept
 
 
@@ -84,8 +85,21 @@ def read_glyphs(groups: Sequence[Sequence[Piece]], line: Writing, classifier: Gl
     return glyphs
 
 
+def likeliest(rivals: Mapping[str, float], keep: int, floor: float) -> list[tuple[str, float]]:
+    """The best rival and those that reach the floor, at most so many, scaled to sum to 1."""
+    best, *rest = sorted(rivals.items(), key=lambda rival: -rival[1])[:keep]
+    kept = [best, *(rival for rival in rest if rival[1] >= floor)]
+    total = sum(chance for _, chance in kept)
+    return [(text, chance / total) for text, chance in kept]
+
+
 def logistic(value: float) -> float:
     return 1 / (1 + math.exp(min(-value, 50)))
+
+
+def fit(box: Box, line: Writing) -> float:
+    """How well a width suits one glyph: 1 unless it is wide."""
+    return math.exp(-(min(max(box.width / line.height - WIDE, 0) / WIDER, 4) ** 2))
 
 
 def spacing_of(boxes: Sequence[Box], line: Writing) -> "Spacing":
@@ -129,7 +143,11 @@ def _by_size(shapes: dict[str, float], piece: Piece, line: Writing) -> dict[str,
         if shapes.get(one, 0.0) > 0.05:
             shapes[other] = max(shapes.get(other, 0.0), TWIN * shapes[one])
     slant, stray = lean(piece)
-    if not line.lone and slant > 0.1 and stray < 0.45 * line.pen + 0.03 * line.height:
+    straight = stray < 0.45 * line.pen + 0.03 * line.height
+    if straight and "L" in shapes:  # with case merged, a bare stroke is a small L too, but fields hold capitals
+        shapes["I"] = shapes.get("I", 0.0) + 0.8 * shapes["L"]
+        shapes["L"] *= 0.2
+    if straight and not line.lone and slant > 0.1:
         odds = (slant - max(line.slant, 0) - 0.36) / 0.06 + (piece.box.height / line.height - 1.05) / 0.08
         slash = min(max(logistic(odds), TWIN), 0.9)
         shapes = {char: chance * (1 - slash) for char, chance in shapes.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, permutations
 from statistics import median
 
 import numpy as np
@@ -15,6 +15,7 @@ MOST_PIECES = 400
 LONE = 1.5  # an image or a box that is no wider than this many times its height may hold a single glyph
 BIT = 0.3  # what the top or bottom edge cuts off at under this share of the image's height is of another line
 CLIPPED = 0.4  # how much a letter that touches one of those edges counts, when lines compete
+PRINTED = 0.25  # how much one counts that is set close to another and exactly level with it
 HEADING = 0.4  # how much a line counts that has a whole line below it, as a caption has
 SMALL = 0.5  # in letter heights: anything lower is a mark, an accent or a piece of a letter
 
@@ -52,14 +53,14 @@ def find_writing(ink: Ink) -> Writing:
     width = cells[0][1] - cells[0][0] if len(cells) == 1 else ink.shape[1]
     if len(cells) < 2 and width <= LONE * len(ink) and (alone := _lone(pieces, len(ink), pen)):
         return alone
-    stacks = _stacks(pieces, pen)
-    letters = _main_line([each for each in stacks if _is_letter(each, len(ink))], len(ink))
-    if letters and len(cells) < 2 and (end := _caption_end(pieces, letters)):
-        pieces = [each for each in pieces if each.box.x > end]
-        rest = [
-            each for each in stacks if each.box.x > end and abs(each.box.y - letters[0].y) < 1.2 * letters[0].height
+    possible = [each.box for each in _stacks(pieces, pen) if _is_letter(each, len(ink))]
+    letters = _main_line(possible, len(ink))
+    if letters and len(cells) < 2 and (colon := _caption_end(ink, letters)):
+        pieces = [each for each in pieces if each.box.x > colon.right]
+        beside = [
+            each for each in possible if each.x > colon.right and abs(each.y - colon.y) < colon.height + each.height
         ]
-        letters = _main_line([each for each in rest if _is_letter(each, len(ink))], len(ink))
+        letters = _main_line(beside, len(ink))
     if not letters:
         return Writing()
     height, middle, slope = _measure(letters)
@@ -124,20 +125,26 @@ def _is_letter(piece: Piece, rows: int) -> bool:
     return not (solid and box.height < min(2 * box.width, 0.25 * rows))
 
 
-def _main_line(letters: list[Piece], rows: int) -> list[Box]:
+def _main_line(letters: list[Box], rows: int) -> list[Box]:
     """The boxes of the row of letters that covers the most paper."""
     if not letters:
         return []
-    left, top, right, bottom = np.array([each.box for each in letters], float).T
+    left, top, right, bottom = np.array(letters, float).T
     heights, middles = bottom - top, (top + bottom) / 2
     ratios = heights / heights[:, None]
     together = (np.abs(middles - middles[:, None]) < 0.55 * heights[:, None]) & (ratios > 0.55) & (ratios < 1.8)
     whole = (top > 0) & (bottom < rows)
-    areas = heights * (right - left + heights) * np.where(whole, 1, CLIPPED)
+    printed = (
+        (top == top[:, None])
+        & (bottom == bottom[:, None])
+        & (left - right[:, None] < 0.4 * heights)
+        & (left > left[:, None])
+    ).any(axis=1)
+    areas = heights * (right - left + heights) * np.where(whole, 1, CLIPPED) * np.where(printed, PRINTED, 1)
     scores = together @ areas
     below = (top > bottom[:, None]) & (ratios > 0.7) & whole
     scores *= np.where(below @ areas > 0.3 * scores, HEADING, 1)
-    return sorted(each.box for each, chosen in zip(letters, together[scores.argmax()], strict=True) if chosen)
+    return sorted(each for each, chosen in zip(letters, together[scores.argmax()], strict=True) if chosen)
 
 
 def _measure(letters: list[Box]) -> tuple[float, float, float]:
@@ -148,18 +155,22 @@ def _measure(letters: list[Box]) -> tuple[float, float, float]:
     return height, median(each.y - slope * each.x for each in letters), slope
 
 
-def _caption_end(pieces: list[Piece], letters: list[Box]) -> int | None:
-    """The right of a colon that follows close-set, level print and stands clear of what comes next."""
-    height = median(each.height for each in letters)
-    dots = [each.box for each in pieces if max(each.box.width, each.box.height) <= 0.4 * height]
-    for low in sorted(dots):
-        if not any(each.overlap(low) > 0 and 0 < low.top - each.bottom < 0.6 * height for each in dots):
+def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:
+    """A colon in this line that follows close-set, level print and stands clear of what comes next."""
+    height, middle = median(each.height for each in letters), median(each.y for each in letters)
+    darkest = find_pieces(ink * (ink > 0.55), MOST_PIECES)  # blur would join its dots
+    boxes = sorted(each.box for each in darkest if abs(each.box.y - middle) < 1.3 * height)
+    dots = [each for each in boxes if max(each.width, each.height) <= 0.4 * height]
+    for high, low in permutations(dots, 2):
+        colon = Box(low.left, high.top, low.right, low.bottom)
+        if high.overlap(low) <= 0 or high.bottom > low.top or colon.height > height:
             continue
-        word = [each for each in letters if low.x - 3.5 * height < each.right <= low.right]
+        tall = [each for each in boxes if colon.height <= each.height and each.top < colon.y < each.bottom]
+        word = [each for each in tall if low.x - 5 * colon.height < each.right <= low.right]
         level = [each for each in word if abs(each.bottom - low.bottom) <= 1 + 0.05 * height]
-        printed = sum(each.width for each in level) >= 2 * median(each.height for each in level or letters)
-        if printed and not any(low.left < each.left < low.right + 0.5 * height for each in letters):
-            return low.right
+        printed = level and sum(each.width for each in level) >= 2 * median(each.height for each in level)
+        if printed and not any(low.left < each.left < low.right + 0.7 * height for each in tall):
+            return colon
     return None
 
 

@@ -39,6 +39,8 @@ def build(options: Options) -> HypothesisBuilder:
 
 def _lattice(cuts: "Cuts", options: Options) -> Lattice:
     """A node for each joint, a second where a space may follow it, and more inside a class of several characters."""
+    from ocrctl.vision.spans import likeliest
+
     leaving: dict[int, list[Span]] = defaultdict(list)
     for span in _likely(cuts, options.floor):
         leaving[span.start].append(span)
@@ -50,8 +52,7 @@ def _lattice(cuts: "Cuts", options: Options) -> Lattice:
             arcs += [((joint, 0), start, char, chance) for char, chance in ((" ", space), ("", 1 - space)) if chance]
         total = sum(span.chance for span in spans)
         for span in spans:
-            best, *rest = sorted(span.glyph.rivals.items(), key=lambda rival: -rival[1])[: options.keep]
-            for text, chance in (best, *(rival for rival in rest if rival[1] >= options.floor)):
+            for text, chance in likeliest(span.glyph.rivals, options.keep, options.floor):
                 source, chance = start, chance * span.chance / total
                 for char in text[:-1]:
                     arcs.append((source, inner := (joint, len(arcs) + 2), char, chance))

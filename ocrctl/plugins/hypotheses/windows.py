@@ -26,16 +26,14 @@ def build(options: Options) -> HypothesisBuilder:
             return None
         from ocrctl.vision.cutting import cutter_of
         from ocrctl.vision.sliding import slide
+        from ocrctl.vision.spans import likeliest
 
         cutter = cutter_of(reading.ink, reading.classifier)
         if not cutter.line.pieces:
             return None
-        slots = []
-        for slot in slide(cutter.line, cutter, options.widths, options.step):
-            best, *rest = sorted(slot.items(), key=lambda rival: -rival[1])[: options.keep]
-            rivals = [rival for rival in rest if rival[1] >= options.floor]
-            if rivals or best[0]:
-                slots.append([best, *rivals])
+        found = slide(cutter.line, cutter, options.widths, options.step)
+        ranked = (likeliest(slot, options.keep, options.floor) for slot in found)
+        slots = [slot for slot in ranked if len(slot) > 1 or slot[0][0]]
         return Lattice.from_slots(slots) if slots else None
 
     return lattice
