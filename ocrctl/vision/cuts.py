@@ -23,7 +23,7 @@ SINGLE, DOUBLE = 0.55, 1.0  # a piece is never cut if it is narrower than the fi
 WIDEST = 2.2  # of a glyph that is put together from several parts
 
 SURE = 0.97  # between those widths, a piece is cut unless it is this surely a whole glyph
-CUT = 0.4  # the odds that a letter ends at a thin place of a stroke
+CUT = 0.5  # the odds that a letter ends at a thin place of a stroke
 LONE = 0.02  # multiplies the odds of a second glyph, in what looks like a box for one
 LEAST_WHOLE = 0.002
 UNLIKELY = 1e-3  # a glyph whose joints alone are less likely than this is not classified
@@ -112,9 +112,9 @@ def _parts(
     cut: list[tuple[Piece, float]] = []
     for piece, whole in zip(line.pieces, wholes, strict=True):
         width = piece.box.width / line.height
-        doubtful = width > DOUBLE or (width > SINGLE and whole < SURE)
+        doubtful = whole < 0.5 if line.lone else width > DOUBLE or (width > SINGLE and whole < SURE)
         tall = piece.box.height >= SMALL * line.height
-        cut += split(piece, line.height) if doubtful and tall and len(cut) < MOST_PARTS else [(piece, 0.0)]
+        cut += split(piece, line.height, line.pen) if doubtful and tall and len(cut) < MOST_PARTS else [(piece, 0.0)]
     cut.sort(key=lambda each: each[0].box.x)
     parts = [part for part, _ in cut]
     odds, spaces = [1.0], [0.0]

@@ -15,10 +15,12 @@ from ocrctl.vision.spans import Glyph, Remembering, likeliest
 from ocrctl.vision.writing import Writing, find_writing
 
 SCRIBBLE = "it looks like a scribble"
+STRUCK = "it looks struck out"
 REJECTED = "a glyph is like none that the recognizer knows"
 
 LEAST_WHOLE = 0.4  # writing whose glyphs are less surely whole than this, on average, is a scribble
 MOST_CROSSINGS = 4.2  # of a piece's strokes by a row or a column, on average, for each letter height of its length
+LONGEST = 12  # of one piece, in letter heights
 KEEP, FLOOR = 64, 1e-4  # the most rivals of a glyph, and the least chance of one
 
 
@@ -70,6 +72,8 @@ def read_field(image: NDArray[np.uint8], classifier: GlyphClassifier) -> Reading
 
 
 def _doubt(glyphs: Sequence[Glyph], line: Writing) -> str | None:
+    if line.struck:
+        return STRUCK
     whole = np.average([each.whole for each in glyphs], weights=[each.box.height for each in glyphs])
     if whole < LEAST_WHOLE or any(_is_tangled(piece, line) for piece in line.pieces):
         return SCRIBBLE
@@ -77,7 +81,7 @@ def _doubt(glyphs: Sequence[Glyph], line: Writing) -> str | None:
 
 
 def _is_tangled(piece: Piece, line: Writing) -> bool:
-    """Whether it has more strokes or more loops than letters of its size would, or is a blot."""
+    """Whether it has more strokes or loops than letters of its size would, or is a blot, or goes on and on."""
     if piece.box.height < 0.7 * line.height:
         return False
     mask = (crop([piece]) > INKED).astype(np.uint8)
@@ -86,4 +90,4 @@ def _is_tangled(piece: Piece, line: Writing) -> bool:
     crossings = max(starts[0] / piece.box.width, starts[1] / piece.box.height / letters)
     holes = cv2.connectedComponentsWithStats(1 - np.pad(mask, 1), connectivity=4)[2][2:, 4]
     blot = piece.box.width > 0.6 * line.height and mask[1:-1, 1:-1].mean() > 0.85
-    return bool(crossings > MOST_CROSSINGS or (holes > 2).sum() > 4 * letters or blot)
+    return bool(crossings > MOST_CROSSINGS or (holes > 2).sum() > 4 * letters or blot or letters > LONGEST)

@@ -12,9 +12,12 @@ from ocrctl.vision.ink import Ink
 from ocrctl.vision.ruling import FAINT
 
 # In letter heights.
-NARROWEST = 0.2  # between two cuts
+NARROWEST = 0.17  # between two cuts
 THICKEST = 0.6  # of the ink that a cut may go through
+STEM = 0.7  # the least ink in a column of an upright stroke
+
 SLANTS = (0.0, 0.2, -0.15, 0.4)  # of a cut, in columns a row
+BESIDE = 0.5  # how much the ink next to a place counts for cutting there, against the ink that is cut
 
 
 class Box(NamedTuple):
@@ -108,18 +111,25 @@ def pen_width(ink: Ink) -> float:
     return max(2 * float(ink.sum()) / max(float(outline), 1.0), 1.0)
 
 
-def split(piece: Piece, height: float) -> list[tuple[Piece, float]]:
+def split(piece: Piece, height: float, pen: float) -> list[tuple[Piece, float]]:
     """The piece cut at its thin places, from left to right: each part with the ink cut on its left, in pixels."""
     box = piece.box
     sheared = np.rint(piece.columns - box.left + np.outer(SLANTS, piece.rows - box.y)).astype(int)
     profiles = np.array([np.bincount(each.clip(0, box.width), piece.ink, box.width + 1) for each in sheared])
-    profiles += 0.08 * height * np.abs(SLANTS)[:, None]
+    profiles = profiles + 0.08 * height * np.abs(SLANTS)[:, None]
     thinnest, slants = profiles.min(axis=0), profiles.argmin(axis=0)
     apart = max(round(NARROWEST * height), 2)
-    # Along a bar every place is as thin as any other. A cut belongs where the ink beside it is thicker.
-    beside = cv2.blur(profiles[:1], (2 * apart + 1, 1))[0]
-    places: list[int] = []
-    for place in np.argsort(thinnest - 0.15 * beside, kind="stable").tolist():
+    # Along a bar every place is as thin as any other, and letters mostly meet beside a stem.
+    beside = cv2.dilate(profiles[:1], np.ones((1, 2 * round(pen / 2) + 1), np.uint8))[0]
+    # Or two stems lie side by side, as in ND, and are cut along their length.
+    stems = np.flatnonzero(np.diff(np.r_[0, profiles[0] > STEM * height, 0])).reshape(-1, 2).tolist()
+    places = [
+        (left + right) // 2
+        for left, right in stems
+        if right - left >= 1.5 * pen and apart < min(left, box.width - right)
+    ]
+    thinnest[places], slants[places] = 2 * pen, 0
+    for place in np.argsort(thinnest - BESIDE * beside, kind="stable").tolist():
         inside = 0.6 * apart <= place <= box.width - 0.6 * apart
         if inside and thinnest[place] <= THICKEST * height and all(abs(place - each) >= apart for each in places):
             places.append(place)

@@ -116,7 +116,7 @@ def _borders(
 ) -> tuple[list[Rule], list[Rule]]:
     """The level and the upright sides of boxes that the image cuts open.
 
-    A glyph that fills its image has strokes from edge to edge too, but then the rest of it also reaches an edge.
+    A glyph that fills its image has strokes from edge to edge too, but the rest of it then reaches an edge.
     """
     height, width = mask.shape
     top = min((each.place for each in rules if each.place < height / 3), default=0)
@@ -128,7 +128,9 @@ def _borders(
     _, _, boxes, _ = cv2.connectedComponentsWithStats(_erased(mask, rules + wide, walls + tall))
     rest = boxes[1:][boxes[1:, 3] > height / 5]
     reaching = (rest[:, 1] < height / 16) | (rest[:, 1] + rest[:, 3] > height * 15 / 16)
-    reaching |= (rest[:, 3] > 0.6 * height) & (rest[:, 2] > 0.6 * width)
+    if len(tall) > 1:  # or joins two of them, as in an M
+        inner = np.ptp([each.place for each in tall]) - tall[0].thickness
+        reaching |= rest[:, 2] >= 0.9 * inner - 3
     if width > 2 * height:  # in a field, such ink may be of the lines above and below
         reaching = rest[:, 3] > 0.8 * height
     if reaching.any() or not (len(rest) or rules or width > 2 * height):
@@ -194,8 +196,8 @@ def _erased(canvas: Mask, rules: list[Rule], walls: list[Rule], mask: Mask | Non
     level, upright = _bands(rules, canvas.shape), _bands(walls, canvas.shape[::-1]).T
     strokes = (canvas if mask is None else mask) & ~(level | upright)
     reach = max((each.thickness for each in rules + walls), default=0) // 2 * 2 + 5
-    level &= ~cv2.dilate(strokes, np.ones((reach, 1), np.uint8))
-    upright &= ~cv2.dilate(strokes, np.ones((1, reach), np.uint8))
+    level &= cv2.dilate(strokes, np.ones((reach, 1), np.uint8)) == 0
+    upright &= cv2.dilate(strokes, np.ones((1, reach), np.uint8)) == 0
     return np.asarray(canvas & ~(level | upright), np.uint8)
 
 

@@ -16,9 +16,10 @@ from ocrctl.vision.writing import Writing
 CENTRE = 0.2  # of a window's width, on each side of its middle
 GAP = 0.08  # in letter heights, and at least 2 pixels: blank columns that part two strokes
 SURE = 0.8  # where a window that cuts no stroke is this surely a whole glyph, those that cut it are not read
-CUT = 0.7  # the weight of a window's vote falls to this for each stroke that its edges cut
+CUT = 0.6  # the weight of a window's vote falls to this for each stroke that its edges cut
 REJECTED = 0.1  # and to this if the classifier rejects what it shows
-NEW = 0.65  # a run is a letter of its own if this share of it is in no likelier letter
+MOST_STEPS = 150  # through the ink of one field; in a longer one, the steps grow
+NEW = 0.5  # a run is a letter of its own if this share of it is in no likelier letter
 
 Slot = dict[str, float]
 
@@ -67,7 +68,7 @@ def _windows(ink: Piece, line: Writing, widths: Sequence[float], step: float) ->
     margin, gap = max(sizes) + 1, max(round(GAP * line.height), 2)
     profile = np.bincount(ink.columns + margin, ink.ink * (ink.ink > FAINT), ink.box.right + 2 * margin)
     inked, depth = (profile > 0).tolist(), (profile / line.pen).tolist()
-    stride = max(round(step * line.height), 1)
+    stride = max(round(step * line.height), sum(inked) // MOST_STEPS, 1)
     found = set()
     for size in sizes:
         for start in range(ink.box.left + margin - size + 1, ink.box.right + margin):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 from statistics import median
 from typing import NamedTuple
 
@@ -98,7 +98,9 @@ def logistic(value: float) -> float:
 
 
 def fit(box: Box, line: Writing) -> float:
-    """How well a width suits one glyph: 1 unless it is wide."""
+    """How well a width suits one glyph: 1 unless it is wide. A lone glyph has no others to be measured by."""
+    if line.lone:
+        return 1.0
     return math.exp(-(min(max(box.width / line.height - WIDE, 0) / WIDER, 4) ** 2))
 
 
@@ -139,7 +141,7 @@ def _by_size(shapes: dict[str, float], piece: Piece, line: Writing) -> dict[str,
     """The classes of something as tall as a letter: no small mark, each with its twin, and perhaps a slash."""
     if not line.lone:
         shapes = {char: chance * (1e-3 if char in MARKS else 1) for char, chance in shapes.items()}
-    for one, other in (*TWINS, *(pair[::-1] for pair in TWINS)):
+    for one, other in (pair for twins in TWINS for pair in permutations(twins, 2)):
         if shapes.get(one, 0.0) > 0.05:
             shapes[other] = max(shapes.get(other, 0.0), TWIN * shapes[one])
     slant, stray = lean(piece)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ocrctl.vision.ink import Ink
 from ocrctl.vision.pieces import Box, Piece, box_of, find_pieces, joined, lean, pen_width
-from ocrctl.vision.ruling import Cell, without_ruling
+from ocrctl.vision.ruling import FAINT, Cell, without_ruling
 
 MOST_PIECES = 400
 LONE = 1.5  # an image or a box that is no wider than this many times its height may hold a single glyph
@@ -37,6 +37,8 @@ class Writing:
     cells: Sequence[Cell] = ()
     slant: float = 0.0
     """Of the letters, in columns a row."""
+    struck: bool = False
+    """Whether a straight line ran through it."""
     lone: bool = False
     """Whether it looks like one glyph in a box of its own."""
 
@@ -45,9 +47,9 @@ class Writing:
         return (row - self.middle - self.slope * column) / self.height + 0.5
 
 
-def find_writing(ink: Ink) -> Writing:
+def find_writing(ruled: Ink) -> Writing:
     """The line of writing in a field's ink."""
-    ink, cells = without_ruling(ink)
+    ink, cells = without_ruling(ruled)
     pen = pen_width(ink)
     pieces = [each for each in find_pieces(ink, MOST_PIECES) if each.ink.sum() >= max(0.35 * pen**2, 1.0)]
     width = cells[0][1] - cells[0][0] if len(cells) == 1 else ink.shape[1]
@@ -67,7 +69,7 @@ def find_writing(ink: Ink) -> Writing:
     line = Writing(height=height, middle=middle, slope=slope)
     bodies, accents = _sorted_out(pieces, line, len(ink))
     slant = median([0.0, *(lean(each)[0] for each in bodies if each.box.height >= SMALL * height)])
-    return Writing(bodies, accents, height, middle, slope, pen, cells, slant)
+    return Writing(bodies, accents, height, middle, slope, pen, cells, slant, _is_struck(ruled - ink, letters))
 
 
 def _lone(pieces: list[Piece], rows: int, pen: float) -> Writing | None:
@@ -86,7 +88,7 @@ def _lone(pieces: list[Piece], rows: int, pen: float) -> Writing | None:
         if not foreign and gap <= (0.8 if not speck or box.overlap(piece.box) > 0 else 0.1) * reach:
             own.append(piece)
     box = box_of(own)
-    if box.width > 1.7 * box.height or not _is_letter(joined(own), rows):
+    if box.width > (1.7 if len(own) > 1 else 3) * box.height or not _is_letter(joined(own), rows):
         return None
     accents = [each for each in own[1:] if each.box.bottom <= largest.box.top and each.box.height < SMALL * reach]
     bodies = sorted((each for each in own if each not in accents), key=lambda each: each.box.x)
@@ -153,6 +155,14 @@ def _measure(letters: list[Box]) -> tuple[float, float, float]:
     slopes = [(b.y - a.y) / (b.x - a.x) for a in letters for b in letters if b.x - a.x > 2 * height]
     slope = float(np.clip(median(slopes), -0.1, 0.1)) if len(slopes) >= 4 else 0.0
     return height, median(each.y - slope * each.x for each in letters), slope
+
+
+def _is_struck(lines: Ink, letters: list[Box]) -> bool:
+    """Whether the lines that were removed lay across the middle of most of the letters."""
+    middles = [
+        lines[each.top + each.height // 4 : each.bottom - each.height // 4, each.left : each.right] for each in letters
+    ]
+    return 2 * sum((each > FAINT).any(axis=0).mean() > 0.2 for each in middles) > len(letters)
 
 
 def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:

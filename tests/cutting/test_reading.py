@@ -4,7 +4,7 @@ import pytest
 from cutting.forms import column, comb, paper, paste, tight, turned
 
 from ocrctl import GlyphScores
-from ocrctl.vision.cutting import REJECTED, read_field
+from ocrctl.vision.cutting import REJECTED, STRUCK, read_field
 from ocrctl.vision.ink import resized
 from ocrctl.vision.pen import write
 
@@ -134,3 +134,8 @@ def test_a_rejected_glyph_is_doubted(classifier):
 
 def test_two_glyphs_in_a_small_image_are_two(read):
     assert read(paste(paste(paper(80), column("4"), 8), column("7"), 44)) == "47"
+
+
+def test_a_value_that_is_struck_out_is_doubted(classifier):
+    struck, underlined = (cv2.line(write("MARTHA"), (5, row), (200, row + 2), 0, 2) for row in (31, 53))
+    assert [read_field(each, classifier).doubt for each in (struck, underlined)] == [STRUCK, None]
