@@ -108,8 +108,8 @@ def report(title: str, profile: ocrctl.Profile, images: Sequence[Path], words: S
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--split", choices=SPLITS, default="test", help="tune on dev only")
-    parser.add_argument("--words", type=int, default=2000)
-    parser.add_argument("--touching", type=int, default=300, help="how many of the words to read touching as well")
+    parser.add_argument("--words", type=int, default=1000)
+    parser.add_argument("--touching", type=int, default=200, help="how many of the words to read touching as well")
     parser.add_argument("--recognizer", type=yaml.safe_load, default="eam")
     arguments = parser.parse_args()
     part, seed = SPLITS[arguments.split]

@@ -145,4 +145,4 @@ def _drawn(shape: tuple[int, ...], strokes: list[NDArray[Any]], dice: Generator)
     page = np.zeros(shape, np.uint8)
     points = [np.round(16 * stroke).astype(np.int32) for stroke in strokes]
     cv2.polylines(page, points, False, (255,), int(dice.choice((1, 2, 2, 3))), cv2.LINE_AA, shift=4)
-    return page.astype(np.float32) / 255
+    return np.divide(page, 255, dtype=np.float32)

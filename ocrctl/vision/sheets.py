@@ -53,7 +53,7 @@ def _has(font: Font, char: str) -> bool:
 
 def _spelt(char: str) -> str:
     """Such as `N tilde` or `U+20AC`."""
-    letter, *accents = unicodedata.normalize("NFD", char)
+    letter, *accents = list(unicodedata.normalize("NFD", char))
     if not letter.isascii():
         return f"U+{ord(char):04X}"
     return " ".join([letter, *(unicodedata.name(accent).removeprefix("COMBINING ").lower() for accent in accents)])

@@ -175,11 +175,14 @@ def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:
         colon = Box(low.left, high.top, low.right, low.bottom)
         if high.overlap(low) <= 0 or high.bottom > low.top or colon.height > height:
             continue
+        if any(each.left < low.x < each.right - 0.15 * height and each.width > 0.45 * height for each in letters):
+            continue  # they are the darkest spots of a faint letter
         tall = [each for each in boxes if colon.height <= each.height and each.top < colon.y < each.bottom]
         word = [each for each in tall if low.x - 5 * colon.height < each.right <= low.right]
         level = [each for each in word if abs(each.bottom - low.bottom) <= 1 + 0.05 * height]
-        printed = level and sum(each.width for each in level) >= 2 * median(each.height for each in level)
-        if printed and not any(low.left < each.left < low.right + 0.7 * height for each in tall):
+        covered = sum(each.width for each in level)
+        printed = level and covered >= max(2 * median(each.height for each in level), 0.6 * (low.left - level[0].left))
+        if printed and not any(low.left < each.left < low.right + colon.height for each in tall):
             return colon
     return None
 

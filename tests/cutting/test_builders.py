@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ocrctl
-from ocrctl import Reading
+from ocrctl import GlyphScores, Reading
 from ocrctl.plugins.hypotheses import segments, windows
 from ocrctl.vision import pen
 from ocrctl.vision.cutting import read_field
@@ -122,7 +122,17 @@ def test_windows_read_narrow_and_doubled_letters(classifier, chance):
     assert chance(lattice_of(windows, pen.write("WILL"), classifier), "WILL") > 0.001
 
 
-def test_a_long_run_is_a_doubled_letter(classifier, chance):
-    image = paste(paste(paper(150), column("A"), 5), touching("DD"), 30)
-    lattice = lattice_of(windows, image, classifier)
-    assert chance(lattice, "ADD") > chance(lattice, "AD")
+def test_a_long_run_is_a_doubled_letter():
+    width = column("O").shape[1]
+
+    class SeesOs:
+        """Takes anything as wide as an O for one, so that no window between two of them shows a transition."""
+
+        classes = ("O",)
+
+        def __call__(self, crops):
+            whole = np.array([abs(each.shape[1] - width) < 6 for each in crops], np.float32)
+            return GlyphScores(np.ones((len(crops), 1), np.float32), whole, whole == 0)
+
+    images = [paste(paper(200), touching(text), 0) for text in ("O", "OO")]
+    assert [lattice_of(windows, each, SeesOs()).text for each in images] == ["O", "OO"]

@@ -124,7 +124,7 @@ def _peaks(frames: NDArray[np.float64], classes: Sequence[str]) -> Iterator[Plac
         for number in run:
             # Beside its own character, a frame only lengthens it.
             beside = {best[near] for near in (number - 1, number + 1) if 0 <= near < len(best)} - {name}
-            likely = np.flatnonzero(frames[number] >= FLOOR)
+            likely = np.flatnonzero(frames[number] >= FLOOR).tolist()
             chances = zip([classes[column] for column in likely], frames[number, likely].tolist(), strict=True)
             rivals.append(_normalised([("" if not name and char in beside else char, p) for char, p in chances]))
         place = rivals[int(inked[run].argmax())] if name else min(rivals, key=lambda each: each.get("", 0))

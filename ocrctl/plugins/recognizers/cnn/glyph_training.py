@@ -95,7 +95,7 @@ def _remembered(path: Path) -> tuple[list[str], dict[str, list[Ink]]]:
 
 @torch.no_grad()
 def _encoded(layers: Layers, crops: Sequence[Ink]) -> Tensor:
-    return torch.cat([layers.encoder(part) for part in torch.from_numpy(squares(crops))[:, None].split(256)])
+    return torch.cat([layers.encoder(part) for part in torch.split(torch.from_numpy(squares(crops))[:, None], 256)])
 
 
 class _Source:

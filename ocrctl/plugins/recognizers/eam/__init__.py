@@ -15,11 +15,11 @@ from ocrctl.vision.ink import Ink
 class Options(PluginOptions):
     model: ProfilePath = SHIPPED
     """A memory that `ocrctl model train eam` made."""
-    xi: int = Field(4, ge=0)
+    xi: int = Field(default=4, ge=0)
     """ξ: a table accepts a glyph only if at most this many of its features fall on empty cells."""
-    iota: float = Field(0.1, ge=0)
+    iota: float = Field(default=0.1, ge=0)
     """ι: a cell counts as empty when it is under this many times the mean of its column's filled cells."""
-    kappa: float = Field(1, ge=0)
+    kappa: float = Field(default=1, ge=0)
     """κ: the glyph's cells must hold, on average, at least this many times the mean of the table's filled cells."""
     choice: Choice = "likelihood"
     """What ranks the tables: the glyph's `likelihood` in each, or its weight over the table's `entropy`."""
@@ -42,7 +42,7 @@ class Classifier:
         shares = memory.shares(memory.evidence(cues, choice), accepted, memory.gradings[choice])
         # The network may take a shape that it never saw for a scribble, so an added table vouches for its own.
         vouched = (shares * accepted)[:, np.array(memory.added)].sum(axis=1)
-        return GlyphScores(shares @ memory.membership, np.maximum(encoded.whole, vouched), ~accepted.any(axis=1))
+        return GlyphScores(shares @ memory.membership, np.maximum(encoded.whole, vouched), accepted.sum(axis=1) == 0)
 
 
 def build(options: Options) -> Recognizer:

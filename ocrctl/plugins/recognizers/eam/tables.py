@@ -87,11 +87,11 @@ class Tables:
 
     @cached_property
     def _shares(self) -> NDArray[np.float64]:
-        return self.counts / np.maximum(self.sizes, 1)[:, None, None]
+        return np.asarray(self.counts / np.maximum(self.sizes, 1)[:, None, None])
 
     @cached_property
     def _logarithms(self) -> NDArray[np.float64]:
-        return np.log((1 - UNSEEN) * self._shares + UNSEEN / self.counts.shape[2])
+        return np.asarray(np.log((1 - UNSEEN) * self._shares + UNSEEN / self.counts.shape[2]))
 
     @cached_property
     def _filled_means(self) -> NDArray[np.float64]:

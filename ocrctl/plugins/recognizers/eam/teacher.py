@@ -20,7 +20,7 @@ class Options(PluginOptions):
     """With --from-scratch: the glyph network that gives the features. The memory keeps a copy."""
     levels: int = Field(32, ge=1, le=512)
     """With --from-scratch: the levels that each feature is rounded to."""
-    most: int = Field(2000, ge=1)
+    most: int = Field(1000, ge=1)
     """The most samples to register of each label."""
     seed: int = Field(0, ge=0)
     """For the variants that are made of the samples."""

@@ -10,7 +10,9 @@ from ocrctl.plugins.recognizers.knn.neighbours import MISCUT, SHIPPED, Neighbour
 from ocrctl.vision.glyphs import GlyphRecognizer
 from ocrctl.vision.ink import Ink
 
-STEEPNESS = 10  # the odds of being whole are the ratio of two distances, to this power
+# A crop is as likely whole as not when the nearest glyph is EVEN times as far as the nearest miscut crop, of which
+# there are fewer. The odds fall with that ratio, to the power STEEPNESS.
+EVEN, STEEPNESS = 0.9, 16
 
 
 class Options(PluginOptions):
@@ -37,7 +39,7 @@ class Classifier:
         to_glyph = distances[:, 0]
         to_miscut = self._model.miscuts.nearest(places, 1)[1].min(axis=1, initial=2 * self._model.reach)
         inked = np.array([crop.any() for crop in crops], bool)
-        whole = inked / (1 + ((to_glyph + 1) / (to_miscut + 1)) ** STEEPNESS)
+        whole = inked / (1 + np.minimum((to_glyph + 1) / (EVEN * to_miscut + 1), 10) ** STEEPNESS)
         return GlyphScores(probabilities, whole, ~inked | (to_glyph > self._model.reach))
 
 

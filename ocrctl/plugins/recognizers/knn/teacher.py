@@ -68,7 +68,7 @@ def _new(glyphs: Sequence[Ink], options: Options, dice: np.random.Generator) -> 
         reach=REACH,
     )
     count = round(MISCUTS * len(glyphs))
-    miscuts = [miscut(lambda: restyled(glyphs[dice.integers(len(glyphs))], dice), dice) for _ in range(count)]
+    miscuts = [miscut(lambda: restyled(glyphs[int(dice.integers(len(glyphs)))], dice), dice) for _ in range(count)]
     return replace(model, points=model.place(miscuts), owners=np.full(count, MISCUT, np.int16))
 
 
