@@ -1,12 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo compare test lint
 
-# Corrects the made-up forms in examples/, and shows each value before and after.
+# Corrects the made-up forms in examples/, as another engine read them and as handwriting, and shows each value before and after.
 demo: .venv/installed
 	$(BIN)/ocrctl correct examples/forms.csv --profile forms --to jsonl -o build/demo.jsonl
 	@$(BIN)/python examples/show_changes.py build/demo.jsonl
+	@echo
+	$(BIN)/ocrctl correct examples/handwritten/forms.csv --profile forms --to jsonl -o build/handwritten.jsonl
+	@$(BIN)/python examples/show_changes.py build/handwritten.jsonl --all
+
+# Compares the three recognizers on those handwritten forms.
+compare: .venv/installed
+	cd examples/handwritten && ../../$(BIN)/ocrctl compare forms.csv --truth forms.truth.csv \
+		--profile cnn.yaml --profile eam.yaml --profile knn.yaml --html ../../build/recognizers.html
 
 test: .venv/installed
 	$(BIN)/python -m pytest

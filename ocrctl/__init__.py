@@ -33,6 +33,16 @@ _EXPORTS = {
     "lattice": ["Lattice"],
     "lessons": ["Lesson", "ModelView", "Sample", "Teacher"],
     "options": ["nested", "ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
+    "passages": [
+        "Change",
+        "Document",
+        "DocumentFormat",
+        "LearningReviser",
+        "Passage",
+        "Reviser",
+        "Word",
+        "apply_changes",
+    ],
     "reading": ["Reading"],
     "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
     "tables": ["open_text", "read_delimited", "read_json", "read_rows", "read_table", "table_rows"],
@@ -44,6 +54,7 @@ _EXPORTS = {
 }
 _MODULES = {name: f"core.{module}" for module, names in _EXPORTS.items() for name in names}
 _MODULES |= {"train": "training.train", "Training": "training.report", "FieldTraining": "training.report"}
+_MODULES |= {"train_model": "teaching.train", "ModelTraining": "teaching.train", "show_model": "teaching.show"}
 
 
 if TYPE_CHECKING:
@@ -85,6 +96,14 @@ if TYPE_CHECKING:
     from ocrctl.core.options import ProfilePaths as ProfilePaths
     from ocrctl.core.options import Share as Share
     from ocrctl.core.options import nested as nested
+    from ocrctl.core.passages import Change as Change
+    from ocrctl.core.passages import Document as Document
+    from ocrctl.core.passages import DocumentFormat as DocumentFormat
+    from ocrctl.core.passages import LearningReviser as LearningReviser
+    from ocrctl.core.passages import Passage as Passage
+    from ocrctl.core.passages import Reviser as Reviser
+    from ocrctl.core.passages import Word as Word
+    from ocrctl.core.passages import apply_changes as apply_changes
     from ocrctl.core.profile import Profile as Profile
     from ocrctl.core.profile import load_profile as load_profile
     from ocrctl.core.reading import Reading as Reading
@@ -109,6 +128,9 @@ if TYPE_CHECKING:
     from ocrctl.core.tables import read_table as read_table
     from ocrctl.core.tables import table_rows as table_rows
     from ocrctl.core.wordlists import read_lexicon as read_lexicon
+    from ocrctl.teaching.show import show_model as show_model
+    from ocrctl.teaching.train import ModelTraining as ModelTraining
+    from ocrctl.teaching.train import train_model as train_model
     from ocrctl.training.report import FieldTraining as FieldTraining
     from ocrctl.training.report import Training as Training
     from ocrctl.training.train import train as train

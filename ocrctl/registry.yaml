@@ -43,7 +43,8 @@ plugins:
 field_types:
   any:  # every other type starts from this one
     summary: Any text. Its settings are those of a field that names no type.
-    hypotheses: [ctc, alternatives, best]
+    recognizer: cnn
+    hypotheses: [ctc, segments, alternatives, best]
     error_model: shapes
     constraint: any
     postprocessors: [wfst]

@@ -129,7 +129,7 @@ def test_ctc_frames_are_corrected(forms, tmp_path, blank, form):
         ({"alternatives": [[["a", -1]]]}, "negative"),
         ({"ctc": "missing.npy", "alphabet": "a"}, "missing.npy: No such file"),
         ({"colour": "red"}, "expected text"),
-        ("scan.png", "has no recognizer"),
+        ("scan.png", "scan.png: no such file"),
     ],
 )
 def test_a_bad_cell_is_an_error_that_keeps_its_content(forms, cell, cause):

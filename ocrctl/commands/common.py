@@ -9,6 +9,7 @@ import typer
 
 from ocrctl.core.errors import ProfileError
 
+INPUTS = "Files of records, or images and folders of them with --field; - is standard input."
 ProfileName = Annotated[
     str,
     typer.Option("--profile", "-p", metavar="P", help="A built-in name, a YAML file, or a folder with profile.yaml."),

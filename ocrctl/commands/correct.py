@@ -11,7 +11,7 @@ from ocrctl.commands import common
 
 
 def correct(
-    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files of records; - is standard input.")],
+    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)],
     profile: common.ProfileName,
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="OUT", help="Where to write; - is standard output.")

@@ -14,7 +14,7 @@ from ocrctl.commands import common
 if TYPE_CHECKING:
     from ocrctl.core.evaluation.tables import Table
 
-Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files of records; - is standard input.")]
+Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)]
 Truth = Annotated[str, typer.Option("--truth", metavar="T", help="A table of the true values, matched by id.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print every figure as JSON.")]
 

@@ -11,7 +11,7 @@ from ocrctl.commands import common
 
 
 def train(
-    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Files of records; - is standard input.")],
+    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)],
     profile: common.ProfileName,
     output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The profile folder to write.")],
     truth: Annotated[

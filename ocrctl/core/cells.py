@@ -43,6 +43,18 @@ def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
     raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path) or 'image' (a path)")
 
 
+def image_in(cell: Any, folder: Path = Path()) -> "Path | Image | None":
+    """The image that a cell names or holds, if it does and is sound."""
+    if isinstance(cell, dict) and cell.keys() & {"alternatives", "ctc"}:
+        return None
+    if isinstance(cell, str | dict | PurePath):
+        return image_named(cell, folder)
+    try:
+        return image_in_memory(cell)
+    except InputError:
+        return None
+
+
 def image_named(cell: Any, folder: Path) -> Path | None:
     """The image file that a cell names, if it names one."""
     if isinstance(cell, dict) and isinstance(cell.get("image"), str | PurePath):

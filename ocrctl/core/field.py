@@ -1,22 +1,22 @@
 """One field's plugins, and the way from a cell to its result."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from ocrctl.core import limits
 from ocrctl.core.calibration import Calibration
-from ocrctl.core.cells import parse_cell, tidy
+from ocrctl.core.cells import image_in, parse_cell, tidy
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import Candidate, ErrorModel
 from ocrctl.core.errors import InputError, OcrctlError, PluginError
 from ocrctl.core.host import Choice
-from ocrctl.core.images import load_image
 from ocrctl.core.lattice import Lattice
 from ocrctl.core.reading import Reading
+from ocrctl.core.recognition import Recognition
 from ocrctl.core.records import Alternative, FieldResult, failed
 from ocrctl.core.search.composer import Composer
 
@@ -41,18 +41,24 @@ class Field:
 class Corrector:
     """Runs a field's plugins. Its results are not gated yet: `accepted` means only that nothing speaks against it."""
 
-    def __init__(self, name: str, chosen: Mapping[str, Sequence[Choice]], calibration: Calibration | None) -> None:
-        self._calibration = calibration
+    def __init__(
+        self,
+        name: str,
+        chosen: Mapping[str, Sequence[Choice]],
+        calibration: Calibration | None = None,
+        image_calibration: Calibration | None = None,
+    ) -> None:
+        self._calibrations = calibration, image_calibration
         self._chosen = chosen
-        self._builders = self._stages("hypotheses")
-        self._postprocessors = self._stages("postprocessors")
+        self._builders = [choice.guarded() for choice in chosen["hypotheses"]]
+        self._postprocessors = [choice.guarded(_checked) for choice in chosen["postprocessors"]]
         self.field = Field(name, chosen["error_model"][0].build(), chosen["constraint"][0].build())
         if not isinstance(self.field.constraint, Constraint):
             raise PluginError(f"{chosen['constraint'][0].entry} did not build a Constraint")
 
     def load(self) -> None:
         """Build now what would otherwise wait for the first cell that needs it."""
-        _ = self._readers
+        _ = self._recognition
         self.candidates(Lattice.from_text("0"))
 
     def correct(self, cell: Any, folder: Path) -> FieldResult:
@@ -62,11 +68,12 @@ class Corrector:
             reading = self.read(cell, folder)
             read = tidy(reading.text)
             if not read:
-                return FieldResult("", "", 0.0, "empty")
-            if not self._postprocessors:
+                return unread(reading)
+            if not self._postprocessors and not reading.recognized:
                 cost = 0.0 if reading.alternatives is None and reading.ctc is None else self.lattice(reading).cost
-                found = [Candidate(reading.text, self._chance_as_read(read, cost))]
-                return to_result(reading.text, self._calibrated(found, read, cost))
+                found: Sequence[Candidate] = [Candidate(reading.text, self._chance_as_read(read, cost), reading.doubt)]
+                calibration = self._calibrations[False]
+                return to_result(reading.text, calibration.apply(found, read, cost) if calibration else found)
             return to_result(read, self.candidates(self.lattice(reading)))
         except OcrctlError as error:
             return failed(reading.text if reading else cell, str(error))
@@ -75,16 +82,22 @@ class Corrector:
         content = parse_cell(cell, folder)
         if isinstance(content, Reading):
             return content
-        if not self._chosen["recognizer"]:
+        if not self._recognition:
             raise InputError(f"the cell names an image, but fields.{self.field.name} has no recognizer")
-        *preprocessors, recognizer = self._readers
-        image = load_image(content)
-        for preprocess in preprocessors:
-            image = preprocess(image)
-        match recognizer([image]):
-            case [Reading() as reading]:
-                return reading
-        raise PluginError(f"{self._chosen['recognizer'][0].entry} did not give one Reading for each image")
+        return self._recognition.read(content)
+
+    def read_images(self, cells: Sequence[tuple[Any, Path]]) -> list[Any]:
+        """Some cells, each given with its folder, with readings in the place of the images that could be read.
+
+        A recognizer that cannot be built is the profile's fault and not a cell's, so that is raised.
+        """
+        images = {place: image for place, cell in enumerate(cells) if (image := image_in(*cell)) is not None}
+        read = [cell for cell, _ in cells]
+        if images and self._recognition:
+            places = list(images)
+            for number, reading in self._recognition.read_all(list(images.values())).items():
+                read[places[number]] = reading
+        return read
 
     def lattice(self, reading: Reading) -> Lattice:
         """From the first hypothesis builder that can use the reading, or else from its text."""
@@ -93,10 +106,11 @@ class Corrector:
             raise InputError(f"{len(text):,} characters; the limit for a field is {limits.FIELD_LENGTH:,}")
         if text != reading.text:
             reading = replace(reading, text=text)
-        for build in self._builders:
-            if (lattice := build(reading)) is not None:
-                return cast(Lattice, lattice)
-        return Lattice.from_text(text)
+        built = (lattice for build in self._builders if (lattice := build(reading)) is not None)
+        lattice: Lattice = next(built, None) or Lattice.from_text(text)
+        if reading.recognized or reading.doubt:
+            return replace(lattice, recognized=reading.recognized, doubt=reading.doubt)
+        return lattice
 
     def candidates(self, lattice: Lattice) -> Sequence[Candidate]:
         """The candidates after the whole chain of postprocessors."""
@@ -104,36 +118,28 @@ class Corrector:
         found: Sequence[Candidate] = [Candidate(text, self._chance_as_read(text, lattice.cost))]
         for process in self._postprocessors:
             found = process(lattice, found, self.field)
-        return self._calibrated(found, text, lattice.cost)
-
-    def _calibrated(self, found: Sequence[Candidate], read: str, lattice_cost: float) -> Sequence[Candidate]:
-        return self._calibration.apply(found, read, lattice_cost) if self._calibration else found
+        found = doubted(found, lattice.doubt)
+        calibration = self._calibrations[lattice.recognized]
+        return calibration.apply(found, text, lattice.cost) if calibration else found
 
     def _chance_as_read(self, text: str, lattice_cost: float) -> float:
         return math.exp(-max(lattice_cost, 0)) * math.prod(map(self.field.error_model.probability, text, text))
 
     @cached_property
-    def _readers(self) -> list[Callable[..., Any]]:
+    def _recognition(self) -> Recognition | None:
         """Built on the first image, since a recognizer is slow to load and text does not need one."""
-        return self._stages("preprocessors") + self._stages("recognizer")
-
-    def _stages(self, key: str) -> list[Callable[..., Any]]:
-        return [_guarded(choice, _checked if key == "postprocessors" else None) for choice in self._chosen[key]]
+        chosen = self._chosen
+        return Recognition(chosen["preprocessors"], chosen["recognizer"][0]) if chosen["recognizer"] else None
 
 
-def _guarded(choice: Choice, check: Callable[[Any], Any] | None) -> Callable[..., Any]:
-    """A built plugin whose failures name it. They do not quote its message, which may hold a field's value."""
-    plugin = choice.build()
+def unread(reading: Reading) -> FieldResult:
+    """The result for a reading with no text: a blank field, or marks that a person should see."""
+    return FieldResult("", "", 0.0, "review" if reading.doubt else "empty", reading.doubt)
 
-    def call(*arguments: Any) -> Any:
-        try:
-            return check(plugin(*arguments)) if check else plugin(*arguments)
-        except OcrctlError:
-            raise
-        except Exception as error:
-            raise PluginError(f"{choice.entry} failed with {type(error).__name__}") from error
 
-    return call
+def doubted(candidates: Sequence[Candidate], doubt: str | None) -> Sequence[Candidate]:
+    """The candidates under a recognizer's doubt: as likely as not, the reading then stands for nothing."""
+    return [Candidate(each.value, each.confidence / 2, doubt) for each in candidates] if doubt else candidates
 
 
 def _checked(candidates: Sequence[Candidate]) -> list[Candidate]:

@@ -37,6 +37,8 @@ class Plugin:
     """For a format: the file name endings that choose it, such as `.csv`."""
     teacher: Teacher | str | None = None
     """For a recognizer that `ocrctl model` can train and show."""
+    signature: str | None = None
+    """For a `DocumentFormat`: a regular expression that is found in the first 64 kB of its files, and of no others."""
 
 
 class Specs:

@@ -1,7 +1,7 @@
 """The plugin host: finds what is installed, and builds a plugin from its name and options."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -99,6 +99,20 @@ class Choice:
             return self.entry.build(self.options)
         except ProfileError as error:
             raise fault(self.key, self.name, str(error)) from error
+
+    def guarded(self, check: Callable[[Any], Any] | None = None) -> Callable[..., Any]:
+        """The built plugin, whose failures name it. They do not quote its message, which may hold a field's value."""
+        plugin = self.build()
+
+        def call(*arguments: Any) -> Any:
+            try:
+                return check(plugin(*arguments)) if check else plugin(*arguments)
+            except OcrctlError:
+                raise
+            except Exception as error:
+                raise PluginError(f"{self.entry} failed with {type(error).__name__}") from error
+
+        return call
 
 
 class Host:

@@ -27,6 +27,9 @@ class Lattice:
     nodes: int
     arcs: NDArray[Any]
     """Records of `source`, `target`, `label` (a code point, or -1 for none) and `cost`, ordered by source."""
+    recognized: bool = False
+    """As in its reading. The host sets this, and `doubt`."""
+    doubt: str | None = None
 
     @classmethod
     def from_text(cls, text: str) -> "Lattice":

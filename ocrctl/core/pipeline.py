@@ -8,16 +8,16 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from ocrctl.core.cells import names_image
+from ocrctl.core.cells import image_in, names_image
 from ocrctl.core.errors import InputError
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
-from ocrctl.core.records import Record, Result, failed
+from ocrctl.core.records import Record, Result, failed, place_of
 from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
 from ocrctl.core.summary import FieldSummary, Summary
 from ocrctl.core.workers import Task, Workers
 
-CHUNK = 256  # records
+CHUNK, IMAGE_CHUNK = 256, 32  # records
 REMEMBERED = 16_000  # readings, in each of two generations
 REPORTED = 20  # failures that are logged one by one
 
@@ -70,7 +70,9 @@ def ungated(plan: Plan, records: Iterable[Record], jobs: int = 1, chunk: int = C
     memory, stream = _Memory(), iter(records)
     waiting: deque[Callable[[], list[Row]]] = deque()
     with closing(Workers(plan, jobs)) as workers:
-        while some := list(islice(stream, chunk)):
+        for first in stream:
+            has_image = chunk > IMAGE_CHUNK and any(image_in(cell) is not None for cell in first.cells.values())
+            some = [first, *islice(stream, (IMAGE_CHUNK if has_image else chunk) - 1)]
             waiting.append(_start(plan, some, memory, workers))
             if len(waiting) > 3 * (jobs - 1):
                 yield waiting.popleft()()
@@ -132,23 +134,30 @@ class Run:
         self._spool = Spool()
         self._confidences: dict[str, Counter[float]] = defaultdict(Counter)
         self._joint: set[str] = set()  # columns that were in a group or a check, which their calibration does not cover
+        self._has_images: dict[str, bool] = {}  # by column, going by its first cell that holds anything
 
     def take(self, records: Iterable[Record], jobs: int = 1, progress: Callable[[int], None] | None = None) -> None:
-        for rows in ungated(self._plan, records, jobs):
+        for rows in ungated(self._plan, map(self._noted, records), jobs):
             self._spool.add(rows)
             for columns in {tuple(row[1]) for row in rows}:
                 self._joint.update(*(bundle.columns for bundle in self._plan.bundles(columns)))
             for _, fields, _, name, line, error in rows:
                 if error:
-                    self.report(f"{name}: line {line}: {error}")
+                    self.report(f"{place_of(name, line)}{error}")
                 for column, (_, _, confidence, status, reason, _) in fields.items():
                     if status == "accepted":
                         self._confidences[column][confidence] += 1
                     elif status == "error" and not error:
-                        self.report(f"{name}: line {line}: {column}: {reason}")
+                        self.report(f"{place_of(name, line)}{column}: {reason}")
             self.summary.records += len(rows)
             if progress:
                 progress(self.summary.records)
+
+    def _noted(self, record: Record) -> Record:
+        for column in record.cells.keys() - self._has_images.keys():
+            if (cell := record.cells[column]) is not None and not (isinstance(cell, str) and not cell.strip()):
+                self._has_images[column] = image_in(cell) is not None
+        return record
 
     def report(self, failure: str) -> None:
         self.summary.failures += 1
@@ -174,7 +183,8 @@ class Run:
                     tally.doubt += 1 - confidence
             yield result
         for column, tally in tallies.items():
-            if calibration := plan.calibration(plan.field_of(column) or "", joint=column in self._joint):
+            kind = "joint_" if column in self._joint else "image_" if self._has_images.get(column) else ""
+            if calibration := plan.calibration(plan.field_of(column) or "", f"{kind}calibration"):
                 tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
 
     def close(self) -> None:

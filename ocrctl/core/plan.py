@@ -15,7 +15,6 @@ from ocrctl.core.names import Aliases
 from ocrctl.core.options import Located, existing_file, resolve_path
 from ocrctl.core.settings import (
     BASE_TYPE,
-    CALIBRATIONS,
     FieldKeys,
     ProfileKeys,
     Settings,
@@ -73,7 +72,8 @@ class Plan:
         if field not in self._correctors:
             from ocrctl.core.field import Corrector  # numba is slow to import
 
-            self._correctors[field] = Corrector(field, self.plugins(field), self.calibration(field))
+            calibrations = self.calibration(field, "calibration"), self.calibration(field, "image_calibration")
+            self._correctors[field] = Corrector(field, self.plugins(field), *calibrations)
         return self._correctors[field]
 
     def is_bare(self, field: str) -> bool:
@@ -92,8 +92,8 @@ class Plan:
             raise fault(f"checks.{place}", next(iter(self.checks[place])), problem)
         return check
 
-    def calibration(self, field: str, *, joint: bool = False) -> Calibration | None:
-        path = self.fields[field].get(CALIBRATIONS[joint])
+    def calibration(self, field: str, key: str) -> Calibration | None:
+        path = self.fields[field].get(key)
         return Calibration.load(resolve_path(path)) if path else None
 
     def format(self, name: str) -> Choice:

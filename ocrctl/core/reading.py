@@ -28,3 +28,5 @@ class Reading:
     """With `ink`: what reads the pieces."""
     doubt: str | None = None
     """A reason to have a person look, such as a scribble. It must not quote the value."""
+    recognized: bool = False
+    """Whether the field's recognizer made it from an image. The host sets this."""

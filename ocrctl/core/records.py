@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, BinaryIO, Literal, NamedTuple, Protocol
 
 RESULTS_VERSION = 1
@@ -54,8 +54,16 @@ class FieldResult(NamedTuple):
 
 def failed(cell: Any, reason: str) -> FieldResult:
     """The result for a cell that could not be corrected. It keeps all that the cell held."""
-    text = cell if isinstance(cell, str) else "" if cell is None else json.dumps(cell, ensure_ascii=False, default=str)
+    if cell is None or hasattr(type(cell), "__array_interface__"):  # pixels are the caller's, and make no text
+        text = ""
+    else:
+        text = str(cell) if isinstance(cell, str | PurePath) else json.dumps(cell, ensure_ascii=False, default=str)
     return FieldResult(text, text, 0.0, "error", reason)
+
+
+def place_of(name: str, line: int) -> str:
+    """The start of a message about a record. A lone image has no line, and what went wrong names it."""
+    return f"{name}: line {line}: " if line else ""
 
 
 @dataclass(slots=True)

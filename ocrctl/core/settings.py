@@ -25,7 +25,7 @@ SLOTS = {
     "postprocessors": "postprocessor",
 }
 CHAINS = ("preprocessors", "hypotheses", "postprocessors")
-CALIBRATIONS = ("calibration", "joint_calibration")  # for a field alone, and in a group or a check
+CALIBRATIONS = ("calibration", "image_calibration", "joint_calibration")  # for text, images, and groups or checks
 
 Settings = dict[str, Any]
 
@@ -38,6 +38,7 @@ class FieldKeys(PluginOptions):
     aliases: list[str] = Field(default_factory=list)
     max_error: Share | None = None
     calibration: ProfilePath | None = None
+    image_calibration: ProfilePath | None = None
     joint_calibration: ProfilePath | None = None
 
 
@@ -152,6 +153,8 @@ def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
     if changes.keys() & {"error_model", "constraint", "postprocessors"}:
         for stale in CALIBRATIONS:  # they were for other models
             settings.pop(stale, None)
+    if changes.keys() & {"preprocessors", "recognizer", "hypotheses"}:
+        settings.pop("image_calibration", None)
     for key, value in changes.items():
         where = f"{at}.{key}"
         if key not in SLOTS and key not in FieldKeys.model_fields:

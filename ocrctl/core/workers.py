@@ -1,5 +1,6 @@
 """Correcting cells on several cores."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -35,9 +36,19 @@ class Workers:
         """The result for each cell, and a tuple of results for each bundle."""
         plan = self._plan
         folders = {name: Path(name).parent for name in {name for _, _, name in tasks}}
-        return [
-            pack(plan.corrector(owner).correct(content, folders[name]))
-            if isinstance(owner, str)
-            else tuple(map(pack, plan.joint_corrector(owner).correct(content, folders[name])))
-            for owner, content, name in tasks
-        ]
+        cells: dict[str, list[tuple[Any, Path]]] = defaultdict(list)
+        for owner, content, name in tasks:
+            for field, cell in zip(self._fields(owner), [content] if isinstance(owner, str) else content, strict=True):
+                cells[field].append((cell, folders[name]))
+        read = {field: iter(plan.corrector(field).read_images(own)) for field, own in cells.items()}
+
+        def correct(owner: str | Bundle, folder: Path) -> Any:
+            if isinstance(owner, str):
+                return pack(plan.corrector(owner).correct(next(read[owner]), folder))
+            own = [next(read[field]) for field in self._fields(owner)]
+            return tuple(map(pack, plan.joint_corrector(owner).correct(own, folder)))
+
+        return [correct(owner, folders[name]) for owner, _, name in tasks]
+
+    def _fields(self, owner: str | Bundle) -> list[str]:
+        return [owner] if isinstance(owner, str) else [self._plan.field_of(column) or "" for column in owner.columns]

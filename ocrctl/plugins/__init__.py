@@ -22,7 +22,8 @@ def _plugins(folder: str) -> list[Plugin]:
         module = f"{__name__}.{folder}.{entry.get('module', name)}"
         build, suffixes = entry.get("build", "build"), tuple(entry.get("suffixes", ()))
         teacher = f"{module}.teacher:TEACHER" if entry.get("learns") else None
-        plugins.append(Plugin(name, f"{module}:{build}", f"{module}:Options", entry["summary"], suffixes, teacher))
+        factory, options = f"{module}:{build}", f"{module}:Options"
+        plugins.append(Plugin(name, factory, options, entry["summary"], suffixes, teacher, entry.get("signature")))
     return plugins
 
 

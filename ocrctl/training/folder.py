@@ -15,7 +15,7 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.folding import fold
 from ocrctl.core.options import SHIPPED, Located, existing_file
 from ocrctl.core.plan import Plan
-from ocrctl.core.settings import CALIBRATIONS, Settings
+from ocrctl.core.settings import Settings
 from ocrctl.training.report import Trained
 
 MANIFEST = "training.json"
@@ -66,8 +66,9 @@ def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[s
     """Write `profile.yaml`, and copy in each file of the user's that it names."""
     fields = {name: dict(own.settings) for name, own in trained.items()}
     for name, own in trained.items():
-        for key in CALIBRATIONS:
-            if calibration := getattr(own, key):
+        alone = "image_calibration" if own.on_images else "calibration"
+        for key, calibration in ((alone, own.calibration), ("joint_calibration", own.joint_calibration)):
+            if calibration:
                 folders[name].mkdir(exist_ok=True)
                 fields[name][key] = path = folders[name] / f"{key}.json"
                 path.write_text(calibration.model_dump_json() + "\n", "utf-8")

@@ -67,7 +67,7 @@ class Recipe:
     def corrector(self, settings: Settings) -> Corrector:
         """One for trials: it has no calibration."""
         inherited = {"language": self.plan.keys.language}
-        return Corrector(self.name, choose_plugins(self.name, settings, self.plan.host, inherited), None)
+        return Corrector(self.name, choose_plugins(self.name, settings, self.plan.host, inherited))
 
     def _lexicon(self, learned: Learned, folder: Path) -> Settings:
         spec: Settings = dict(self.given["constraint"]) if self.has_list else {"use": "lexicon", "path": []}

@@ -45,3 +45,5 @@ class Trained:
     trials: dict[int, Settings] = field(default_factory=dict)
     """For each fold, the same settings with the counts of the other folds alone."""
     joint_calibration: Calibration | None = None
+    on_images: bool = False
+    """Whether it learned mostly from images, so that `calibration` is for those."""

@@ -75,7 +75,8 @@ def train(
 
         trained = {}
         for name, own in zip(examples, map_jobs(work, list(examples), jobs or usable_cores()), strict=True):
-            trained[name] = own
+            recognized = sum(example.reading.recognized for example in examples[name])
+            trained[name] = replace(own, on_images=2 * recognized > len(examples[name]))
             if progress:
                 progress(name)
         with scratch_cache(Path(temporary) / "cache"):

@@ -15,7 +15,7 @@ from ocrctl.core.evaluation.sample import Sample
 from ocrctl.core.pipeline import ungated
 from ocrctl.core.plan import Plan
 from ocrctl.core.reading import Reading
-from ocrctl.core.records import FieldResult, Record, failed
+from ocrctl.core.records import FieldResult, Record, failed, place_of
 from ocrctl.core.spool import unpack
 
 WARM_UP = 20  # records
@@ -77,5 +77,5 @@ def _report_failures(column: str, results: Sequence[FieldResult], records: Seque
     failures = [(record, each) for record, each in zip(records, results, strict=True) if each.status == "error"]
     if failures:
         record, first = failures[0]
-        where = f"{record.input}: line {record.line}"
-        log.warning("%s: %s: %s (%d in all, scored as read)", where, column, first.reason, len(failures))
+        where = place_of(record.input, record.line)
+        log.warning("%s%s: %s (%d in all, scored as read)", where, column, first.reason, len(failures))

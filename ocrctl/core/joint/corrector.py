@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ocrctl.core.cells import tidy
 from ocrctl.core.contracts import Candidate
 from ocrctl.core.errors import OcrctlError
-from ocrctl.core.field import to_result
+from ocrctl.core.field import doubted, to_result, unread
 from ocrctl.core.joint.bundles import Bundle
 from ocrctl.core.joint.checks import Term
 from ocrctl.core.joint.group import Group
@@ -25,7 +25,7 @@ class JointCorrector:
         fields = {column: plan.field_of(column) or "" for column in bundle.columns}
         self._correctors = {column: plan.corrector(field) for column, field in fields.items()}
         self._bare = {column for column, field in fields.items() if plan.is_bare(field)}
-        self._calibrations = {column: plan.calibration(field, joint=True) for column, field in fields.items()}
+        self._calibrations = {column: plan.calibration(field, "joint_calibration") for column, field in fields.items()}
         self._groups = []
         for place, names, columns in bundle.groups:
             named = dict(zip(names, columns, strict=True))
@@ -44,7 +44,7 @@ class JointCorrector:
                 if reads[column]:
                     lattices[column] = corrector.lattice(reading)
                 else:
-                    results[column] = FieldResult("", "", 0.0, "empty")
+                    results[column] = unread(reading)
             except OcrctlError as error:
                 results[column] = failed(reads.get(column, cell), str(error))
 
@@ -66,15 +66,17 @@ class JointCorrector:
             present = {name: lattices[column] for name, column in named.items() if column in lattices}
             if len(present) > 1 or any(named[name] in self._bare for name in present):
                 try:
-                    found |= {named[name]: candidates for name, candidates in group.candidates(present).items()}
+                    for name, candidates in group.candidates(present).items():
+                        found[named[name]] = doubted(candidates, present[name].doubt)
                 except OcrctlError:
                     continue  # a field's plugin failed, and will fail again, alone, when the field is taken by itself
         return found
 
     def _check(self, found: dict[str, Sequence[Candidate]], lattices: dict[str, Lattice]) -> None:
-        """Each check starts from what the earlier ones left. None can undo another's failure, or a group's doubt."""
+        """Each check starts from what the earlier ones left. None can undo a failure or a doubt that came before."""
         grouped = (column for _, named in self._groups for column in named.values())
         doubts = {column: found[column][0].doubt for column in grouped if self._checks and found.get(column)}
+        doubts |= {column: lattices[column].doubt for column in found if lattices[column].doubt}
         for check, columns in self._checks:
             if all(column in found for column in columns):
                 weighed = check.apply([Term(lattices[column], found[column]) for column in columns])

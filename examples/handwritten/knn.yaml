@@ -1,0 +1,3 @@
+extends: forms
+defaults:
+  recognizer: knn

@@ -1,0 +1,46 @@
+"""`ocrctl model train cnn` and `ocrctl model show cnn`."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from ocrctl import InputError, Lesson, ModelView, PluginOptions, Teacher
+from ocrctl.plugins.recognizers.cnn import Unit, fields, glyphs
+from ocrctl.vision.network import MODELS, load_network
+
+
+class Options(PluginOptions):
+    reads: Unit | None = None
+    """Whole `fields` or single `glyphs`. The default is what the starting model reads, or else `fields`."""
+    steps: int | None = Field(None, ge=1)
+    """How long to train. The default depends on the samples, and on whether there is a model to build on."""
+    rate: float | None = Field(None, gt=0, le=1)
+    """The highest learning rate."""
+    seed: int = Field(0, ge=0)
+    composed: float | None = Field(None, ge=0, le=1)
+    """For fields: the share that are composed, and not the samples. By default 0.2, or 0.5 from scratch."""
+    hand_fonts: list[str] = Field(default_factory=list)
+    """For composed fields: fonts like handwriting, by path or by the name of an installed file."""
+    print_fonts: list[str] = Field(default_factory=list)
+    """The same for captions and typed values."""
+
+
+def teach(lesson: Lesson, options: Options) -> bytes:
+    reads = load_network(lesson.start).about.get("reads") if lesson.start else options.reads or "fields"
+    if options.reads not in (None, reads):
+        raise InputError(f"{lesson.start} reads {reads}, not {options.reads}")
+    if reads == "glyphs":
+        from ocrctl.plugins.recognizers.cnn import glyph_training
+
+        return glyph_training.teach(lesson, steps=options.steps, rate=options.rate, seed=options.seed)
+    from ocrctl.plugins.recognizers.cnn import field_training
+
+    return field_training.teach(lesson, **options.model_dump(exclude={"reads"}))
+
+
+def show(model: Path | None) -> ModelView:
+    network = load_network(model or MODELS / "fields.onnx")
+    return (glyphs if network.about.get("reads") == "glyphs" else fields).show(network)
+
+
+TEACHER = Teacher(teach=teach, options=Options, suffix=".onnx", show=show)
