@@ -1,0 +1,20 @@
+"""The tables of words that ship with ocrctl, by language."""
+
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent.parent / "data" / "text"
+
+
+def book_words(language: str) -> Path | None:
+    """A `value,count` table of dictionary words, counted in printed books."""
+    return _table(language, "words")
+
+
+def book_bigrams(language: str) -> Path | None:
+    """The same for pairs of words."""
+    return _table(language, "bigrams")
+
+
+def _table(language: str, kind: str) -> Path | None:
+    path = _FOLDER / f"{language}.{kind}.csv.gz"
+    return path if language.isalpha() and path.is_file() else None
