@@ -5,13 +5,13 @@ from pathlib import Path
 _FOLDER = Path(__file__).parent.parent / "data" / "text"
 
 
-def book_words(language: str) -> Path | None:
-    """A `value,count` table of dictionary words, counted in printed books."""
+def dictionary_words(language: str) -> Path | None:
+    """A `value,count` table of the words that a spelling dictionary has."""
     return _table(language, "words")
 
 
 def book_bigrams(language: str) -> Path | None:
-    """The same for pairs of words."""
+    """The same for pairs of words, counted in books. Only the commonest are listed."""
     return _table(language, "bigrams")
 
 

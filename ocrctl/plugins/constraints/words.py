@@ -26,11 +26,11 @@ from ocrctl import (
     fold,
     read_lexicon,
 )
-from ocrctl.prose.shipped import book_words
+from ocrctl.prose.shipped import dictionary_words
 
 LISTS_SHARE = 0.2  # of all the user's lists together, unless `shares` says otherwise
 NAMES_SHARE = 0.02
-BOOKS_SHARE = 0.6  # of the general list, where the words of printed books are shipped
+DICTIONARY_SHARE = 0.6  # of the general list, where a dictionary is shipped
 RARE = 2e-6  # a word under this frequency may be a misreading that reached the web
 MISREAD = 1000  # ...if it looks like a word that is this many times as frequent
 SHORT = 4  # a rare word of up to so many letters is mostly an abbreviation or noise
@@ -79,7 +79,7 @@ class Words(Constraint):
 
 def build(options: Options) -> Constraint:
     lists = [*(options.path or ()), "names", *(options.names or ())]
-    general = [options.code, version("wordfreq"), book_words(options.code)] if options.general else []
+    general = [options.code, version("wordfreq"), dictionary_words(options.code)] if options.general else []
     sources = [Path(__file__), *general, *lists, options.shares]
     arrays = cached(f"the words of '{options.code}'", sources, lambda: _compile(options))
     return Words(Acceptor(arrays), "a known word", folded=True, outside=0.03, arrays=arrays)
@@ -148,16 +148,16 @@ def _general(language: str) -> dict[str, float]:
     }
     letters = Counter("".join(word for word, weight in listed.items() if weight >= RARE))
     usual = {char for char, count in letters.items() if count > 2 and unicodedata.category(char)[0] in "LM"} | {"'"}
-    books = read_lexicon(path) if (path := book_words(language)) else {}
+    dictionary = read_lexicon(path) if (path := dictionary_words(language)) else {}
     weights = {}
     for word, weight in listed.items():
         if usual.issuperset(word):
-            if weight < RARE and word not in books:
+            if weight < RARE and word not in dictionary:
                 if any(listed.get(other, 0) > MISREAD * weight for other in _look_alikes(word)):
                     continue
                 weight *= DOUBTED if len(word) <= SHORT else 1
             weights[word] = weight
-    return _mixed([(weights, 1 - BOOKS_SHARE), (books, BOOKS_SHARE)]) if books else weights
+    return _mixed([(weights, 1 - DICTIONARY_SHARE), (dictionary, DICTIONARY_SHARE)]) if dictionary else weights
 
 
 def _look_alikes(word: str) -> Iterator[str]:
