@@ -1,0 +1,101 @@
+"""The words of an ALTO file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ocrctl.markup.elements import neighbour
+from ocrctl.markup.scores import Choices, mean, share
+from ocrctl.markup.transcript import HYPHENS, Token, Transcript
+from ocrctl.markup.tree import Node
+
+FIRST_HALF, SECOND_HALF = "HypPart1", "HypPart2"
+WORST_CC = 9
+
+
+@dataclass(eq=False)
+class String:
+    """A `String` as it was read."""
+
+    node: Node
+    content: str
+    hyp: Node | None
+    hyphen_added: bool
+    """Whether the passage shows a hyphen that is not in `content`."""
+    half: str
+    """`FIRST_HALF` or `SECOND_HALF` of a broken word, or empty."""
+    whole: str
+    """Its `SUBS_CONTENT`."""
+    other: String | None = None
+    """The other half, if the file has it."""
+
+
+def transcribe(tree: Node) -> Transcript[String]:
+    transcript: Transcript[String] = Transcript()
+    ranks = {ref.get("REF"): rank for rank, ref in enumerate(tree.descendants("ElementRef"))}
+    previous = None
+    for page in _outermost(tree, "Page") or [tree]:
+        transcript.new_page()
+        for block in sorted(_outermost(page, "TextBlock"), key=lambda block: _rank(block, ranks)):
+            transcript.new_block()
+            for line in block.children("TextLine"):
+                nodes = [node for node in line.children("String") if node.get("CONTENT").strip()]
+                strings = [_string(node, is_last=node is nodes[-1]) for node in nodes]
+                for string in strings:
+                    if string.half == FIRST_HALF:
+                        previous = string
+                    elif string.half == SECOND_HALF and previous:
+                        previous.other, string.other, previous = string, previous, None
+                transcript.add_line(map(_token, strings), line.get("ID"))
+    return transcript
+
+
+def character_scores(node: Node) -> list[str]:
+    """`CC`, which some write with spaces and some without."""
+    return list(node.get("CC").replace(" ", ""))
+
+
+def _outermost(node: Node, tag: str) -> list[Node]:
+    return [found for child in node.children() for found in ([child] if child.tag == tag else _outermost(child, tag))]
+
+
+def _rank(block: Node, ranks: dict[str, int]) -> int:
+    """Its place in `ReadingOrder`, which may name a block that holds it. Blocks that are not named come last."""
+    node: Node | None = block
+    while node and node.get("ID") not in ranks:
+        node = node.parent
+    return ranks[node.get("ID")] if node else 1 << 62
+
+
+def _string(node: Node, *, is_last: bool) -> String:
+    content = node.get("CONTENT").strip()
+    after = neighbour(node, forwards=True)
+    if after and after.tag == "SP":
+        after = neighbour(after, forwards=True)
+    hyp = after if after and after.tag == "HYP" else None
+    half = node.get("SUBS_TYPE") if node.get("SUBS_TYPE") in (FIRST_HALF, SECOND_HALF) else ""
+    is_broken = hyp is not None or (is_last and half == FIRST_HALF)
+    return String(node, content, hyp, is_broken and not content.endswith(HYPHENS), half, node.get("SUBS_CONTENT"))
+
+
+def _token(string: String) -> Token[String]:
+    node = string.node
+    confidence = share(node.get("WC"))
+    if confidence is None and (doubt := mean(share(digit, WORST_CC) for digit in character_scores(node))) is not None:
+        confidence = 1 - doubt
+    # One with a purpose is a modern spelling or the like, not another reading.
+    rivals = [(each.text, None) for each in node.children("ALTERNATIVE") if not each.get("PURPOSE")]
+    hyphen = "-" * string.hyphen_added
+    return Token(
+        string.content + hyphen,
+        string,
+        node.get("ID"),
+        confidence,
+        [(text.strip() + hyphen, score) for text, score in rivals if text.strip()],
+        [_choices(glyph) for glyph in node.children("Glyph")],
+    )
+
+
+def _choices(glyph: Node) -> Choices:
+    variants = [(each.get("CONTENT") or each.text.strip(), share(each.get("VC"))) for each in glyph.children("Variant")]
+    return [(glyph.get("CONTENT"), share(glyph.get("GC"))), *variants]

@@ -1,0 +1,87 @@
+"""Google Cloud Vision's responses to `TEXT_DETECTION` and `DOCUMENT_TEXT_DETECTION`."""
+
+from collections.abc import Iterator
+
+from ocrctl import Document, DocumentFormat
+from ocrctl.markup.responses import Json, failure, read_responses
+from ocrctl.markup.scores import share
+from ocrctl.markup.source import EncodingOptions, Reader, Source
+from ocrctl.markup.transcript import Token, Transcript
+
+_KEYS = ("fullTextAnnotation", "textAnnotations", "responses", "error")
+_BREAKS = {"1": "SPACE", "2": "SURE_SPACE", "3": "EOL_SURE_SPACE", "4": "HYPHEN", "5": "LINE_BREAK"}
+_LINE_ENDS = ("EOL_SURE_SPACE", "HYPHEN", "LINE_BREAK")
+
+
+class Options(EncodingOptions):
+    pass
+
+
+def build(options: Options) -> DocumentFormat:
+    return Reader(_read, options)
+
+
+def _read(source: Source) -> Document:
+    transcript: Transcript[None] = Transcript()
+    for response in read_responses(source, "a response of Google Vision", *_KEYS):
+        _add_response(transcript, response)
+    return transcript.document()
+
+
+def _add_response(transcript: Transcript[None], response: Json) -> None:
+    """That of an image; or that of a batch or a file, which holds others."""
+    annotation = response.child("fullTextAnnotation")
+    pages = [page for page in annotation.children("pages") if page.children("blocks")]
+    plain = annotation.text("text") or "".join(
+        each.text("description") for each in response.children("textAnnotations")[:1]
+    )
+    if not pages and not plain and (message := response.child("error").text("message")):
+        raise failure(message)
+    number = response.child("context").whole("pageNumber")
+    for page in pages:
+        transcript.new_page(number)
+        for paragraph in (each for block in page.children("blocks") for each in block.children("paragraphs")):
+            transcript.new_block()
+            for line in _lines(paragraph):
+                transcript.add_line(line)
+    if not pages and not response.has("responses"):
+        transcript.new_page(number)
+        for text in plain.splitlines():
+            transcript.add_line([Token(text, None)])
+    for inner in response.children("responses"):
+        _add_response(transcript, inner)
+
+
+def _lines(paragraph: Json) -> Iterator[list[Token[None]]]:
+    """Punctuation is a word of its own to the service, so only the breaks that it found part words here."""
+    line: list[Token[None]] = []
+    pieces: list[str] = []
+    scores: list[float] = []
+    for text, score, gap in _symbols(paragraph):
+        pieces += text, "-" if gap == "HYPHEN" and text != "-" else ""
+        scores += [score] if score else []  # a client that writes defaults gives 0 for none
+        if gap:
+            line.append(Token("".join(pieces), None, confidence=min(scores, default=None)))
+            pieces, scores = [], []
+        if gap in _LINE_ENDS:
+            yield line
+            line = []
+
+
+def _symbols(paragraph: Json) -> Iterator[tuple[str, float | None, str]]:
+    """Each symbol with the confidence of its word, and the break after it."""
+    for word in paragraph.children("words"):
+        confidence = share(word.value("confidence"), 1)
+        for symbol in word.children("symbols"):
+            gap, is_prefix = _break(symbol)
+            if is_prefix:
+                yield "", None, gap
+            yield symbol.text("text"), confidence or share(symbol.value("confidence"), 1), "" if is_prefix else gap
+        yield "", None, _break(word)[0]
+    yield "", None, "LINE_BREAK"
+
+
+def _break(holder: Json) -> tuple[str, bool]:
+    found = holder.child("property").child("detectedBreak")
+    kind = str(found.value("type"))
+    return kind if kind in _BREAKS.values() else _BREAKS.get(kind, ""), bool(found.value("isPrefix"))

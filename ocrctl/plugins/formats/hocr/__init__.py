@@ -1,0 +1,20 @@
+"""hOCR, as HTML or XHTML."""
+
+from ocrctl import Document, DocumentFormat
+from ocrctl.markup.parsing import parse_html
+from ocrctl.markup.source import EncodingOptions, Reader, Source
+from ocrctl.plugins.formats.hocr.reader import transcribe
+from ocrctl.plugins.formats.hocr.writer import write
+
+
+class Options(EncodingOptions):
+    pass
+
+
+def build(options: Options) -> DocumentFormat:
+    return Reader(_read, options)
+
+
+def _read(source: Source) -> Document:
+    tree = parse_html(source)
+    return transcribe(tree).writable(source, lambda edits: source.encode(write(tree, edits)))

@@ -1,0 +1,159 @@
+"""Edits to the words of an hOCR file, and to their characters' boxes, scores and choices."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from ocrctl.markup.alignment import carry, patch
+from ocrctl.markup.elements import Editor, remove, replace
+from ocrctl.markup.geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
+from ocrctl.markup.scores import assign
+from ocrctl.markup.transcript import Edit
+from ocrctl.markup.tree import Node, Text
+from ocrctl.plugins.formats.hocr.words import Content, choices, classes, set_values, values
+
+_BY_CHARACTER = ("cuts", "x_bboxes", "x_confs", "nlp")
+
+
+def write(tree: Node, edits: Sequence[Edit[Content]]) -> str:
+    editor = Editor(tree, "id")
+    for edit in edits:
+        old = [token.origin for token in edit.old]
+        if edit.reshapes or len(edit.new[0]) != len(edit.old[0].text):
+            for content in old:
+                _forget_characters(content)
+        texts = _without_tail(old, edit.new)
+        if nodes := [content.node for content in old if content.node]:
+            _write_words(editor, edit, nodes, texts)
+        for index, content in enumerate(old):
+            if not content.node:
+                _spell(content.leaves, "" if nodes or index else " ".join(texts))
+    return tree.markup()
+
+
+def _forget_characters(content: Content) -> None:
+    """Drop a line's lists of one value a character, which would be out of step."""
+    holder = (content.node or content.leaves[0]).parent
+    if holder and classes(holder) & {"ocr_line", "ocrx_line", "ocr_cinfo", "ocrx_cinfo"}:
+        for name in _BY_CHARACTER:
+            set_values(holder, name, [])
+
+
+def _without_tail(old: Sequence[Content], new: Sequence[str]) -> list[str]:
+    """A hyphen outside the last word stays there, if the new text still ends in it."""
+    texts = list(new)
+    for content in old:
+        if tail := content.tail:
+            if content is old[-1] and texts and len(texts[-1]) > 1 and texts[-1][-1] == tail.value[0]:
+                texts[-1] = texts[-1][:-1]
+            else:
+                tail.set(tail.value[1:])
+    return texts
+
+
+def _write_words(editor: Editor, edit: Edit[Content], old: Sequence[Node], texts: Sequence[str]) -> None:
+    contents = [Content.of(node) for node in old]
+    shapes = [_shape(node, content) for node, content in zip(old, contents, strict=True)]
+    groups = _groups(contents, shapes)
+    model = next(filter(None, groups), None)
+    percent = f"{100 * edit.confidence:.0f}"
+    scores = _character_scores(old, shapes, texts, edit.confidence)
+    words = place(shapes, texts)
+    spans = [editor.glyphs(shapes, word.glyphs, partial(_write_character, percent)) for word in words]
+    for node, word, own, score in zip(editor.words(old, len(words), gap=" "), words, spans, scores, strict=True):
+        content = Content.of(node)
+        if edit.reshapes:
+            remove(*content.rejected)
+            set_values(node, "bbox", word.box.corners() if word.box else values(node, "bbox"))
+            set_values(node, "poly", [])
+        _write_lists(node, word, score)
+        parts = []
+        for index, glyph in enumerate(word.glyphs):
+            parts += own[index : index + 1]
+            if not glyph.is_new and (kept := groups[glyph.index]):
+                parts.append(kept.copy())
+            elif model:
+                parts.append(_only_choice(editor.clone(model), glyph.text, percent))
+        if own and content.characters:
+            replace([*content.groups, *content.characters], parts)
+        else:
+            replace(content.groups, [part for part in parts if part not in own])
+            _spell_word(node, word.text)
+
+
+def _shape(node: Node, content: Content) -> Shape:
+    glyphs = [Shape(Content.of(each).text, _box(each), each) for each in content.characters]
+    letters, corners = characters(content.text), values(node, "x_bboxes")
+    if not glyphs and len(corners) == 4 * len(letters):
+        glyphs = [Shape(letter, Box.of_corners(corners[4 * k : 4 * k + 4])) for k, letter in enumerate(letters)]
+    return Shape(content.text, Box.of_corners(values(node, "bbox")), node, glyphs)
+
+
+def _box(character: Node) -> Box | None:
+    return Box.of_corners(values(character, "x_bboxes") or values(character, "bbox"))
+
+
+def _groups(contents: Sequence[Content], shapes: Sequence[Shape]) -> list[Node | None]:
+    """The list of choices of each old glyph, where it has one."""
+    groups: list[Node | None] = []
+    for content, shape in zip(contents, shapes, strict=True):
+        letters = [glyph.text for glyph in shape.glyphs] or characters(shape.text)
+        groups += [None if k is None else content.groups[k] for k in assign(letters, [*map(choices, content.groups)])]
+    return groups
+
+
+def _character_scores(
+    old: Sequence[Node], shapes: Sequence[Shape], texts: Sequence[str], confidence: float
+) -> list[list[str]]:
+    """`x_confs` for each new word, on the scale of the old ones, if those had a score for each character."""
+    scores = [each for node in old for each in values(node, "x_confs")]
+    before = "".join(shape.text for shape in shapes)
+    if len(scores) != len(before):
+        return [[] for _ in texts]
+    is_share = all(each.startswith(("0.", "1.0")) for each in scores)
+    return carry(before, scores, texts, f"{confidence:.2f}" if is_share else f"{100 * confidence:.0f}")
+
+
+def _write_lists(node: Node, word: PlacedWord, scores: list[str]) -> None:
+    """The properties of a word that have a value for each character."""
+    boxes = [glyph.box for glyph in word.glyphs if glyph.box]
+    corners = [each for box in boxes for each in box.corners()] if len(boxes) == len(word.glyphs) else []
+    set_values(node, "x_bboxes", corners)
+    set_values(node, "x_confs", scores)
+    set_values(node, "cuts", [])
+
+
+def _write_character(percent: str, node: Node, glyph: PlacedGlyph) -> None:
+    for name in ("x_bboxes", "bbox"):
+        set_values(node, name, glyph.box.corners() if glyph.box else [])
+    if glyph.is_new:
+        remove(*Content.of(node).rejected)
+        _spell_word(node, glyph.text)
+        for name in ("x_conf", "x_confs"):
+            set_values(node, name, [percent])
+
+
+def _only_choice(group: Node, text: str, percent: str) -> Node:
+    """A list of choices, cut down to one."""
+    node = group
+    while children := node.children():
+        remove(*children[1:])
+        node = children[0]
+    node.set_text(text)
+    set_values(node, "x_confs", [percent])
+    return group
+
+
+def _spell_word(node: Node, text: str) -> None:
+    content = Content.of(node)
+    if content.characters:  # the spaces between them are no part of the word
+        _spell([leaf for leaf in content.leaves if leaf.value.strip()] or content.leaves, text)
+    elif content.leaves:
+        _spell(content.leaves, text)
+    else:
+        node.set_text(text)
+
+
+def _spell(leaves: Sequence[Text], text: str) -> None:
+    """Spread a text over the old one's pieces, so that italics and the like stay where they were."""
+    for leaf, value in zip(leaves, patch([leaf.value for leaf in leaves], text), strict=True):
+        leaf.set(value)

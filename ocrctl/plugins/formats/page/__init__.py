@@ -1,0 +1,20 @@
+"""PAGE XML, of any year's schema."""
+
+from ocrctl import Document, DocumentFormat
+from ocrctl.markup.parsing import parse_xml
+from ocrctl.markup.source import EncodingOptions, Reader, Source
+from ocrctl.plugins.formats.page.reader import transcribe
+from ocrctl.plugins.formats.page.writer import write
+
+
+class Options(EncodingOptions):
+    pass
+
+
+def build(options: Options) -> DocumentFormat:
+    return Reader(_read, options)
+
+
+def _read(source: Source) -> Document:
+    tree = parse_xml(source, "PcGts", "PAGE XML")
+    return transcribe(tree).writable(source, lambda edits: source.encode(write(tree, edits)))
