@@ -44,11 +44,12 @@ _EXPORTS = {
         "apply_changes",
     ],
     "reading": ["Reading"],
-    "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result"],
+    "records": ["Alternative", "Batch", "FieldResult", "Format", "Input", "Layout", "Record", "Result", "Revision"],
     "tables": ["open_text", "read_delimited", "read_json", "read_rows", "read_table", "table_rows"],
     "wordlists": ["read_lexicon"],
     "field": ["Field"],
     "search.composer": ["Composer", "Match", "Matches", "SearchSettings"],
+    "search.jit": ["kernel"],
     "profile": ["Profile", "load_profile"],
     "summary": ["Summary", "FieldSummary"],
 }
@@ -115,10 +116,12 @@ if TYPE_CHECKING:
     from ocrctl.core.records import Layout as Layout
     from ocrctl.core.records import Record as Record
     from ocrctl.core.records import Result as Result
+    from ocrctl.core.records import Revision as Revision
     from ocrctl.core.search.composer import Composer as Composer
     from ocrctl.core.search.composer import Match as Match
     from ocrctl.core.search.composer import Matches as Matches
     from ocrctl.core.search.composer import SearchSettings as SearchSettings
+    from ocrctl.core.search.jit import kernel as kernel
     from ocrctl.core.summary import FieldSummary as FieldSummary
     from ocrctl.core.summary import Summary as Summary
     from ocrctl.core.tables import open_text as open_text

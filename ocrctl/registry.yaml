@@ -27,11 +27,16 @@ plugins:
     amount: {summary: Sums of money.}
     checksum: {summary: "Numbers with check digits: any python-stdnum module, cards, and passport lines."}
     table: {summary: "The rows of a weighted table, for a group of fields."}
+    words: {summary: "The words of a language with their frequencies, and lists of your own."}
     any: {summary: Any text at all.}
   postprocessors:
     wfst: {summary: "The best values of hypothesis, error model and constraint together, with posteriors."}
     levenshtein: {summary: "The list's nearest entry by edit distance: the plain rival of wfst."}
     digits-or-letters: {module: digits_or_letters, summary: "Makes each word all digits or all letters."}
+    context: {summary: "Corrects running text: the likeliest words under the error model and a word n-gram."}
+    norvig: {summary: "The most frequent known word in the nearest tier of edits: the plain rival of context."}
+    replace: {summary: Fixed substitutions.}
+    garbage: {summary: Marks or drops strings that are no words at all.}
   formats:
     csv: {module: delimited, suffixes: [.csv], summary: "A table with commas, semicolons or tabs."}
     tsv: {module: delimited, build: build_tsv, suffixes: [.tsv, .tab], summary: A table with tabs.}
@@ -39,6 +44,23 @@ plugins:
     jsonl: {module: json_records, build: build_lines, suffixes: [.jsonl, .ndjson], summary: A JSON object a line.}
     json: {module: json_records, suffixes: [.json], summary: A JSON list of objects.}
     lines: {summary: "Bare values, one a line, of the type that --field names."}
+    text: {module: plain_text, summary: "Plain running text, a document a file."}
+    hocr: {signature: '(?s)\A\s*(?=<).*?<\w+\s[^<>]*class\s*=\s*["'']?(\w+ )*ocrx?_(page|carea|par|line|word)\b', summary: "hOCR, written back in place."}
+    alto: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?alto[\s>]', summary: "ALTO 1 to 4, written back in place."}
+    page: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?PcGts[\s>]', summary: "PAGE XML, written back in place."}
+    tesseract-tsv:
+      module: tesseract_tsv
+      signature: '\Alevel\tpage_num\tblock_num\t'
+      summary: Tesseract's table of words, written back in place.
+    abbyy: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?document\s[^<>]*(abbyy\.com|FineReader)', summary: "ABBYY FineReader XML, to read."}
+    textract: {signature: '(?s)\A\s*[\[{].*?"BlockType"\s*:', summary: "Amazon Textract's JSON, to read."}
+    google-vision:
+      module: google_vision
+      signature: '(?s)\A\s*[\[{].*?"(fullTextAnnotation|full_text_annotation|textAnnotations|text_annotations)"\s*:'
+      summary: Google Vision's JSON, to read.
+    azure:
+      signature: '(?s)\A\s*[\[{].*?"(analyzeResult|readResults?|recognitionResults?|textAngle|stringIndexType|modelVersion|api_version)"\s*:'
+      summary: Azure Document Intelligence's JSON, to read.
 
 field_types:
   any:  # every other type starts from this one
@@ -209,7 +231,18 @@ field_types:
     error_model: {use: shapes, noise: 0.01}
     postprocessors: []
 
+  prose:
+    summary: Running text of any length, corrected word by word in context.
+    running: true
+    error_model: {use: confusion, path: "ocrctl:text/confusions.csv", prior: shapes}
+    constraint: words
+    postprocessors: [context]
+
 profiles:
+  text:
+    summary: Running text, such as the pages of an archive.
+    fields: {text: prose}
+
   forms:
     summary: Form fields, each typed by its column's name, with US lists.
     fields: {given_name, surname, name, date, amount, zip, city, state, phone, email, iban, card_number, dni, mrz,

@@ -14,11 +14,20 @@ def correct(
     inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)],
     profile: common.ProfileName,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="OUT", help="Where to write; - is standard output.")
-    ] = "-",
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A file, or a folder for documents. Default: standard output."
+        ),
+    ] = None,
     to: Annotated[
         str | None, typer.Option(metavar="FORMAT", help="The output's format, if not that of OUT or of the input.")
     ] = None,
+    changes: Annotated[
+        str | None, typer.Option(metavar="FILE", help="List every change in a table: its place, before and after.")
+    ] = None,
+    diff: Annotated[
+        bool, typer.Option("--diff", help="Show the changes. Without -o, nothing else is written.")
+    ] = False,
     max_error: common.MaxError = None,
     jobs: common.Jobs = 0,
     field: common.BareField = None,
@@ -32,8 +41,11 @@ def correct(
         bool, typer.Option("--no-formula-guard", help="Put no apostrophe before CSV text that looks like a formula.")
     ] = False,
 ) -> None:
-    """Correct the fields of some records, and mark the doubtful ones for review."""
+    """Correct form fields or running text, and mark what is doubtful for review."""
     started = time.perf_counter()
+    if diff + (changes == "-") + (output == "-") > 1:
+        raise ocrctl.InputError("only one of -o, --changes and --diff can go to standard output")
+    output = output or (None if diff or changes == "-" else "-")
     keys = common.parse_overrides(
         overrides,
         max_error,
@@ -46,18 +58,30 @@ def correct(
     loaded = ocrctl.load_profile(profile, keys)
     with common.progress_line("Corrected") as progress:
         summary = loaded.correct_files(
-            inputs, output, to=to, input_format=input_format, field=field, jobs=jobs, progress=progress
+            inputs,
+            output,
+            to=to,
+            input_format=input_format,
+            field=field,
+            jobs=jobs,
+            progress=progress,
+            changes=changes,
+            diff=sys.stdout if diff else None,
         )
     _print_summary(summary, time.perf_counter() - started)
     raise typer.Exit(1 if summary.failures else 0)
 
 
+def _row(name: str, tally: "ocrctl.FieldSummary") -> list[object]:
+    counts = tally.changed, tally.accepted, tally.review, tally.empty, tally.error
+    wrong = f"{tally.expected_errors / tally.accepted:.2%}" if tally.accepted and not tally.changes else "-"
+    return [name, *(f"{count:,}" for count in counts), wrong]
+
+
 def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
     rows: list[list[object]] = [["field", "changed", "accepted", "review", "empty", "error", "expected wrong"]]
     for name, tally in summary.fields.items():
-        counts = tally.changed, tally.accepted, tally.review, tally.empty, tally.error
-        wrong = f"{tally.expected_errors / tally.accepted:.2%}" if tally.accepted else "-"
-        rows.append([name, *(f"{count:,}" for count in counts), wrong])
+        rows += [_row(name, tally), _row("  its changes", tally.changes)] if tally.changes else [_row(name, tally)]
     if summary.fields:
         common.print_table(rows, "<>", sys.stderr)
     changed, accepted, review = (

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ocrctl.core.evaluation.tables import Table
 
 Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)]
-Truth = Annotated[str, typer.Option("--truth", metavar="T", help="A table of the true values, matched by id.")]
+Truth = Annotated[str, typer.Option("--truth", metavar="T", help="The true values by id: a table, or documents.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print every figure as JSON.")]
 
 
@@ -69,9 +69,9 @@ def print_report(tables: Iterable["Table"], closing: Iterable[str]) -> None:
 def _headline(found: "ocrctl.Evaluation") -> str:
     from ocrctl.core.evaluation.tables import share
 
-    scores = found.overall
+    scores, judged = found.overall, "of the changes " if found.unit == "words" else ""
     wrong = f", and {share(scores.gate.real_error, 2)} of those are wrong" if scores.gate.accepted.count else ""
     return (
-        f"{common.plural(found.records, 'record')}: {share(scores.read.right)} of fields right as read, "
-        f"{share(scores.corrected.right)} corrected. {share(scores.gate.accepted)} are accepted{wrong}."
+        f"{common.plural(found.records, 'record')}: {share(scores.read.right)} of {found.unit} right as read, "
+        f"{share(scores.corrected.right)} corrected. {share(scores.gate.accepted)} {judged}are accepted{wrong}."
     )

@@ -83,7 +83,7 @@ def show(
     """Describe a model, and draw what it has learnt."""
     from PIL import Image
 
-    from ocrctl.core.files import writing
+    from ocrctl.core.atomic import writing
     from ocrctl.teaching.show import show_model
 
     if output and Path(output).suffix.lower() not in _PICTURES:

@@ -51,8 +51,15 @@ def train(
 def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     rows: list[list[str]] = [["field", "values", *(["right as read", "corrected"] * has_truth), "calibrated on"]]
     for name, own in training.fields.items():
+        if own.is_running:
+            print(
+                f"{name}: learned from {common.plural(own.values, 'document')}. Evaluate it on others."
+            )
+            continue
         shares = [f"{share:.1%}" for share in (own.right_as_read, own.right) if share is not None]
         rows.append([name, f"{own.values:,}", *shares, own.calibration or "nothing"])
+    if len(rows) == 1:
+        return
     common.print_table(rows, "<>>><" if has_truth else "<><")
     if has_truth:
         print("Each share is of values held out from the counts. The weights were tuned on some of them.")

@@ -1,12 +1,18 @@
 """Writing a file so that it is either whole or untouched."""
 
+import gzip
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
+
+from ocrctl.core.errors import InputError
+
+STANDARD = "-"  # the name of standard input or output
 
 
 @contextmanager
@@ -28,3 +34,28 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(output: str, inputs: Sequence[str] = ()) -> Iterator[BinaryIO]:
+    """Standard output, or a file that appears whole or not at all, and is none of the inputs."""
+    path = Path(output)
+    try:
+        if output == STANDARD:
+            sys.stdout.flush()
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+            return
+        if path.is_file() and any(name != STANDARD and path.samefile(name) for name in inputs):
+            raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            if path.suffix.lower() != ".gz":
+                yield file
+                return
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror or error}") from None

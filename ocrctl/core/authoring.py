@@ -8,7 +8,7 @@ from typing import Any
 
 from ocrctl.core.documents import dump
 from ocrctl.core.errors import InputError, ProfileError, suggest
-from ocrctl.core.files import writing
+from ocrctl.core.atomic import writing
 from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs
 from ocrctl.core.joint.settings import CheckKeys

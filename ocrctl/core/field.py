@@ -17,7 +17,7 @@ from ocrctl.core.host import Choice
 from ocrctl.core.lattice import Lattice
 from ocrctl.core.reading import Reading
 from ocrctl.core.recognition import Recognition
-from ocrctl.core.records import Alternative, FieldResult, failed
+from ocrctl.core.records import Alternative, FieldResult, Status, failed
 from ocrctl.core.search.composer import Composer
 
 DIGITS = 5  # of a confidence
@@ -51,7 +51,10 @@ class Corrector:
         self._calibrations = calibration, image_calibration
         self._chosen = chosen
         self._builders = [choice.guarded() for choice in chosen["hypotheses"]]
-        self._postprocessors = [choice.guarded(_checked) for choice in chosen["postprocessors"]]
+        self._built = [choice.build() for choice in chosen["postprocessors"]]
+        self._postprocessors = [
+            choice.guard(plugin, _checked) for choice, plugin in zip(chosen["postprocessors"], self._built, strict=True)
+        ]
         self.field = Field(name, chosen["error_model"][0].build(), chosen["constraint"][0].build())
         if not isinstance(self.field.constraint, Constraint):
             raise PluginError(f"{chosen['constraint'][0].entry} did not build a Constraint")
@@ -106,7 +109,7 @@ class Corrector:
             raise InputError(f"{len(text):,} characters; the limit for a field is {limits.FIELD_LENGTH:,}")
         if text != reading.text:
             reading = replace(reading, text=text)
-        built = (lattice for build in self._builders if (lattice := build(reading)) is not None)
+        built = (own for build in self._builders if (own := build(reading)) is not None)
         lattice: Lattice = next(built, None) or Lattice.from_text(text)
         if reading.recognized or reading.doubt:
             return replace(lattice, recognized=reading.recognized, doubt=reading.doubt)
@@ -154,6 +157,11 @@ def to_result(read: str, candidates: Sequence[Candidate]) -> FieldResult:
     if not candidates:
         return FieldResult(read, read, 0.0, "review", "no candidate was found")
     best, *rest = candidates
-    rivals = tuple(Alternative(each.value, rounded) for each in rest if (rounded := round(each.confidence, DIGITS)))
-    confidence = min(round(float(best.confidence), DIGITS), _SUREST)
-    return FieldResult(read, best.value, confidence, "review" if best.doubt else "accepted", best.doubt, rivals)
+    rivals = tuple(Alternative(each.value, own) for each in rest if (own := round(each.confidence, DIGITS)))
+    status: Status = "review" if best.doubt else "accepted"
+    return FieldResult(read, best.value, rounded(best.confidence), status, best.doubt, rivals)
+
+
+def rounded(confidence: float) -> float:
+    """A confidence as results give it: never quite certain."""
+    return min(round(float(confidence), DIGITS), _SUREST)

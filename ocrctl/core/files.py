@@ -1,68 +1,114 @@
-"""Correcting files into a file."""
+"""Correcting files into a file, or documents into a folder."""
 
-import gzip
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager, redirect_stdout
+from contextlib import ExitStack, closing, redirect_stdout
+from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import BinaryIO, TextIO, cast
 
-from ocrctl.core.atomic import replacing
+from ocrctl.core.atomic import STANDARD, writing
 from ocrctl.core.cells import IMAGE_SUFFIXES
-from ocrctl.core.errors import InputError
-from ocrctl.core.inputs import STANDARD, Inputs, format_of
+from ocrctl.core.errors import InputError, OcrctlError
+from ocrctl.core.inputs import Inputs, format_of
+from ocrctl.core.listing import ChangeList, Diff, places
 from ocrctl.core.pipeline import Run
 from ocrctl.core.plan import Plan
-from ocrctl.core.records import Layout
+from ocrctl.core.records import Layout, Result
 from ocrctl.core.summary import FieldSummary, Summary
+from ocrctl.core.texts.output import DocumentOutput
 
 _NOT_WRITTEN = (".xls", ".xlsb", ".ods", ".parquet", ".pdf", ".docx", ".html", ".xml", ".db", ".zip")
 
 
 def correct_files(
-    plan: Plan, inputs: Inputs, output: str, to: str | None, jobs: int, progress: Callable[[int], None] | None
+    plan: Plan,
+    inputs: Inputs,
+    output: str | None,
+    to: str | None,
+    jobs: int,
+    progress: Callable[[int], None] | None,
+    changes: str | None = None,
+    diff: TextIO | None = None,
 ) -> Summary:
-    to = to or format_of(plan, output)
-    if not to and Path(output).suffix.lower() in (*_NOT_WRITTEN, *IMAGE_SUFFIXES):
-        raise InputError(f"{output}: ocrctl cannot write that format. Name it .xlsx, .csv or .jsonl, or give --to.")
-    if Path(output).is_file() and inputs.holds(Path(output)):
-        raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
     if to:
         plan.format(to)  # a wrong name is told before the work, not after it
-    # Standard output may carry the results, so whatever a plugin prints goes to standard error.
-    with writing(output, inputs.names) as stream, redirect_stdout(sys.stderr), closing(Run(plan)) as run:
-        run.take(inputs.records(run.report), jobs, progress)
+    if changes and output and Path(changes).resolve() == Path(output).resolve():
+        raise InputError(f"{output} is named for both the output and the changes; choose two names")
+    for name in filter(None, (output, changes)):
+        inputs.keep_clear(name)
+    with ExitStack() as stack:
+        run = stack.enter_context(closing(Run(plan)))
+        records = inputs.records(run.report)
+        first = list(islice(records, 1))
+        source = inputs.sources.get(first[0].input) if first else None
+        documents = DocumentOutput.choose(plan, inputs, output, to, source) if output else None
+        stream = None
+        if output and not documents:
+            to = _results_format(plan, output, to)
+            stream = stack.enter_context(writing(output, inputs.names))
+        listed = ChangeList(plan, changes) if changes else None
+        list_stream = stack.enter_context(writing(changes, inputs.names)) if changes else None
+        # Standard output may carry the results, so whatever a plugin prints goes to standard error.
+        with redirect_stdout(sys.stderr):
+            run.take(chain(first, records), jobs, progress)
         fields = [column for column in inputs.columns if plan.field_of(column)]
         run.summary.fields = {column: FieldSummary() for column in fields}
         run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]
-        to = to or cast(str, inputs.format)
-        choice = plan.format(to)
-        layout = Layout(list(inputs.columns), fields, inputs.style if to == inputs.format else {})
-        with choice.entry.blamed(OSError):
-            choice.build().write(run.results(), layout, stream)
+        results = _shown(run, inputs, documents, [each for each in (listed, Diff(diff) if diff else None) if each])
+        if stream:
+            _write_results(plan, inputs, results, fields, to, stream)
+        for _ in results:
+            pass
+        if listed and list_stream:
+            listed.write(list_stream)
         return run.summary
 
 
-@contextmanager
-def writing(output: str, inputs: Sequence[str] = ()) -> Iterator[BinaryIO]:
-    """Standard output, or a file that appears whole or not at all, and is none of the inputs."""
-    path = Path(output)
-    try:
-        if output == STANDARD:
-            sys.stdout.flush()
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-            return
-        if path.is_file() and any(name != STANDARD and path.samefile(name) for name in inputs):
-            raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as file:
-            if path.suffix.lower() != ".gz":
-                yield file
-                return
-            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
-                yield cast(BinaryIO, packed)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write {output}: {error.strerror or error}") from None
+def _results_format(plan: Plan, output: str, to: str | None) -> str | None:
+    to = to or format_of(plan, output)
+    if not to and Path(output).suffix.lower() in (*_NOT_WRITTEN, *IMAGE_SUFFIXES):
+        raise InputError(f"{output}: ocrctl cannot write that format. Name it .xlsx, .csv or .jsonl, or give --to.")
+    if output != STANDARD and (output.endswith("/") or Path(output).is_dir()):
+        raise InputError(f"cannot write {output}: it is a folder, and these results go in one file")
+    return to
+
+
+def _write_results(
+    plan: Plan, inputs: Inputs, results: Iterator[Result], fields: Sequence[str], to: str | None, stream: BinaryIO
+) -> None:
+    to = to or cast(str, inputs.format)
+    choice = plan.format(to)
+    layout = Layout(list(inputs.columns), fields, inputs.style if to == inputs.format else {})
+    with choice.entry.blamed(OSError), redirect_stdout(sys.stderr):
+        choice.build().write(results, layout, stream)
+
+
+def _shown(
+    run: Run, inputs: Inputs, documents: DocumentOutput | None, watchers: Sequence[ChangeList | Diff]
+) -> Iterator[Result]:
+    """The results. On the way, each document is opened again to be written back, and its changes are listed."""
+    passed_over = set()
+    for result in run.results():
+        name, place = result.source["input"], None
+        source = inputs.sources.get(name)
+        text = result.fields.get(inputs.field or "") if source and inputs.is_running else None
+        if source and text and text.status != "error" and (documents or (watchers and text.changes)):
+            try:
+                document = inputs.documents.open(source)
+                if document.passage.text != text.read:
+                    raise InputError(f"{name} changed while it was being corrected")
+                place = document.place
+                if documents:
+                    documents.write(source, document, text)
+            except OcrctlError as error:
+                if run.summary.records == 1:
+                    raise
+                run.report(str(error))
+        elif documents and not source and name not in passed_over:
+            passed_over.add(name)
+            run.report(f"{name} holds records, so it was not written with the documents. Correct it apart.")
+        for watcher in watchers:
+            for column, field in result.fields.items():
+                watcher.add(name, field, places(result, column, place))
+        yield result

@@ -2,8 +2,11 @@
 
 import math
 from collections import Counter
+from typing import TypeVar
 
-from ocrctl.core.records import FieldResult
+from ocrctl.core.records import FieldResult, Revision
+
+Judged = TypeVar("Judged", FieldResult, Revision)
 
 EVEN = 0.5  # below this a value is more likely wrong than right
 
@@ -29,8 +32,18 @@ def batch_threshold(confidences: Counter[float], max_error: float) -> float:
 
 
 def gate(result: FieldResult, threshold: float) -> FieldResult:
-    """Send an ungated result to review if it is less sure than the threshold."""
-    if result.status != "accepted" or result.confidence >= threshold:
-        return result
-    reason = "more likely wrong than right" if result.confidence < EVEN else "not sure enough for the error target"
-    return FieldResult(result.read, result.value, result.confidence, "review", reason, result.alternatives)
+    """Send an ungated result to review if it is less sure than the threshold, or if one of its changes is."""
+    if result.changes is None:
+        return _gated(result, threshold)
+    changes = tuple(_gated(each, threshold) for each in result.changes)
+    doubtful = sum(each.status == "review" for each in changes)
+    if doubtful and result.status == "accepted":
+        result = result._replace(status="review", reason=f"changes in doubt: {doubtful:,} of {len(changes):,}")
+    return result._replace(changes=changes)
+
+
+def _gated(judged: Judged, threshold: float) -> Judged:
+    if judged.status != "accepted" or judged.confidence >= threshold:
+        return judged
+    reason = "more likely wrong than right" if judged.confidence < EVEN else "not sure enough for the error target"
+    return judged._replace(status="review", reason=reason)

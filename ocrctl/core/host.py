@@ -101,8 +101,13 @@ class Choice:
             raise fault(self.key, self.name, str(error)) from error
 
     def guarded(self, check: Callable[[Any], Any] | None = None) -> Callable[..., Any]:
-        """The built plugin, whose failures name it. They do not quote its message, which may hold a field's value."""
-        plugin = self.build()
+        """The built plugin, behind `guard`."""
+        return self.guard(self.build(), check)
+
+    def guard(
+        self, plugin: Callable[..., Any], check: Callable[[Any], Any] | None = None, about: str = ""
+    ) -> Callable[..., Any]:
+        """A call whose failures name the plugin. They do not quote its message, which may hold a field's value."""
 
         def call(*arguments: Any) -> Any:
             try:
@@ -110,7 +115,8 @@ class Choice:
             except OcrctlError:
                 raise
             except Exception as error:
-                raise PluginError(f"{self.entry} failed with {type(error).__name__}") from error
+                where = f"{about}: " if about else ""
+                raise PluginError(f"{where}{self.entry} failed with {type(error).__name__}") from error
 
         return call
 

@@ -7,21 +7,25 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, cast
 
+from ocrctl.core import limits
+from ocrctl.core.atomic import STANDARD
 from ocrctl.core.cells import names_image
-from ocrctl.core.errors import InputError
-from ocrctl.core.folders import ImageFiles
+from ocrctl.core.errors import InputError, PluginError
+from ocrctl.core.folders import Files
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Input, Record
 from ocrctl.core.tables import guess_format
+from ocrctl.core.tables.text import read_bytes
+from ocrctl.core.texts.forms import cells_of
+from ocrctl.core.texts.sources import Documents, Source, suffix_of, unsigned
 
 StrPath = str | os.PathLike[str]
 
-STANDARD = "-"
 BARE = "lines"  # the format of a file of bare values, for which the user names the field type
-FOR_IMAGES = "csv"  # the format of the results, where the input has none
+FOR_FILES = "csv"  # the format of the results, where each record is a file
 log = logging.getLogger("ocrctl")
 
 
@@ -44,7 +48,16 @@ class Inputs:
                 raise InputError(f"{name}: no such file")
         if field and plan.field_of(field) is None:
             raise plan.unknown_field(field)
-        self._images = ImageFiles([name for name in names if name != STANDARD])
+        self._plan, self.names, self._format_name, self._field = plan, names, format_name, field
+        self.field = field or next(iter(plan.running), None)
+        """What an image, a bare line or a document's text is a value of."""
+        self.is_running = plan.field_of(self.field or "") in plan.running
+        self.documents = Documents(plan, format_name, plain=self.is_running)
+        self.sources: dict[str, Source] = {}  # the documents that have been read, by name
+        folders = [name for name in names if Path(name).is_dir() and self._holds_documents(name, field)]
+        files = [name for name in names if not Path(name).is_dir() and not names_image(name)]
+        self._texts = Files(folders, self.documents.kind(), files)
+        self._images = Files([name for name in names if name != STANDARD and name not in folders])
         if not field and (bare := next((name for name in names if name in self._images), None)):
             raise InputError(
                 f"{bare}: images have no header to say what they hold. Name the field type with --field, such as "
@@ -53,7 +66,6 @@ class Inputs:
         self.columns: dict[str, None] = {}
         self.format: str | None = None
         self.style: Mapping[str, Any] = {}
-        self._plan, self.names, self._format, self._field = plan, names, format_name, field
         self._any_columns = any_columns
 
     def records(self, report: Callable[[str], None] | None = None) -> Iterator[Record]:
@@ -61,23 +73,71 @@ class Inputs:
         failed = 0
         for name in self.names:
             try:
-                yield from self._read_images(name) if name in self._images else self._read(name)
-            except InputError as error:
+                if name in self._images:
+                    yield from self._read_images(name)
+                else:
+                    yield from self._read_folder(name, report) if Path(name).is_dir() else self._read(name)
+            except (InputError, PluginError) as error:
                 failed += 1
                 if not report or failed == len(self.names):
                     raise
                 report(str(error))
 
-    def holds(self, path: Path) -> bool:
-        """Whether an existing file is among the images in the folders."""
-        folders = (Path(name).resolve() for name in self.names if name in self._images)
-        return names_image(path.name) and any(map(path.resolve().is_relative_to, folders))
+    def keep_clear(self, output: str) -> None:
+        """See that an output will not overwrite what is read, and will not be read itself."""
+        path = Path(output).resolve()
+        for folder in (Path(name) for name in self.names if Path(name).is_dir() and output != STANDARD):
+            is_read = names_image(path.name) if str(folder) in self._images else self.documents.kind().takes(path)
+            if path == folder.resolve() or (path.is_file() and path.is_relative_to(folder.resolve()) and is_read):
+                raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
+        self._texts.left_out.add(path)
+
+    def _holds_documents(self, folder: str, field: str | None) -> bool:
+        """Pages of text often lie beside their images, so running text comes first."""
+        if self.is_running or (self._format_name and self.documents.is_format(self._format_name)):
+            return True
+        has_images = bool(field) and Files([]).is_any_in(folder)
+        return not has_images and Files([], self.documents.kind()).is_any_in(folder)
+
+    def _read_folder(self, name: str, report: Callable[[str], None] | None) -> Iterator[Record]:
+        """A document that fails is a record with an error."""
+        for identifier, path in self._texts.of(name):
+            relative = PurePath(Path(name).resolve().name if self._texts.clash else "", path.relative_to(name))
+            source = Source(str(path), self.documents.format_of(path, str(path)), relative)
+            try:
+                yield self._document(identifier, source)
+            except (InputError, PluginError) as error:
+                if not report:
+                    raise
+                cells = {"id": identifier} | ({self.field: ""} if self.field else {})
+                self.columns |= dict.fromkeys(cells)
+                yield Record(identifier, cells, source.name, error=str(error))
+
+    def _document(self, identifier: str, source: Source) -> Record:
+        self.sources[source.name] = source
+        self.format = self.format or FOR_FILES
+        cells = {"id": identifier, **cells_of(self.documents.open(source), source.name, self._plan, self.field)}
+        self.columns |= dict.fromkeys(cells)
+        return Record(identifier, cells, source.name)
+
+    def _as_document(self, path: Path, name: str) -> Source | None:
+        """The file, unless it holds records. Under a profile of running text, only a table's name says that it does."""
+        named = self._format_name or format_of(self._plan, name)
+        found = self.documents.format_of(path, name) if named in (None, "json", "tsv", self._format_name) else None
+        if not found and (named or not self.is_running or self._is_records(path, name)):
+            return None
+        content = None if path == Path(name) else read_bytes(path, name, limits.DOCUMENT_BYTES)
+        relative = PurePath("stdin.txt" if name == STANDARD else Path(name).name)
+        return Source(name, found or unsigned(name), relative, content)
+
+    def _is_records(self, path: Path, name: str) -> bool:
+        return not suffix_of(name) and guess_format(path, name) != ".csv"
 
     def _read_images(self, name: str) -> Iterator[Record]:
         """Each image is an input of its own, whose one cell names it."""
         field = cast(str, self._field)
         for identifier, path in self._images.of(name):
-            self.format = self.format or FOR_IMAGES
+            self.format = self.format or FOR_FILES
             self.columns |= {"id": None, field: None}
             cell = f"./{path.name}" if path.name[0].isspace() else path.name  # a cell is trimmed
             yield Record(identifier, {"id": identifier, field: cell}, str(path))
@@ -86,7 +146,12 @@ class Inputs:
         with ExitStack() as stack:
             try:
                 path = _regular_file(name, stack)
-                format_name = self._format or format_of(self._plan, name) or self._guess(path, name)
+                if source := self._as_document(path, name):
+                    record = self._document(next(self._texts.of(name)).id, source)
+                    self._require_a_field(record.cells, name)
+                    yield record
+                    return
+                format_name = self._format_name or format_of(self._plan, name) or self._guess(path, name)
                 if self._field and format_name != BARE:
                     log.warning(
                         "%s has named columns, so --field is ignored. --from lines reads it as bare lines.", name

@@ -9,6 +9,7 @@ IMAGE_SIDE = 30_000  # pixels
 IMAGE_BYTES = 512 << 20
 IMAGE_PREVIEWS = 32  # thumbnails and masks beside the page of a TIFF
 ARRAY_BYTES = 4 << 30  # of one array of labelled images
+DOCUMENT_BYTES = 256 << 20  # of one file of running text, unpacked
 LATTICE_NODES = 20_000
 RULE_LENGTH = 4  # characters on either side of an error model's many-to-one edit
 NESTING = 32  # levels of lists and mappings in JSON and YAML

@@ -48,7 +48,8 @@ class Change(NamedTuple):
 
 def apply_changes(text: str, changes: Iterable[Change]) -> str:
     """The text after some changes, which are in order and do not overlap."""
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for change in changes:
         pieces += text[done : change.start], change.after
         done = change.end

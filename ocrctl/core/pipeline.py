@@ -5,19 +5,21 @@ import logging
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from ocrctl.core.cells import image_in, names_image
 from ocrctl.core.errors import InputError
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
-from ocrctl.core.records import Record, Result, failed, place_of
+from ocrctl.core.records import Record, Result, Revision, failed, place_of
 from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
 from ocrctl.core.summary import FieldSummary, Summary
+from ocrctl.core.texts.studying import length, study
 from ocrctl.core.workers import Task, Workers
 
 CHUNK, IMAGE_CHUNK = 256, 32  # records
+TEXT_CHUNK = 100_000  # characters
 REMEMBERED = 16_000  # readings, in each of two generations
 REPORTED = 20  # failures that are logged one by one
 
@@ -68,16 +70,27 @@ def _is_plain(cell: Any) -> bool:
 def ungated(plan: Plan, records: Iterable[Record], jobs: int = 1, chunk: int = CHUNK) -> Iterator[list[Row]]:
     """The rows for some records, a chunk at a time."""
     memory, stream = _Memory(), iter(records)
+    studied, stream = study(plan, stream) if chunk > 1 else ({}, stream)
     waiting: deque[Callable[[], list[Row]]] = deque()
-    with closing(Workers(plan, jobs)) as workers:
-        for first in stream:
-            has_image = chunk > IMAGE_CHUNK and any(image_in(cell) is not None for cell in first.cells.values())
-            some = [first, *islice(stream, (IMAGE_CHUNK if has_image else chunk) - 1)]
+    with closing(Workers(plan, jobs, studied)) as workers:
+        for some in _chunks(stream, chunk, bool(plan.running)):
             waiting.append(_start(plan, some, memory, workers))
             if len(waiting) > 3 * (jobs - 1):
                 yield waiting.popleft()()
         while waiting:
             yield waiting.popleft()()
+
+
+def _chunks(stream: Iterator[Record], most: int, has_running: bool) -> Iterator[list[Record]]:
+    """Fewer records go together if they are slow: images, or long texts."""
+    for first in stream:
+        has_image = most > IMAGE_CHUNK and any(image_in(cell) is not None for cell in first.cells.values())
+        some, characters = [], 0
+        for record in chain([first], islice(stream, (IMAGE_CHUNK if has_image else most) - 1)):
+            some.append(record)
+            if has_running and (characters := characters + sum(map(length, record.cells.values()))) >= TEXT_CHUNK:
+                break
+        yield some
 
 
 def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers) -> Callable[[], list[Row]]:
@@ -144,8 +157,11 @@ class Run:
             for _, fields, _, name, line, error in rows:
                 if error:
                     self.report(f"{place_of(name, line)}{error}")
-                for column, (_, _, confidence, status, reason, _) in fields.items():
-                    if status == "accepted":
+                for column, (_, _, confidence, status, reason, _, changes) in fields.items():
+                    if changes is not None:
+                        sure = (each.confidence for each in map(Revision._make, changes) if each.status == "accepted")
+                        self._confidences[column].update(sure)
+                    elif status == "accepted":
                         self._confidences[column][confidence] += 1
                     elif status == "error" and not error:
                         self.report(f"{place_of(name, line)}{column}: {reason}")
@@ -173,14 +189,13 @@ class Run:
         }
         for row in self._spool:
             result = _gated(plan, row, lambda column: thresholds.get(column, 1.0))
-            for column, (read, value, confidence, status, _, _) in result.fields.items():
+            for column, (read, value, confidence, status, _, _, changes) in result.fields.items():
                 tally = tallies.get(column) or tallies.setdefault(column, FieldSummary())
-                tally.changed += value != read
-                vars(tally)[status] += 1
-                if status == "accepted":
-                    tally.expected_errors += 1 - confidence
-                if status in ("accepted", "review"):
-                    tally.doubt += 1 - confidence
+                _count(tally, value != read, status, confidence)
+                if changes is not None:
+                    tally.changes = tally.changes or FieldSummary()
+                    for each in changes:
+                        _count(tally.changes, each.after != each.before, each.status, each.confidence)
             yield result
         for column, tally in tallies.items():
             kind = "joint_" if column in self._joint else "image_" if self._has_images.get(column) else ""
@@ -189,6 +204,15 @@ class Run:
 
     def close(self) -> None:
         self._spool.close()
+
+
+def _count(tally: FieldSummary, is_changed: bool, status: str, confidence: float) -> None:
+    tally.changed += is_changed
+    vars(tally)[status] += 1
+    if status == "accepted":
+        tally.expected_errors += 1 - confidence
+    if status in ("accepted", "review"):
+        tally.doubt += 1 - confidence
 
 
 def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: bool) -> Iterator[Result]:

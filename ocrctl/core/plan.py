@@ -44,6 +44,7 @@ class Plan:
         self.groups = standing(resolve_groups(layers), installed_groups, self.fields, installed)
         self.checks = resolve_checks(layers)
         self.fields |= self._undeclared_fields()
+        self.running = [field for field, settings in self.fields.items() if settings.get("running")]
         self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
         self.bundles = lru_cache(maxsize=256)(self._bundles)
@@ -69,7 +70,11 @@ class Plan:
         return choose_plugins(field, self.fields[field], self.host, {"language": self.keys.language})
 
     def corrector(self, field: str) -> "Corrector":
-        if field not in self._correctors:
+        if field not in self._correctors and field in self.running:
+            from ocrctl.core.texts.corrector import RunningCorrector
+
+            self._correctors[field] = RunningCorrector(field, self.plugins(field))
+        elif field not in self._correctors:
             from ocrctl.core.field import Corrector  # numba is slow to import
 
             calibrations = self.calibration(field, "calibration"), self.calibration(field, "image_calibration")

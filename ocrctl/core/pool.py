@@ -56,7 +56,7 @@ class Pool(Generic[Item, Outcome]):
 
 def map_jobs(function: Callable[[Item], Outcome], items: Sequence[Item], jobs: int) -> Iterator[Outcome]:
     """The outcome of each of a few long tasks, in order."""
-    if min(jobs, len(items)) == 1:
+    if min(jobs, len(items)) <= 1:
         yield from map(function, items)
         return
     with closing(Pool(function, min(jobs, len(items)))) as pool:

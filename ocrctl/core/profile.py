@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from ocrctl.core.files import correct_files
 from ocrctl.core.gate import gate, single_threshold
@@ -51,7 +51,7 @@ class Profile:
         return tuple(self._plan.fields)
 
     def correct(self, field: str, value: Any) -> FieldResult:
-        """Correct one value: text, a `Reading`, or any form that a field takes in JSON Lines.
+        """Correct one value: text, an image, a `Reading`, or any form that a field takes in JSON Lines.
 
         It is accepted if its confidence is at least 1 − `max_error`.
         """
@@ -72,21 +72,27 @@ class Profile:
     def correct_files(
         self,
         inputs: StrPath | Iterable[StrPath],
-        output: StrPath,
+        output: StrPath | None,
         *,
         to: str | None = None,
         input_format: str | None = None,
         field: str | None = None,
         jobs: int = 1,
         progress: Callable[[int], None] | None = None,
+        changes: StrPath | None = None,
+        diff: TextIO | None = None,
     ) -> Summary:
-        """Correct some files as one batch, into one file. `-` is standard input or output.
+        """Correct files, or folders of images or documents, as one batch. `-` is standard input or output.
 
-        `to` and `input_format` name formats, where the file names do not. `field` is the field of bare lines. `jobs`
-        is the number of cores, 0 for all. `progress` is told the number of records done so far.
+        Results go to one file, and documents of running text to a file or a folder. With None, they go nowhere.
+        `changes` is a table to list every change in, and `diff` a stream to show them on.
+
+        `to` and `input_format` name formats, where the file names do not. `field` is the field of images and bare
+        lines. `jobs` is the number of cores, 0 for all. `progress` is told the number of records done so far.
         """
         opened = Inputs(self._plan, as_names(inputs), input_format, field)
-        return correct_files(self._plan, opened, os.fspath(output), to, jobs or usable_cores(), progress)
+        written, listed = (None if name is None else os.fspath(name) for name in (output, changes))
+        return correct_files(self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff)
 
 
 def plan_of(profile: Profile) -> Plan:

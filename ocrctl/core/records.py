@@ -33,29 +33,52 @@ class Alternative(NamedTuple):
     confidence: float
 
 
+class Revision(NamedTuple):
+    """A change that was made to running text."""
+
+    start: int
+    end: int
+    """With `start`: where `before` stands in the text as read, in characters."""
+    before: str
+    after: str
+    """The same as `before` if the stretch is only marked."""
+    confidence: float
+    status: Status
+    reason: str | None = None
+
+
 class FieldResult(NamedTuple):
     """What became of one field."""
 
     read: str
     value: str
     confidence: float
-    """The probability that `value` is right; 0 for `empty` and `error`."""
+    """The probability that `value` is right; 0 for `empty` and `error`. For running text, that every change is."""
     status: Status
     reason: str | None = None
     alternatives: tuple[Alternative, ...] = ()
+    changes: tuple[Revision, ...] | None = None
+    """For running text alone."""
 
     def as_json(self) -> dict[str, Any]:
         """The field as the results format gives it."""
-        shape = {"read": self.read, "value": self.value, "confidence": self.confidence, "status": self.status}
+        shape: dict[str, Any] = dict(zip(("read", "value", "confidence", "status"), self, strict=False))
         if self.reason:
             shape["reason"] = self.reason
-        return shape | {"alternatives": [rival._asdict() for rival in self.alternatives]}
+        shape["alternatives"] = [rival._asdict() for rival in self.alternatives]
+        if self.changes is not None:
+            shape["changes"] = [
+                {key: value for key, value in each._asdict().items() if value is not None} for each in self.changes
+            ]
+        return shape
 
 
 def failed(cell: Any, reason: str) -> FieldResult:
     """The result for a cell that could not be corrected. It keeps all that the cell held."""
     if cell is None or hasattr(type(cell), "__array_interface__"):  # pixels are the caller's, and make no text
         text = ""
+    elif isinstance(held := getattr(cell, "text", None), str):  # a reading or a passage
+        text = held
     else:
         text = str(cell) if isinstance(cell, str | PurePath) else json.dumps(cell, ensure_ascii=False, default=str)
     return FieldResult(text, text, 0.0, "error", reason)

@@ -37,6 +37,7 @@ class FieldKeys(PluginOptions):
     summary: str = ""
     aliases: list[str] = Field(default_factory=list)
     max_error: Share | None = None
+    running: bool = False
     calibration: ProfilePath | None = None
     image_calibration: ProfilePath | None = None
     joint_calibration: ProfilePath | None = None

@@ -2,23 +2,25 @@
 
 import marshal
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ocrctl.core.errors import InputError
-from ocrctl.core.records import Alternative, FieldResult
+from ocrctl.core.records import Alternative, FieldResult, Revision
 
 Packed = tuple[Any, ...]  # a FieldResult as plain tuples, which are quick to store and to send
 Row = tuple[str, dict[str, Packed], dict[str, Any], str, int, str | None]  # id, fields, extra, input, line, error
 
 
 def pack(result: FieldResult) -> Packed:
-    return (*result[:5], tuple(map(tuple, result.alternatives)))
+    changes = None if result.changes is None else tuple(each[:] for each in result.changes)
+    return (*result[:5], tuple(map(tuple, result.alternatives)), changes)
 
 
 def unpack(packed: Packed) -> FieldResult:
-    read, value, confidence, status, reason, rivals = packed
-    return FieldResult(read, value, confidence, status, reason, tuple(map(Alternative._make, rivals)))
+    read, value, confidence, status, reason, rivals, changes = packed
+    changes = changes and tuple(map(Revision._make, changes))
+    return FieldResult(read, value, confidence, status, reason, tuple(map(Alternative._make, rivals)), changes)
 
 
 class Spool:
@@ -27,9 +29,9 @@ class Spool:
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
 
-    def add(self, rows: list[Row]) -> None:
+    def add(self, rows: Sequence[tuple[Any, ...]]) -> None:
         try:
-            data = marshal.dumps(rows)
+            data = marshal.dumps(list(rows))
             self._file.write(len(data).to_bytes(8) + data)
             self._file.flush()
         except ValueError:
@@ -37,7 +39,7 @@ class Spool:
         except OSError as error:
             raise InputError(f"cannot write to {tempfile.gettempdir()}: {error.strerror}. Set TMPDIR.") from None
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[Any]:
         self._file.seek(0)
         while size := int.from_bytes(self._file.read(8)):
             yield from marshal.loads(self._file.read(size))

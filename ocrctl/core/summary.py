@@ -20,6 +20,8 @@ class FieldSummary:
     """What the confidences were calibrated on. With None, they are the model's own posteriors."""
     mismatch: str | None = None
     """How the batch differs from that, if it does."""
+    changes: "FieldSummary | None" = None
+    """For running text: the same counts for its changes, which are what the error target is about."""
 
 
 @dataclass

@@ -1,14 +1,17 @@
 """Correcting cells on several cores."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ocrctl.core.joint.bundles import Bundle
 from ocrctl.core.plan import Plan
 from ocrctl.core.pool import Pool
 from ocrctl.core.spool import Packed, pack
+
+if TYPE_CHECKING:
+    from ocrctl.core.field import Corrector
 
 Task = tuple[str | Bundle, Any, str]  # a field and a cell, or a bundle and its cells, and the file that they are in
 
@@ -16,8 +19,8 @@ Task = tuple[str | Bundle, Any, str]  # a field and a cell, or a bundle and its 
 class Workers:
     """Does the first piece of work itself, so that a short run starts nothing and a long one shares what was loaded."""
 
-    def __init__(self, plan: Plan, jobs: int) -> None:
-        self._plan, self._jobs = plan, jobs
+    def __init__(self, plan: Plan, jobs: int, studied: Mapping[str, "Corrector"]) -> None:
+        self._plan, self._jobs, self._studied = plan, jobs, studied
         self._warm = False
         self._pool = Pool(self._work, jobs)
 
@@ -44,7 +47,7 @@ class Workers:
 
         def correct(owner: str | Bundle, folder: Path) -> Any:
             if isinstance(owner, str):
-                return pack(plan.corrector(owner).correct(next(read[owner]), folder))
+                return pack((self._studied.get(owner) or plan.corrector(owner)).correct(next(read[owner]), folder))
             own = [next(read[field]) for field in self._fields(owner)]
             return tuple(map(pack, plan.joint_corrector(owner).correct(own, folder)))
 

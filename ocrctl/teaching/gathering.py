@@ -8,9 +8,9 @@ from pathlib import Path
 from ocrctl.core.cells import names_image
 from ocrctl.core.errors import InputError
 from ocrctl.core.evaluation.truth import Truth
-from ocrctl.core.folders import ImageFiles
+from ocrctl.core.folders import Files
 from ocrctl.core.images import load_image
-from ocrctl.core.inputs import STANDARD
+from ocrctl.core.atomic import STANDARD
 from ocrctl.core.pipeline import REPORTED
 from ocrctl.core.plan import Plan
 from ocrctl.teaching.arrays import read_arrays
@@ -76,7 +76,7 @@ class Gatherer:
         if is_table:
             labelled = list(from_table(self._plan, name, truth, self._column))
         else:
-            labelled = list(from_files(name, list(ImageFiles([name]).of(name, (TRANSCRIPT,))), truth, self._column))
+            labelled = list(from_files(name, list(Files([name]).of(name, (TRANSCRIPT,))), truth, self._column))
         if truth:
             self._claim(truth, name, labelled)
         return labelled

@@ -33,7 +33,7 @@ def calibrate_joint(
             for bundle in trial.bundles(tuple(record.cells)):
                 cells = [record.cells[column] for column in bundle.columns]
                 results = trial.joint_corrector(bundle).correct(cells, Path(record.input).parent)
-                for column, (read, value, confidence, status, reason, _) in zip(bundle.columns, results, strict=True):
+                for column, (read, value, confidence, status, reason, *_) in zip(bundle.columns, results, strict=True):
                     name, truth = trial.field_of(column) or "", (truths or {}).get(column)
                     if name in trained and truth and status in ("accepted", "review"):
                         key = trial.corrector(name).field.constraint.key

@@ -20,6 +20,8 @@ class FieldTraining:
     """Whether correction did harm, so that the profile keeps this field as read."""
     calibration: str | None = None
     """What its confidences were calibrated on."""
+    is_running: bool = False
+    """Whether it is running text. `values` are then documents, and none is held out."""
 
 
 @dataclass(frozen=True)

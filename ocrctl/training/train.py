@@ -22,6 +22,7 @@ from ocrctl.training.folder import field_folders, new_folder, write_profile
 from ocrctl.training.joint import calibrate_joint
 from ocrctl.training.recipe import Recipe
 from ocrctl.training.report import Trained, Training
+from ocrctl.training.running import LEAST_WORDS, gather_texts, learn_text
 from ocrctl.training.supervised import Folds, learn
 from ocrctl.training.unsupervised import adapt
 
@@ -55,18 +56,21 @@ def train(
             if truth is None
             else list(Truth.read(plan, os.fspath(truth), field).pair(records))
         )
-        added = _untyped_columns(plan, pairs)
+        added = [] if plan.running else _untyped_columns(plan, pairs)
         layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
         plan = Plan(plan.name, [*plan.layers, layer], plan.host)
         examples, unreadable = gather(plan, pairs)
-        if all(len(own) < LEAST for own in examples.values()):
+        texts = gather_texts(plan, pairs)
+        if plan.running and not texts and not examples:
+            raise InputError(f"training on running text needs at least {LEAST_WORDS} words.")
+        if not texts and all(len(own) < LEAST for own in examples.values()):
             counts = ", ".join(f"{name} has {len(own)}" for name, own in examples.items()) or "no column is a field"
             raise InputError(f"no field has the {LEAST} values that training needs: {counts}.")
         examples = {name: own for name, own in examples.items() if len(own) >= LEAST}
         for name in examples:
             plan.corrector(name).candidates(plan.corrector(name).lattice(examples[name][0].reading))  # compile once
-        folds = None if truth is None else Folds(examples)
-        folders, scratches = (field_folders(parent, list(examples)) for parent in (folder, Path(temporary)))
+        folds = None if truth is None or not examples else Folds(examples)
+        folders, scratches = (field_folders(parent, [*examples, *texts]) for parent in (folder, Path(temporary)))
 
         def work(name: str) -> Trained:
             recipe, places = Recipe(plan, name), (scratches[name], folders[name])
@@ -74,6 +78,10 @@ def train(
                 return learn(recipe, folds, *places) if folds else adapt(recipe, examples[name], *places)
 
         trained = {}
+        for name, passages in texts.items():
+            trained[name] = learn_text(plan, name, passages, folders[name])
+            if progress:
+                progress(name)
         for name, own in zip(examples, map_jobs(work, list(examples), jobs or usable_cores()), strict=True):
             recognized = sum(example.reading.recognized for example in examples[name])
             trained[name] = replace(own, on_images=2 * recognized > len(examples[name]))

@@ -10,6 +10,7 @@ import numpy as np
 from ocrctl.core.errors import ProfileError
 from ocrctl.core.evaluation.columns import Column, mark
 from ocrctl.core.evaluation.differences import NO_CORRECTION, Difference, Strategies, differences, share_right, verdict
+from ocrctl.core.evaluation.edits import opposite, words
 from ocrctl.core.evaluation.evaluate import Evaluation
 from ocrctl.core.evaluation.sample import Sample
 from ocrctl.core.evaluation.scores import Level, level
@@ -42,7 +43,10 @@ class Answer:
 
 @dataclass(frozen=True)
 class Disagreement:
-    """A field of a record for which the profiles give different values, or for which a lone one changes the reading."""
+    """A field of a record for which the profiles give different values, or for which a lone one changes the reading.
+
+    In running text it is one word of the truth.
+    """
 
     id: str
     field: str
@@ -110,8 +114,9 @@ def compare(
         for name, own in columns.items()
     }
     overall = differences(columns, [None])
+    shares = {name: strategy.right for name, strategy in strategies.items()}
     return Comparison(
-        verdict=verdict({name: strategy.right for name, strategy in strategies.items()}, overall, len(sample.records)),
+        verdict=verdict(shares, overall, len(sample.records), strategies[NO_CORRECTION].evaluation.unit),
         records=len(sample.records),
         strategies=strategies,
         differences=overall,
@@ -132,11 +137,26 @@ def _disagreements(sample: Sample, strategies: Strategies) -> Iterator[Disagreem
     for place, record in enumerate(sample.records):
         for field, truth in sample.truth.items():
             values = {columns[field].corrected.values[place] for columns in rivals}
-            if truth[place] and len(values) > 1 and len(set(map(rivals[0][field].reference.key, values))) > 1:
+            if truth[place] and len(values) > 1 and rivals[0][field].reference.running:
+                yield from _word_disagreements(record.id, field, truth[place], place, strategies)
+            elif truth[place] and len(values) > 1 and len(set(map(rivals[0][field].reference.key, values))) > 1:
                 answers = {name: _answer(columns[field], place) for name, columns in strategies.items()}
                 yield Disagreement(record.id, field, truth[place], answers)
 
 
+def _word_disagreements(
+    identifier: str, field: str, truth: str, place: int, strategies: Strategies
+) -> Iterator[Disagreement]:
+    true = words(truth)
+    given = {name: opposite(true, words(own[field].corrected.values[place])) for name, own in strategies.items()}
+    rivals = list(given.values())[1 if len(given) > 2 else 0 :]
+    for number, word in enumerate(true):
+        if len({own[number] for own in rivals}) > 1:
+            answers = {name: Answer(own[number], None, own[number] == word) for name, own in given.items()}
+            yield Disagreement(identifier, field, word, answers)
+
+
 def _answer(column: Column, place: int) -> Answer:
-    confidence = float(column.confidence[place]) if column.rated[place] else None
+    is_rated = column.results and column.results[place].status in ("accepted", "review")
+    confidence = column.results[place].confidence if is_rated else None
     return Answer(column.corrected.values[place], confidence, bool(column.corrected.right[place]))

@@ -45,11 +45,11 @@ def differences(strategies: Strategies, fields: Sequence[str | None]) -> tuple[D
 
 def share_right(columns: Iterable[Column]) -> Estimate:
     """The share of fields right."""
-    right, scored = zip(*((column.corrected.right, column.reference.scored) for column in columns), strict=True)
+    right, scored = zip(*((column.corrected.points, column.reference.points) for column in columns), strict=True)
     return _known(bootstrap(_by_record(right), _by_record(scored)))
 
 
-def verdict(right: Mapping[str, Estimate], overall: Sequence[Difference], records: int) -> str:
+def verdict(right: Mapping[str, Estimate], overall: Sequence[Difference], records: int, unit: str) -> str:
     """A sentence or two on the strategy with the most fields right. Of equals, the earliest leads."""
     leader = max(right, key=lambda name: right[name].value)
     own = [each for each in overall if leader in (each.strategy, each.rival)]
@@ -59,8 +59,8 @@ def verdict(right: Mapping[str, Estimate], overall: Sequence[Difference], record
     if not close:
         best = "Leaving the values as read" if leader == NO_CORRECTION else leader
         rivals = beaten[0] if len(beaten) == 1 else "any other strategy"
-        return f"{best} is best: {right[leader].value:.1%} of fields right, clearly more than with {rivals}."
-    tie = f"No clear difference between {leader} ({right[leader].value:.1%} of fields right) and "
+        return f"{best} is best: {right[leader].value:.1%} of {unit} right, clearly more than with {rivals}."
+    tie = f"No clear difference between {leader} ({right[leader].value:.1%} of {unit} right) and "
     tie += _listed([f"{name} ({right[name].value:.1%})" for name in close], "or")
     if mcnemar(records, 0) * len(overall) >= ALPHA:
         return f"{tie}. There are too few records for any difference to be clear."
@@ -71,10 +71,10 @@ def _difference(strategies: Strategies, rival: str, strategy: str, field: str | 
     names = list(strategies[strategy]) if field is None else [field]
     ours, theirs = ([strategies[each][name].corrected for name in names] for each in (strategy, rival))
     references = [strategies[strategy][name].reference for name in names]
-    gained = _by_record(marks.right for marks in ours) - _by_record(marks.right for marks in theirs)
+    gained = _by_record(marks.points for marks in ours) - _by_record(marks.points for marks in theirs)
     edits = _by_record(marks.word_edits for marks in ours) - _by_record(marks.word_edits for marks in theirs)
     wins, losses = int((gained > 0).sum()), int((gained < 0).sum())
-    right = _known(bootstrap(gained, _by_record(reference.scored for reference in references)))
+    right = _known(bootstrap(gained, _by_record(reference.points for reference in references)))
     word_error = bootstrap(edits, _by_record(reference.words for reference in references))
     return Difference(strategy, rival, field, right, word_error, wins, losses, mcnemar(wins, losses))
 

@@ -34,6 +34,8 @@ class Evaluation:
     """Values with the status `error`. They are scored as read."""
     seconds: float
     """The time spent correcting, without compiling, loading and reading the input."""
+    unit: str = "fields"
+    """What the shares right are of: `words` for running text."""
 
     @classmethod
     def of(cls, profile: Profile | None, sample: Sample, trial: Trial, columns: Mapping[str, Column]) -> Self:
@@ -47,6 +49,7 @@ class Evaluation:
             unscored=tuple(sample.unscored),
             failures=trial.failures,
             seconds=trial.seconds,
+            unit="words" if any(column.reference.running for column in columns.values()) else "fields",
         )
 
     def as_json(self) -> dict[str, Any]:

@@ -30,7 +30,7 @@ class Rate:
 @dataclass(frozen=True)
 class Accuracy:
     right: Rate
-    """Values that are the same as the truth, as their field type sees it."""
+    """Values that are the same as the truth, as their field type sees it. In running text: 1 − the word error."""
     exact: Rate
     """Values that equal the truth character for character."""
     character_error: Rate
@@ -69,6 +69,8 @@ class Confusion:
 
 @dataclass(frozen=True)
 class Scores:
+    """In running text, words are counted in the place of values, and the gate judges the changes."""
+
     read: Accuracy
     corrected: Accuracy
     fixed: Rate
@@ -87,14 +89,16 @@ class Scores:
 def score(columns: Sequence[Column]) -> Scores:
     read = _accuracy([(column.reference.read, column.reference) for column in columns])
     misread = read.right.total - int(read.right.count)
-    fixed = _sum(column.corrected.right & ~column.reference.read.right for column in columns)
-    broken = _sum(~column.corrected.right & column.reference.read.right for column in columns)
+    corrected = _accuracy([(column.corrected, column.reference) for column in columns])
+    fixed = _sum(column.corrected.hits & ~column.reference.read.hits for column in columns)
+    broken = _sum(~column.corrected.hits & column.reference.read.hits for column in columns)
+    right = _sum(column.reference.read.hits for column in columns)
     return Scores(
         read=read,
-        corrected=_accuracy([(column.corrected, column.reference) for column in columns]),
-        fixed=Rate(fixed, misread),
-        broken=Rate(broken, int(read.right.count)),
-        removed=Rate(fixed - broken, misread),
+        corrected=corrected,
+        fixed=Rate(fixed, read.right.total - right),
+        broken=Rate(broken, right),
+        removed=Rate(corrected.right.count - read.right.count, misread),
         gate=level(columns, None),
         levels=tuple(level(columns, max_error) for max_error in LEVELS),
         calibration=_calibration(columns),
@@ -104,16 +108,16 @@ def score(columns: Sequence[Column]) -> Scores:
 
 def level(columns: Sequence[Column], max_error: float | None) -> Level:
     """Gate each column by itself, as a run does. Without `max_error`, each has its own target."""
-    gated = [(column, column.accepted(max_error)) for column in columns]
+    gated = [(each.gated, each.gated.accepted(each.max_error if max_error is None else max_error)) for each in columns]
     count = _sum(accepted for _, accepted in gated)
-    promised = sum(float((1 - column.confidence[accepted]).sum()) for column, accepted in gated)
+    promised = sum(float((1 - own.confidence[accepted]).sum()) for own, accepted in gated)
     if max_error is None and len(targets := {column.max_error for column in columns if column.results}) == 1:
         (max_error,) = targets
     return Level(
         max_error,
-        accepted=Rate(count, _sum(column.reference.scored for column in columns)),
+        accepted=Rate(count, _sum(own.scored for own, _ in gated)),
         promised_error=Rate(round(promised, 5), count),
-        real_error=Rate(_sum(accepted & ~column.corrected.right for column, accepted in gated), count),
+        real_error=Rate(_sum(accepted & ~own.right for own, accepted in gated), count),
     )
 
 
@@ -122,7 +126,7 @@ def _accuracy(marked: Sequence[tuple[Marks, Reference]]) -> Accuracy:
     characters = _sum(reference.characters for _, reference in marked)
     words = _sum(reference.words for _, reference in marked)
     return Accuracy(
-        right=Rate(_sum(marks.right for marks, _ in marked), values),
+        right=Rate(_sum(marks.points for marks, _ in marked), _sum(reference.points for _, reference in marked)),
         exact=Rate(_sum(marks.exact for marks, _ in marked), values),
         character_error=Rate(_sum(marks.character_edits for marks, _ in marked), characters),
         word_error=Rate(_sum(marks.word_edits for marks, _ in marked), words),
@@ -130,8 +134,8 @@ def _accuracy(marked: Sequence[tuple[Marks, Reference]]) -> Accuracy:
 
 
 def _calibration(columns: Sequence[Column]) -> tuple[Bin, ...]:
-    confidence = np.concatenate([column.confidence[column.rated] for column in columns])
-    right = np.concatenate([column.corrected.right[column.rated] for column in columns])
+    confidence = np.concatenate([column.gated.confidence[column.gated.rated] for column in columns])
+    right = np.concatenate([column.gated.right[column.gated.rated] for column in columns])
     places = np.digitize(confidence, BIN_EDGES)
     bins = (places == place for place in np.unique(places))
     return tuple(Bin(float(confidence[own].mean()), Rate(int(right[own].sum()), int(own.sum()))) for own in bins)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 ALL = "all fields"
 CONFUSIONS = 10
+_ACCEPTED = {"fields": "Accepted", "words": "Changes accepted"}
 
 
 class Table(NamedTuple):
@@ -25,7 +26,17 @@ class Table(NamedTuple):
 def evaluation_tables(evaluation: Evaluation) -> list[Table]:
     overall = evaluation.overall
     named = [*evaluation.fields.items(), *([(ALL, overall)] if len(evaluation.fields) > 1 else [])]
-    right = [["field", "values", "as read", "corrected", "fixed", "broken", "errors removed"]]
+    right = [
+        [
+            "field",
+            "words" if evaluation.unit == "words" else "values",
+            "as read",
+            "corrected",
+            "fixed",
+            "broken",
+            "errors removed",
+        ]
+    ]
     text = [["field", "exactly equal", "character error", "word error"]]
     gate = [["field", *_GATE]]
     for name, scores in named:
@@ -37,16 +48,17 @@ def evaluation_tables(evaluation: Evaluation) -> list[Table]:
             gate.append([name, *_gate(scores.gate)])
     slips = [[repr(each.read), repr(each.written), f"{each.count:,}", f"{each.left:,}"] for each in overall.confusions]
     tables = [
-        Table("Fields right", right),
+        Table(f"{evaluation.unit.capitalize()} right", right),
         Table("Text, as read -> corrected", text),
-        Table("Accepted at the profile's target", gate),
-        Table("Accepted at other targets, all fields", [_GATE, *map(_gate, overall.levels)], ">"),
+        Table(f"{_ACCEPTED[evaluation.unit]} at the profile's target", gate),
+        Table(f"{_ACCEPTED[evaluation.unit]} at other targets, all fields", [_GATE, *map(_gate, overall.levels)], ">"),
         Table("Commonest confusions", [["read", "written", "as read", "corrected"], *slips[:CONFUSIONS]], "<<>"),
     ]
     return [table for table in tables if len(table.rows) > 1]
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
+    unit = next(iter(comparison.strategies.values())).evaluation.unit
     right = [["strategy", "right", "95% interval", "fixed", "broken", "errors removed", "char. error", "word error"]]
     gate = [["strategy", *_GATE, "ms a record"]]
     for name, strategy in comparison.strategies.items():
@@ -63,10 +75,10 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
             [each.strategy, each.rival, _points(each.right), f"{each.wins:,}:{each.losses:,}", p_value, judged]
         )
     tables = [
-        Table("Fields right", right),
-        Table("Differences in fields right, with 95% intervals", pairs, "<<>>><"),
+        Table(f"{unit.capitalize()} right", right),
+        Table(f"Differences in {unit} right, with 95% intervals", pairs, "<<>>><"),
         _by_field(comparison),
-        Table("Accepted at the profile's target, and speed", gate),
+        Table(f"{_ACCEPTED[unit]} at the profile's target, and speed", gate),
     ]
     return [table for table in tables if len(table.rows) > 1]
 

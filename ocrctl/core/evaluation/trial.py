@@ -37,7 +37,7 @@ class Trial:
         results: dict[str, list[FieldResult]] = {column: [] for column in sample.truth if plan.field_of(column)}
         rows = []
         with redirect_stdout(sys.stderr):  # standard output carries the report, whatever a plugin prints
-            list(ungated(plan, _warm_up(sample.records)))
+            list(ungated(plan, _warm_up(sample.records, 1 if plan.running else WARM_UP)))
             started = time.perf_counter()
             for chunk in ungated(plan, sample.records, jobs):
                 rows += [fields for _, fields, *_ in chunk]
@@ -62,12 +62,12 @@ def as_read(cell: Any, record: Record) -> str:
     return failed(cell, "").read
 
 
-def _warm_up(records: Sequence[Record]) -> list[Record]:
+def _warm_up(records: Sequence[Record], first: int) -> list[Record]:
     """The first records, and the first to fill each column: enough to load whatever the others need."""
     chosen, filled = [], set[str]()
     for place, record in enumerate(records):
         own = {column for column, cell in record.cells.items() if cell}
-        if not record.error and (place < WARM_UP or not own <= filled):
+        if not record.error and (place < first or not own <= filled):
             chosen.append(record)
             filled |= own
     return chosen

@@ -1,5 +1,6 @@
 """The true values of some records, and matching them to what was read."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -9,25 +10,31 @@ from ocrctl.core.cells import names_image, tidy
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.names import plain_name
+from ocrctl.core.passages import Passage
 from ocrctl.core.plan import Plan
+from ocrctl.core.reading import Reading
 from ocrctl.core.records import Record
 
 LABEL_COLUMNS = ("label", "text")
 NAMED = 5  # ids that a message lists
+_MARKED_TRUE = re.compile(r"[._-](gt|truth)$", re.IGNORECASE)
 _BY_ROW = " A record without an id takes its row number in its own file."
 
 
 class Truth:
     """A table of true text, held in memory by id."""
 
-    def __init__(self, plan: Plan, name: str, columns: Sequence[str], rows: dict[str, dict[str, str]]) -> None:
+    def __init__(
+        self, plan: Plan, name: str, columns: Sequence[str], rows: dict[str, dict[str, str]], is_lone: bool = False
+    ) -> None:
         self.name, self.columns = name, columns
         self._plan, self._rows = plan, rows
+        self._is_lone = is_lone  # one document, which is the truth of one record whatever their names
 
     @classmethod
     def read(cls, plan: Plan, name: str, field: str | None = None) -> Self:
         """Read a file in any format. `field` is the field of bare lines, or of a lone column of labels."""
-        if Path(name).is_dir() or names_image(name):
+        if (Path(name).is_dir() and not plan.running) or names_image(name):
             raise InputError(f"{name}: the truth must be a table of text, with the records' ids")
         opened = Inputs(plan, [name], field=None if format_of(plan, name) else field, any_columns=True)
         rows: dict[str, dict[str, str]] = {}
@@ -36,6 +43,8 @@ class Truth:
             where = f"{name}: line {record.line}"
             if record.error:
                 raise InputError(f"{where}: {record.error}")
+            if not record.line:  # a document
+                record.id = _MARKED_TRUE.sub("", record.id)
             if record.id in rows:
                 repeated[record.id] = None
             rows[record.id] = {
@@ -48,7 +57,7 @@ class Truth:
         columns = [column for column in opened.columns if column != "id"]
         if field and len(columns) == 1 and plain_name(columns[0]) in LABEL_COLUMNS:
             return cls(plan, name, [field], {key: {field: row.get(columns[0], "")} for key, row in rows.items()})
-        return cls(plan, name, columns, rows)
+        return cls(plan, name, columns, rows, is_lone=name in opened.sources)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -66,6 +75,8 @@ class Truth:
         matches: dict[tuple[str, ...], dict[str, str]] = {}
         by_row = False
         for record in records:
+            if self._is_lone and not seen:
+                self._rows = {record.id: next(iter(self._rows.values()))}
             seen[record.id] += 1
             by_row |= not record.cells.get("id")
             if (columns := tuple(record.cells)) not in matches:
@@ -109,7 +120,7 @@ class Truth:
 def _text(cell: Any, where: str) -> str:
     if isinstance(cell, dict | list):
         raise InputError(f"{where}: a true value must be text or a number")
-    return "" if cell is None else tidy(str(cell))
+    return "" if cell is None else tidy(cell.text if isinstance(cell, Passage | Reading) else str(cell))
 
 
 def _ids(ids: Collection[str]) -> str:

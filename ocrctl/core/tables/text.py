@@ -72,13 +72,27 @@ def open_text(path: Path, encoding: str | None = None, *, name: str | None = Non
         raise InputError(f"{name}: {error.strerror or error}") from None
 
 
-def peek(path: Path, name: str) -> str:
+def peek(path: Path, name: str, size: int = _HEAD) -> str:
     """The start of a text file, good enough to see its ASCII characters in."""
     try:
-        head = _head(path, name)
+        head = _head(path, name, size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
     return head.decode(_marked(head) or _unmarked_wide(head) or "utf-8", "replace")
+
+
+def read_bytes(path: Path, name: str, most: int) -> bytes:
+    """The content of a file, gzipped or not, that is held whole."""
+    try:
+        with _open_bytes(path) as file:
+            content = bytearray()
+            while len(content) <= most and (block := file.read(_BLOCK)):
+                content += block
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
+    if len(content) > most:
+        raise InputError(f"{name} is over the limit of {most >> 20} MB for one document. Split it.")
+    return bytes(content)
 
 
 def _open_bytes(path: Path) -> BinaryIO:
@@ -87,9 +101,9 @@ def _open_bytes(path: Path) -> BinaryIO:
     return cast(BinaryIO, gzip.open(path)) if zipped else path.open("rb")
 
 
-def _head(path: Path, name: str) -> bytes:
+def _head(path: Path, name: str, size: int = _HEAD) -> bytes:
     with _open_bytes(path) as file:
-        head = file.read(_HEAD)
+        head = file.read(size)
     for magic, kind in _NOT_TEXT.items():
         if head.startswith(magic):
             raise InputError(f"{name} is {kind}.")

@@ -1,0 +1,62 @@
+"""Carrying a passage through several revisers, and their changes back to the text as it was read."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from math import prod
+
+from ocrctl.core.passages import Change, Passage, Word, apply_changes
+
+
+def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
+    """The passage after some changes. What the engine said of a word is dropped if a change touches it."""
+    made = [change for change in changes if change.after != passage.text[change.start : change.end]]
+    return Passage(apply_changes(passage.text, made), tuple(_kept(passage.words, made))) if made else passage
+
+
+def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> list[Change]:
+    """One set of changes that does what two do in turn. `between` is the text after the first."""
+    if not first or not then:
+        return [*first, *then]
+    shifts = _shifts(first)
+    spans = [
+        (each.start + shift, each.start + shift + len(each.after), True, each)
+        for each, shift in zip(first, shifts, strict=False)
+    ]
+    spans += [(each.start, each.end, False, each) for each in then]
+    spans.sort(key=lambda span: span[:2])
+    merged, passed, place = [], 0, 0
+    while place < len(spans):
+        start, end, *_ = spans[place]
+        last = place + 1
+        while last < len(spans) and spans[last][0] < end:
+            end, last = max(end, spans[last][1]), last + 1
+        cluster, place = spans[place:last], last
+        earlier = sum(is_first for _, _, is_first, _ in cluster)
+        later = [
+            each._replace(start=low - start, end=high - start) for low, high, is_first, each in cluster if not is_first
+        ]
+        merged.append(
+            Change(
+                start - shifts[passed],
+                end - shifts[passed + earlier],
+                apply_changes(between[start:end], later),
+                prod(each.confidence for *_, each in cluster),
+                next((each.doubt for *_, each in cluster if each.doubt), None),
+            )
+        )
+        passed += earlier
+    return merged
+
+
+def _shifts(changes: Sequence[Change]) -> list[int]:
+    """How far the text has moved before each change, and after the last."""
+    return list(accumulate((len(each.after) - (each.end - each.start) for each in changes), initial=0))
+
+
+def _kept(words: Sequence[Word], changes: Sequence[Change]) -> Iterator[Word]:
+    shifts, ends = _shifts(changes), [change.end for change in changes]
+    for word in words:
+        before = bisect_right(ends, word.start)
+        if before == len(changes) or changes[before].start >= word.end:
+            yield word._replace(start=word.start + shifts[before], end=word.end + shifts[before])

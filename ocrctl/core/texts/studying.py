@@ -1,0 +1,47 @@
+"""Letting the revisers look over a collection before they correct it."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING, Any, cast
+
+from ocrctl.core.passages import Passage
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Record
+
+if TYPE_CHECKING:
+    from ocrctl.core.field import Corrector
+    from ocrctl.core.texts.corrector import RunningCorrector
+
+STUDIED = 2_000_000  # characters from the start of a run
+MOST_RECORDS = 20_000
+
+
+def study(plan: Plan, records: Iterator[Record]) -> tuple[dict[str, "Corrector"], Iterator[Record]]:
+    """The correctors of the running fields for one run, and the same records again."""
+    if not plan.running:
+        return {}, records
+    from ocrctl.core.texts.corrector import text_in
+
+    held, left = [], STUDIED
+    passages: dict[str, list[Passage]] = {}
+    for record in records:
+        held.append(record)
+        for column, cell in () if record.error else record.cells.items():
+            if left > 0 and (field := plan.field_of(column)) in plan.running and (passage := text_in(cell)):
+                passages.setdefault(field, []).append(_first(passage, left))
+                left -= len(passage.text)
+        if left <= 0 or len(held) == MOST_RECORDS:
+            break
+    studied = {field: cast("RunningCorrector", plan.corrector(field)).studied(own) for field, own in passages.items()}
+    return dict(studied), chain(held, records)
+
+
+def length(cell: Any) -> int:
+    """The characters of a cell that holds text."""
+    return len(cell.text) if isinstance(cell, Passage) else len(cell) if isinstance(cell, str) else 0
+
+
+def _first(passage: Passage, most: int) -> Passage:
+    if len(passage.text) <= most:
+        return passage
+    return Passage(passage.text[:most], [word for word in passage.words if word.end <= most])

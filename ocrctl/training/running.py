@@ -1,0 +1,50 @@
+"""Training a field of running text, which its revisers do themselves."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import cast
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.passages import LearningReviser, Passage
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Record
+from ocrctl.core.settings import merge_plugin
+from ocrctl.core.texts.corrector import RunningCorrector, text_in
+from ocrctl.training.report import FieldTraining, Trained
+
+LEAST_WORDS = 100
+
+Texts = list[tuple[Passage, str]]  # each with its truth, which is empty if it is not known
+
+
+def gather_texts(plan: Plan, pairs: Sequence[tuple[Record, Mapping[str, str] | None]]) -> dict[str, Texts]:
+    """The passages of each running field that has enough of them."""
+    texts: dict[str, Texts] = {}
+    for record, truths in pairs:
+        for column, cell in () if record.error else record.cells.items():
+            field, truth = plan.field_of(column) or "", (truths or {}).get(column, "")
+            is_wanted = field in plan.running and (truths is None or truth)
+            if is_wanted and (passage := text_in(cell)) and passage.text.strip():
+                texts.setdefault(field, []).append((passage, truth))
+    return {field: own for field, own in texts.items() if sum(len(each.text.split()) for each, _ in own) >= LEAST_WORDS}
+
+
+def learn_text(plan: Plan, name: str, texts: Texts, folder: Path) -> Trained:
+    corrector = cast(RunningCorrector, plan.corrector(name))
+    settings = dict(plan.fields[name])
+    chain = settings["postprocessors"] = list(settings["postprocessors"])
+    passages, truths = [passage for passage, _ in texts], [truth for _, truth in texts]
+    learners = [(place, *own) for place, own in enumerate(corrector.revisers) if isinstance(own[1], LearningReviser)]
+    if not learners:
+        raise InputError(f"fields.{name}: none of its postprocessors can learn. 'context' can.")
+    for place, choice, reviser in learners:
+        own = folder if len(learners) == 1 else folder / str(place + 1)
+        own.mkdir(parents=True)
+        with choice.entry.blamed(OSError):
+            learned = cast(LearningReviser, reviser).learn(
+                passages, truths if all(truths) else None, corrector.field, own
+            )
+        chain[place] = {**chain[place], **learned.get("options", {})}
+        for key in learned.keys() & {"error_model", "constraint"}:
+            settings[key] = merge_plugin(settings[key], learned[key], f"fields.{name}.{key}", key)
+    return Trained(settings, None, FieldTraining(len(texts), is_running=True))
