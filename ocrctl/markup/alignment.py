@@ -10,11 +10,14 @@ from rapidfuzz.distance import Indel, Levenshtein
 T = TypeVar("T")
 Group = tuple[range, range]
 
+_FEW = 32  # edits to expect, which keeps the search in a narrow band
+_LONGEST_JOIN = 20  # words
+
 
 def stretches(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[bool, range, range]]:
     """Runs that are the same and runs that differ, in turn: whether it is the same, and where it is on each side."""
     i = j = 0
-    for same in Levenshtein.editops(old, new, score_hint=32).as_matching_blocks():
+    for same in Levenshtein.editops(old, new, score_hint=_FEW).as_matching_blocks():
         if (i, j) != (same.a, same.b):
             yield False, range(i, same.a), range(j, same.b)
         i, j = same.a + same.size, same.b + same.size
@@ -84,7 +87,27 @@ def _cut_at_spaces(old: Sequence[str], new: Sequence[str], before: range, after:
         if i in old_spaces and j in new_spaces
     ]
     bounds = [(before.start, after.start), *cuts, (before.stop, after.stop)]
-    return [(range(i, next_i), range(j, next_j)) for (i, j), (next_i, next_j) in pairwise(bounds)]
+    return [
+        group
+        for (i, j), (next_i, next_j) in pairwise(bounds)
+        for group in _shed_deleted(old, new, range(i, next_i), range(j, next_j))
+    ]
+
+
+def _shed_deleted(old: Sequence[str], new: Sequence[str], before: range, after: range) -> list[Group]:
+    """Tell a deleted word at either end of a run from one that is joined to the rest: the rest does better alone."""
+    if not 1 < len(before) <= _LONGEST_JOIN:
+        return [(before, after)]
+    target = "".join(new[k] for k in after)
+    distance = Levenshtein.distance("".join(old[k] for k in before), target, score_hint=_FEW)
+    for rest in (before[1:], before[:-1]):
+        text = "".join(old[k] for k in rest)
+        if len(text) >= len(target) and Levenshtein.distance(text, target, score_hint=_FEW) < distance:
+            groups = _shed_deleted(old, new, rest, after)
+            if rest.start > before.start:
+                return [(before[:1], range(after.start, after.start)), *groups]
+            return [*groups, (before[-1:], range(after.stop, after.stop))]
+    return [(before, after)]
 
 
 def _spaces(words: Sequence[str], run: range) -> dict[int, int]:

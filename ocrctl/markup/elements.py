@@ -9,13 +9,17 @@ from ocrctl.markup.tree import Item, Node, Text
 _BLANK = " \t\r\n"
 
 
-def add_after(anchor: Item, node: Node, gap: str = "") -> None:
-    """Indented as `anchor` is, or else after `gap`."""
-    raw = anchor.previous.raw if isinstance(anchor.previous, Text) else ""
-    indent = raw[len(raw.rstrip(_BLANK)) :] or gap
+def add_after(anchor: Item, node: Node, indent: str | None = None) -> None:
+    """Indented as `anchor` is, unless told how."""
+    indent = _indent(anchor) if indent is None else indent
     anchor.insert_after(node)
     if indent:
         anchor.insert_after(Text(indent, indent.replace("\r\n", "\n")))
+
+
+def _indent(item: Item) -> str:
+    raw = item.previous.raw if isinstance(item.previous, Text) else ""
+    return raw[len(raw.rstrip(_BLANK)) :]
 
 
 def remove(*nodes: Node) -> None:
@@ -31,9 +35,9 @@ def remove(*nodes: Node) -> None:
 def replace(old: Sequence[Node], new: Iterable[Node]) -> None:
     """Put elements where the last of some others is, and remove those."""
     if old:
-        anchor = old[-1]
+        anchor, indents = old[-1], {node.raw: _indent(node) for node in old}
         for node in new:
-            add_after(anchor, node)
+            add_after(anchor, node, indents.get(node.raw, indents[old[-1].raw]))
             anchor = node
         remove(*old)
 
@@ -70,12 +74,13 @@ class Editor:
     def words(self, old: Sequence[Node], count: int, known: Collection[str] | None = None, gap: str = "") -> list[Node]:
         """`count` elements in place of `old`: those themselves, then copies of the last.
 
-        If the format's own kinds of children are `known`, other kinds and comments survive a join.
+        If the format's own kinds of children are `known`, other kinds and comments survive a join. `gap` parts
+        elements that are not indented.
         """
         nodes = list(old[:count])
         while len(nodes) < count:
             twin = self.clone(old[-1])
-            add_after(nodes[-1], twin, gap)
+            add_after(nodes[-1], twin, _indent(nodes[-1]) or gap)
             nodes.append(twin)
         for spare in old[count:]:
             for item in spare.items() if nodes and known else ():

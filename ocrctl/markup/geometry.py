@@ -11,6 +11,7 @@ from ocrctl.markup.scores import number
 from ocrctl.markup.tree import Node
 
 _FARTHEST = 1e12
+_UPRIGHT = 2.5  # how many times its width the height of a word that runs downwards is
 _LIGATURE = 4  # the most characters of one glyph
 
 
@@ -55,8 +56,8 @@ class PlacedGlyph(NamedTuple):
     box: Box | None
     old: Shape | None
     """The glyph whose place it takes, if any."""
-    index: int = -1
-    """Of `old`, among the glyphs of all the old words."""
+    rank: int = -1
+    """The index of `old` among the glyphs of all the old words."""
 
     @property
     def is_new(self) -> bool:
@@ -77,19 +78,30 @@ def union(boxes: Iterable[Box | None]) -> Box | None:
     return Box(min(lefts), min(tops), max(rights), max(bottoms))
 
 
-def divide(box: Box | None, texts: Sequence[str]) -> list[Box | None]:
-    """A part of a box for each text, by its length, in the direction in which they are written."""
-    whole = "".join(texts)
-    if not box or not whole:
-        return [box] * len(texts)
-    downwards = len(whole) > 2 and box.bottom - box.top > 2.5 * (box.right - box.left)
-    start, end = (box.top, box.bottom) if downwards else (box.left, box.right)
-    if not downwards and any(unicodedata.bidirectional(character) in ("R", "AL") for character in whole):
-        start, end = end, start
-    digits = 0 if start == round(start) and end == round(end) else 3
-    cuts = [round(start + (end - start) * done / len(whole), digits) for done in [0, *accumulate(map(len, texts))]]
-    spans = map(sorted, pairwise(cuts))
-    return [Box(box.left, a, box.right, b) if downwards else Box(a, box.top, b, box.bottom) for a, b in spans]
+class _Direction(NamedTuple):
+    """The way a text is written."""
+
+    downwards: bool
+    leftwards: bool
+
+    @classmethod
+    def of(cls, text: str, box: Box | None) -> "_Direction":
+        downwards = box is not None and len(text) > 2 and box.bottom - box.top > _UPRIGHT * (box.right - box.left)
+        return cls(downwards, not downwards and any(unicodedata.bidirectional(each) in ("R", "AL") for each in text))
+
+    def divide(self, box: Box | None, texts: Sequence[str]) -> list[Box | None]:
+        """A part of a box for each text, by its length."""
+        ends = [0, *accumulate(map(len, texts))]
+        if not box or not ends[-1]:
+            return [box] * len(texts)
+        start, end = (box.top, box.bottom) if self.downwards else (box.left, box.right)
+        if self.leftwards:
+            start, end = end, start
+        digits = 0 if start == round(start) and end == round(end) else 3
+        spans = map(sorted, pairwise(round(start + (end - start) * done / ends[-1], digits) for done in ends))
+        if self.downwards:
+            return [box._replace(top=low, bottom=high) for low, high in spans]
+        return [box._replace(left=low, right=high) for low, high in spans]
 
 
 def characters(text: str) -> list[str]:
@@ -100,20 +112,22 @@ def characters(text: str) -> list[str]:
 
 def place(old: Sequence[Shape], texts: Sequence[str]) -> list[PlacedWord]:
     """Lay new words over old ones. A word whose glyphs are not known is taken to be evenly spaced."""
-    glyphs = [glyph for word in old for glyph in word.glyphs or _even_glyphs(word)]
+    whole = union(word.box for word in old)
+    direction = _Direction.of("".join(word.text for word in old), whole)
+    glyphs = [glyph for word in old for glyph in word.glyphs or _even_glyphs(word, direction)]
     ligatures = {glyph.text for glyph in glyphs if len(glyph.text) > 1}
     spellings = [_spell(text, ligatures) for text in texts]
-    placed = iter(_place_glyphs(glyphs, [each for spelling in spellings for each in spelling]))
+    placed = iter(_place_glyphs(glyphs, [each for spelling in spellings for each in spelling], direction))
     words = [list(islice(placed, len(spelling))) for spelling in spellings]
     boxes = [union(glyph.box for glyph in word) for word in words]
     if len(texts) == 1 or not all(boxes) or not all(any(glyph.old for glyph in word) for word in words):
-        boxes = divide(union(word.box for word in old), texts)
+        boxes = direction.divide(whole, texts)
     return [PlacedWord(*each) for each in zip(texts, boxes, words, strict=True)]
 
 
-def _even_glyphs(word: Shape) -> list[Shape]:
+def _even_glyphs(word: Shape, direction: _Direction) -> list[Shape]:
     texts = characters(word.text)
-    return [Shape(text, box) for text, box in zip(texts, divide(word.box, texts), strict=True)]
+    return [Shape(text, box) for text, box in zip(texts, direction.divide(word.box, texts), strict=True)]
 
 
 def _spell(text: str, ligatures: set[str]) -> list[str]:
@@ -126,17 +140,17 @@ def _spell(text: str, ligatures: set[str]) -> list[str]:
     return glyphs
 
 
-def _place_glyphs(old: Sequence[Shape], new: Sequence[str]) -> list[PlacedGlyph]:
+def _place_glyphs(old: Sequence[Shape], new: Sequence[str], direction: _Direction) -> list[PlacedGlyph]:
     placed: list[PlacedGlyph] = []
     for _, before, after in stretches([glyph.text for glyph in old], new):
         texts = new[after.start : after.stop]
         boxes = [old[k].box for k in before]
         if not before:  # added glyphs lie over the near half of a neighbour
             neighbour = old[max(before.start - 1, 0)].box if old else None
-            halves = divide(neighbour, [*texts, *texts])
+            halves = direction.divide(neighbour, [*texts, *texts])
             boxes = halves[len(texts) :] if before.start else halves[: len(texts)]
         elif len(before) != len(after):
-            boxes = divide(union(boxes), texts)
+            boxes = direction.divide(union(boxes), texts)
         for k, (text, box) in enumerate(zip(texts, boxes, strict=True), before.start):
             placed.append(PlacedGlyph(text, box, old[k], k) if k in before else PlacedGlyph(text, box, None))
     return placed

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from ocrctl import Document, DocumentFormat
+from ocrctl import Document, DocumentFormat, InputError
 from ocrctl.markup.responses import SELECTED, UNSELECTED, Json, failure, named_fields, read_responses
 from ocrctl.markup.scores import share
 from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.markup.transcript import Token, Transcript
 
+_KIND = "a response of Amazon Textract"
 _KEYS = ("blocks", "expenseDocuments", "identityDocuments", "jobStatus", "blockType")
 
 Pairs = Iterator[tuple[str, str]]
@@ -23,7 +24,7 @@ def build(options: Options) -> DocumentFormat:
 
 def _read(source: Source) -> Document:
     parts: list[Json] = []
-    for response in read_responses(source, "a response of Amazon Textract", *_KEYS):
+    for response in read_responses(source, _KIND, *_KEYS):
         if (status := response.text("jobStatus")) in ("FAILED", "IN_PROGRESS"):
             raise failure(response.text("statusMessage") or f"the job's status is {status}")
         parts += response, *response.children("expenseDocuments"), *response.children("identityDocuments")
@@ -37,6 +38,8 @@ def _read(source: Source) -> Document:
 
 class _Graph:
     def __init__(self, blocks: Sequence[Json]) -> None:
+        if blocks and not any(block.has("id") for block in blocks):
+            raise InputError(f"this is not {_KIND}: its blocks have no ids.")
         self._blocks = blocks
         self._by_id = {block.text("id"): block for block in blocks}
 
@@ -113,5 +116,8 @@ def _typed_fields(document: Json) -> Pairs:
 
 
 def _typed_field(field: Json) -> tuple[str, str]:
+    """By its type, after that of its group: `RECEIVER_BILL_TO.NAME`. One of no known type goes by its label."""
     kind, label = field.child("type").text("text"), field.child("labelDetection").text("text")
-    return (label or kind) if kind in ("", "OTHER") else kind, field.child("valueDetection").text("text")
+    groups = [name for group in field.children("groupProperties") for name in group.texts("types")]
+    name = (label or kind) if kind in ("", "OTHER") else kind
+    return ".".join([*groups[:1], name]), field.child("valueDetection").text("text")

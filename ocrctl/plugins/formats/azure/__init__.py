@@ -9,7 +9,7 @@ from ocrctl.plugins.formats.azure.text import add_result
 
 _KEYS = (
     *("analyzeResult", "modelId", "readResults", "readResult", "recognitionResults", "recognitionResult"),
-    *("documentResults", "keyValuePairs", "pages", "regions", "lines", "createdDateTime", "error"),
+    *("documentResults", "keyValuePairs", "regions", "lines", "createdDateTime", "error"),
 )
 
 

@@ -69,7 +69,7 @@ def _write_words(editor: Editor, edit: Edit[Content], old: Sequence[Node], texts
         parts = []
         for index, glyph in enumerate(word.glyphs):
             parts += own[index : index + 1]
-            if not glyph.is_new and (kept := groups[glyph.index]):
+            if not glyph.is_new and (kept := groups[glyph.rank]):
                 parts.append(kept.copy())
             elif model:
                 parts.append(_only_choice(editor.clone(model), glyph.text, percent))
