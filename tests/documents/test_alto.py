@@ -115,3 +115,12 @@ def test_reading_order():
     blocks = "".join(f'<TextBlock ID="{name}"><TextLine>{string("", name)}</TextLine></TextBlock>' for name in "abc")
     order = '<ReadingOrder><OrderedGroup><ElementRef REF="c"/><ElementRef REF="a"/></OrderedGroup></ReadingOrder>'
     assert opened("alto", f"<alto>{order}<Layout><Page>{blocks}</Page></Layout></alto>").passage.text == "c\n\na\n\nb"
+
+
+def test_halves_of_different_words_are_not_paired():
+    content = alto(
+        string("a", "gouern", more=' SUBS_TYPE="HypPart1" SUBS_CONTENT="gouernment"'),
+        string("b", "between"),
+        string("c", "tee", more=' SUBS_TYPE="HypPart2" SUBS_CONTENT="committee"'),
+    )
+    assert rewritten("alto", content, ("gouern", "govern")) == content.replace("gouern", "govern")

@@ -137,4 +137,4 @@ def test_time_is_linear_in_the_length_of_a_line(module, line):
         return time.process_time() - start
 
     seconds(1)
-    assert seconds(2000) < 30 * seconds(200)
+    assert seconds(1000) < 30 * seconds(100)

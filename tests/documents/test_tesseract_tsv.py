@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from documents.engine_files import opened, rewritten, words
 from documents.engine_samples import TSV
@@ -36,3 +38,9 @@ def test_a_character_that_the_code_page_lacks_makes_it_utf_8():
 def test_a_damaged_row_is_named():
     with pytest.raises(InputError, match="scan: line 10 is damaged: its page_num"):
         opened("tesseract_tsv", TSV.replace("5\t2\t", "5\ttwo\t"))
+
+
+def test_a_file_saved_with_quotes_keeps_them():
+    content = re.sub(r"[^\t\n]+", lambda cell: '"' + cell[0].replace('"', '""') + '"', TSV)
+    assert opened("tesseract_tsv", content).passage == opened("tesseract_tsv", TSV).passage
+    assert rewritten("tesseract_tsv", content, ("Tbe", "The")) == content.replace("Tbe", "The")

@@ -3,9 +3,9 @@
 import codecs
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from ocrctl import Document, DocumentFormat, InputError
 from ocrctl.markup.geometry import Box, Shape, place
@@ -18,6 +18,7 @@ _BOX = ("left", "top", "width", "height")
 _COLUMNS = ("level", *_LINE, "word_num", *_BOX, "conf", "text")
 _WORD_LEVEL = 5
 _ROW = re.compile(r"([^\r\n]*)(\r*\n|\r+|\Z)")
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _WHOLE = re.compile(r"\s*([0-9]{1,9})(?:[.,]0*)?\s*")
 
 
@@ -32,6 +33,12 @@ class _Row:
     line: tuple[int, ...] = ()
     """For a word: the numbers of its page, block, paragraph and line."""
     number: int = 0
+    quoted: Sequence[bool] = ()
+    """For each cell, in a file that another program saved with quotes."""
+
+    def written(self) -> str:
+        cells = zip_longest(self.cells, self.quoted)
+        return "\t".join('"' + cell.replace('"', '""') + '"' if is_quoted else cell for cell, is_quoted in cells)
 
 
 def build(options: Options) -> DocumentFormat:
@@ -39,7 +46,8 @@ def build(options: Options) -> DocumentFormat:
 
 
 def _read(source: Source) -> Document:
-    header, *body = rows = [_Row(found[1].split("\t"), found[2]) for found in _ROW.finditer(source.text) if found[0]]
+    split = _split_quoted if source.text.startswith('"') else _split
+    header, *body = rows = [split(found[1], found[2]) for found in _ROW.finditer(source.text) if found[0]]
     columns = {name.strip().lower(): index for index, name in enumerate(header.cells)}
     if missing := [name for name in _COLUMNS if name not in columns]:
         raise InputError(f"this is not Tesseract's TSV: its first line names no column '{missing[0]}'.")
@@ -58,12 +66,23 @@ def _read(source: Source) -> Document:
     return transcript.writable(source, partial(_write, source, rows, columns))
 
 
+def _split(line: str, end: str) -> _Row:
+    """Tesseract quotes nothing, so a quotation mark is text."""
+    return _Row(line.split("\t"), end)
+
+
+def _split_quoted(line: str, end: str) -> _Row:
+    cells = [(cell, _QUOTED.fullmatch(cell)) for cell in line.split("\t")]
+    values = [found[1].replace('""', '"') if found else cell for cell, found in cells]
+    return _Row(values, end, quoted=[bool(found) for _, found in cells])
+
+
 def _identify(row: _Row, columns: dict[str, int], number: int) -> None:
     """Check a row, and note where its word belongs. An editor may have trimmed an empty last cell."""
     width = max(columns.values()) + 1
     if not max(columns[name] for name in _COLUMNS[:-1]) < len(row.cells) <= width:
         fault = "is cut short" if len(row.cells) < width else "has a tab too many"
-        raise InputError(f"line {number} {fault}: it has {len(row.cells)} cells, and the header has {width}.")
+        raise InputError(f"line {number} {fault}: the header has {width} cells, and it has {len(row.cells)}.")
     values = []
     for name in ("level", *_LINE, "word_num"):
         if not (found := _WHOLE.fullmatch(row.cells[columns[name]])):
@@ -89,7 +108,7 @@ def _write(source: Source, rows: Sequence[_Row], columns: dict[str, int], edits:
             for number, row in enumerate(new, old.number + shift):
                 if number != row.number:
                     row.cells[columns["word_num"]] = str(number)
-                written += ["\t".join(row.cells), row.end or rows[0].end]
+                written += [row.written(), row.end or rows[0].end]
             shift += len(new) - 1
     text = "".join(written[:-1])
     try:
@@ -103,7 +122,7 @@ def _new_rows(edit: Edit[_Row], columns: dict[str, int]) -> list[_Row]:
     rows = []
     for index, word in enumerate(place(old, edit.new)):
         model = edit.old[min(index, len(old) - 1)].origin
-        row = _Row(list(model.cells), model.end, model.line, model.number)
+        row = replace(model, cells=list(model.cells))
         row.cells[columns["text"]] = word.text
         if edit.reshapes and word.box:
             for name, value in zip(_BOX, word.box.size(), strict=True):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ocrctl.markup.elements import neighbour
@@ -33,7 +34,7 @@ class String:
 def transcribe(tree: Node) -> Transcript[String]:
     transcript: Transcript[String] = Transcript()
     ranks = {ref.get("REF"): rank for rank, ref in enumerate(tree.descendants("ElementRef"))}
-    previous = None
+    everything: list[String] = []
     for page in _outermost(tree, "Page") or [tree]:
         transcript.new_page()
         for block in sorted(_outermost(page, "TextBlock"), key=lambda block: _rank(block, ranks)):
@@ -41,18 +42,26 @@ def transcribe(tree: Node) -> Transcript[String]:
             for line in block.children("TextLine"):
                 nodes = [node for node in line.children("String") if node.get("CONTENT").strip()]
                 strings = [_string(node, is_last=node is nodes[-1]) for node in nodes]
-                for string in strings:
-                    if string.half == FIRST_HALF:
-                        previous = string
-                    elif string.half == SECOND_HALF and previous:
-                        previous.other, string.other, previous = string, previous, None
+                everything += strings
                 transcript.add_line(map(_token, strings), line.get("ID"))
+    _pair_halves(everything)
     return transcript
 
 
 def character_scores(node: Node) -> list[str]:
     """`CC`, which some write with spaces and some without."""
     return list(node.get("CC").replace(" ", ""))
+
+
+def _pair_halves(strings: Iterable[String]) -> None:
+    """Halves with other words between them, such as a running head, must name the same whole word."""
+    first = previous = None
+    for string in strings:
+        if string.half == FIRST_HALF:
+            first = string
+        elif string.half == SECOND_HALF and first and (first is previous or first.whole == string.whole):
+            first.other, string.other, first = string, first, None
+        previous = string
 
 
 def _outermost(node: Node, tag: str) -> list[Node]:
