@@ -18,6 +18,7 @@ plugins:
     uniform: {summary: Every misreading is as likely as any other.}
     shapes: {summary: "Look-alikes such as O/0, and many-to-one slips such as rn/m."}
     confusion: {summary: Confusions from a table of counts or probabilities.}
+    keyboard: {summary: "A typist's slips: neighbouring keys, and keys that are doubled or missed."}
   constraints:
     lexicon: {summary: "A weighted list: closed, or open through a character n-gram."}
     ngram: {summary: Strings that look like those of a list.}
@@ -45,21 +46,25 @@ plugins:
     json: {module: json_records, suffixes: [.json], summary: A JSON list of objects.}
     lines: {summary: "Bare values, one a line, of the type that --field names."}
     text: {module: plain_text, summary: "Plain running text, a document a file."}
-    hocr: {signature: '(?s)\A\s*(?=<).*?<\w+\s[^<>]*class\s*=\s*["'']?(\w+ )*ocrx?_(page|carea|par|line|word)\b', summary: "hOCR, written back in place."}
+    hocr:
+      signature: '(?is)\A\s*<.*?(\bclass\s*=\s*["'']?([\w-]+ ){0,8}ocrx?_(page|carea|block|par|line|word)\b|name\s*=\s*["'']?ocr-(system|capabilities))'
+      summary: "hOCR, written back in place."
     alto: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?alto[\s>]', summary: "ALTO 1 to 4, written back in place."}
     page: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?PcGts[\s>]', summary: "PAGE XML, written back in place."}
     tesseract-tsv:
       module: tesseract_tsv
-      signature: '\Alevel\tpage_num\tblock_num\t'
+      signature: '\A\s*"?level"?\t"?page_num"?\t'
       summary: Tesseract's table of words, written back in place.
     abbyy: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?document\s[^<>]*(abbyy\.com|FineReader)', summary: "ABBYY FineReader XML, to read."}
-    textract: {signature: '(?s)\A\s*[\[{].*?"BlockType"\s*:', summary: "Amazon Textract's JSON, to read."}
+    textract:
+      signature: '(?s)\A\s*[\[{].*?"(?:(?:BlockType|blockType|block_type)"\s*:\s*"(?:PAGE|LINE|WORD|KEY_VALUE_SET)"|(?:DocumentMetadata|ExpenseDocuments|IdentityDocuments|JobStatus)"\s*:)'
+      summary: "Amazon Textract's JSON, to read."
     google-vision:
       module: google_vision
       signature: '(?s)\A\s*[\[{].*?"(fullTextAnnotation|full_text_annotation|textAnnotations|text_annotations)"\s*:'
       summary: Google Vision's JSON, to read.
     azure:
-      signature: '(?s)\A\s*[\[{].*?"(analyzeResult|readResults?|recognitionResults?|textAngle|stringIndexType|modelVersion|api_version)"\s*:'
+      signature: '(?s)\A\s*[\[{].*?"(?:(?:analyze_?[rR]esult|read_?[rR]esults?|recognition_?[rR]esults?|text_?[aA]ngle|stringIndexType|string_index_type)"\s*:|(?:apiVersion|api_version)"\s*:\s*"20[\w-]+"\s*,\s*"(?:modelId|model_id)")'
       summary: Azure Document Intelligence's JSON, to read.
 
 field_types:

@@ -13,6 +13,8 @@ def cells_of(document: Document, name: str, plan: Plan, field: str | None) -> di
     known = {key: reading for key, reading in document.pairs.items() if plan.field_of(key)}
     if field:
         is_running = plan.field_of(field) in plan.running
+        if document.pairs and not known and not document.passage.text.strip():
+            raise InputError(f"{name} holds key-value pairs, and no running text. Use --profile forms.")
         return {**known, field: document.passage} if is_running else {field: _reading(document.passage)}
     if not document.pairs:
         raise InputError(

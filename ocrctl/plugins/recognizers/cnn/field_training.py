@@ -105,7 +105,7 @@ def teach(
     forms = Forms(glyphs, [word.upper() for word in words], hand_fonts, print_fonts)
     curriculum = _Curriculum(real, forms, (0.2 if start else 0.5) if composed is None else composed, seed)
     held_out = [(network_input(to_ink(sample.image)), _label(sample)) for sample in lesson.held_out[:MOST_CHECKED]]
-    steps = steps or (min(max(2 * len(real), 100), 2000) if start else 6400)
+    steps = steps or (min(max(2 * len(real) // 3, 100), 2000) if start else 6400)
     fit(
         network,
         lambda step: torch.stack([_loss(network, each, classes) for each in curriculum.batches(step)]).mean(),
