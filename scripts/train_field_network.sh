@@ -6,7 +6,7 @@ set -euo pipefail
 data="${OCRCTL_DATA:-$(dirname "$0")/../../shared/data}/handwriting"
 
 OMP_NUM_THREADS=1 exec ocrctl model train cnn "$data/names/train.csv" "$data"/glyphs/hsf_{0,1,2,3,6}.npz \
-    --held-out "$data/names/dev.csv" --from-scratch --set steps=4300 \
+    --held-out "$data/names/dev.csv" --from-scratch \
     --set 'hand_fonts=[ComicNeue-Regular.otf, ComicNeue-Light.otf, BecauseWeBuild-Regular.otf,
         BecauseWeCreate-Regular.otf, BecauseWeLearn-Regular.otf, BecauseWeMentor-Regular.otf,
         BecauseWeOrganize-Regular.otf, Breip.ttf, dkg.ttf, KleeOne-Regular.ttf, Rufscript010.ttf,
