@@ -56,6 +56,8 @@ _EXPORTS = {
 _MODULES = {name: f"core.{module}" for module, names in _EXPORTS.items() for name in names}
 _MODULES |= {"train": "training.train", "Training": "training.report", "FieldTraining": "training.report"}
 _MODULES |= {"train_model": "teaching.train", "ModelTraining": "teaching.train", "show_model": "teaching.show"}
+_MODULES |= {"build_lexicon": "dictionaries.build", "BuiltLexicon": "dictionaries.build"}
+_MODULES |= {"triage": "dictionaries.triage", "Rating": "dictionaries.triage"}
 
 
 if TYPE_CHECKING:
@@ -131,6 +133,10 @@ if TYPE_CHECKING:
     from ocrctl.core.tables import read_table as read_table
     from ocrctl.core.tables import table_rows as table_rows
     from ocrctl.core.wordlists import read_lexicon as read_lexicon
+    from ocrctl.dictionaries.build import BuiltLexicon as BuiltLexicon
+    from ocrctl.dictionaries.build import build_lexicon as build_lexicon
+    from ocrctl.dictionaries.triage import Rating as Rating
+    from ocrctl.dictionaries.triage import triage as triage
     from ocrctl.teaching.show import show_model as show_model
     from ocrctl.teaching.train import ModelTraining as ModelTraining
     from ocrctl.teaching.train import train_model as train_model

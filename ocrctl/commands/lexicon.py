@@ -2,10 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import ocrctl
 from ocrctl.commands import common
 
 app = typer.Typer(help="Make and inspect word lists.", no_args_is_help=True)
@@ -13,20 +14,75 @@ app = typer.Typer(help="Make and inspect word lists.", no_args_is_help=True)
 Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of a table that holds the values.")]
 
 
+def _several(metavar: str, about: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{about} May be repeated.", exists=True, dir_okay=metavar == "PATH")
+
+
 @app.command()
 def build(
     inputs: Annotated[
-        list[Path],
-        typer.Argument(metavar="INPUT...", help="Lists or tables of right values.", exists=True, dir_okay=False),
-    ],
+        list[Path] | None,
+        typer.Argument(metavar="[LIST]...", help="Lists or tables of right values, for one list.", exists=True),
+    ] = None,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="OUT", help="The value,count table to write; - is standard output.")
+        str, typer.Option("--output", "-o", metavar="OUT", help="The table (- is standard output), or the folder.")
     ] = "-",
-    column: Column = None,
+    corpus: Annotated[list[Path] | None, _several("PATH", "Right text, as a document or a folder of them.")] = None,
+    collection: Annotated[list[Path] | None, _several("PATH", "OCR, whose frequent unknown words are taken.")] = None,
+    words: Annotated[list[Path] | None, _several("LIST", "A list of words.")] = None,
+    names: Annotated[list[Path] | None, _several("LIST", "A list of names.")] = None,
+    harvest: Annotated[int, typer.Option(min=1, metavar="N", help="The most words to take from the OCR.")] = 1000,
+    profile: Annotated[str, typer.Option("--profile", "-p", metavar="P", help="The profile to extend.")] = "text",
+    language: Annotated[str | None, typer.Option(metavar="CODE", help="Of the text, if not the profile's.")] = None,
     min_count: Annotated[float, typer.Option(min=0, metavar="N", help="Leave out rarer values.")] = 0,
+    column: Column = None,
+    input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
 ) -> None:
-    """Count the values of some files into one list."""
+    """Count some lists into one, or build the dictionaries for running text.
+
+    With LIST, OUT is one value,count table. With --corpus, --collection, --words or --names, OUT is a folder of word
+    lists and bigrams, to use as --profile OUT.
+    """
+    if not (corpus or collection or words or names):
+        if not inputs or any(path.is_dir() for path in inputs) or (harvest, profile, language) != (1000, "text", None):
+            raise ocrctl.InputError("give files to count into one list, or --corpus, --collection, --words or --names")
+        _count_lists(inputs, output, column, encoding, min_count)
+        return
+    if inputs:
+        raise ocrctl.InputError(
+            f"{inputs[0]}: put --corpus, --collection, --words or --names before each file or folder"
+        )
+    if output == "-":
+        raise ocrctl.InputError("the dictionaries are a folder; name it with -o")
+    built = ocrctl.build_lexicon(
+        output,
+        corpus=corpus or (),
+        words=words or (),
+        names=names or (),
+        collection=collection or (),
+        harvest=harvest,
+        min_count=min_count,
+        profile=profile,
+        language=language,
+        column=column,
+        encoding=encoding,
+        input_format=input_format,
+        report=lambda message: print(f"error: {message}", file=sys.stderr),
+    )
+    if built.tables:
+        common.print_table(
+            [["table", "values"], *([name, f"{n:,}"] for name, n in built.tables.items())], "<>", sys.stderr
+        )
+    if collection and "harvest.csv" not in built.tables:
+        print("The collection has no frequent unknown word that seems real.", file=sys.stderr)
+    failures = f", with {common.plural(built.failures, 'failure')}" if built.failures else ""
+    read = f"Read {common.plural(built.documents, 'document')}{failures}. " if built.documents else ""
+    print(f"{read}Use the dictionaries with --profile {output}", file=sys.stderr)
+    raise typer.Exit(1 if built.failures else 0)
+
+
+def _count_lists(inputs: list[Path], output: str, column: str | None, encoding: str | None, min_count: float) -> None:
     from ocrctl.core.files import writing
     from ocrctl.core.wordlists import merge_lexicons, write_lexicon
 

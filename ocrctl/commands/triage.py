@@ -1,0 +1,64 @@
+"""`ocrctl triage`."""
+
+import json
+import sys
+from collections import Counter
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+import ocrctl
+from ocrctl.commands import common
+
+JSON_VERSION = 1
+RATINGS = ("good", "correctable", "garbage")
+
+
+def triage(
+    inputs: Annotated[
+        list[str], typer.Argument(metavar="INPUT...", help="Documents, or folders of them; - is standard input.")
+    ],
+    profile: common.ProfileName = "text",
+    good: Annotated[str, typer.Option(metavar="SHARE", help="Good with up to this share of suspect words.")] = "7%",
+    garbage: Annotated[str, typer.Option(metavar="SHARE", help="Garbage with more than this share.")] = "35%",
+    as_json: Annotated[bool, typer.Option("--json", help="Print the ratings as JSON.")] = False,
+    overrides: common.Overrides = None,
+    input_format: common.InputFormat = None,
+    encoding: common.Encoding = None,
+) -> None:
+    """Rate each document garbage, correctable or good, by how many of its words look misread."""
+    least, most = _share("--good", good), _share("--garbage", garbage)
+    loaded = ocrctl.load_profile(profile, common.parse_overrides(overrides, encoding=encoding))
+    failures: list[str] = []
+    ratings = list(
+        ocrctl.triage(inputs, loaded, good=least, garbage=most, input_format=input_format, report=failures.append)
+    )
+    if as_json:
+        print(
+            json.dumps({"version": JSON_VERSION, "documents": [*map(asdict, ratings)], "failures": failures}, indent=2)
+        )
+    elif ratings:
+        header = ["file", "rating", "words", "suspect", "unknown", "alphanumeric"]
+        common.print_table([header, *map(_row, ratings)], "<<>")
+    for failure in failures:
+        print(f"error: {failure}", file=sys.stderr)
+    counts = Counter(each.rating for each in ratings)
+    totals = [f"{counts[rating]:,} {rating}" for rating in RATINGS]
+    totals += [common.plural(len(failures), "failure")] if failures else []
+    print(f"{common.plural(len(ratings), 'document')}: {', '.join(totals)}.", file=sys.stderr)
+    raise typer.Exit(0 if not failures else 1 if ratings else 2)
+
+
+def _share(option: str, written: str) -> float:
+    from ocrctl.core.options import parse_share
+
+    try:
+        return float(str(parse_share(written)))
+    except ValueError as error:
+        raise ocrctl.InputError(f"{option}: {error}") from None
+
+
+def _row(rated: "ocrctl.Rating") -> list[str]:
+    shares = rated.suspect, rated.unknown, rated.alphanumeric
+    return [rated.file, rated.rating, f"{rated.words:,}", *(f"{share:.1%}" for share in shares)]
