@@ -1,0 +1,1 @@
+"""Corrects running text."""

@@ -1,0 +1,131 @@
+"""The error model as tables of costs for the search, adapted to the edits that a collection shows."""
+
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+
+from ocrctl import ErrorModel, fold
+from ocrctl.plugins.postprocessors.context.edits import RULE_LENGTH, Edit
+from ocrctl.plugins.postprocessors.context.search import LIKELY_LOWER, LIKELY_UPPER, LOWER, RULE, UPPER
+from ocrctl.plugins.postprocessors.context.trie import SPACE, Array, code_points, symbols_of
+from ocrctl.plugins.postprocessors.context.tune import T
+
+OTHER_CASE = 1.0  # what it costs that a first letter was written in the other case than it was read in
+LEAST = 0.05  # that any edit costs; only a right reading is free
+WORD_LENGTH = 5
+
+
+class Prior:
+    """The field's error model, asked once for each edit."""
+
+    def __init__(self, model: ErrorModel, alphabet: str) -> None:
+        self.alphabet = alphabet
+        self.written = [*alphabet, *(char.upper() if len(char.upper()) == 1 else char for char in alphabet)]
+        self.rules = {(read, written): chance for read, written, chance in model.rules()}
+        self.chance = cache(model.probability)
+        self.row = cache(lambda read: np.array([model.probability(read, char) for char in self.written]))
+        self.accented = cache(lambda bare: [place for place, char in enumerate(alphabet) if fold(char) == bare != char])
+        self.wrong = float(np.mean([1 - self.chance(char, char) for char in alphabet[1:13]]))
+        """The share of the commonest letters that it misreads."""
+
+
+class Channel:
+    """A cost here is relative to that of reading the same characters rightly, so that a word as read costs nothing."""
+
+    def __init__(self, prior: Prior, counts: Mapping[Edit, float] | None = None) -> None:
+        self._prior, self._counts = prior, counts or {}
+        self._totals: dict[str, float] = defaultdict(float)
+        for (_, written), count in self._counts.items():
+            self._totals[written] += count
+        self._totals[""] = sum(total for written, total in self._totals.items() if len(written) == 1)
+        common = prior.alphabet[1:13]
+        seen = sum(self._totals[char] for char in common)
+        wrong = seen - sum(self._counts.get((char, char), 0.0) for char in common)
+        wrong = (wrong + T.strength * prior.wrong) / (seen + T.strength)
+        self._scale = min(max(wrong / max(prior.wrong, 1e-6), T.least_scale), 1.0)
+        self.noise = 1 - (1 - max(wrong, prior.wrong * self._scale, 1e-4)) ** WORD_LENGTH
+        """The share of words that it misreads."""
+
+        self._written_totals = np.array([self._totals[char] for char in prior.written])
+        self._dropped = np.array([self._cost("", char) for char in prior.alphabet], np.float32)
+        self._rules = self._usable_rules()
+        self._chars = ""
+        self._rows: list[Array] = []
+        self._tables: tuple[Array, ...] = ()
+        self._lock = threading.Lock()
+
+    def chance(self, read: str, written: str) -> float:
+        """The probability of an edit, or of a right reading."""
+        several = max(len(read), len(written)) > 1
+        prior = self._prior.rules.get((read, written), 0.0) if several else self._prior.chance(read, written)
+        count = self._counts.get((read, written), 0.0)
+        if read != written:
+            prior, count = prior * self._scale, max(count - T.discount, 0.0)
+        return (count + T.strength * prior) / (self._totals.get(written, 0.0) + T.strength)
+
+    def encode(self, reads: Sequence[str]) -> tuple[Array, Array, tuple[Array, ...]]:
+        """Some readings as rows of the tables, their borders, and the tables in the order that `search` takes them."""
+        codes, borders = code_points(reads)
+        with self._lock:
+            wanted = {*map(chr, np.unique(codes).tolist())}
+            if not self._chars:
+                wanted.update(*(read for read, _ in self._rules))
+            if new := "".join(sorted(wanted.difference(self._chars))):
+                self._chars += new
+                self._rows += map(self._row, new)
+                added = np.array([self._cost(char, "") for char in self._chars], np.float32)
+                self._tables = np.stack(self._rows, axis=1), added, self._dropped, *self._rule_tables()
+            return symbols_of(codes, self._chars, 0), borders, self._tables
+
+    def _right(self, read: str) -> float:
+        return math.prod(max(self.chance(char, char), 0.5) for char in read)
+
+    def _cost(self, read: str, written: str) -> float:
+        return max(-math.log(max(self.chance(read, written), 1e-12) / self._right(read)), LEAST)
+
+    def _row(self, read: str) -> Array:
+        """For each case and each letter, the cost of reading it as this character."""
+        counts = np.array([self._counts.get((read, char), 0.0) for char in self._prior.written])
+        counts = np.maximum(counts - T.discount, 0) + T.strength * self._scale * self._prior.row(read)
+        chances = np.maximum(counts / (self._written_totals + T.strength), 1e-12)
+        lower, upper = np.maximum(-np.log(chances / self._right(read)), LEAST).reshape(2, -1)
+        row = _by_case(lower, upper)
+        if (own := self._prior.alphabet.find(read.lower())) >= 0:
+            row[:, own] = np.minimum(row[:, own], T.case_slip)
+            row[[UPPER if read.isupper() else LOWER, LIKELY_LOWER, LIKELY_UPPER], own] = 0
+            if read.isupper():  # capitals are often printed without their accents
+                row[np.ix_([UPPER, LIKELY_UPPER], self._prior.accented(read.lower()))] = 0
+            if own == SPACE or read.upper() == read.lower():
+                row[:, own] = 0
+        return row
+
+    def _usable_rules(self) -> dict[Edit, Array]:
+        """The cost in each case of the rules that the alphabet can spell, by their lower-case result."""
+        letters = set(self._prior.alphabet[1:])
+        costs: dict[Edit, list[float]] = defaultdict(lambda: [99.0, 99.0])
+        for read, written in {*self._prior.rules, *self._counts}:
+            lengths = len(read), len(written.lower())
+            if read != written and 1 < max(lengths) <= RULE_LENGTH and read and letters.issuperset(written.lower()):
+                pair, case = costs[read, written.lower()], int(written[:1].isupper())
+                pair[case] = min(pair[case], self._cost(read, written))
+        return {edit: _by_case(*np.array(costs[edit])) for edit in sorted(costs) if min(costs[edit]) < 11}
+
+    def _rule_tables(self) -> tuple[Array, Array]:
+        rows = [
+            (_padded(self._chars, read), _padded(self._prior.alphabet, written), len(read), len(written), costs)
+            for (read, written), costs in self._rules.items()
+        ]
+        rules = np.array(sorted(rows, key=lambda row: row[0][0]), RULE)
+        return rules, np.searchsorted(rules["read"][:, 0], np.arange(len(self._chars) + 1))
+
+
+def _by_case(lower: Array, upper: Array) -> Array:
+    return np.array([lower, upper, np.minimum(lower, upper + OTHER_CASE), np.minimum(upper, lower + OTHER_CASE)], "f4")
+
+
+def _padded(alphabet: str, text: str) -> list[int]:
+    return [*map(alphabet.index, text), 0, 0, 0][:RULE_LENGTH]

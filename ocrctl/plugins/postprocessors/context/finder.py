@@ -1,0 +1,97 @@
+"""What is known of each distinct reading, whatever its context: how it looks, and what it may stand for."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ocrctl.plugins.postprocessors.context.channel import Channel
+from ocrctl.plugins.postprocessors.context.search import (
+    CANDIDATE,
+    KEPT,
+    LIKELY_LOWER,
+    LIKELY_UPPER,
+    LOWER,
+    NONE,
+    UPPER,
+    search,
+)
+from ocrctl.plugins.postprocessors.context.trie import Array
+from ocrctl.plugins.postprocessors.context.tune import T
+from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
+from ocrctl.prose.tokens import in_capitals
+
+SMALL, TITLE, CAPITALS = range(3)
+CASES = np.array([(LIKELY_LOWER, LOWER), (LIKELY_UPPER, LOWER), (UPPER, UPPER)])  # by those shapes
+READING = np.dtype(
+    [
+        ("word", "i4"),  # its number in the vocabulary, if it has one
+        ("shape", "i4"),
+        ("initial", "i4"),
+        ("length", "i4"),
+        ("mixed", "?"),  # whether it has capitals where no word has them
+        ("spelling", "f4"),  # its cost as an unlisted word
+        ("garbled", "f4"),
+        ("own", "f4"),  # about what it costs as read
+        ("candidates", CANDIDATE, (KEPT,)),
+    ]
+)
+REMEMBERED = 200_000  # readings
+_NAME = re.compile(r"(?:Mc|Mac|De|Di|Du|La|Le|Van|Fitz)[A-Z](?:[a-z]+|[A-Z]+)|[A-Z]+s|(?:[A-Z]?[a-z]{3,}){2,}")
+
+
+class Finder:
+    """Searches once for each reading."""
+
+    def __init__(self, vocabulary: Vocabulary, channel: Channel) -> None:
+        self.vocabulary, self.channel = vocabulary, channel
+        self._known: dict[str, bytes] = {}
+
+    def describe(self, reads: Sequence[str], parts: Mapping[str, tuple[str, ...]]) -> Array:
+        """A `READING` for each. `parts` has the words of those that are several, which must be among the reads."""
+        if len(self._known) > REMEMBERED:
+            self._known = {}
+        known = self._known
+        new = [read for read in reads if read not in known]
+        if words := [read for read in new if read not in parts]:
+            table = self._looks(words)
+            self._search(words, table, table["own"] + T.margin, known)
+        if runs := [read for read in new if read in parts]:
+            pieces = np.frombuffer(b"".join([known[word] for read in runs for word in parts[read]]), READING)
+            best = np.minimum(pieces["own"], pieces["candidates"]["total"][:, 0])
+            apart = np.add.reduceat(best, np.cumsum([0, *(len(parts[read]) for read in runs[:-1])]))
+            self._search(runs, self._looks(runs), apart + [T.jmargin + 4 * (" " not in read) for read in runs], known)
+        return np.frombuffer(b"".join([known[read] for read in reads]), READING)
+
+    def candidates(self, reads: Sequence[str], shapes: Array, ceilings: Array, trie: Mapping[str, Array]) -> Array:
+        """For each reading, a row of the cheapest `CANDIDATE`s in a trie. Those that are lacking cost infinity."""
+        found = np.zeros((len(reads), KEPT), CANDIDATE)
+        found["first"], found["second"], found["total"] = NONE, NONE, math.inf
+        if reads:
+            text, borders, tables = self.channel.encode(reads)
+            search(text, borders, CASES[shapes], ceilings.astype(float), T.width, trie["nodes"], trie["ends"], *tables, found)
+        return found
+
+    def _search(self, reads: list[str], table: Array, ceilings: Array, known: dict[str, bytes]) -> None:
+        table["candidates"] = self.candidates(reads, table["shape"], ceilings, self.vocabulary.arrays)
+        known.update(zip(reads, table.view(f"V{READING.itemsize}").tolist(), strict=True))
+
+    def _looks(self, reads: list[str]) -> Array:
+        table, vocabulary = np.zeros(len(reads), READING), self.vocabulary
+        lowered = [read.lower() for read in reads]
+        table["word"] = [vocabulary.index.get(word, NONE) for word in lowered]
+        table["shape"], table["mixed"] = np.array([_shape(read) for read in reads]).T
+        table["initial"], table["length"] = [ord(word[0]) for word in lowered], list(map(len, reads))
+        table["spelling"], table["garbled"] = vocabulary.spelling_costs(lowered)
+        listed = np.where(table["word"] == NONE, math.inf, -np.log(vocabulary.chances[table["word"]]))
+        table["own"] = np.minimum(listed + T.mixed * table["mixed"], np.minimum(table["spelling"], table["garbled"]) + 5)
+        return table
+
+
+def _shape(read: str) -> tuple[int, bool]:
+    if read.islower():
+        return SMALL, False
+    if in_capitals(read):
+        return CAPITALS, not read.isupper() and not _NAME.fullmatch(read)
+    return TITLE if read[0].isupper() else SMALL, read[1:] != read[1:].lower() and not _NAME.fullmatch(read)

@@ -1,0 +1,35 @@
+"""How often a document or a collection uses each word, leaving out the engine's habitual errors."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ocrctl.plugins.postprocessors.context.finder import SMALL, TITLE
+from ocrctl.plugins.postprocessors.context.search import NONE
+from ocrctl.plugins.postprocessors.context.trie import Array
+from ocrctl.plugins.postprocessors.context.tune import T
+from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
+
+
+def trust(reads: Sequence[str], table: Array, counts: Array, vocabulary: Vocabulary) -> Array:
+    """For each distinct reading, the share of its sightings that are taken to be right.
+
+    A reading is trusted when it is much commoner than the misreadings of other words would make it. An unlisted word
+    that is seen only once must also be likelier than its candidates.
+    """
+    candidates = table["candidates"]
+    listed = table["word"] != NONE
+    words, places = np.unique(np.append(table["word"][listed], len(vocabulary)), return_inverse=True)
+    sightings = np.bincount(places, np.append(counts[listed], 0))
+    place = np.searchsorted(words, candidates["first"])
+    seen = np.where((words[place] == candidates["first"]) & (candidates["second"] == NONE), sightings[place], 0)
+    other = (candidates["first"] != table["word"][:, None]) | (candidates["second"] != NONE)
+    chances = np.exp(-candidates["total"].astype(float)) * other
+    expected = np.maximum(seen * other * np.exp(-candidates["channel"]), counts.sum() * chances).sum(1)
+    beyond = 1 / (1 + (T.habit * expected / np.maximum(counts, 1)) ** 2)
+
+    unlisted = np.where(table["shape"] == SMALL, T.unk, T.name) + table["spelling"] + T.mixed * table["mixed"]
+    own = np.exp(-unlisted.astype(float)) + np.where(listed, vocabulary.chances[table["word"]], 0)
+    odds = own / (chances.sum(1) + np.exp(-table["garbled"].astype(float) - T.tgarb) + 1e-300)
+    odds *= T.repeat ** np.clip(counts - 1, 0, 8)
+    return np.asarray(beyond * odds / (1 + odds))
