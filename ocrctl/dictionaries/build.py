@@ -16,7 +16,7 @@ from ocrctl.core.wordlists import merge_lexicons, write_lexicon
 from ocrctl.dictionaries.counting import count_corpus
 from ocrctl.dictionaries.folder import check_target, new_folder
 from ocrctl.dictionaries.harvest import Collection, harvest_words
-from ocrctl.dictionaries.known import known_words
+from ocrctl.dictionaries.known import known_words, text_field
 from ocrctl.dictionaries.layers import BIGRAMS, CORPUS, HARVEST, NAMES, WORDS, Base
 
 CORPUS_SHARE, HALF_CORPUS = 0.5, 100_000  # the share of a huge corpus, and the number of words that earns half of it
@@ -101,7 +101,8 @@ def build_lexicon(
         shares[CORPUS] = CORPUS_SHARE * size / (size + HALF_CORPUS)
     if collection:
         counted = Collection(reader.texts(collection), _known(plan, tables, shares))
-        if found := harvest_words(counted, harvest, max(min_count, HARVEST_COUNT)):
+        errors = plan.plugins(text_field(plan))["error_model"][0].build()
+        if found := harvest_words(counted, errors, harvest, max(min_count, HARVEST_COUNT)):
             tables[HARVEST], shares[HARVEST] = found, min(sum(found.values()) / counted.size, MOST_SHARE)
         elif not counted.size:
             raise InputError(f"the collection has no words: {', '.join(collection)}")

@@ -16,10 +16,15 @@ MANIFEST_VERSION = 1
 
 def check_target(target: Path) -> None:
     """Refuse a place that holds anything but an earlier build, as it was left. An edit by hand is never lost."""
+    if target.resolve() == Path.cwd().resolve():
+        raise InputError("the new folder would replace the working directory; choose another name")
     try:
         if not target.exists() or not any(target.iterdir()):
             return
-        if json.loads((target / MANIFEST).read_bytes())["files"] == _contents(target):
+        manifest = json.loads((target / MANIFEST).read_bytes())
+        if manifest["version"] > MANIFEST_VERSION:
+            raise InputError(f"{target} was built by a newer ocrctl; upgrade, or choose another name")
+        if manifest["files"] == _contents(target):
             return
     except (OSError, ValueError, KeyError, TypeError):
         pass

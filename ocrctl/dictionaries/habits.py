@@ -8,6 +8,7 @@ from itertools import groupby, islice
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
+from ocrctl.core.contracts import ErrorModel
 from ocrctl.dictionaries.known import Frequencies
 
 RIVAL = 5e-7  # the least frequency of a word that is tried as the source of a misreading, if the collection lacks it
@@ -20,10 +21,14 @@ Edit = tuple[str, str]  # read, written
 
 
 class Habits:
-    """`others` are unknown words that may be real, and so may have misreadings of their own."""
+    """`others` are unknown words that may be real, and so may have misreadings of their own.
 
-    def __init__(self, counts: Counter[str], known: Frequencies, others: Iterable[str]) -> None:
-        self._counts, self._known, size = counts, known, counts.total()
+    `errors` gives the rate of an edit that the collection is too small to show.
+    """
+
+    def __init__(self, counts: Counter[str], known: Frequencies, others: Iterable[str], errors: ErrorModel) -> None:
+        self._counts, self._known, self._errors, size = counts, known, errors, counts.total()
+        self._rules = {(read, written): chance for read, written, chance in errors.rules()}
         # How often each word was printed. One that the engine always gets wrong goes by its frequency elsewhere.
         printed = {
             word: max(counts[word], chance * size)
@@ -35,9 +40,9 @@ class Habits:
         self._sources = _Neighbours(self._printed)
         self._chances: dict[str, float] = defaultdict(float)
         for word in commonest:
-            for size in range(3):
-                for start in range(len(word) - size + 1):
-                    self._chances[word[start : start + size]] += printed[word]
+            for length in range(3):
+                for start in range(len(word) - length + 1):
+                    self._chances[word[start : start + length]] += printed[word]
         self._seen: dict[Edit, Counter[str]] = defaultdict(Counter)
         common = _Neighbours(commonest)
         for read in islice((word for word, _ in counts.most_common() if word not in known), SAMPLE):
@@ -60,7 +65,14 @@ class Habits:
         """How often the engine makes an edit, going by other words than the one in question."""
         seen, chances = self._seen.get(edit), self._chances.get(edit[1])
         rate = (seen.total() - seen[without]) / chances if seen and chances else 0.0
-        return float(max(rate, LEAST_RATE ** Levenshtein.distance(*edit)))
+        return float(max(rate, self._expected(*edit), LEAST_RATE ** Levenshtein.distance(*edit)))
+
+    def _expected(self, read: str, written: str) -> float:
+        slips = (
+            ("" if tag == "insert" else read[source], "" if tag == "delete" else written[target])
+            for tag, source, target in Levenshtein.editops(read, written).as_list()
+        )
+        return self._rules.get((read, written)) or math.prod(self._errors.probability(*slip) for slip in slips)
 
 
 class _Neighbours:

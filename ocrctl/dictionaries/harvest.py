@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice, pairwise
 
+from ocrctl.core.contracts import ErrorModel
 from ocrctl.dictionaries.habits import Habits
 from ocrctl.dictionaries.known import Frequencies, frequency, is_suspect
 from ocrctl.prose.tokens import find_tokens
@@ -18,6 +19,7 @@ WORD = re.compile(r"(?:[^\W\d_]|['\u0300-\u036f\u0900-\u0dff])+")
 BREAK = re.compile(r"[^\w\s]?\s*")  # what is left of a line's end inside a word
 PIECES = 0.3  # a word is a piece if it makes another with its neighbour so often
 JOINED = 1e-3, 1e-5  # two words run together are a very common one and a common one
+PARTICLE, OFTENER = 1e-2, 5  # ...or, with a capital, a word that the collection has so much oftener, and `of` or the like
 
 
 class Collection:
@@ -53,15 +55,19 @@ class Collection:
         return self._pieces[word] >= PIECES * self.counts[word]
 
     def is_joined(self, word: str) -> bool:
-        for cut in () if self.is_name(word) else range(1, len(word)):
-            halves = word[:cut], word[cut:]
-            rarer, commoner = sorted(self.known.get(half, 0.0) for half in halves)
-            if commoner > JOINED[0] and rarer > JOINED[1] and not any(is_suspect(half, self.known) for half in halves):
-                return True
-        return False
+        return any(self._stand_apart(word[:cut], word[cut:]) for cut in range(1, len(word)))
+
+    def _stand_apart(self, first: str, second: str) -> bool:
+        if is_suspect(first, self.known) or is_suspect(second, self.known):
+            return False
+        if self.is_name(word := first + second):  # many a name is made of two words
+            is_particle = len(second) > 1 and self.known.get(second, 0.0) > PARTICLE
+            return is_particle and self.counts[first] >= OFTENER * self.counts[word]
+        rarer, commoner = sorted(self.known.get(half, 0.0) for half in (first, second))
+        return commoner > JOINED[0] and rarer > JOINED[1]
 
 
-def harvest_words(collection: Collection, most: int, least: float) -> dict[str, int]:
+def harvest_words(collection: Collection, errors: ErrorModel, most: int, least: float) -> dict[str, int]:
     """The commonest unknown words that seem real, up to `most` of them, each seen at least `least` times."""
     counts = collection.counts
     unknown = (word for word, count in counts.items() if count >= least and word not in collection.known)
@@ -71,5 +77,5 @@ def harvest_words(collection: Collection, most: int, least: float) -> dict[str, 
         if len(word) >= SHORTEST and WORD.fullmatch(word)
         if not collection.is_piece(word) and not collection.is_joined(word)
     ]
-    habits = Habits(counts, collection.known, candidates)
+    habits = Habits(counts, collection.known, candidates, errors)
     return {word: counts[word] for word in islice((word for word in candidates if not habits.explain(word)), most)}

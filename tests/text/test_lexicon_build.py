@@ -6,9 +6,10 @@ import yaml
 
 import ocrctl
 from ocrctl.dictionaries.harvest import Collection, harvest_words
+from ocrctl.plugins.error_models import shapes
 
 KNOWN = {"the": 0.05, "of": 0.03, "which": 0.002, "shall": 1e-3, "such": 1e-3, "some": 1e-3, "house": 1e-3}
-KNOWN |= {"government": 1e-4, "director": 1e-4, "sailor": 1e-5, "style": 1e-5}
+KNOWN |= {"government": 1e-4, "director": 1e-4, "sailor": 1e-4, "style": 1e-5}
 
 
 @pytest.fixture
@@ -20,7 +21,7 @@ def base(write):
 
 
 def harvested(text, most=1000):
-    return harvest_words(Collection([text], KNOWN), most, 3)
+    return harvest_words(Collection([text], KNOWN), shapes.build(shapes.Options()), most, 3)
 
 
 def profile_in(folder):
@@ -29,7 +30,7 @@ def profile_in(folder):
 
 def test_the_harvest_takes_names_and_terms_and_no_errors():
     right = "the house of the director, which " * 200 + "Windarra's picul. Windarra, Stoyle. " * 9 + "Wombat " * 2
-    errors = "tbe " * 30 + "tiie whicb, Windarrn, gov ernment, directorof, gov&rnment, x1y " * 3
+    errors = "tbe " * 30 + "tlie whicb, Windarro, gov ernment, houseof, Directorof, gov&rnment, x1y " * 3
     assert harvested(right + errors) == {"windarra": 18, "picul": 9, "stoyle": 9}
     assert harvested(right + errors, most=1) == {"windarra": 18}
 
@@ -55,20 +56,8 @@ def test_a_corpus_gives_words_and_pairs_without_the_network(run, write, monkeypa
 def test_the_folder_is_a_profile_with_every_layer(run, write, base, tmp_path):
     write("ocr/1.txt", "the Windarra house, the picul, the barque. " * 5)
     layers = "--corpus", write("a.txt", "the barque"), "--words", write("terms.txt", "picul\n")
-    ran = run(
-        "lexicon",
-        "build",
-        *layers,
-        "--names",
-        write("n.txt", "Oyelaran"),
-        "--collection",
-        "ocr",
-        "-p",
-        base,
-        "-o",
-        "out",
-    )
-    assert ran.code == 0
+    layers += "--names", write("n.txt", "Oyelaran"), "--collection", "ocr"
+    assert run("lexicon", "build", *layers, "-p", base, "-o", "out").code == 0
     assert Path("out/harvest.csv").read_text() == "value,count\nwindarra,5\n"
     text = profile_in("out")["fields"]["text"]
     assert text["constraint"]["path"] == ["../base/general.csv", "words.csv", "corpus.csv", "harvest.csv"]
@@ -85,6 +74,13 @@ def test_a_folder_replaces_only_an_untouched_build(run, write):
     for taken in ("out", "notes", "terms.txt"):
         assert "choose another name" in run(*build, taken).err
     assert Path("out/words.csv").read_text() == "mine"
+
+
+def test_a_newer_build_and_the_working_directory_stay(run, write):
+    build = "lexicon", "build", "--words", write("terms.txt", "picul\n"), "-o"
+    write("out/lexicon.json", '{"version": 2, "files": {}}')
+    assert "a newer ocrctl" in run(*build, "out").err
+    assert "the working directory" in run(*build, ".").err
 
 
 def test_a_folder_cannot_extend_itself(run, write):
