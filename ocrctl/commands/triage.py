@@ -13,15 +13,16 @@ from ocrctl.commands import common
 
 JSON_VERSION = 1
 RATINGS = ("good", "correctable", "garbage")
+CLEAN = 0.9  # garbage with a larger share of alphanumeric words may only be foreign
 
 
 def triage(
     inputs: Annotated[
-        list[str], typer.Argument(metavar="INPUT...", help="Documents, or folders of them; - is standard input.")
+        list[str], typer.Argument(metavar="INPUT...", help="Documents, folders or tables; - is standard input.")
     ],
     profile: common.ProfileName = "text",
-    good: Annotated[str, typer.Option(metavar="SHARE", help="Good with up to this share of suspect words.")] = "7%",
-    garbage: Annotated[str, typer.Option(metavar="SHARE", help="Garbage with more than this share.")] = "35%",
+    good: Annotated[str, typer.Option(metavar="SHARE", help="Good with up to this share of suspect words.")] = "5%",
+    garbage: Annotated[str, typer.Option(metavar="SHARE", help="Garbage with more than this share.")] = "30%",
     as_json: Annotated[bool, typer.Option("--json", help="Print the ratings as JSON.")] = False,
     overrides: common.Overrides = None,
     input_format: common.InputFormat = None,
@@ -40,10 +41,15 @@ def triage(
         )
     elif ratings:
         header = ["file", "rating", "words", "suspect", "unknown", "alphanumeric"]
-        common.print_table([header, *map(_row, ratings)], "<<>")
+        if len({each.file for each in ratings}) < len(ratings):  # the rows of a table
+            common.print_table([["id", *header], *([each.id, *_row(each)] for each in ratings)], "<<<>")
+        else:
+            common.print_table([header, *map(_row, ratings)], "<<>")
     for failure in failures:
         print(f"error: {failure}", file=sys.stderr)
     counts = Counter(each.rating for each in ratings)
+    if any(each.rating == "garbage" and each.words and each.alphanumeric > CLEAN for each in ratings):
+        print("Text in another language looks like garbage too; name it with --set language=CODE.", file=sys.stderr)
     totals = [f"{counts[rating]:,} {rating}" for rating in RATINGS]
     totals += [common.plural(len(failures), "failure")] if failures else []
     print(f"{common.plural(len(ratings), 'document')}: {', '.join(totals)}.", file=sys.stderr)

@@ -11,13 +11,13 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import StrPath, as_names
 from ocrctl.core.plan import Plan
 from ocrctl.core.profile import load_profile, plan_of
-from ocrctl.core.texts.sources import read_documents
 from ocrctl.core.wordlists import merge_lexicons, write_lexicon
 from ocrctl.dictionaries.counting import count_corpus
 from ocrctl.dictionaries.folder import check_target, new_folder
 from ocrctl.dictionaries.harvest import Collection, harvest_words
 from ocrctl.dictionaries.known import known_words, text_field
 from ocrctl.dictionaries.layers import BIGRAMS, CORPUS, HARVEST, NAMES, WORDS, Base
+from ocrctl.dictionaries.texts import read_texts
 
 CORPUS_SHARE, HALF_CORPUS = 0.5, 100_000  # the share of a huge corpus, and the number of words that earns half of it
 TERM, MOST_SHARE = 2e-5, 0.2  # a listed word's mean probability, and the limit for the word lists or the harvest
@@ -44,9 +44,9 @@ class _Reader:
         self.documents = self.failures = 0
 
     def texts(self, names: Sequence[str]) -> Iterator[str]:
-        for opened in read_documents(self._plan, names, self._fail, self._format):
+        for each in read_texts(self._plan, names, self._fail, self._format):
             self.documents += 1
-            yield opened.document.passage.text
+            yield each.text
 
     def _fail(self, message: str) -> None:
         if not self._report:
@@ -74,7 +74,7 @@ def build_lexicon(
     """Write the folder `output`: word lists, bigrams, and a profile that adds them to `profile`.
 
     `corpus` is right text, and `collection` is OCR, of which up to `harvest` frequent unknown words are taken. Both
-    are files or folders of documents, and `min_count` leaves out their rarer words and pairs. `words` and `names` are
+    are documents, folders or tables, and `min_count` leaves out their rarer words and pairs. `words` and `names` are
     lists. `report` is told of each document that cannot be read, and the others go on. Without it, one raises.
     """
     corpus, words, names, collection = map(as_names, (corpus, words, names, collection))
@@ -93,6 +93,8 @@ def build_lexicon(
     for table, lists in ((WORDS, words), (NAMES, names)):
         if lists:
             tables[table] = merge_lexicons(map(Path, lists), column, encoding)
+            if not any(char.isalnum() for value in tables[table] for char in value):
+                raise InputError(f"there are no words in {', '.join(lists)}")
     if words:
         shares[WORDS] = min(TERM * len(tables[WORDS]), MOST_SHARE)
     if corpus:

@@ -19,7 +19,10 @@ WORD = re.compile(r"(?:[^\W\d_]|['\u0300-\u036f\u0900-\u0dff])+")
 BREAK = re.compile(r"[^\w\s]?\s*")  # what is left of a line's end inside a word
 PIECES = 0.3  # a word is a piece if it makes another with its neighbour so often
 JOINED = 1e-3, 1e-5  # two words run together are a very common one and a common one
-PARTICLE, OFTENER = 1e-2, 5  # ...or, with a capital, a word that the collection has so much oftener, and `of` or the like
+PARTICLE, OFTENER = (
+    1e-2,
+    5,
+)  # ...or, with a capital, a word that the collection has so much oftener, and `of` or the like
 
 
 class Collection:

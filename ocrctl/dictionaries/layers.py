@@ -22,6 +22,7 @@ class Base:
 
     def __init__(self, plan: Plan, is_built_in: bool, folder: Path) -> None:
         self._plan, self._folder, self._field = plan, folder.resolve(), text_field(plan)
+        plan.plugins(self._field)  # refuses wrong options, such as an unknown language
         self._settings = plan.fields[self._field]
         if self._settings["constraint"]["use"] != "words":
             raise ProfileError(f"{plan.name}: fields.{self._field} needs the constraint 'words' to take more lists")

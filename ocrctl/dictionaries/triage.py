@@ -9,11 +9,11 @@ from typing import Literal
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import StrPath, as_names
 from ocrctl.core.profile import Profile, plan_of
-from ocrctl.core.texts.sources import Opened, read_documents
 from ocrctl.dictionaries.known import Frequencies, frequency, is_suspect, known_words
-from ocrctl.prose.tokens import find_tokens
+from ocrctl.dictionaries.texts import Text, read_texts
+from ocrctl.prose.tokens import Token, find_tokens
 
-GOOD, GARBAGE = 0.07, 0.35
+GOOD, GARBAGE = 0.05, 0.3
 PUNCTUATION = string.punctuation + "“”‘’„«»¿¡…–—"
 SPECKS = re.compile(r"(?<!\S)(?=\S*[\\^~¦¬■□\ufffd])[^\w\s]+(?!\S)")  # a string of symbols that print rarely has
 
@@ -43,7 +43,7 @@ def triage(
     input_format: str | None = None,
     report: Callable[[str], None] | None = None,
 ) -> Iterator[Rating]:
-    """Rate each document in some files and folders, by the words that the profile knows.
+    """Rate each document in some files and folders, and each row of a table, by the words that the profile knows.
 
     One is `good` with up to that share of suspect words, and `garbage` with more than that share, or with no words.
     `report` is told of each file that cannot be read, and the others go on. Without it, such a file raises.
@@ -52,13 +52,18 @@ def triage(
         raise InputError(f"the limit for good, {good:.1%}, must be from 0 to the limit for garbage, {garbage:.1%}")
     plan = plan_of(profile)
     known = known_words(plan)
-    return (_rate(each, known, good, garbage) for each in read_documents(plan, as_names(inputs), report, input_format))
+    return (_rate(each, known, good, garbage) for each in read_texts(plan, as_names(inputs), report, input_format))
 
 
-def _rate(opened: Opened, known: Frequencies, good: float, garbage: float) -> Rating:
-    text = opened.document.passage.text
+def _is_abbreviation(token: Token, text: str, known: Frequencies) -> bool:
+    """A listed word before a full stop may be an initial or the like, however rare. It passes, as numbers do."""
+    return text.startswith(".", token.end) and token.text.lower() in known
+
+
+def _rate(document: Text, known: Frequencies, good: float, garbage: float) -> Rating:
+    text = document.text
     tokens, specks, strings = find_tokens(text), len(SPECKS.findall(text)), text.split()
-    judged = [token.text.lower() for token in tokens if not token.fixed]  # numbers and codes pass as right
+    judged = [token.text.lower() for token in tokens if not token.fixed and not _is_abbreviation(token, text, known)]
     suspects = [word for word in judged if is_suspect(word, known)]
     words = len(tokens) + specks
 
@@ -67,8 +72,8 @@ def _rate(opened: Opened, known: Frequencies, good: float, garbage: float) -> Ra
 
     suspect = share(len(suspects) + specks)
     return Rating(
-        opened.id,
-        opened.name,
+        document.id,
+        document.file,
         "garbage" if suspect > garbage or not tokens else "correctable" if suspect > good else "good",
         words,
         suspect,

@@ -53,6 +53,12 @@ def test_a_corpus_gives_words_and_pairs_without_the_network(run, write, monkeypa
     assert ocrctl.load_profile("out").fields == ("text",)
 
 
+def test_a_table_gives_only_its_text(tmp_path, write):
+    table = write("t.csv", "id,title,text\n1,Wool,the barque\n2,Tea,the end\n")
+    assert ocrctl.build_lexicon(tmp_path / "out", corpus=table).documents == 2
+    assert ocrctl.read_lexicon(tmp_path / "out/bigrams.csv") == {"the barque": 1, "the end": 1}
+
+
 def test_the_folder_is_a_profile_with_every_layer(run, write, base, tmp_path):
     write("ocr/1.txt", "the Windarra house, the picul, the barque. " * 5)
     layers = "--corpus", write("a.txt", "the barque"), "--words", write("terms.txt", "picul\n")
@@ -103,13 +109,14 @@ def test_a_damaged_document_fails_alone(run, write):
         ("--corpus a.txt", "name it with -o"),
         ("--corpus a.txt a.txt -o out", "before each file"),
         ("--corpus numbers.txt -o out", "the corpus has no words"),
+        ("--words dots.txt -o out", "no words in dots.txt"),
         ("--corpus a.txt --min-count 2 -o out", "counted 2 times"),
         ("--corpus a.txt -p forms -o out", "no field of running text"),
         ("--corpus a.txt --language xx -o out", "no word list for the language 'xx'"),
     ],
 )
 def test_a_mistake_is_named_and_nothing_is_written(run, write, tmp_path, arguments, message):
-    given = {write("a.txt", "the barque"), write("numbers.txt", "12 34")}
+    given = {write("a.txt", "the barque"), write("numbers.txt", "12 34"), write("dots.txt", "...")}
     ran = run("lexicon", "build", *arguments.split())
     assert (ran.code, set(tmp_path.iterdir())) == (2, given)
     assert message in ran.err

@@ -47,6 +47,23 @@ def test_a_short_word_must_be_common(profile, write):
     assert (rated.suspect, rated.unknown) == (0.5, 0)
 
 
+def test_an_initial_is_not_suspect(profile, write):
+    write("words.txt", "value,count\nthe,100000\nj,1\n")
+    (rated,) = ocrctl.triage(write("a.txt", "J. j the tbe."), ocrctl.load_profile(profile))
+    assert (rated.suspect, rated.unknown) == (0.5, 0.25)
+
+
+def test_each_row_of_a_table_is_rated(run, profile, write):
+    rows = [{"id": "x", "text": GOOD}, {"id": "y", "text": "Der Ausschuss tagte"}, {"id": "z"}]
+    write("t.jsonl", "\n".join(map(json.dumps, rows)))
+    ran = run("triage", "t.jsonl", "-p", profile)
+    assert [line.split()[:3] for line in ran.out.splitlines()[1:]] == [
+        ["x", "t.jsonl", "good"],
+        ["y", "t.jsonl", "garbage"],
+    ]
+    assert (ran.code, "record z: text is missing" in ran.err, "another language" in ran.err) == (1, True, True)
+
+
 def test_the_limits_can_be_moved(run, profile, pages):
     assert " good " in run("triage", "pages/b.txt", "-p", profile, "--good", "20%").out
     assert " garbage " in run("triage", "pages/b.txt", "-p", profile, "--garbage", "0.1").out
