@@ -25,6 +25,7 @@ from ocrctl.dictionaries.harvest import Collection
 from ocrctl.dictionaries.known import known_words
 
 SETS = ("en-newspapers", "en-periodicals", "fr-periodicals", "fr-receipts")
+ONLY_TEST = ("es-early-modern",)
 RATINGS = ("good", "correctable", "garbage")
 
 Documents = Sequence[dict[str, str]]
@@ -65,7 +66,7 @@ def main() -> None:
     parser.add_argument("--split", choices=["train", "test"], default="test")
     parser.add_argument("--only", choices=["harvest", "triage"])
     arguments = parser.parse_args()
-    for name in SETS:
+    for name in SETS + ONLY_TEST * (arguments.split == "test"):
         with shared(f"text/{name}.{arguments.split}.jsonl").open(encoding="utf-8") as file:
             documents = [each for each in map(json.loads, file) if words(each["truth"])]
         print(f"{name}.{arguments.split}")

@@ -83,7 +83,7 @@ def build(
 
 
 def _count_lists(inputs: list[Path], output: str, column: str | None, encoding: str | None, min_count: float) -> None:
-    from ocrctl.core.files import writing
+    from ocrctl.core.atomic import writing
     from ocrctl.core.wordlists import merge_lexicons, write_lexicon
 
     counts = merge_lexicons(inputs, column, encoding, min_count)

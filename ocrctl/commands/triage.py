@@ -47,7 +47,7 @@ def triage(
             common.print_table([header, *map(_row, ratings)], "<<>")
     for failure in failures:
         print(f"error: {failure}", file=sys.stderr)
-    counts = Counter(each.rating for each in ratings)
+    counts: Counter[str] = Counter(each.rating for each in ratings)
     if any(each.rating == "garbage" and each.words and each.alphanumeric > CLEAN for each in ratings):
         print("Text in another language looks like garbage too; name it with --set language=CODE.", file=sys.stderr)
     totals = [f"{counts[rating]:,} {rating}" for rating in RATINGS]

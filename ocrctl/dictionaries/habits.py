@@ -69,8 +69,8 @@ class Habits:
 
     def _expected(self, read: str, written: str) -> float:
         slips = (
-            ("" if tag == "insert" else read[source], "" if tag == "delete" else written[target])
-            for tag, source, target in Levenshtein.editops(read, written).as_list()
+            ("" if op.tag == "insert" else read[op.src_pos], "" if op.tag == "delete" else written[op.dest_pos])
+            for op in Levenshtein.editops(read, written)
         )
         return self._rules.get((read, written)) or math.prod(self._errors.probability(*slip) for slip in slips)
 
