@@ -29,6 +29,7 @@ _EXPORTS = {
     "folding": ["fold"],
     "fst.acceptors": ["compile_pattern", "read_fst"],
     "hooks": ["Plugin", "hookimpl"],
+    "interaction.completer": ["Completer"],
     "joint.table": ["Table"],
     "lattice": ["Lattice"],
     "lessons": ["Lesson", "ModelView", "Sample", "Teacher"],
@@ -88,6 +89,7 @@ if TYPE_CHECKING:
     from ocrctl.core.fst.acceptors import read_fst as read_fst
     from ocrctl.core.hooks import Plugin as Plugin
     from ocrctl.core.hooks import hookimpl as hookimpl
+    from ocrctl.core.interaction.completer import Completer as Completer
     from ocrctl.core.joint.table import Table as Table
     from ocrctl.core.lattice import Lattice as Lattice
     from ocrctl.core.lessons import Lesson as Lesson

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ocrctl.core.files import correct_files
 from ocrctl.core.gate import gate, single_threshold
@@ -15,6 +16,9 @@ from ocrctl.core.pool import usable_cores
 from ocrctl.core.records import FieldResult, Result
 from ocrctl.core.settings import override_layers, read_layers
 from ocrctl.core.summary import Summary
+
+if TYPE_CHECKING:
+    from ocrctl.core.interaction.completer import Completer, Completers
 
 _HERE = Path()
 
@@ -55,11 +59,26 @@ class Profile:
 
         It is accepted if its confidence is at least 1 − `max_error`.
         """
-        name = self._plan.field_of(field)
-        if name is None:
-            raise self._plan.unknown_field(field)
+        name = self._named(field)
         result = self._plan.corrector(name).correct(value, _HERE)
         return gate(result, single_threshold(self._plan.max_error(name)))
+
+    def completer(
+        self,
+        field: str,
+        value: Any = None,
+        *,
+        keyboard: str | Mapping[str, Any] | None = "qwerty",
+        prior: Mapping[str, float] | None = None,
+        prior_share: float = 0.5,
+    ) -> "Completer":
+        """What proposes values for a field while a person types. `value` is its reading, as for `correct`, if any.
+
+        `keyboard` is `qwerty`, `azerty` or `qwertz`, an error model as a profile gives one, or None for a typist who
+        never slips. `prior` weighs values from outside, and takes `prior_share` of the belief from the constraint.
+        A value that cannot be read is an `InputError`.
+        """
+        return self._completers.make(self._named(field), value, keyboard, prior, prior_share)
 
     def correct_records(self, records: Iterable[Mapping[str, Any]], *, batch: bool = False) -> Iterator[Result]:
         """Correct a stream of records, in order and in constant memory.
@@ -93,6 +112,18 @@ class Profile:
         opened = Inputs(self._plan, as_names(inputs), input_format, field)
         written, listed = (None if name is None else os.fspath(name) for name in (output, changes))
         return correct_files(self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff)
+
+    def _named(self, field: str) -> str:
+        name = self._plan.field_of(field)
+        if name is None:
+            raise self._plan.unknown_field(field)
+        return name
+
+    @cached_property
+    def _completers(self) -> "Completers":
+        from ocrctl.core.interaction.completer import Completers  # numba is slow to import
+
+        return Completers(self._plan)
 
 
 def plan_of(profile: Profile) -> Plan:

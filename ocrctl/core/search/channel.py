@@ -45,6 +45,7 @@ class Channel:
         self._model = model
         self._constraint = constraint
         self._alphabet = constraint.acceptor.alphabet
+        self.codes = constraint.acceptor.arrays["alphabet"]
         self._symbols = {char: place + 2 for place, char in enumerate(self._alphabet)}
         self._spans: dict[str, tuple[int, int]] = {}
         dropped = np.array([[math.inf, math.inf, *(self._cost("", char) for char in self._alphabet)]], np.float32)

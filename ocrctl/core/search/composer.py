@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ocrctl.core.acceptor import Acceptor
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import ErrorModel
-from ocrctl.core.lattice import NOTHING, Lattice
+from ocrctl.core.lattice import Lattice
 from ocrctl.core.search.bounds import measure_cuts, measure_nodes, measure_offers, push_edits
 from ocrctl.core.search.channel import Channel
-from ocrctl.core.search.edits import compose_edits
+from ocrctl.core.search.edits import Edits, edits_of
 from ocrctl.core.search.explore import PLACE, Graph, Space, explore
 from ocrctl.core.search.jit import Array, announce, kernel
 from ocrctl.core.search.strings import Pool, best_strings, push_links, total_mass
 
 CELLS = 1 << 18
 SCOUTS, SCOUT_WIDTHS = 3, (9.0, 4.0)  # the cells a place, and the widths, of the first, narrow pass
-DONE, FULL, UNTABULATED = range(3)
+DONE, FULL = range(2)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,23 +73,31 @@ class Composer:
     """Finds the best strings of lattice ∘ error model ∘ constraint, composing only what the search visits."""
 
     def __init__(self, error_model: ErrorModel, constraint: Constraint) -> None:
-        announce(_search, "the search")
         self._channel = Channel(error_model, constraint)
-        arrays = constraint.acceptor.arrays
-        self._acceptor = tuple(arrays[name] for name in ("states", "arcs", "alphabet", "restarts"))
-        self._initial = float(arrays["initial"][0])
+        self._walker = Walker(constraint.acceptor)
 
     def search(self, lattice: Lattice, n: int, settings: SearchSettings, ceiling: float = math.inf) -> Matches:
         """Up to `n` strings, none of which costs more than `ceiling`."""
         scale = settings.constraint_weight  # the kernels count in the acceptor's own costs
+        edits = edits_of(lattice, self._channel, settings.hypothesis_weight / scale, settings.error_weight / scale)
+        return self._walker.search(edits, n, settings, ceiling)
+
+
+class Walker:
+    """Finds the best strings of any edit graph ∘ one acceptor."""
+
+    def __init__(self, acceptor: Acceptor) -> None:
+        announce(_search, "the search")
+        self._acceptor = tuple(acceptor.arrays[name] for name in ("states", "arcs", "restarts"))
+        self._initial = float(acceptor.arrays["initial"][0])
+
+    def search(self, edits: Edits, n: int, settings: SearchSettings, ceiling: float) -> Matches:
+        """As `Composer.search`. The graph's costs are weighted already, and it is used up."""
+        scale = settings.constraint_weight
         arguments: tuple[Any, ...] = (
-            lattice.arcs,
-            lattice.nodes,
-            *self._channel.tables,
+            *edits,
             *self._acceptor,
             *_memory.arrays,
-            settings.hypothesis_weight / scale,
-            settings.error_weight / scale,
             float(scale),
             ceiling / scale - self._initial,
             settings.beam / scale,
@@ -98,9 +107,6 @@ class Composer:
             max(n, 1),
         )
         outcome, chars, scores, least, mass = _search(*arguments)
-        if outcome == UNTABULATED:
-            self._channel.learn(lattice.arcs["label"].tolist())
-            return self.search(lattice, n, settings, ceiling)
         if not 0 < mass < math.inf:
             return Matches([], math.inf, outcome == DONE and not mass)
         least = (least + self._initial) * scale
@@ -115,15 +121,11 @@ class Composer:
 
 @kernel
 def _search(
-    lattice: Array,
-    length: int,
-    row_of: Array,
-    costs: Array,
-    rows: Array,
-    rules: Array,
+    heads: Array,
+    edges: Array,
+    places: Array,
     states: Array,
     arcs: Array,
-    alphabet: Array,
     restarts: Array,
     cells: Array,
     links: Array,
@@ -131,8 +133,6 @@ def _search(
     buckets: Array,
     prefixes: Array,
     members: Array,
-    hypothesis_weight: float,
-    error_weight: float,
     scale: float,
     ceiling: float,
     beam: float,
@@ -143,11 +143,7 @@ def _search(
 ) -> tuple[int, Array, Array, float, float]:
     """Every step of one search. The arguments are flat because numba takes tuples from Python slowly."""
     nothing = np.empty(0, np.int32), np.empty((0, 3))
-    for arc in lattice:
-        if arc["label"] >= len(row_of) or (arc["label"] != NOTHING and not row_of[arc["label"]]):
-            return UNTABULATED, nothing[0], nothing[1], np.inf, 0.0
-    tables = row_of, costs, rows, rules
-    heads, edges, places = compose_edits(lattice, length, tables, alphabet, hypothesis_weight, error_weight)
+    length = places[-1] + 1
     taken_off = push_edits(heads, edges)
     if taken_off == np.inf:
         return DONE, nothing[0], nothing[1], np.inf, 0.0
@@ -162,7 +158,7 @@ def _search(
     beams = np.zeros((length, 2), PLACE)
     beams["least"][:] = np.inf
     most = max(min(active, len(cells) // (8 * length)), 1)
-    graph = Graph(states, arcs, heads, edges, offers, nodes, beams, widths, np.empty(costs.shape[1], np.int64))
+    graph = Graph(states, arcs, heads, edges, offers, nodes, beams, widths, np.empty(heads.shape[1], np.int64))
     scouted = explore(space, graph, limit, 0.0, min(most, SCOUTS))[0]
     widths[0], widths[1] = width, ngram_width
     best, latest, count, full = explore(space, graph, min(limit, scouted + beam + 1e-4), beam, most)

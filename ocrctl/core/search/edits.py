@@ -4,15 +4,34 @@ Its edges are listed by (node, symbol), so that the search can meet each arc of 
 that writes several characters adds nodes of its own, numbered straight after its source, so no edge leads backwards.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ocrctl.core.lattice import NOTHING
+from ocrctl.core.lattice import NOTHING, Lattice
 from ocrctl.core.limits import RULE_LENGTH
-from ocrctl.core.search.channel import DROPPED
+from ocrctl.core.search.channel import DROPPED, Channel
 from ocrctl.core.search.jit import Array, inner, kernel
 from ocrctl.core.search.tables import EPSILON, OTHER
 
 EDGE = np.dtype([("next", "i4"), ("target", "u4"), ("char", "i4"), ("cost", "f4")])
+
+
+class Edits(NamedTuple):
+    """An edit graph, from node 0 to its last."""
+
+    heads: Array  # the first edge of each [node, symbol], or -1
+    edges: Array
+    places: Array  # for each node, how far it has read
+
+
+def edits_of(lattice: Lattice, channel: Channel, hypothesis_weight: float, error_weight: float) -> Edits:
+    weights = float(hypothesis_weight), float(error_weight)
+    while True:
+        edits = Edits(*_if_tabulated(lattice.arcs, lattice.nodes, *channel.tables, channel.codes, *weights))
+        if len(edits.heads):
+            return edits
+        channel.learn(lattice.arcs["label"].tolist())
 
 
 @kernel
@@ -123,3 +142,22 @@ def compose_edits(
             count = _add(heads, edges, count, here, symbol, there, alphabet[symbol - 2], cost)
             here, cost = there, 0.0
     return heads, edges, places
+
+
+@kernel
+def _if_tabulated(
+    arcs: Array,
+    nodes: int,
+    row_of: Array,
+    costs: Array,
+    rows: Array,
+    rules: Array,
+    alphabet: Array,
+    hypothesis_weight: float,
+    error_weight: float,
+) -> tuple[Array, Array, Array]:
+    """`compose_edits`, or a graph with no nodes if the tables lack a character of the lattice."""
+    for arc in arcs:
+        if arc["label"] >= len(row_of) or (arc["label"] != NOTHING and not row_of[arc["label"]]):
+            return np.empty((0, 0), np.int32), np.empty(0, EDGE), np.empty(0, np.int64)
+    return compose_edits(arcs, nodes, (row_of, costs, rows, rules), alphabet, hypothesis_weight, error_weight)

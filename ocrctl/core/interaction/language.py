@@ -1,0 +1,83 @@
+"""One weighted language, searched for the values that fit some keys, with a reading or without."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from ocrctl.core.constraint import Constraint
+from ocrctl.core.contracts import ErrorModel
+from ocrctl.core.folding import fold
+from ocrctl.core.interaction.product import no_reading, product
+from ocrctl.core.lattice import Lattice
+from ocrctl.core.search.bounds import push_edits
+from ocrctl.core.search.channel import Channel
+from ocrctl.core.search.composer import Matches, SearchSettings, Walker
+from ocrctl.core.search.edits import Edits, edits_of
+from ocrctl.core.search.tables import OTHER
+
+PAIR_WIDTH, KEYS_WIDTH = 13.0, 19.0  # of the product: with a reading, and with keys alone, which may slip thrice
+FIRST_TRY = 300  # beginnings of each length; more only if they lead to too few values
+NOTHING_FOUND = Matches([], math.inf, True)
+
+
+class Steady:
+    """A typist who never slips, but may leave out capitals and accents."""
+
+    def probability(self, read: str, written: str, /) -> float:
+        return 1.0 if read == written else 0.5 if fold(read) == fold(written) else 0.0
+
+    def rules(self) -> Iterable[tuple[str, str, float]]:
+        return ()
+
+
+STEADY = Steady()
+
+
+class Seen(NamedTuple):
+    """A reading as one language sees it."""
+
+    edits: Edits
+    """Pushed, so that its best path costs nothing."""
+    cost: float
+    """What that path cost before."""
+
+
+class Language:
+    """An acceptor, with the tables of the field's error model and of each keyboard over its alphabet."""
+
+    def __init__(self, constraint: Constraint, error_model: ErrorModel) -> None:
+        self._constraint, acceptor = constraint, constraint.acceptor
+        self._misreadings = Channel(error_model, constraint)
+        self._keyboards: dict[int, tuple[ErrorModel, Channel]] = {}
+        self._walker = Walker(acceptor)
+        self._has_other = bool((acceptor.arrays["arcs"]["symbol"] == OTHER).any())
+        self._unread = Seen(no_reading(acceptor.arrays["alphabet"]), 0.0)
+
+    def see(self, lattice: Lattice, settings: SearchSettings) -> Seen:
+        edits = edits_of(lattice, self._misreadings, settings.hypothesis_weight, settings.error_weight)
+        return Seen(edits, push_edits(edits.heads, edits.edges))
+
+    def search(
+        self, seen: Seen | None, typed: str, keyboard: ErrorModel, n: int, settings: SearchSettings, ceiling: float
+    ) -> Matches:
+        """The best strings that begin as `typed` was meant to. Their costs leave out the reading's own `cost`."""
+        keys = edits_of(Lattice.from_text(typed), self._channel(keyboard), 1.0, 1.0)
+        reading, width = (self._unread, KEYS_WIDTH) if seen is None else (seen, PAIR_WIDTH)
+        found = NOTHING_FOUND
+        for active in (FIRST_TRY, 30 * FIRST_TRY):
+            if (both := product(reading.edits, keys, width, self._has_other)) is None:
+                break
+            found = self._walker.search(both, n, replace(settings, active=active), ceiling)
+            if found.best or seen is not None:
+                break
+        return found
+
+    def _channel(self, keyboard: ErrorModel) -> Channel:
+        if id(keyboard) not in self._keyboards:
+            # A typed separator that the language can spell is meant: JEAN and a space is not the start of JEANNE.
+            known = self._constraint.acceptor.alphabet
+            formatting = "".join(char for char in self._constraint.separators if char not in known)
+            plain = Constraint(self._constraint.acceptor, folded=self._constraint.folded, separators=formatting)
+            self._keyboards[id(keyboard)] = keyboard, Channel(keyboard, plain)
+        return self._keyboards[id(keyboard)][1]

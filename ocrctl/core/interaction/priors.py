@@ -1,0 +1,48 @@
+"""Weights from outside, as a language of their own."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from numbers import Real
+
+from ocrctl.core import limits
+from ocrctl.core.builder import AcceptorBuilder
+from ocrctl.core.constraint import Constraint
+from ocrctl.core.errors import InputError
+from ocrctl.core.field import Field
+from ocrctl.core.folding import fold
+from ocrctl.core.interaction.language import Language
+
+
+class Prior:
+    """Some values with their weights, matched in the way that the field's constraint matches its own."""
+
+    def __init__(self, weights: Mapping[str, float], field: Field) -> None:
+        own, heaviest = field.constraint, max(weights.values())
+        self.spellings: dict[str, str] = {}
+        strings: dict[str, float] = defaultdict(float)
+        for value in sorted(weights, key=lambda value: -weights[value]):
+            string = fold(value) if own.folded else value
+            string = "".join(char for char in string if char not in own.separators or char in own.acceptor.alphabet)
+            strings[string] += max(weights[value] / heaviest, 1e-30)
+            self.spellings.setdefault(string, value)
+        builder = AcceptorBuilder()
+        builder.final(end := builder.state())
+        builder.values(0, end, strings)
+        listed = Constraint(builder.build(own.acceptor.alphabet), folded=own.folded, separators=own.separators)
+        self.language = Language(listed, field.error_model)
+
+
+def checked_weights(prior: object) -> dict[str, float]:
+    """The values of a prior that weigh anything."""
+    if not isinstance(prior, Mapping):
+        raise InputError("the prior must map values to weights")
+    weights: dict[str, float] = defaultdict(float)
+    for value, weight in prior.items():
+        if not isinstance(value, str) or len(value) > limits.FIELD_LENGTH:
+            raise InputError(f"each value of the prior must be text of at most {limits.FIELD_LENGTH:,} characters")
+        if not isinstance(weight, Real) or not 0 <= weight < 1e300:
+            raise InputError("each weight of the prior must be a finite number, and not negative")
+        if weight and value.strip():
+            weights[unicodedata.normalize("NFC", value.strip())] += float(weight)
+    return weights
