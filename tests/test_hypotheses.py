@@ -40,3 +40,14 @@ def test_the_ctc_lattice_sums_the_alignments(seed):
         expected["".join(classes[each] for each, _ in itertools.groupby(path))] += chances[range(7), path].prod()
     found = strings_of(ctc.build(ctc.Options(keep=64))(Reading("", ctc=chances, classes=classes)))
     assert {string: found.get(string, 0) for string in expected} == pytest.approx(expected, abs=0.01)
+
+
+def test_a_rare_name_survives_better_in_ctc_frames_than_in_alternatives(forms):
+    slots = [[(char, 1.0)] for char in "SMITH"]
+    slots[2] = [("Y", 0.95), ("I", 0.05)]
+    classes = ["", *"SMITHY"]
+    frames = np.array([[dict(slot).get(char, 0.0) for char in classes] for slot in slots])
+    assert forms.correct("surname", Reading("SMYTH", slots)).value == "SMITH"
+    framed = forms.correct("surname", Reading("SMYTH", ctc=frames, classes=classes))
+    chances = dict([(framed.value, framed.confidence), *framed.alternatives])
+    assert chances["SMYTH"] > 0.3

@@ -30,6 +30,9 @@ class Lattice:
     recognized: bool = False
     """As in its reading. The host sets this, and `doubt`."""
     doubt: str | None = None
+    in_context: bool = False
+    """Whether each character was judged beside its neighbours, as a CTC network judges them. Its probabilities then
+    hold most of the recognizer's slips already, and some knowledge of spelling."""
 
     @classmethod
     def from_text(cls, text: str) -> "Lattice":

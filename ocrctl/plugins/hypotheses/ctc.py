@@ -7,6 +7,7 @@ likely to, and a prefix beam search sums the alignments inside each piece.
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +32,7 @@ def build(options: Options) -> HypothesisBuilder:
         inked = reading.ctc[:, [bool(char) for char in reading.classes]]
         cuts = np.flatnonzero((inked[:-1] * inked[1:]).sum(axis=1) < SPAN) + 1
         slots = [_strings(piece, reading.classes, options) for piece in np.split(reading.ctc, cuts)]
-        return Lattice.from_slots([slot for slot in slots if len(slot) > 1 or slot[0][0]])
+        return replace(Lattice.from_slots([slot for slot in slots if len(slot) > 1 or slot[0][0]]), in_context=True)
 
     return lattice
 

@@ -16,6 +16,7 @@ ONE_LENGTH = 0.1  # the chance that such text has a given length
 LONG = 15  # from this length on, the beginnings of a shorter form can crowd the right one out of `width`
 FEW = 30  # beginnings of each length, when searching again with no width
 RIGHT_AS_READ = 0.2  # of what lies outside the language, the share that was read rightly
+ERRORS_IN_CONTEXT, CONSTRAINT_IN_CONTEXT = 1.5, 0.65  # multiply those weights, so that nothing counts twice
 
 
 class Options(PluginOptions):
@@ -41,7 +42,7 @@ class Options(PluginOptions):
 class Wfst:
     def __init__(self, options: Options) -> None:
         self._n, self._change, self._leave = options.n, options.change, options.leave_weight
-        self._settings = SearchSettings(
+        plain = SearchSettings(
             hypothesis_weight=options.hypothesis_weight,
             error_weight=options.error_weight,
             constraint_weight=options.constraint_weight,
@@ -49,17 +50,24 @@ class Wfst:
             width=options.beam + 5 if options.width is None else options.width,
             ngram_width=options.beam,
         )
+        in_context = replace(
+            plain,
+            error_weight=plain.error_weight * ERRORS_IN_CONTEXT,
+            constraint_weight=plain.constraint_weight * CONSTRAINT_IN_CONTEXT,
+        )
+        self._settings = plain, in_context
 
     def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> list[Candidate]:
         constraint, read = field.constraint, lattice.text.strip()
+        settings = self._settings[lattice.in_context]
         if candidates and candidates[0].value != read:  # an earlier postprocessor has spoken
             read = candidates[0].value
             lattice = Lattice.from_slots([[(each.value, max(each.confidence, 1e-9)) for each in candidates]])
-        outside_cost = self._outside_cost(lattice, constraint)
-        n, ceiling = max(self._n, 5), outside_cost + self._settings.beam
-        found = checked_search(lattice, field, n, self._settings, ceiling)
+        outside_cost = _outside_cost(lattice, constraint, settings)
+        n, ceiling = max(self._n, 5), outside_cost + settings.beam
+        found = checked_search(lattice, field, n, settings, ceiling)
         if found.cost > outside_cost and len(read) >= LONG:
-            again = checked_search(lattice, field, n, replace(self._settings, width=math.inf, active=FEW), ceiling)
+            again = checked_search(lattice, field, n, replace(settings, width=math.inf, active=FEW), ceiling)
             found = min(found, again, key=lambda each: each.cost)
 
         inside = _share(found.cost, outside_cost)
@@ -90,14 +98,15 @@ class Wfst:
             best[2] = doubt_about_number(best[0], lattice)
         return list(map(Candidate._make, ranked[: self._n]))
 
-    def _outside_cost(self, lattice: Lattice, constraint: Constraint) -> float:
-        """The cost of the rival that always competes: that the field holds nothing that the constraint knows."""
-        if not constraint.outside:
-            return math.inf
-        alphabet = max(len(constraint.acceptor.alphabet) + 2, LEAST_ALPHABET)
-        random_text = len(lattice.text) * math.log(alphabet) - math.log(constraint.outside * ONE_LENGTH)
-        # All the lattice's paths count here. Unweighted, their probabilities sum to 1.
-        return self._settings.constraint_weight * random_text + (self._settings.hypothesis_weight - 1) * lattice.cost
+
+def _outside_cost(lattice: Lattice, constraint: Constraint, settings: SearchSettings) -> float:
+    """The cost of the rival that always competes: that the field holds nothing that the constraint knows."""
+    if not constraint.outside:
+        return math.inf
+    alphabet = max(len(constraint.acceptor.alphabet) + 2, LEAST_ALPHABET)
+    random_text = len(lattice.text) * math.log(alphabet) - math.log(constraint.outside * ONE_LENGTH)
+    # All the lattice's paths count here. Unweighted, their probabilities sum to 1.
+    return settings.constraint_weight * random_text + (settings.hypothesis_weight - 1) * lattice.cost
 
 
 def _share(cost: float, rival: float) -> float:
