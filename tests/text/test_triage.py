@@ -4,7 +4,7 @@ import pytest
 
 import ocrctl
 
-GOOD = "The committee met on 12/3/1901, and the mayor's report (No. 17-B) was read."
+GOOD = "The committee met on 12/3/1901, and the mayor's report (No. kt7731-B) was read."
 CORRECTABLE = "The cornmittee met on Monday, and tbe report of the mayor was read."
 GARBAGE = "Tbe ^~ rnii xq ll1e ■ wcre the tlio"
 
