@@ -36,8 +36,9 @@ def test_decomposed_accents_match():
     assert revised(unicodedata.normalize("NFD", "cié Roma"), words={"cié": "de"}) == "de Roma"
 
 
-def test_a_field_takes_a_table(write):
-    result = profile(path=write("t.csv", "read,written\nLev,Ley\n"), confidence=0.5).correct("text", "Lev 19")
+@pytest.mark.parametrize("table", ["read,written\nLev,Ley\n", "read, written\nLev, Ley\n", "Read\tWritten\nLev\tLey"])
+def test_a_field_takes_a_table(write, table):
+    result = profile(path=write("t.csv", table), confidence=0.5).correct("text", "Lev 19")
     assert (result.value, result.confidence) == ("Ley 19", pytest.approx(0.5, abs=0.01))
 
 

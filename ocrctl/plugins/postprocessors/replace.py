@@ -114,7 +114,10 @@ def _problem(read: str, written: str) -> str | None:
 
 
 def _read(path: Path) -> dict[str, str]:
-    rows = ((line, [cell.strip() for cell in cells]) for line, cells in read_rows(path) if any(cells))
+    found = list(read_rows(path))
+    if found and len(found[0][1]) == 1:  # rows like `Lev, Ley` pass for one value each, as `SMITH, JOHN` is
+        found = list(read_rows(path, delimiter=","))
+    rows = ((line, [cell.strip() for cell in cells]) for line, cells in found if any(cells))
     header = [name.lower() for name in next(rows, (0, []))[1]]
     if not {"read", "written"} <= set(header):
         raise ProfileError(f"{path}: the first line must name the columns 'read' and 'written'")
