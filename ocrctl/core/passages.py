@@ -44,6 +44,8 @@ class Change(NamedTuple):
     """The probability that `after` is right."""
     doubt: str | None = None
     """A reason to have a person look. With one, `after` may be the text as it was, which only marks it."""
+    rivals: Sequence[tuple[str, float]] = ()
+    """Other texts for the same stretch, with their probabilities. The next reviser finds them in a `Word`."""
 
 
 def apply_changes(text: str, changes: Iterable[Change]) -> str:

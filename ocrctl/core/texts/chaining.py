@@ -9,9 +9,16 @@ from ocrctl.core.passages import Change, Passage, Word, apply_changes
 
 
 def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
-    """The passage after some changes. What the engine said of a word is dropped if a change touches it."""
+    """The passage after some changes. What the engine said of a word gives way to the rivals of a change to it."""
     made = [change for change in changes if change.after != passage.text[change.start : change.end]]
-    return Passage(apply_changes(passage.text, made), tuple(_kept(passage.words, made))) if made else passage
+    if not made:
+        return passage
+    words = list(_kept(passage.words, made))
+    for change, shift in zip(made, _shifts(made), strict=False):
+        if change.rivals and change.after:
+            start = change.start + shift
+            words.append(Word(start, start + len(change.after), change.confidence, change.rivals))
+    return Passage(apply_changes(passage.text, made), tuple(sorted(words, key=lambda word: word.start)))
 
 
 def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> list[Change]:

@@ -82,7 +82,7 @@ def _words(text: str, slots: Sequence[Sequence[tuple[str, float]]]) -> list[Word
 
 def _checked(text: str, changes: Sequence[Change]) -> list[Change]:
     listed, done = list(changes), 0
-    for start, end, after, confidence, _ in listed:
+    for start, end, after, confidence, *_ in listed:
         if not (done <= start < end <= len(text) and 0 <= confidence <= 1 + 1e-9):
             raise ValueError("changes must be in order, not overlap, and have a confidence from 0 to 1")
         if after.count("\n") != text.count("\n", start, end):
@@ -94,7 +94,7 @@ def _checked(text: str, changes: Sequence[Change]) -> list[Change]:
 def _result(text: str, changes: Sequence[Change], doubt: str | None) -> FieldResult:
     revisions = tuple(
         Revision(start, end, text[start:end], after, rounded(confidence), "review" if own else "accepted", own)
-        for start, end, after, confidence, own in changes
+        for start, end, after, confidence, own, _ in changes
         if own or after != text[start:end]
     )
     confidence = rounded(prod(each.confidence for each in revisions))

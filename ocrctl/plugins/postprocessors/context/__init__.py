@@ -1,55 +1,45 @@
-"""Corrects running text."""
+"""Corrects running text through a noisy channel: the likeliest words under the error model and a word bigram.
 
-from collections.abc import Sequence
-from functools import lru_cache
+`layout` finds the words of a text and the runs that may be one. `finder` and `search` give each its candidates, and
+`lattice` makes edges of them. `weighing` gives each edge its probability, and `rewriting` turns the likely ones into
+changes. Before a run, `studying` adapts all that to the collection. `reviser` leads the way.
+"""
 
-from ocrctl import Change, Field, Passage, PluginOptions, ProfilePaths
-from ocrctl.plugins.postprocessors.context.bigrams import counted_pairs, shipped_pairs
-from ocrctl.plugins.postprocessors.context.channel import Channel, Prior
-from ocrctl.plugins.postprocessors.context.collection import Collection
-from ocrctl.plugins.postprocessors.context.finder import Finder
-from ocrctl.plugins.postprocessors.context.lattice import build_lattice
-from ocrctl.plugins.postprocessors.context.layout import lay_out
-from ocrctl.plugins.postprocessors.context.rewriting import changes_of
-from ocrctl.plugins.postprocessors.context.studying import study
-from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
-from ocrctl.plugins.postprocessors.context.weighing import weigh
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ocrctl import Candidate, Change, Field, Lattice, Passage, PluginOptions, ProfilePaths
+from ocrctl.plugins.postprocessors.context.reviser import Reviser
 
 
 class Options(PluginOptions):
     language: str = "en"
+    """It chooses the shipped bigrams and the words that elide. Text that is plainly in another is left alone."""
     ngrams: ProfilePaths | None = None
+    """Tables of `value,count` from text like yours. A value is a pair of words, such as `of the`, or one word."""
 
 
 class Context:
-    def __init__(self, options, collection=None):
-        self.options, self.collection = options, collection
-        self.start = lru_cache(None)(self._start)
-
-    def _start(self, field):
-        vocabulary = Vocabulary(field.constraint.entries(), self.options.language)
-        prior = Prior(field.error_model, vocabulary.alphabet)
-        pairs = shipped_pairs(self.options.language, vocabulary), counted_pairs(self.options.ngrams or (), vocabulary)
-        return Collection(Finder(vocabulary, Channel(prior)), *pairs), prior
+    def __init__(self, options: Options) -> None:
+        language = re.split("[-_]", options.language.lower())[0]
+        self._reviser = cache(lambda field: Reviser(field, language, options.ngrams or []))
 
     def revise(self, passage: Passage, field: Field, /) -> Sequence[Change]:
-        collection = self.collection or self.start(field)[0]
-        layout = lay_out(passage.text, collection.vocabulary)
-        if not layout.reads:
-            return []
-        lattice = build_lattice(layout, collection)
-        return changes_of(lattice, weigh(lattice, collection).chances, collection)
+        return self._reviser(field).revise(passage)
 
-    def study(self, passages, field, /):
-        start, prior = self.start(field)
-        layouts = [own for passage in passages if (own := lay_out(passage.text, start.vocabulary)).reads]
-        return Context(self.options, study(layouts, start, prior)) if layouts else self
+    def study(self, passages: Sequence[Passage], field: Field, /) -> Reviser:
+        return self._reviser(field).studied(passages)[0]
 
-    def learn(self, passages, truths, field, folder, /):
-        return {}
+    def learn(
+        self, passages: Sequence[Passage], truths: Sequence[str] | None, field: Field, folder: Path, /
+    ) -> Mapping[str, Any]:
+        return self._reviser(field).learn(passages, truths, folder)
 
-    def __call__(self, lattice, candidates, field, /):
-        return candidates
+    def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> Sequence[Candidate]:
+        return self._reviser(field).candidates(lattice, candidates)
 
 
 def build(options: Options) -> Context:

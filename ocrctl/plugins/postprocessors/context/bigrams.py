@@ -1,5 +1,6 @@
 """Tables of word pairs, as sparse rows over the vocabulary."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +9,6 @@ import numpy as np
 
 from ocrctl import ProfileError, cached, read_lexicon
 from ocrctl.plugins.postprocessors.context.trie import Array
-from ocrctl.plugins.postprocessors.context.tune import T
 from ocrctl.plugins.postprocessors.context.vocabulary import SOURCES, UNKNOWN, Vocabulary
 from ocrctl.prose.shipped import book_bigrams
 
@@ -28,7 +28,9 @@ class Pairs(NamedTuple):
         keys, places = np.unique(firsts.astype(np.int64) * size + seconds, return_inverse=True)
         totals = np.stack([np.bincount(side, counts, size) for side in (firsts, seconds)], axis=1)
         starts = np.searchsorted(keys, np.arange(size + 1) * size).astype(np.int32)
-        return cls(starts, (keys % size).astype(np.int32), np.bincount(places, counts).astype("f4"), totals.astype("f4"))
+        return cls(
+            starts, (keys % size).astype(np.int32), np.bincount(places, counts).astype("f4"), totals.astype("f4")
+        )
 
     def plus(self, firsts: Array, seconds: Array, counts: Array) -> "Pairs":
         size = len(self.totals)
@@ -44,6 +46,23 @@ def counted_pairs(paths: Sequence[Path], vocabulary: Vocabulary) -> Pairs:
     return Pairs(**cached(f"the bigrams in {paths[0].name}", sources, lambda: _read(paths, vocabulary)._asdict()))
 
 
+def counted_words(paths: Sequence[Path]) -> dict[str, float]:
+    """The rows of the user's tables that have a single word."""
+
+    def build() -> Mapping[str, Array]:
+        words: dict[str, float] = defaultdict(float)
+        for path in paths:
+            for value, count in read_lexicon(path).items():
+                if len(value.split()) == 1:
+                    words[value.lower()] += count
+        return {"words": np.frombuffer("\n".join(words).encode(), np.uint8), "counts": np.array([*words.values()])}
+
+    if not paths:
+        return {}
+    arrays = cached(f"the words in {paths[0].name}", [*SOURCES, *paths], build)
+    return dict(zip(arrays["words"].tobytes().decode().split(), arrays["counts"].tolist(), strict=True))
+
+
 def shipped_pairs(language: str, vocabulary: Vocabulary) -> Pairs:
     """The language's commonest pairs, if they ship, counted in units of the rarest. `totals` includes the others."""
     path = book_bigrams(language)
@@ -55,7 +74,8 @@ def shipped_pairs(language: str, vocabulary: Vocabulary) -> Pairs:
         totals = pairs.totals / unit + TAIL * kinds
         return pairs._replace(counts=pairs.counts / unit, totals=totals.astype("f4"))._asdict()
 
-    return Pairs(**(cached(f"the bigrams of '{language}'", [*SOURCES, path, vocabulary.digest], build) if path else build()))
+    sources = [*SOURCES, path, vocabulary.digest]
+    return Pairs(**(cached(f"the bigrams of '{language}'", sources, build) if path else build()))
 
 
 def _read(paths: Iterable[Path], vocabulary: Vocabulary, unlisted: bool = True) -> Pairs:

@@ -12,10 +12,14 @@ from ocrctl import ErrorModel, fold
 from ocrctl.plugins.postprocessors.context.edits import RULE_LENGTH, Edit
 from ocrctl.plugins.postprocessors.context.search import LIKELY_LOWER, LIKELY_UPPER, LOWER, RULE, UPPER
 from ocrctl.plugins.postprocessors.context.trie import SPACE, Array, code_points, symbols_of
-from ocrctl.plugins.postprocessors.context.tune import T
 
 OTHER_CASE = 1.0  # what it costs that a first letter was written in the other case than it was read in
 LEAST = 0.05  # that any edit costs; only a right reading is free
+CASE_SLIP = 3.0  # the most that the right letter costs in the wrong case
+DEAREST_RULE = 11.0
+STRENGTH = 300  # the sightings of each letter that the field's error model is worth, beside the collection's
+DISCOUNT = 0.5  # taken off the count of each edit, so that a lone guess does not vouch for itself
+CLEANEST = 0.3  # the least by which a clean collection multiplies the model's chances of an error
 WORD_LENGTH = 5
 
 
@@ -45,8 +49,8 @@ class Channel:
         common = prior.alphabet[1:13]
         seen = sum(self._totals[char] for char in common)
         wrong = seen - sum(self._counts.get((char, char), 0.0) for char in common)
-        wrong = (wrong + T.strength * prior.wrong) / (seen + T.strength)
-        self._scale = min(max(wrong / max(prior.wrong, 1e-6), T.least_scale), 1.0)
+        wrong = (wrong + STRENGTH * prior.wrong) / (seen + STRENGTH)
+        self._scale = min(max(wrong / max(prior.wrong, 1e-6), CLEANEST), 1.0)
         self.noise = 1 - (1 - max(wrong, prior.wrong * self._scale, 1e-4)) ** WORD_LENGTH
         """The share of words that it misreads."""
 
@@ -64,8 +68,8 @@ class Channel:
         prior = self._prior.rules.get((read, written), 0.0) if several else self._prior.chance(read, written)
         count = self._counts.get((read, written), 0.0)
         if read != written:
-            prior, count = prior * self._scale, max(count - T.discount, 0.0)
-        return (count + T.strength * prior) / (self._totals.get(written, 0.0) + T.strength)
+            prior, count = prior * self._scale, max(count - DISCOUNT, 0.0)
+        return (count + STRENGTH * prior) / (self._totals.get(written, 0.0) + STRENGTH)
 
     def encode(self, reads: Sequence[str]) -> tuple[Array, Array, tuple[Array, ...]]:
         """Some readings as rows of the tables, their borders, and the tables in the order that `search` takes them."""
@@ -90,12 +94,12 @@ class Channel:
     def _row(self, read: str) -> Array:
         """For each case and each letter, the cost of reading it as this character."""
         counts = np.array([self._counts.get((read, char), 0.0) for char in self._prior.written])
-        counts = np.maximum(counts - T.discount, 0) + T.strength * self._scale * self._prior.row(read)
-        chances = np.maximum(counts / (self._written_totals + T.strength), 1e-12)
+        counts = np.maximum(counts - DISCOUNT, 0) + STRENGTH * self._scale * self._prior.row(read)
+        chances = np.maximum(counts / (self._written_totals + STRENGTH), 1e-12)
         lower, upper = np.maximum(-np.log(chances / self._right(read)), LEAST).reshape(2, -1)
         row = _by_case(lower, upper)
         if (own := self._prior.alphabet.find(read.lower())) >= 0:
-            row[:, own] = np.minimum(row[:, own], T.case_slip)
+            row[:, own] = np.minimum(row[:, own], CASE_SLIP)
             row[[UPPER if read.isupper() else LOWER, LIKELY_LOWER, LIKELY_UPPER], own] = 0
             if read.isupper():  # capitals are often printed without their accents
                 row[np.ix_([UPPER, LIKELY_UPPER], self._prior.accented(read.lower()))] = 0
@@ -112,7 +116,7 @@ class Channel:
             if read != written and 1 < max(lengths) <= RULE_LENGTH and read and letters.issuperset(written.lower()):
                 pair, case = costs[read, written.lower()], int(written[:1].isupper())
                 pair[case] = min(pair[case], self._cost(read, written))
-        return {edit: _by_case(*np.array(costs[edit])) for edit in sorted(costs) if min(costs[edit]) < 11}
+        return {edit: _by_case(*np.array(costs[edit])) for edit in sorted(costs) if min(costs[edit]) < DEAREST_RULE}
 
     def _rule_tables(self) -> tuple[Array, Array]:
         rows = [

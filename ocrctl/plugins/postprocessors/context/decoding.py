@@ -5,6 +5,9 @@ import numpy as np
 from ocrctl import kernel
 from ocrctl.plugins.postprocessors.context.trie import Array
 
+UNLISTED, MOST_UNLISTED = 0.6, 0.4  # a pair that the book lacks has this share of its expected count, up to this count
+STRENGTH, DISCOUNT = 50.0, 0.8
+
 
 @kernel
 def lifts(
@@ -15,10 +18,6 @@ def lifts(
     book: tuple[Array, Array, Array, Array],
     book_total: float,
     own: tuple[Array, Array, Array, Array],
-    strength: float,
-    discount: float,
-    unseen: float,
-    cap: float,
 ) -> Array:
     """For each pair of words, the logarithm of how much likelier the second is after the first than anywhere.
 
@@ -35,14 +34,14 @@ def lifts(
         if book_total:
             expected = (book[3][first, 0] + 5) * (book[3][second, 1] + 5) / book_total
             count = _count(book[0], book[1], book[2], first, second)
-            lift = count / expected if count else unseen / (1 + expected * unseen / cap)
+            lift = count / expected if count else UNLISTED / (1 + expected * UNLISTED / MOST_UNLISTED)
         total = own[3][first, 0]
         if total:
             count, kinds = _count(own[0], own[1], own[2], first, second), own[0][first + 1] - own[0][first]
             if counted[pair] and count >= 1:
                 count, total, kinds = count - 1, total - 1, kinds - (count < 2)
-            spare = discount * kinds + strength
-            lift = (max(count - discount, 0) / chances[second] + spare * lift) / (total + strength)
+            spare = DISCOUNT * kinds + STRENGTH
+            lift = (max(count - DISCOUNT, 0) / chances[second] + spare * lift) / (total + STRENGTH)
         found[pair] = np.log(lift)
     return found
 

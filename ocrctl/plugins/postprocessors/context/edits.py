@@ -79,7 +79,9 @@ def aligned_spans(read: str, truth: str) -> Iterator[tuple[int, int, str]]:
     start = first = 0
     for block in [*blocks.as_matching_blocks()]:
         yield from _aligned_stretch(truth, seen[start : block.a], meant[first : block.b])
-        for token, right in zip(seen[block.a : block.a + block.size], meant[block.b : block.b + block.size], strict=True):
+        for token, right in zip(
+            seen[block.a : block.a + block.size], meant[block.b : block.b + block.size], strict=True
+        ):
             yield token.start, token.end, right.text
         start, first = block.a + block.size, block.b + block.size
 

@@ -18,7 +18,6 @@ from ocrctl.plugins.postprocessors.context.search import (
     search,
 )
 from ocrctl.plugins.postprocessors.context.trie import Array
-from ocrctl.plugins.postprocessors.context.tune import T
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 from ocrctl.prose.tokens import in_capitals
 
@@ -31,13 +30,20 @@ READING = np.dtype(
         ("initial", "i4"),
         ("length", "i4"),
         ("mixed", "?"),  # whether it has capitals where no word has them
+        ("odd", "?"),  # whether it has more than letters
+        ("plural", "?"),  # whether it is a listed word and an s
+        ("elided", "?"),
         ("spelling", "f4"),  # its cost as an unlisted word
         ("garbled", "f4"),
         ("own", "f4"),  # about what it costs as read
         ("candidates", CANDIDATE, (KEPT,)),
     ]
 )
-REMEMBERED = 200_000  # readings
+REMEMBERED = 150_000  # readings
+MARGIN, JOINED_MARGIN = 5.0, 2.0  # how much more than the reading a candidate may cost, out of context
+WIDTH = 9.0  # of the search's beam
+UNLISTED = 4.5  # what it costs that a word is in no list, beside its spelling
+MIXED = 3.0  # and that it has capitals in odd places
 _NAME = re.compile(r"(?:Mc|Mac|De|Di|Du|La|Le|Van|Fitz)[A-Z](?:[a-z]+|[A-Z]+)|[A-Z]+s|(?:[A-Z]?[a-z]{3,}){2,}")
 
 
@@ -56,12 +62,13 @@ class Finder:
         new = [read for read in reads if read not in known]
         if words := [read for read in new if read not in parts]:
             table = self._looks(words)
-            self._search(words, table, table["own"] + T.margin, known)
+            self._search(words, table, table["own"] + MARGIN, known)
         if runs := [read for read in new if read in parts]:
             pieces = np.frombuffer(b"".join([known[word] for read in runs for word in parts[read]]), READING)
             best = np.minimum(pieces["own"], pieces["candidates"]["total"][:, 0])
             apart = np.add.reduceat(best, np.cumsum([0, *(len(parts[read]) for read in runs[:-1])]))
-            self._search(runs, self._looks(runs), apart + [T.jmargin + 4 * (" " not in read) for read in runs], known)
+            margins = [JOINED_MARGIN if " " in read else MARGIN for read in runs]
+            self._search(runs, self._looks(runs), apart + margins, known)
         return np.frombuffer(b"".join([known[read] for read in reads]), READING)
 
     def candidates(self, reads: Sequence[str], shapes: Array, ceilings: Array, trie: Mapping[str, Array]) -> Array:
@@ -70,7 +77,9 @@ class Finder:
         found["first"], found["second"], found["total"] = NONE, NONE, math.inf
         if reads:
             text, borders, tables = self.channel.encode(reads)
-            search(text, borders, CASES[shapes], ceilings.astype(float), T.width, trie["nodes"], trie["ends"], *tables, found)
+            search(
+                text, borders, CASES[shapes], ceilings.astype(float), WIDTH, trie["nodes"], trie["ends"], *tables, found
+            )
         return found
 
     def _search(self, reads: list[str], table: Array, ceilings: Array, known: dict[str, bytes]) -> None:
@@ -85,7 +94,11 @@ class Finder:
         table["initial"], table["length"] = [ord(word[0]) for word in lowered], list(map(len, reads))
         table["spelling"], table["garbled"] = vocabulary.spelling_costs(lowered)
         listed = np.where(table["word"] == NONE, math.inf, -np.log(vocabulary.chances[table["word"]]))
-        table["own"] = np.minimum(listed + T.mixed * table["mixed"], np.minimum(table["spelling"], table["garbled"]) + 5)
+        unlisted = np.minimum(table["spelling"], table["garbled"]) + UNLISTED
+        table["own"] = np.minimum(listed + MIXED * table["mixed"], unlisted)
+        table["plural"] = [len(word) > 4 and word[-1] == "s" and word[:-1] in vocabulary.index for word in lowered]
+        table["odd"] = [not word.replace("'", "").isalpha() for word in lowered]
+        table["elided"] = [word[-1] == "'" for word in lowered]
         return table
 
 

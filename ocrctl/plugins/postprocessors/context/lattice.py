@@ -5,175 +5,192 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrctl.plugins.postprocessors.context.collection import Collection, lexis_trie
-from ocrctl.plugins.postprocessors.context.finder import CAPITALS, SMALL, TITLE
-from ocrctl.plugins.postprocessors.context.layout import FIXED, HYPHENATED, PLAIN, WIDENED, Layout
-from ocrctl.plugins.postprocessors.context.search import NONE
+from ocrctl.plugins.postprocessors.context.collection import RARE, Collection, Usage
+from ocrctl.plugins.postprocessors.context.engine import Hints
+from ocrctl.plugins.postprocessors.context.finder import CAPITALS, SMALL, TITLE, UNLISTED
+from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, WIDENED, Layout
+from ocrctl.plugins.postprocessors.context.search import CANDIDATE, NONE
 from ocrctl.plugins.postprocessors.context.tally import trust
 from ocrctl.plugins.postprocessors.context.trie import Array
-from ocrctl.plugins.postprocessors.context.tune import T
 from ocrctl.plugins.postprocessors.context.vocabulary import GARBLED, NAME, UNKNOWN
 
-AS_READ, CHANGED, LOST = range(3)  # what an edge says of its span; a lost word is wrong, but past mending
+AS_READ, CHANGED, LOST, STRAY = range(4)
+"""What an edge says of its span. A lost word is wrong, but past mending; a stray one is a mark in the margin."""
+
 EDGE = np.dtype(
     [
         *((name, "i4") for name in ("span", "says", "first", "second")),
         ("head", "i4"),  # its first word or that word's class, for the bigram before it
         ("tail", "i4"),
         ("words", "f4"),  # the cost of its words, out of context
+        ("listed", "f4"),  # that of its first word in the lists alone
         ("case", "f4"),
         ("channel", "f4"),
         ("edits", "f4"),
     ]
 )
+UNLISTED_COST = 20.0  # `listed`, for a word that is not
+BEAM = 10.0  # how much more than a span's best edge another may cost, out of context
+ASK_NAMES = 12.0  # a reading that costs more, and has no cheaper candidate, is sought among the rare words at hand
+STROKES = frozenset("Iiljtf")  # what a column's rule is read as
+CAPITALISED = ([-7.5, -6, -5, -4, -2.5], [0.7, 0.5, 0.25, 0.12, 0.03])  # by a word's log frequency, inside a sentence
+OTHER_INITIAL = 1.5  # the most that case costs when the first letter itself was misread
 
 
-@dataclass
+@dataclass(frozen=True)
 class WordLattice:
     layout: Layout
     table: Array
     """A `READING` for each of the layout's."""
+    trusted: Array
+    """For each of those, the share of its sightings that seem right, whatever their context."""
     edges: Array
     """In the order of their spans."""
     own_words: list[str]
     """The words that only this text has. Their numbers follow the collection's."""
-    trusted: Array
+    studied: bool
+    """Whether the collection's counts include this text."""
+    doubts: Array | None
+    """As in `Hints`."""
 
 
-def build_lattice(layout: Layout, collection: Collection, names: bool = True) -> WordLattice:
+def build_lattice(
+    layout: Layout, collection: Collection, hints: Hints | None = None, *, studied: bool = False, names: bool = True
+) -> WordLattice:
     """With `names`, unlisted words of the text and of the collection are candidates too."""
-    spans, reads, vocabulary = layout.spans, layout.reads, collection.vocabulary
+    spans, reads, counts = layout.spans, layout.reads, layout.counts()
     table = collection.finder.describe(reads, layout.parts)
-    counts = np.bincount(spans["read"][np.isin(spans["kind"], (PLAIN, HYPHENATED))], minlength=len(reads))
-    trusted = trust(reads, table, counts, vocabulary)
+    trusted = trust(table, counts, collection.vocabulary)
     ids, own_words = collection.numbers(reads, table["word"])
-    usage = Usage(collection, ids, counts * trusted, len(own_words), float(counts.sum()))
+    usage = Usage(collection, ids, counts * trusted, float(counts.sum()), studied)
 
     found = table["candidates"]
     if names:
-        found = np.concatenate([found, *_names(layout, table, ids, usage, collection)], axis=1)
-    rows = np.concatenate([_as_read(table, ids, trusted, usage), _lost(table), _changed(table, ids, found, usage)], axis=1)
+        found = np.concatenate([found, *_names(layout, table, ids, usage)], axis=1)
+    several = np.array([read in layout.parts for read in reads], bool)
+    kept = _as_read(table, ids, trusted, several, usage)
+    rows = np.column_stack([kept, _lost(table, several), _changed(table, ids, found, usage)])
+    rough = rows["words"] + rows["channel"]
+    usable = np.isfinite(rough)
+    usable[:, 2:] &= rough[:, 2:] < rough.min(1, keepdims=True) + BEAM
 
     free = np.flatnonzero(spans["kind"] != FIXED)
-    usable = np.isfinite(rows["words"])
-    elided = np.take(vocabulary.arrays["elided"], rows["tail"])
-    usable[:, 2:] &= elided[:, 2:] == np.array([read[-1] == "'" for read in reads], bool)[:, None]
-    for read, words in layout.parts.items():
-        pass
-    several = np.array([read in layout.parts for read in reads], bool)
-    usable[several, 1] = False
-    usable[several, 0] &= counts[several] > 0
-    rows["words"][several, 0] = -np.log(usage.local(ids[several], trusted[several]) + 1e-40)
-    usable[several, 0] &= rows["words"][several, 0] < 30
-    rows["head"][several, 0] = rows["tail"][several, 0] = GARBLED
-    rough = np.where(usable, rows["words"] + rows["channel"], math.inf)
-    usable[:, 2:] &= rough[:, 2:] < rough.min(1, keepdims=True, initial=math.inf) + T.prune
-
     place, column = np.nonzero(usable[spans["read"][free]])
     edges = rows[spans["read"][free[place]], column]
     edges["span"] = free[place]
-    edges["case"] *= ~(spans["opens"][edges["span"]] & (table["shape"][spans["read"][edges["span"]]] == TITLE))
-    plain = np.zeros(len(spans) + 1, int)
-    plain[spans["source"][spans["kind"] == PLAIN]] = ids[spans["read"][spans["kind"] == PLAIN]]
+    if hints and len(hints.rivals):
+        own = spans["read"][hints.places]
+        rivals = _changed(table[own], ids[own], hints.rivals[:, None], usage)[:, 0]
+        rivals["span"] = hints.places
+        edges = np.concatenate([edges, rivals[np.isfinite(rivals["words"])]])
+
     of = spans[edges["span"]]
-    edges = edges[(of["kind"] != WIDENED) | (edges["first"] != plain[of["source"]])]
+    edges["case"] *= ~(of["opens"] & (table["shape"][of["read"]] == TITLE))
+    plain, word_at = spans[spans["kind"] == PLAIN], np.zeros(len(spans) + 1, int)
+    word_at[plain["source"]] = ids[plain["read"]]
+    only_drops_signs = (of["kind"] == WIDENED) & (edges["first"] == word_at[of["source"]])
+    edges = np.concatenate([edges[~only_drops_signs], _fixed(spans), _stray(layout)])
+    edges = edges[np.argsort(edges["span"], kind="stable")]
+    return WordLattice(layout, table, trusted, edges, own_words, studied, hints.doubts if hints else None)
 
-    fixed = np.zeros(len(spans) - len(free), EDGE)
-    fixed["span"] = np.flatnonzero(spans["kind"] == FIXED)
-    fixed["first"] = fixed["head"] = fixed["tail"] = spans["read"][fixed["span"]]
-    fixed["second"] = NONE
-    edges = np.concatenate([edges, fixed])
-    return WordLattice(layout, table, edges[np.argsort(edges["span"], kind="stable")], own_words, trusted)
+
+def _edges(count: int | tuple[int, ...], says: int) -> Array:
+    edges = np.zeros(count, EDGE)
+    edges["says"], edges["second"] = says, NONE
+    return edges
 
 
-class Usage:
-    """The probability of a word in one text: a mix of the vocabulary's, the collection's and the text's own counts."""
+def _fixed(spans: Array) -> Array:
+    places = np.flatnonzero(spans["kind"] == FIXED)
+    edges = _edges(len(places), AS_READ)
+    edges["span"] = places
+    edges["first"] = edges["head"] = edges["tail"] = spans["read"][places]
+    return edges
 
-    def __init__(self, collection: Collection, ids: Array, counts: Array, own: int, total: float) -> None:
-        self.collection = collection
-        self._ids, places = np.unique(np.append(ids, len(collection.counts) + own), return_inverse=True)
-        self._counts = np.bincount(places, np.append(counts, 0))
-        self._share = T.doc / (total + T.doc_k)
 
-    def in_text(self, ids: Array) -> Array:
-        place = np.searchsorted(self._ids, ids)
-        return np.where(self._ids[place] == ids, self._counts[place], 0)
-
-    def local(self, ids: Array, less: Array | float = 0.0) -> Array:
-        """What the text and the collection give, with `less` sightings in each."""
-        collection = self.collection
-        there = np.take(collection.counts, ids, mode="clip") * (ids < len(collection.counts))
-        less_there = np.take(collection.trusted, ids, mode="clip") * (np.asarray(less) > 0)
-        return np.asarray(self._share * np.maximum(self.in_text(ids) - less, 0) + collection.share * np.maximum(there - less_there, 0))
-
-    def listed(self, ids: Array) -> Array:
-        chances = self.collection.vocabulary.chances
-        return np.asarray(np.take(chances, ids, mode="clip") * (ids < len(chances)) * self.collection.rest)
+def _stray(layout: Layout) -> Array:
+    spans, is_stroke = layout.spans, np.array([read in STROKES for read in layout.reads], bool)
+    places = np.flatnonzero((spans["kind"] == PLAIN) & spans["edge"])
+    places = places[is_stroke[spans["read"][places]]]
+    edges = _edges(len(places), STRAY)
+    edges["span"] = places
+    return edges
 
 
 def _case(shapes: Array, chances: Array) -> Array:
     """What it costs that a word has, or lacks, a capital inside a sentence. The rarer, the likelier it is a name."""
-    capital = np.interp(np.log10(chances + 1e-12), [-7.5, -6, -5, -4, -2.5], [T.c0, T.c1, T.c2, T.c3, T.c4])
-    return np.asarray(-np.log(np.where(shapes == SMALL, 1 - capital, np.where(shapes == TITLE, capital, capital**T.ccap))))
+    capital = np.interp(np.log10(chances + 1e-12), *CAPITALISED)
+    return np.asarray(-np.log(np.choose(shapes, [1 - capital, capital, np.sqrt(capital)])))
 
 
-def _as_read(table: Array, ids: Array, trusted: Array, usage: Usage) -> Array:
-    rows = np.zeros(len(table), EDGE)
-    small = table["shape"] == SMALL
-    listed = usage.listed(ids)
-    unlisted = np.exp(-(np.where(small, T.unk, T.name) + T.spell * table["spelling"].astype(float)))
-    unlisted *= np.where(table["word"] == NONE, 1, np.exp(-T.short * np.maximum(5 - table["length"], 0)))
-    rows["says"], rows["first"], rows["second"] = AS_READ, ids, NONE
-    rows["head"] = rows["tail"] = np.where(listed > T.cls * unlisted, table["word"], np.where(small, UNKNOWN, NAME))
-    rows["words"] = -np.log(listed + usage.local(ids, trusted + 1e-9) + unlisted + 1e-300) + T.mixed * table["mixed"]
-    rows["case"] = _case(table["shape"], listed)
-    return rows[:, None]
+def _as_read(table: Array, ids: Array, trusted: Array, several: Array, usage: Usage) -> Array:
+    """A run of `several` words counts as one only where it recurs, as a compound with its hyphen does."""
+    edges, listed, local = _edges(len(table), AS_READ), usage.listed(ids), usage.local(ids, trusted)
+    unlisted = np.exp(-UNLISTED - table["spelling"].astype(float)) * ~several
+    unlisted *= np.where(table["word"] == NONE, 1, np.exp(-np.maximum(5 - table["length"], 0)))
+    unknown = np.where(several, GARBLED, np.where(table["shape"] == SMALL, UNKNOWN, NAME))
+    edges["first"] = ids
+    edges["head"] = edges["tail"] = np.where(listed > unlisted, table["word"], unknown)
+    edges["words"] = np.where(several & (local < 1e-12), math.inf, -np.log(listed + local + unlisted + 1e-300))
+    edges["listed"], edges["case"] = _listed_cost(listed), _case(table["shape"], listed)
+    return edges
 
 
-def _lost(table: Array) -> Array:
-    rows = np.zeros(len(table), EDGE)
-    rows["says"], rows["second"], rows["words"], rows["edits"] = LOST, NONE, table["garbled"] + T.lost, 1
-    rows["case"] = np.where(table["shape"] == SMALL, 0.3, 1.0)
-    return rows[:, None]
+def _lost(table: Array, several: Array) -> Array:
+    edges = _edges(len(table), LOST)
+    edges["words"] = np.where(several, math.inf, table["garbled"] + UNLISTED)
+    return edges
 
 
 def _changed(table: Array, ids: Array, found: Array, usage: Usage) -> Array:
-    rows = np.zeros(found.shape, EDGE)
+    """An edge for each candidate of each reading. Those that are lacking, or are no change, cost infinity."""
+    vocabulary = usage.collection.vocabulary
+    rows = _edges(found.shape, CHANGED)
     rows["words"] = math.inf
+    last = np.where(found["second"] == NONE, found["first"], found["second"])
     real = np.isfinite(found["total"]) & ((found["first"] != ids[:, None]) | (found["second"] != NONE))
+    real &= (vocabulary.arrays["elided"].take(last, mode="clip") & (last < len(vocabulary))) == table["elided"][:, None]
     place, found = np.nonzero(real)[0], found[real]
-    first, second, vocabulary = found["first"], found["second"], usage.collection.vocabulary
+    first, second = found["first"], found["second"]
     shapes, two, listed = table["shape"][place], second != NONE, usage.listed(first)
-    new = np.zeros(len(found), EDGE)
-    new["says"], new["first"], new["second"] = CHANGED, first, second
-    new["channel"], new["edits"] = found["channel"], found["edits"]
-    new["head"] = np.where(first < len(vocabulary), first, np.where(shapes == SMALL, UNKNOWN, NAME))
-    new["tail"] = np.where(two, second, new["head"])
+
+    edges = _edges(len(found), CHANGED)
+    edges["first"], edges["second"], edges["channel"], edges["edits"] = first, second, found["channel"], found["edits"]
+    edges["head"] = np.where(first < len(vocabulary), first, np.where(shapes == SMALL, UNKNOWN, NAME))
+    edges["tail"] = np.where(two, second, edges["head"])
     chances = (listed + usage.local(first)) * np.where(two, usage.listed(second) + usage.local(second), 1)
-    new["words"] = -np.log(chances + 1e-300) + T.split * two + T.rare * np.maximum(-np.log(listed + usage.local(first)+1e-300) - 13, 0)
-    same = np.take(vocabulary.arrays["initials"], first, mode="clip") == table["initial"][place]
+    edges["words"], edges["listed"] = -np.log(chances + 1e-300), _listed_cost(listed)
+    same = vocabulary.arrays["initials"].take(first, mode="clip") == table["initial"][place]
     case = _case(shapes, listed)
-    new["case"] = np.where(same | (shapes == CAPITALS), case, np.minimum(case, T.casecap))
-    rows[real] = new
+    edges["case"] = np.where(same | (shapes == CAPITALS), case, np.minimum(case, OTHER_INITIAL))
+    rows[real] = edges
     return rows
 
 
-def _names(layout: Layout, table: Array, ids: Array, usage: Usage, collection: Collection) -> list[Array]:
-    """Candidates among the rare words of the text and of the collection, which the first search may have missed."""
-    reads = layout.reads
+def _listed_cost(chances: Array) -> Array:
+    return np.asarray(-np.log(chances + math.exp(-UNLISTED_COST)))
+
+
+def _names(layout: Layout, table: Array, ids: Array, usage: Usage) -> list[Array]:
+    """Candidates among the rare words of the text and of the collection, which the first search may have missed.
+
+    Of two spellings only the better attested is a candidate for the other, or they would change places.
+    """
+    reads, collection = layout.reads, usage.collection
     best = np.minimum(table["own"], table["candidates"]["total"][:, 0])
-    asked = np.flatnonzero(best > T.ask)
+    asked = np.flatnonzero(best > ASK_NAMES)
+    sought = [reads[place] for place in asked]
     distinct, places = np.unique(ids, return_index=True)
-    own = (usage.in_text(distinct) > 0.4) & (usage.listed(distinct) < 1e-6)
+    own = (usage.in_text(distinct) > 0.4) & (usage.listed(distinct) < RARE)
     words = [reads[place].lower() for place in places[own]]
-    tries = [lexis_trie(words, distinct[own], usage.local(distinct[own]), collection.vocabulary), collection.trie]
     rows, before = [], table["candidates"]
-    for trie in tries:
-        found = np.zeros((len(reads), 3), before.dtype)
+    for trie in collection.trie_of(words, distinct[own], usage.local(distinct[own])), collection.trie:
+        found = np.zeros((len(reads), 3), CANDIDATE)
         found["total"] = math.inf
-        found[asked] = collection.finder.candidates([reads[place] for place in asked], table["shape"][asked], best[asked] + 3, trie)[:, :3]
-        again = (found["first"][:, :, None] == before["first"][:, None, :]) & (before["second"] == NONE)[:, None, :] & np.isfinite(before["total"])[:, None, :]
-        found["total"][again.any(2)] = math.inf
+        found[asked] = collection.finder.candidates(sought, table["shape"][asked], best[asked] + 3, trie)[:, :3]
+        single = np.where((before["second"] == NONE) & np.isfinite(before["total"]), before["first"], NONE)
+        again = (found["first"][:, :, None] == single[:, None, :]).any(2)
+        found["total"][again | (usage.sightings(found["first"]) <= usage.sightings(ids)[:, None])] = math.inf
         rows.append(found)
         before = np.concatenate([before, found], axis=1)
     return rows

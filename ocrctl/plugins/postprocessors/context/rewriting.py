@@ -1,20 +1,39 @@
 """From a weighed lattice to the changes in its text."""
 
+from collections import defaultdict
+from typing import NamedTuple
+
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ocrctl import Change, fold
 from ocrctl.plugins.postprocessors.context.collection import Collection
-from ocrctl.plugins.postprocessors.context.lattice import CHANGED, WordLattice
+from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, STRAY, WordLattice
 from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
-from ocrctl.plugins.postprocessors.context.tune import T
 from ocrctl.prose.tokens import in_capitals, recase, replace_span
+
+LEAST, CAUTION = 0.35, 1.5  # a change needs this probability, and this many times that of the reading
+FAINTEST = 0.02  # of a rival
+SUREST = 0.999
+LONGEST_SPAN = 3  # nodes, of a word that is kept
+
+
+class _Rival(NamedTuple):
+    chance: float
+    first: int
+    second: int
+    start: int
+    end: int
+    read: str
+    opens: bool
 
 
 def written(read: str, first: int, second: int, opens: bool, lattice: WordLattice, collection: Collection) -> str:
     """A candidate's words, in the case that they were likeliest written in."""
     word = collection.word(first, lattice.own_words)
+    if word == "i" and second == NONE and collection.vocabulary.language == "en":
+        return "I"
     if second != NONE:
         word += ("" if word[-1] == "'" else " ") + collection.word(second)
     return _keep_capitals(_cased(word, read, first, opens, collection), read)
@@ -42,18 +61,43 @@ def _cased(word: str, read: str, first: int, opens: bool, collection: Collection
     return word.capitalize() if odds * (3 if read[0].isupper() else 0.3) > 1 else word
 
 
-def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> list[Change]:
-    edges, layout = lattice.edges, lattice.layout
-    likely = np.flatnonzero((edges["says"] == CHANGED) & (chances > 0.03))
-    likely = likely[np.argsort(-chances[likely], kind="stable")]
-    merged = {}
-    for edge, span, chance in zip(edges[likely].tolist(), layout.spans[edges["span"][likely]].tolist(), chances[likely].tolist()):
-        merged.setdefault((span[0], span[1], edge[2], edge[3]), [span, 0.0])[1] += chance
-    changes, done = [], 0
-    for (_, _, first, second), (span, chance) in sorted(merged.items()):
-        _, _, start, end, _, read, _, opens = span
-        if chance > T.thr and start >= done:
-            word = written(layout.reads[read], first, second, opens, lattice, collection)
-            changes += replace_span(layout.text, start, end, word, min(chance, 0.999))
-            done = end
-    return changes
+def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> tuple[list[Change], float]:
+    """The changes that more likely mend than harm, and the chance that every word is right after them."""
+    layout, edges = lattice.layout, lattice.edges
+    spans = layout.spans[edges["span"]]
+    as_read = np.zeros(spans["target"].max() + 1)
+    kept = edges["says"] == AS_READ
+    for step in range(LONGEST_SPAN):
+        covers = kept & (spans["source"] + step < spans["target"])
+        as_read += np.bincount(spans["source"][covers] + step, chances[covers], len(as_read))
+
+    likely = ((edges["says"] == CHANGED) | (edges["says"] == STRAY)) & (chances > FAINTEST)
+    rivals: dict[tuple[int, int], dict[tuple[int, int], _Rival]] = defaultdict(dict)
+    for edge, span, chance in zip(
+        edges[likely].tolist(), spans[likely].tolist(), chances[likely].tolist(), strict=True
+    ):
+        _, says, first, second, *_ = edge
+        source, target, start, end, _, read, _, opens, *_ = span
+        own, key = rivals[source, target], (NONE if says == STRAY else first, second)
+        earlier = own.get(key) or _Rival(0.0, *key, start, end, layout.reads[read], opens)
+        own[key] = earlier._replace(chance=earlier.chance + chance)
+
+    def spelled(rival: _Rival) -> str:
+        is_stray = rival.first == NONE
+        return "" if is_stray else written(rival.read, rival.first, rival.second, rival.opens, lattice, collection)
+
+    changes: list[Change] = []
+    right, taken = as_read[:-1].copy(), np.zeros(len(as_read), bool)
+    for (best, *rest), source, target in sorted(
+        ((sorted(own.values(), reverse=True), *nodes) for nodes, own in rivals.items()), reverse=True
+    ):
+        unchanged = float(as_read[source:target].min())
+        if best.chance > max(LEAST, CAUTION * unchanged) and not taken[source:target].any():
+            taken[source:target], right[source:target] = True, best.chance ** (1 / (target - source))
+            made = replace_span(layout.text, best.start, best.end, spelled(best), min(best.chance, SUREST))
+            if len(made) == 1 and made[0][:2] == (best.start, best.end):
+                others = [(spelled(each), each.chance) for each in rest if each[3:5] == best[3:5]]
+                others.append((layout.text[best.start : best.end], unchanged))
+                made = [made[0]._replace(rivals=tuple(sorted(others, key=lambda other: -other[1])))]
+            changes += made
+    return sorted(changes), float(np.minimum(right, SUREST).prod())

@@ -12,7 +12,9 @@ MOST = 400  # beginnings that have read equally far
 SLOTS = 1024  # of their hash table
 NONE = -1
 CANDIDATE = np.dtype([("first", "i4"), ("second", "i4"), ("channel", "f4"), ("edits", "f4"), ("total", "f4")])
-RULE = np.dtype([("read", "i4", (3,)), ("written", "i4", (3,)), ("reads", "i4"), ("writes", "i4"), ("cost", "f4", (4,))])
+RULE = np.dtype(
+    [("read", "i4", (3,)), ("written", "i4", (3,)), ("reads", "i4"), ("writes", "i4"), ("cost", "f4", (4,))]
+)
 _STATE = np.dtype([("node", "i4"), ("before", "i4"), ("cost", "f4"), ("edits", "i2"), ("slot", "i2"), ("bound", "f4")])
 
 

@@ -1,64 +1,110 @@
-"""Learning a collection's channel, words and bigrams from its own text, by expectation and maximisation."""
+"""Learning a collection's channel, words and bigrams from its own text. The channel comes by expectation and maximisation."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ocrctl.plugins.postprocessors.context.bigrams import Pairs
 from ocrctl.plugins.postprocessors.context.channel import Channel, Prior
 from ocrctl.plugins.postprocessors.context.collection import Collection
 from ocrctl.plugins.postprocessors.context.edits import Edit, count_edits
-from ocrctl.plugins.postprocessors.context.finder import Finder
+from ocrctl.plugins.postprocessors.context.finder import SMALL, Finder
 from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, build_lattice
-from ocrctl.plugins.postprocessors.context.layout import FIXED, HYPHENATED, PLAIN, Layout
+from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, Layout
 from ocrctl.plugins.postprocessors.context.rewriting import written
+from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.tally import trust
-from ocrctl.plugins.postprocessors.context.tune import T
-from ocrctl.plugins.postprocessors.context.weighing import weigh
+from ocrctl.plugins.postprocessors.context.trie import Array
+from ocrctl.plugins.postprocessors.context.vocabulary import NAME, UNKNOWN
+from ocrctl.plugins.postprocessors.context.weighing import COLLECTION_WORDS, TRUSTED, weigh
+
+QUICK = (4_000, 8_000, 16_000)  # the spans that each round looks at, before a run
+THOROUGH = (8_000, 30_000, 100_000, 200_000)  # in training
+LIKELY = 0.2  # a change under this is not counted
 
 
-def study(layouts: Sequence[Layout], start: Collection, prior: Prior) -> Collection:
+class Tally(NamedTuple):
+    """The distinct readings of some texts."""
+
+    reads: list[str]
+    table: Array
+    counts: Array
+    trusted: Array
+
+
+def habits(
+    layouts: Sequence[Layout], start: Collection, prior: Prior, rounds: Sequence[int]
+) -> tuple[Collection, dict[Edit, float]]:
+    """The start with the channel and the noise that the texts show, and their expected edits."""
+    collection, edits = start, {}
+    for size in rounds:
+        sample = _sample(layouts, size)
+        collection = Collection(collection.finder, start.book, start.pairs, collection.noise)
+        reads, table, counts, trusted = _tally(sample, collection.finder)
+        collection.count(reads, table["word"], counts, trusted)
+        seen: dict[Edit, float] = defaultdict(float)
+        wrong, words = np.sum([_expect(layout, collection, seen) for layout in sample], axis=0)
+        noise = (wrong + COLLECTION_WORDS * start.noise) / (words + COLLECTION_WORDS)
+        edits = count_edits(seen)
+        collection = Collection(Finder(start.vocabulary, Channel(prior, edits)), start.book, start.pairs, noise)
+    return collection, edits
+
+
+def with_words(layouts: Sequence[Layout], start: Collection) -> Collection:
+    """The start with the words and the pairs of words that can be trusted in the texts."""
+    reads, table, counts, trusted = _tally(layouts, start.finder)
+    classes = np.where(table["word"] != NONE, table["word"], np.where(table["shape"] == SMALL, UNKNOWN, NAME))
+    numbers = dict(zip(reads, np.where(trusted > TRUSTED, classes, NONE).tolist(), strict=True))
+    row = np.concatenate([_row(layout, numbers) for layout in layouts])
+    both = (row[:-1] != NONE) & (row[1:] != NONE)
+    pairs = start.pairs.plus(row[:-1][both], row[1:][both], np.ones(both.sum()))
+    collection = Collection(start.finder, start.book, pairs, start.noise)
+    collection.count(reads, table["word"], counts, trusted)
+    return collection
+
+
+def _row(layout: Layout, numbers: dict[str, int]) -> Array:
+    """The number of each node's word or class, and `NONE` after the last."""
+    spans = layout.spans[(layout.spans["kind"] == PLAIN) | (layout.spans["kind"] == FIXED)]
+    words = np.array([numbers[read] for read in layout.reads]).take(spans["read"], mode="clip")
+    return np.append(np.where(spans["kind"] == FIXED, spans["read"], words), NONE)
+
+
+def _sample(layouts: Sequence[Layout], size: int) -> list[Layout]:
+    """Texts from all over the collection, with about so many spans."""
+    sample, room = [], 0.0
+    share = size / sum(len(layout.spans) for layout in layouts)
+    for layout in layouts:
+        if room >= 0:
+            sample.append(layout)
+            room -= len(layout.spans)
+        room += share * len(layout.spans)
+    return sample
+
+
+def _tally(layouts: Sequence[Layout], finder: Finder) -> Tally:
     sightings: Counter[str] = Counter()
     parts = {}
     for layout in layouts:
-        spans = layout.spans
-        counts = np.bincount(spans["read"][np.isin(spans["kind"], (PLAIN, HYPHENATED))], minlength=len(layout.reads))
-        sightings.update(dict(zip(layout.reads, counts.tolist(), strict=True)))
+        sightings.update(dict(zip(layout.reads, layout.counts().tolist(), strict=True)))
         parts.update(layout.parts)
     reads, counts = list(sightings), np.array(list(sightings.values()))
-    finder, pairs, noise = start.finder, start.pairs, start.noise
-    for turn in range(T.rounds + 1):
-        collection = Collection(finder, start.book, pairs)
-        table = finder.describe(reads, parts)
-        collection.count(reads, table["word"], counts, trust(reads, table, counts, finder.vocabulary))
-        collection.noise = noise
-        seen: dict[Edit, float] = defaultdict(float)
-        firsts, seconds = [], []
-        wrong = words = 0.0
-        for layout in layouts:
-            lattice = build_lattice(layout, collection, names=False)
-            weighed = weigh(lattice, collection)
-            wrong, words = wrong + weighed.wrong, words + weighed.words
-            edges, chances = lattice.edges, weighed.chances
-            spans = layout.spans[edges["span"]]
-            kept = edges["says"] == AS_READ
-            sure = np.flatnonzero((kept & (chances > T.sure)) | ((edges["says"] == CHANGED) & (chances > T.csure)))
-            next_to = spans["target"][sure[:-1]] == spans["source"][sure[1:]]
-            firsts.append(edges["tail"][sure[:-1]][next_to])
-            seconds.append(edges["head"][sure[1:]][next_to])
-            if turn < T.rounds:
-                free = kept & (spans["kind"] != FIXED)
-                for read, weight in zip(layout.reads, np.bincount(spans["read"][free], chances[free], len(layout.reads)).tolist()):
-                    seen[read, read] += weight
-                likely = (edges["says"] == CHANGED) & (chances > T.soft)
-                for read, first, second, chance in zip(spans["read"][likely].tolist(), edges["first"][likely].tolist(), edges["second"][likely].tolist(), chances[likely].tolist()):
-                    text = layout.reads[read]
-                    seen[text, written(text, first, second, False, lattice, collection)] += chance
-        first, second = np.concatenate(firsts), np.concatenate(seconds)
-        pairs = start.pairs.plus(first, second, np.ones(len(first)))
-        noise = (wrong + 20 * start.noise) / (words + 20)
-        if turn < T.rounds:
-            finder = Finder(finder.vocabulary, Channel(prior, count_edits(seen)))
-    collection.pairs, collection.noise = pairs, noise
-    return collection
+    table = finder.describe(reads, parts)
+    return Tally(reads, table, counts, trust(table, counts, finder.vocabulary))
+
+
+def _expect(layout: Layout, collection: Collection, seen: dict[Edit, float]) -> tuple[float, int]:
+    """Add to `seen` what each reading of a text likely stands for. Gives its expected wrong words, and its words."""
+    lattice = build_lattice(layout, collection, studied=True, names=False)
+    chances, wrong, words, _ = weigh(lattice, collection)
+    edges = lattice.edges
+    spans = layout.spans[edges["span"]]
+    kept = (edges["says"] == AS_READ) & (spans["kind"] == PLAIN)
+    weights = np.bincount(spans["read"][kept], chances[kept], len(layout.reads))
+    for read, weight in zip(layout.reads, weights.tolist(), strict=True):
+        seen[read, read] += weight
+    for place in np.flatnonzero((edges["says"] == CHANGED) & (chances > LIKELY)).tolist():
+        read, edge = layout.reads[spans["read"][place]], edges[place]
+        seen[read, written(read, edge["first"], edge["second"], False, lattice, collection)] += float(chances[place])
+    return wrong, words

@@ -1,17 +1,17 @@
 """How often a document or a collection uses each word, leaving out the engine's habitual errors."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 
-from ocrctl.plugins.postprocessors.context.finder import SMALL, TITLE
+from ocrctl.plugins.postprocessors.context.finder import MIXED, UNLISTED
 from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
-from ocrctl.plugins.postprocessors.context.tune import T
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
+HABIT = 10.0  # a reading is half trusted when it is this many times as common as misreadings would make it
+REPEATED = 30.0  # what each further sighting multiplies its odds by
 
-def trust(reads: Sequence[str], table: Array, counts: Array, vocabulary: Vocabulary) -> Array:
+
+def trust(table: Array, counts: Array, vocabulary: Vocabulary) -> Array:
     """For each distinct reading, the share of its sightings that are taken to be right.
 
     A reading is trusted when it is much commoner than the misreadings of other words would make it. An unlisted word
@@ -26,10 +26,10 @@ def trust(reads: Sequence[str], table: Array, counts: Array, vocabulary: Vocabul
     other = (candidates["first"] != table["word"][:, None]) | (candidates["second"] != NONE)
     chances = np.exp(-candidates["total"].astype(float)) * other
     expected = np.maximum(seen * other * np.exp(-candidates["channel"]), counts.sum() * chances).sum(1)
-    beyond = 1 / (1 + (T.habit * expected / np.maximum(counts, 1)) ** 2)
+    beyond = 1 / (1 + (HABIT * expected / np.maximum(counts, 1)) ** 2)
 
-    unlisted = np.where(table["shape"] == SMALL, T.unk, T.name) + table["spelling"] + T.mixed * table["mixed"]
+    unlisted = UNLISTED + table["spelling"] + MIXED * table["mixed"]
     own = np.exp(-unlisted.astype(float)) + np.where(listed, vocabulary.chances[table["word"]], 0)
-    odds = own / (chances.sum(1) + np.exp(-table["garbled"].astype(float) - T.tgarb) + 1e-300)
-    odds *= T.repeat ** np.clip(counts - 1, 0, 8)
+    odds = own / (chances.sum(1) + np.exp(-table["garbled"].astype(float) - UNLISTED) + 1e-300)
+    odds *= REPEATED ** np.clip(counts - 1, 0, 8)
     return np.asarray(beyond * odds / (1 + odds))

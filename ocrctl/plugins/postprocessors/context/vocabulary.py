@@ -12,25 +12,42 @@ from ocrctl.plugins.postprocessors.context.spelling import fit_spelling, spellin
 from ocrctl.plugins.postprocessors.context.trie import ELIDED, PART, WHOLE, Array, build_trie
 
 # What stands in a word's place in a bigram, with its usual frequency. A garbled word may be any word.
-CLASSES = {"<garbled>": 1.0, "<number>": 0.02, "<stop>": 0.06, "<comma>": 0.08, "<name>": 0.01, "<word>": 0.005, "<initial>": 0.004}
+CLASSES = {
+    "<garbled>": 1.0,
+    "<number>": 0.02,
+    "<stop>": 0.06,
+    "<comma>": 0.08,
+    "<name>": 0.01,
+    "<word>": 0.005,
+    "<initial>": 0.004,
+}
 GARBLED, NUMBER, STOP, COMMA, NAME, UNKNOWN, INITIAL = range(len(CLASSES))
 
 ELISIONS = {"fr": "l d j n s c m t qu jusqu lorsqu puisqu quoiqu", "it": "l d c", "ca": "l d s m n t"}
 NOT_ELIDED = 0.05  # the share of such a word's frequency that stays with the bare letters
+SAMPLE_SHARE, SAMPLE_SIZE = 1.5, 20_000  # the most that a sample weighs beside the lists; the words for half of that
 LETTERS = 90  # the most that the search knows
 PART_COSTS = (0.0, 6.0, 8.5, 11.0, 13.0)  # by its length, the most that a word may cost to be sought in a run of two
-SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+SOURCES = [Path(__file__).with_name(f"{name}.py") for name in ("vocabulary", "trie", "spelling", "bigrams")]
 
 
 class Vocabulary:
-    def __init__(self, entries: Mapping[str, float], language: str) -> None:
+    def __init__(self, entries: Mapping[str, float], language: str, counted: Mapping[str, float]) -> None:
+        """`counted` has the words of a sample of the user's own text. The larger it is, the more it weighs."""
         weights = _plain(entries, language)
+        scale = SAMPLE_SHARE * sum(weights.values()) / (sum(counted.values()) + SAMPLE_SIZE)
+        for word, count in counted.items():
+            if word not in CLASSES:
+                weights[word] = weights.get(word, 0.0) + scale * count
+        self.language = language
         self.words = [*CLASSES, *weights]
         self.index = dict(zip(self.words, range(len(self.words)), strict=True))
         self.elides = language in ELISIONS
         listed = np.fromiter(weights.values(), float, len(weights))
         self.chances = np.concatenate([list(CLASSES.values()), listed / listed.sum()])
-        self.digest = hashlib.sha256("\n".join(self.words).encode(errors="replace") + self.chances.tobytes()).hexdigest()
+        self.digest = hashlib.sha256(
+            "\n".join(self.words).encode(errors="replace") + self.chances.tobytes()
+        ).hexdigest()
         self.arrays = cached("the words for context", [*SOURCES, self.digest], self._compile)
         self.alphabet = "".join(map(chr, self.arrays["alphabet"]))
 

@@ -1,0 +1,44 @@
+"""The files that training leaves: a table of edits, and one of words and pairs of words."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ocrctl.plugins.postprocessors.context.channel import STRENGTH, Prior
+from ocrctl.plugins.postprocessors.context.edits import Edit
+from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, Layout
+from ocrctl.plugins.postprocessors.context.vocabulary import CLASSES
+
+
+def with_prior(edits: Mapping[Edit, float], prior: Prior) -> dict[Edit, float]:
+    """The counts, and as many more as the earlier error model is worth, since their table takes its place."""
+    counts = Counter[Edit]()
+    chars = sorted({*prior.written, *(read for read, _ in edits if len(read) == 1)})
+    for written in dict.fromkeys(prior.written):
+        counts.update({(read, written): STRENGTH * prior.chance(read, written) for read in ["", *chars]})
+    counts.update({(read, ""): STRENGTH * len(prior.written) * prior.chance(read, "") for read in chars})
+    for (read, written), chance in prior.rules.items():
+        counts.update({(read, written): STRENGTH * chance})
+    counts.update({(written, written): STRENGTH for _, written in prior.rules if len(written) > 1})
+    counts.update(edits)
+    return dict(counts)
+
+
+def count_ngrams(layouts: Iterable[Layout]) -> Counter[str]:
+    """The words of some texts and their pairs. Punctuation and numbers count by their classes, such as `<stop>`."""
+    counts, classes = Counter[str](), list(CLASSES)
+    for layout in layouts:
+        spans = layout.spans[np.isin(layout.spans["kind"], (PLAIN, FIXED))][["kind", "read"]].tolist()
+        row = [classes[read] if kind == FIXED else layout.reads[read].lower() for kind, read in spans]
+        counts.update(word for word in row if word.replace("'", "").isalpha())
+        counts.update(map(" ".join, pairwise(row)))
+    return counts
+
+
+def write_ngrams(counts: Mapping[str, int], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([("value", "count"), *sorted(counts.items())])
