@@ -12,6 +12,7 @@ from ocrctl.core.cells import image_in, names_image
 from ocrctl.core.errors import InputError
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
+from ocrctl.core.provenance import provenance
 from ocrctl.core.records import Record, Result, Revision, failed, place_of
 from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
 from ocrctl.core.summary import FieldSummary, Summary
@@ -183,12 +184,12 @@ class Run:
             log.warning("Further failures are not listed here. Each has the status 'error' in the output.")
 
     def results(self) -> Iterator[Result]:
-        plan, tallies = self._plan, self.summary.fields
+        plan, tallies, made_by = self._plan, self.summary.fields, provenance(self._plan)
         thresholds = {
             column: batch_threshold(counts, plan.max_error(column)) for column, counts in self._confidences.items()
         }
         for row in self._spool:
-            result = _gated(plan, row, lambda column: thresholds.get(column, 1.0))
+            result = _gated(row, made_by, lambda column: thresholds.get(column, 1.0))
             for column, (read, value, confidence, status, _, _, changes) in result.fields.items():
                 tally = tallies.get(column) or tallies.setdefault(column, FieldSummary())
                 _count(tally, value != read, status, confidence)
@@ -224,8 +225,9 @@ def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: boo
             run.take(records)
             yield from run.results()
     else:
+        made_by = provenance(plan)
         for (row,) in ungated(plan, records, chunk=1):
-            yield _gated(plan, row, lambda column: single_threshold(plan.max_error(column)))
+            yield _gated(row, made_by, lambda column: single_threshold(plan.max_error(column)))
 
 
 def _record(cells: object, number: int) -> Record:
@@ -236,8 +238,7 @@ def _record(cells: object, number: int) -> Record:
     return Record(str(number if named.get("id") is None else named["id"]), named, line=number)
 
 
-def _gated(plan: Plan, row: Row, threshold: Callable[[str], float]) -> Result:
+def _gated(row: Row, made_by: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
     identifier, fields, extra, name, line, error = row
     gated = {column: gate(unpack(packed), threshold(column)) for column, packed in fields.items()}
-    source = {"input": name, "line": line, "profile": plan.name, "profile_hash": plan.hash}
-    return Result(identifier, gated, extra, source, error)
+    return Result(identifier, gated, extra, {"input": name, "line": line, **made_by}, error)

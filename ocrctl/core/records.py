@@ -9,6 +9,7 @@ from typing import Any, BinaryIO, Literal, NamedTuple, Protocol
 RESULTS_VERSION = 1
 
 Status = Literal["accepted", "review", "empty", "error"]
+WHOLE = -1  # stands for a field itself, where a number would name one of its changes
 
 
 @dataclass(slots=True)
@@ -98,12 +99,16 @@ class Result:
     extra: dict[str, Any]
     """The columns that passed through, but for `id`."""
     source: dict[str, Any]
-    """`input`, `line`, `profile` and `profile_hash`."""
+    """`input`, `line`, `profile` and `profile_hash`; and `overrides`, if the profile had any."""
     error: str | None = None
+    reviewed: dict[tuple[str, int], str] | None = None
+    """What a review made of some values, by their field and the number of their change, which is -1 for a field."""
 
     def as_json(self) -> dict[str, Any]:
         """The record as the results format gives it."""
         fields = {name: result.as_json() for name, result in self.fields.items()}
+        for (name, change), mark in self.reviewed.items() if self.reviewed else ():
+            (fields[name] if change == WHOLE else fields[name]["changes"][change])["reviewed"] = mark
         shape = {
             "id": self.id,
             "fields": fields,
@@ -149,6 +154,8 @@ class Layout:
     """Those of the columns that were corrected."""
     style: Mapping[str, Any] = field(default_factory=dict)
     """The first input's `Batch.style`, if it has the output's format."""
+    reviewed: bool = False
+    """Whether the results have been through a review, so that a table marks what was decided."""
 
 
 class Format(Protocol):

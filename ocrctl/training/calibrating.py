@@ -21,18 +21,19 @@ class Outcome(NamedTuple):
     """How the corrector did on one example."""
 
     features: list[float]
-    right: bool
-    was_right: bool
+    right: float
+    """1 or 0; or, where it agrees with a truth that is only likely, the chance of that."""
+    was_right: float
     changed: bool
 
 
 def try_out(corrector: Corrector, examples: Iterable[Example]) -> list[Outcome]:
     key = corrector.field.constraint.key
     outcomes = []
-    for reading, read, truth, _ in examples:
+    for reading, read, truth, _, certainty in examples:
         lattice = corrector.lattice(reading)
         best = next(iter(corrector.candidates(lattice)), Candidate(read, 0.0))
-        right, was_right = key(best.value) == key(truth), key(read) == key(truth)
+        right, was_right = (certainty * (key(each) == key(truth)) for each in (best.value, read))
         outcomes.append(Outcome(features(best, read, lattice.cost), right, was_right, best.value != read))
     return outcomes
 

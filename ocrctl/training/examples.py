@@ -1,6 +1,6 @@
 """The cells that training learns from, read once and kept by field."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from ocrctl.core.plan import Plan
 from ocrctl.core.reading import Reading
 from ocrctl.core.records import Record
 
+Certainty = Callable[[Record, str], float]  # the chance that the truth of a record's column is right
+
 
 class Example(NamedTuple):
     reading: Reading
@@ -19,10 +21,12 @@ class Example(NamedTuple):
     """Empty if it is not known."""
     record: int
     """The record's place in the input, which decides its fold."""
+    certainty: float = 1.0
+    """The chance that `truth` is right."""
 
 
 def gather(
-    plan: Plan, pairs: Iterable[tuple[Record, Mapping[str, str] | None]]
+    plan: Plan, pairs: Iterable[tuple[Record, Mapping[str, str] | None]], certainty: Certainty | None = None
 ) -> tuple[dict[str, list[Example]], int]:
     """The examples of each field, and the number of cells that could not be read. Empty cells teach nothing."""
     examples: dict[str, list[Example]] = {}
@@ -40,7 +44,8 @@ def gather(
             if reading is None or max(len(reading.text), len(truth)) > limits.FIELD_LENGTH:
                 unreadable += 1
             elif read := tidy(reading.text):
-                examples.setdefault(field, []).append(Example(reading, read, truth, number))
+                chance = certainty(record, column) if certainty else 1.0
+                examples.setdefault(field, []).append(Example(reading, read, truth, number, chance))
     return examples, unreadable
 
 

@@ -10,6 +10,7 @@ from ocrctl.core.documents import locate
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Record
 from ocrctl.training.calibrating import Outcome, calibrate
+from ocrctl.training.examples import Certainty
 from ocrctl.training.folder import standalone
 from ocrctl.training.report import Trained
 from ocrctl.training.supervised import FOLDS, SOURCE, Folds
@@ -18,7 +19,11 @@ MOST = 2000  # records a fold
 
 
 def calibrate_joint(
-    plan: Plan, trained: Mapping[str, Trained], folds: Folds, pairs: Sequence[tuple[Record, Mapping[str, str] | None]]
+    plan: Plan,
+    trained: Mapping[str, Trained],
+    folds: Folds,
+    pairs: Sequence[tuple[Record, Mapping[str, str] | None]],
+    certainty: Certainty,
 ) -> dict[str, Calibration]:
     """A calibration for each trained field that some record has in a bundle."""
     outcomes: dict[str, list[Outcome]] = defaultdict(list)
@@ -38,7 +43,6 @@ def calibrate_joint(
                     if name in trained and truth and status in ("accepted", "review"):
                         key = trial.corrector(name).field.constraint.key
                         seen = features(Candidate(value, confidence, reason), read, 0.0)
-                        outcomes[name].append(
-                            Outcome(seen, key(value) == key(truth), key(read) == key(truth), value != read)
-                        )
+                        right, was_right = (certainty(record, column) * (key(x) == key(truth)) for x in (value, read))
+                        outcomes[name].append(Outcome(seen, right, was_right, value != read))
     return {name: calibrate(own, SOURCE) for name, own in outcomes.items()}

@@ -51,15 +51,12 @@ def train(
     plan = plan_of(profile)
     with new_folder(Path(output)) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
         records = Inputs(plan, as_names(inputs), input_format, field, any_columns=True).records()
-        pairs: Labelled = (
-            [(record, None) for record in records]
-            if truth is None
-            else list(Truth.read(plan, os.fspath(truth), field).pair(records))
-        )
+        known = None if truth is None else Truth.read(plan, os.fspath(truth), field)
+        pairs: Labelled = list(known.pair(records)) if known else [(record, None) for record in records]
         added = [] if plan.running else _untyped_columns(plan, pairs)
         layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
         plan = Plan(plan.name, [*plan.layers, layer], plan.host)
-        examples, unreadable = gather(plan, pairs)
+        examples, unreadable = gather(plan, pairs, known.certainty if known else None)
         texts = gather_texts(plan, pairs)
         if plan.running and not texts and not examples:
             raise InputError(f"training on running text needs at least {LEAST_WORDS} words.")
@@ -88,7 +85,8 @@ def train(
             if progress:
                 progress(name)
         with scratch_cache(Path(temporary) / "cache"):
-            for name, calibration in calibrate_joint(plan, trained, folds, pairs).items() if folds else ():
+            together = calibrate_joint(plan, trained, folds, pairs, known.certainty) if folds and known else {}
+            for name, calibration in together.items():
                 trained[name] = replace(trained[name], joint_calibration=calibration)
         write_profile(plan, trained, folders, folder)
     columns = tuple(dict.fromkeys(column for record, _ in pairs for column in record.cells))

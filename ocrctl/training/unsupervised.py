@@ -102,7 +102,7 @@ def _expect(corrector: Corrector, examples: Iterable[Example]) -> list[list[Pair
     """For each example, what may have been written, with its chance."""
     known: dict[object, list[Pair]] = {}
     guesses = []
-    for reading, read, _, number in examples:
+    for reading, read, _, number, _ in examples:
         key = read if reading.alternatives is None and reading.ctc is None else number
         if key not in known:
             found = corrector.candidates(corrector.lattice(reading))

@@ -1,5 +1,6 @@
 """The true values of some records, and matching them to what was read."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -16,6 +17,7 @@ from ocrctl.core.reading import Reading
 from ocrctl.core.records import Record
 
 LABEL_COLUMNS = ("label", "text")
+CERTAINTY = "_certainty"  # ends the name of a column that gives the chance that another is right
 NAMED = 5  # ids that a message lists
 _MARKED_TRUE = re.compile(r"[._-](gt|truth)$", re.IGNORECASE)
 _BY_ROW = " A record without an id takes its row number in its own file."
@@ -27,9 +29,13 @@ class Truth:
     def __init__(
         self, plan: Plan, name: str, columns: Sequence[str], rows: dict[str, dict[str, str]], is_lone: bool = False
     ) -> None:
-        self.name, self.columns = name, columns
-        self._plan, self._rows = plan, rows
+        self.name, self._plan, self._rows = name, plan, rows
         self._is_lone = is_lone  # one document, which is the truth of one record whatever their names
+        self._hedged = {column for column in columns if column + CERTAINTY in columns}
+        self.columns = [
+            each for each in columns if each in self._hedged or each.removesuffix(CERTAINTY) not in self._hedged
+        ]
+        self._matches: dict[tuple[str, ...], dict[str, str]] = {}
 
     @classmethod
     def read(cls, plan: Plan, name: str, field: str | None = None) -> Self:
@@ -66,14 +72,25 @@ class Truth:
         """The true text in each column, if the truth has this id."""
         return self._rows.get(identifier)
 
+    def certainty(self, record: Record, column: str) -> float:
+        """The chance that the truth is right about one cell of a record that `pair` gave. It is 1 unless it says."""
+        own = self._matches[tuple(record.cells)].get(column)
+        written = self._rows[record.id].get(own + CERTAINTY) if own in self._hedged else None
+        try:
+            chance = float(written.replace(",", ".")) if written else 1.0
+        except ValueError:
+            chance = math.nan
+        if not 0 <= chance <= 1:
+            raise InputError(f"{self.name}: id {record.id[:60]!r}: {own}{CERTAINTY} must be a number from 0 to 1")
+        return chance
+
     def pair(self, records: Iterable[Record]) -> Iterator[tuple[Record, dict[str, str]]]:
         """Each record, with the true text of each of its columns that the truth has. That text may be empty.
 
         Raises `InputError` once the records have ended, unless they and the truth had the same ids, each once.
         """
         seen: Counter[str] = Counter()
-        matches: dict[tuple[str, ...], dict[str, str]] = {}
-        by_row = False
+        matches, by_row = self._matches, False
         for record in records:
             if self._is_lone and not seen:
                 self._rows = {record.id: next(iter(self._rows.values()))}

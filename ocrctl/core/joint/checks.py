@@ -26,6 +26,7 @@ class Term(NamedTuple):
 
     lattice: Lattice
     candidates: Sequence[Candidate]
+    is_settled: bool = False
 
 
 class Check:
@@ -97,6 +98,8 @@ class Check:
 
 def _widened(term: Term, field: Field) -> list[Candidate]:
     """The candidates, and the unlikely values behind them. Those that differ in one digit are many, and all rivals."""
+    if term.is_settled:
+        return list(term.candidates)
     constraint, known = field.constraint, {field.constraint.key(each.value) for each in term.candidates}
     further: dict[str, Candidate] = {}
     for string, _, share in field.composer.search(term.lattice, MANY, WIDE).best:

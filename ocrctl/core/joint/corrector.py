@@ -1,6 +1,6 @@
 """The way from the cells of a bundle to their results: the groups first, and then the checks."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +33,8 @@ class JointCorrector:
             self._groups.append((Group(plan.table(place), correctors), named))
         self._checks = [(plan.check(place, columns), columns) for place, _, columns in bundle.checks]
 
-    def correct(self, cells: Sequence[Any], folder: Path) -> list[FieldResult]:
+    def correct(self, cells: Sequence[Any], folder: Path, settled: Collection[str] = ()) -> list[FieldResult]:
+        """The cells of the columns in `settled` hold a person's decisions. They stay, and the others go by them."""
         results: dict[str, FieldResult] = {}
         reads: dict[str, str] = {}
         lattices: dict[str, Lattice] = {}
@@ -42,44 +43,50 @@ class JointCorrector:
                 reading = corrector.read(cell, folder)
                 reads[column] = tidy(reading.text)
                 if reads[column]:
-                    lattices[column] = corrector.lattice(reading)
+                    lattices[column] = (
+                        Lattice.from_text(reads[column]) if column in settled else corrector.lattice(reading)
+                    )
                 else:
                     results[column] = unread(reading)
             except OcrctlError as error:
                 results[column] = failed(reads.get(column, cell), str(error))
 
-        found = self._grouped(lattices)
+        found = self._grouped(lattices, settled)
+        found |= {column: [Candidate(reads[column], 1.0)] for column in lattices if column in settled}
         for column in lattices.keys() - found.keys():
             try:
                 found[column] = self._correctors[column].candidates(lattices[column])
             except OcrctlError as error:
                 results[column] = failed(reads[column], str(error))
-        self._check(found, lattices)
+        self._check(found, lattices, settled)
         for column, candidates in found.items():
             if calibration := self._calibrations[column]:
                 found[column] = calibration.apply(candidates, reads[column], 0.0)
         return [results.get(column) or to_result(reads[column], found[column]) for column in self._correctors]
 
-    def _grouped(self, lattices: dict[str, Lattice]) -> dict[str, Sequence[Candidate]]:
+    def _grouped(self, lattices: dict[str, Lattice], settled: Collection[str]) -> dict[str, Sequence[Candidate]]:
         found: dict[str, Sequence[Candidate]] = {}
         for group, named in self._groups:
             present = {name: lattices[column] for name, column in named.items() if column in lattices}
             if len(present) > 1 or any(named[name] in self._bare for name in present):
                 try:
-                    for name, candidates in group.candidates(present).items():
+                    certain = [name for name in present if named[name] in settled]
+                    for name, candidates in group.candidates(present, certain).items():
                         found[named[name]] = doubted(candidates, present[name].doubt)
                 except OcrctlError:
                     continue  # a field's plugin failed, and will fail again, alone, when the field is taken by itself
         return found
 
-    def _check(self, found: dict[str, Sequence[Candidate]], lattices: dict[str, Lattice]) -> None:
+    def _check(
+        self, found: dict[str, Sequence[Candidate]], lattices: dict[str, Lattice], settled: Collection[str]
+    ) -> None:
         """Each check starts from what the earlier ones left. None can undo a failure or a doubt that came before."""
         grouped = (column for _, named in self._groups for column in named.values())
         doubts = {column: found[column][0].doubt for column in grouped if self._checks and found.get(column)}
         doubts |= {column: lattices[column].doubt for column in found if lattices[column].doubt}
         for check, columns in self._checks:
             if all(column in found for column in columns):
-                weighed = check.apply([Term(lattices[column], found[column]) for column in columns])
+                weighed = check.apply([Term(lattices[each], found[each], each in settled) for each in columns])
                 if weighed is None:
                     doubts |= {column: doubts.get(column) or check.failure for column in columns}
                 else:

@@ -75,6 +75,14 @@ class Witness:
         is_text = not lattice.cost and len(lattice.arcs) == len(lattice.text)
         return self._of_text(lattice.text) if is_text else self._weigh(lattice)
 
+    def certain(self, lattice: Lattice) -> Evidence:
+        """For a value that a person has settled, which is no misreading of any other."""
+        evidence = self.evidence(lattice)
+        same = np.isin(evidence.nearest.values, self.column.values(lattice.text))
+        nearest = Scores(*(each[same] for each in evidence.nearest))
+        listed = float(nearest.likelihoods @ self.column.shares[nearest.values])
+        return evidence._replace(nearest=nearest, bound=0.0, listed=listed)
+
     def score(self, edits: tuple[Array, Array], values: Array) -> Scores:
         return Scores(values, *score_values(*edits, *self.column.forms, values))
 

@@ -9,7 +9,7 @@ A field's confidence in a value is that value's share of this sum.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +46,7 @@ class _Part:
     witness: Witness
     lattice: Lattice
     evidence: Evidence
+    is_settled: bool
 
 
 @dataclass
@@ -64,14 +65,15 @@ class Group:
             name: Witness(Column(table, name), corrector.field.error_model) for name, corrector in correctors.items()
         }
 
-    def candidates(self, lattices: Mapping[str, Lattice]) -> dict[str, list[Candidate]]:
-        """For the fields that have a reading, however few they are."""
+    def candidates(self, lattices: Mapping[str, Lattice], settled: Collection[str] = ()) -> dict[str, list[Candidate]]:
+        """For the fields that have a reading, however few they are. The readings of those in `settled` are certain."""
         parts, rests = [], {}
         for name, lattice in lattices.items():
             if length := self._table.prefixes.get(name):
                 lattice, rests[name] = prefixes.split(lattice, length)
             witness = self._witnesses[name]
-            parts.append(_Part(name, witness, lattice, witness.evidence(lattice)))
+            evidence = witness.certain(lattice) if name in settled else witness.evidence(lattice)
+            parts.append(_Part(name, witness, lattice, evidence, name in settled))
         verdicts = self._weigh(parts)
         found = {}
         for part, verdict, doubt in zip(parts, verdicts, _doubts(parts, verdicts), strict=True):
@@ -92,6 +94,8 @@ class Group:
             values, of_row = distinct_values(rows, column.cells, len(column.shares))
             scores = part.witness.score(part.evidence.edits, values)
             fitting = scores.likelihoods * ((1 - outside) / part.evidence.alone)
+            if part.is_settled:
+                fitting *= np.isin(values, part.evidence.nearest.values)
             masses *= (fitting + outside)[of_row]
             scored.append((scores, of_row, fitting / (fitting + outside)))
         masses /= masses.sum() + outside

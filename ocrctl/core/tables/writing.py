@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from ocrctl.core.records import Layout, Result
+from ocrctl.core.records import WHOLE, Layout, Result
 from ocrctl.core.tables.headers import Names
 
 
@@ -23,12 +23,15 @@ def table_rows(results: Iterable[Result], layout: Layout) -> Iterator[list[str]]
                 row += "", "error" if result.error else "empty"
             else:
                 row += "" if field.status in ("empty", "error") else _decimal(field.confidence), field.status
+            if layout.reviewed:
+                row.append((result.reviewed or {}).get((name, WHOLE), ""))
         yield row
 
 
 def _header(layout: Layout) -> list[str]:
     """The columns' names. One that an added column needs moves aside: `zip_status` becomes `zip_status_input`."""
-    added = [f"{name}_{suffix}" for name in layout.fields for suffix in ("confidence", "status")]
+    suffixes = ["confidence", "status", *["reviewed"] * layout.reviewed]
+    added = [f"{name}_{suffix}" for name in layout.fields for suffix in suffixes]
     needed = {name.lower() for name in added}
     names = Names([*layout.columns, *added])
     renamed = {name: names.new(f"{name}_input") for name in layout.columns if name.lower() in needed}

@@ -1,0 +1,165 @@
+"""`ocrctl review`."""
+
+import logging
+import os
+import sys
+import threading
+import webbrowser
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TextIO
+from urllib.parse import quote
+
+import typer
+
+import ocrctl
+from ocrctl.commands import common
+
+if TYPE_CHECKING:
+    from ocrctl.review.desk import Desk
+    from ocrctl.review.guards import Access
+    from ocrctl.review.store import Store
+
+PORT = 8765
+log = logging.getLogger("ocrctl")
+
+
+def review(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="What 'ocrctl correct' wrote as .jsonl or .json.")],
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Export the results with the decisions, and stop."),
+    ] = None,
+    to: Annotated[str | None, typer.Option(metavar="FORMAT", help="The export's format, if not that of OUT.")] = None,
+    truth: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write a truth for 'ocrctl train', and stop.")
+    ] = None,
+    glyphs: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write a memory that has learned the confirmed glyphs, and stop.")
+    ] = None,
+    status: Annotated[bool, typer.Option("--status", help="Show the progress and the audit, and stop.")] = False,
+    port: Annotated[int, typer.Option(metavar="N", help="0 is any free one.")] = PORT,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. Beyond loopback, set OCRCTL_TOKEN.")
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Another name to answer to, such as a proxy's.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Print the address, and open nothing.")] = False,
+    keyboard: Annotated[str, typer.Option(metavar="LAYOUT", help="qwerty, azerty or qwertz.")] = "qwerty",
+    store: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where the review is kept. Default: RESULTS.review.sqlite.")
+    ] = None,
+    inputs: Annotated[Path | None, typer.Option(metavar="DIR", help="The inputs' folder, if they have moved.")] = None,
+    profile: Annotated[
+        str | None, typer.Option("--profile", "-p", metavar="P", help="The profile, if it has moved.")
+    ] = None,
+    overrides: common.Overrides = None,
+    input_format: common.InputFormat = None,
+) -> None:
+    """Decide the doubtful values in a browser, audit the accepted ones, and export the outcome."""
+    from ocrctl.review.desk import Desk
+    from ocrctl.review.guards import Access
+    from ocrctl.review.intake import open_store
+    from ocrctl.review.origins import Origins, Places, load_plan
+    from ocrctl.review.server import MAX_BODY
+
+    output = output or ("-" if to else None)
+    written = [name for name in (output, truth, glyphs) if name]
+    if len({Path(name).resolve() for name in written}) < len(written):
+        raise ocrctl.InputError("-o, --truth and --glyphs each need a name of their own")
+    access = None if written or status else Access.of(host, None, allow_host or (), MAX_BODY)
+    places, keys = Places(results, inputs), common.parse_overrides(overrides)
+    with closing(open_store(results, store)) as opened:
+        source = opened.fact("source")
+        try:
+            plan = load_plan(source, places, profile, keys)
+            if plan.hash != source.get("profile_hash", plan.hash):
+                log.warning("The profile is not as it was. The results stand; typing and groups go by the present one.")
+        except ocrctl.ProfileError:
+            if access or glyphs or profile or keys:
+                raise
+            plan = load_plan({}, places, "text" if opened.fact("running") else "forms", {})  # for its formats alone
+        origins = Origins(plan, places, input_format)
+        origins.copy_cells(opened)
+        desk, faults = Desk(opened, origins), []
+        if access:
+            _serve(desk, access, port, keyboard, no_browser)
+        else:
+            faults = _write(desk, results, output, to, truth, glyphs)
+        _print_progress(opened, sys.stdout if status and "-" not in written else sys.stderr)
+    raise typer.Exit(1 if faults else 0)
+
+
+def _serve(desk: "Desk", access: "Access", port: int, keyboard: str, no_browser: bool) -> None:
+    from ocrctl.review import hosting
+    from ocrctl.review.server import review_app
+
+    desk.origins.plan.host.choose("error_model", {"use": "keyboard", "layout": keyboard}, "--keyboard")
+
+    def ready(url: str) -> None:
+        print(f"Reviewing at {url}/{'?token=TOKEN' if access.token else ''}", file=sys.stderr)
+        print(f"Decisions are saved in {desk.store.path}. Ctrl-C stops; the same command goes on.", file=sys.stderr)
+        if not no_browser and _has_screen():
+            address = f"{url}/?token={quote(access.token)}" if access.token else url
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    with suppress(KeyboardInterrupt):
+        hosting.run(review_app(desk, access, keyboard), access, port, ready)
+
+
+def _has_screen() -> bool:
+    """Without one, Python would start a text browser in this very terminal."""
+    return sys.platform in ("win32", "darwin") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+
+
+def _write(
+    desk: "Desk", results: Path, output: str | None, to: str | None, truth: str | None, glyphs: str | None
+) -> list[str]:
+    from ocrctl.review.export import export
+    from ocrctl.review.truth import write_truth
+
+    store, origins, faults = desk.store, desk.origins, []
+    tables = [origins.places.find(name) for (name,) in store.run("SELECT DISTINCT input FROM records WHERE line > 0")]
+    protected = [str(path) for path in (results, store.path, *tables) if path and path.exists()]
+    if output:
+        for fault in (faults := export(store, origins, output, to, protected)):
+            log.warning("%s", fault)
+    if truth:
+        counts = write_truth(store, origins.plan, truth, protected)
+        log.info(f"{truth}: {counts['reviewed']:,} reviewed values, and {counts['accepted']:,} accepted ones to match.")
+        if counts["running"]:
+            log.warning("Its running texts keep every error that no change touched. Proofread them before training.")
+    if glyphs:
+        from ocrctl.review.glyphs import register_glyphs
+
+        if Path(glyphs).exists() and any(map(Path(glyphs).samefile, protected)):
+            raise ocrctl.InputError(f"{glyphs} is also an input, which is never overwritten; choose another name")
+        counts = register_glyphs(store, origins, glyphs)
+        left = f" Left out, as their images could not be cut to match: {counts['left']:,}." if counts["left"] else ""
+        log.info(f"{glyphs}: {counts['glyphs']:,} glyphs of {common.plural(counts['values'], 'value')}.{left}")
+        log.info(f"Use it with: --set 'defaults.recognizer={{use: eam, model: {glyphs}}}'")
+    return faults
+
+
+def _print_progress(store: "Store", file: TextIO) -> None:
+    from ocrctl.review.progress import progress_of
+
+    progress = progress_of(store)
+    print(
+        f"{progress.done:,} of {common.plural(progress.done + progress.left, 'doubtful value')} done, {progress.left:,} left.",
+        file=file,
+    )
+    if bad := store.fact("bad"):
+        print(f"{common.plural(bad, 'bad record')} cannot be reviewed; mend the input and correct it again.", file=file)
+    if progress.fields:
+        rows: list[list[object]] = [["audit", "checked", "wrong", "unreadable", "error", "95% interval"]]
+        for name, own in [*progress.fields.items(), ("all fields", progress.audit)]:
+            error = (
+                [f"{own.error.value:.1%}", f"{own.error.low:.1%} to {own.error.high:.1%}"] if own.error else ["-", "-"]
+            )
+            rows.append([name, f"{own.checked:,}", f"{own.wrong:,}", f"{own.unreadable:,}", *error])
+        common.print_table(rows, "<>", file)
+        print(
+            f"By their confidences, {progress.expected:.2%} of the {progress.accepted:,} accepted are wrong.", file=file
+        )

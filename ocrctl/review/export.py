@@ -1,0 +1,96 @@
+"""Writing the results with the decisions merged in."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import redirect_stdout
+from pathlib import Path, PurePath
+
+from ocrctl.core.atomic import STANDARD, writing
+from ocrctl.core.errors import InputError
+from ocrctl.core.files import _results_format
+from ocrctl.core.inputs import Inputs, format_of
+from ocrctl.core.passages import Document, Passage
+from ocrctl.core.plan import Plan
+from ocrctl.core.records import Layout, Result
+from ocrctl.core.texts.output import DocumentOutput
+from ocrctl.core.texts.sources import PLAIN, Documents, Source, unsigned
+from ocrctl.review.merging import merged
+from ocrctl.review.origins import MOVED, Origins
+from ocrctl.review.store import Store
+
+
+def export(store: Store, origins: Origins, output: str, to: str | None, protected: Sequence[str]) -> list[str]:
+    """Write results, or documents of running text. Gives the faults of those documents that could not be written."""
+    plan = origins.plan
+    if to:
+        plan.format(to)
+    is_folder = output != STANDARD and (output.endswith(("/", os.sep)) or Path(output).is_dir())
+    wants_documents = Documents(plan).is_format(to) if to else is_folder or not format_of(plan, output)
+    if wants_documents and (field := store.fact("running")) and (to or output != STANDARD):
+        return _write_documents(store, origins, field, output, to, protected)
+    if to and wants_documents:
+        raise InputError(f"--to {to} is for documents of running text, and these are records. Try --to csv.")
+    to = _results_format(plan, output, to) or "jsonl"
+    write_results(plan, map(merged, store.sheets()), layout_of(store, to), to, output, protected)
+    return []
+
+
+def write_results(
+    plan: Plan, results: Iterable[Result], layout: Layout, to: str, output: str, protected: Sequence[str]
+) -> None:
+    choice = plan.format(to)
+    with writing(output, protected) as stream, choice.entry.blamed(OSError), redirect_stdout(sys.stderr):
+        choice.build().write(results, layout, stream)
+
+
+def layout_of(store: Store, to: str) -> Layout:
+    """The inputs' own columns, in their order, as far as they are known."""
+    tables = [json.loads(text) for (text,) in store.run("SELECT layout FROM inputs ORDER BY rowid")]
+    is_field: dict[str, bool] = store.fact("columns")
+    ordered = [column for table in tables for column in table["columns"]] or ["id"]
+    columns = [column for column in dict.fromkeys([*ordered, *is_field]) if column in is_field or column == "id"]
+    style = tables[0]["style"] if tables and tables[0]["format"] == to else {}
+    return Layout(columns, [column for column in columns if is_field.get(column)], style, reviewed=True)
+
+
+def _write_documents(
+    store: Store, origins: Origins, field: str, output: str, to: str | None, protected: Sequence[str]
+) -> list[str]:
+    names = [name for (name,) in store.run("SELECT input FROM records ORDER BY number")]
+    paths = {name: origins.places.find(name) for name in names}
+    found = [str(path) for path in paths.values() if path]
+    folder = os.path.commonpath([Path(name).absolute().parent for name in names])
+    documents = Documents(origins.plan, origins.format)
+
+    def source_of(name: str) -> Source:
+        kind = documents.format_of(path, name) if (path := paths[name]) else None
+        return Source(str(path or name), kind or unsigned(name), PurePath(Path(name).absolute().relative_to(folder)))
+
+    if found:
+        inputs = Inputs(origins.plan, found * 2 if len(names) > len(found) == 1 else found, origins.format, field)
+        chosen = DocumentOutput.choose(origins.plan, inputs, output, to, source_of(names[0]))
+    else:
+        chosen = DocumentOutput(output, to, len(names) > 1 or output.endswith("/") or Path(output).is_dir(), ())
+    if chosen is None:
+        raise InputError(f"the profile does not take {field} for running text. Give --profile, or try --to jsonl.")
+    chosen.inputs = protected
+    faults = []
+    for result in map(merged, store.sheets()):
+        name, text = result.source["input"], result.fields.get(field)
+        try:
+            if result.error or text is None or text.status == "error":
+                raise InputError(f"{name} could not be corrected, so it is not written")
+            document = documents.open(source_of(name)) if paths[name] else None
+            if document is None or document.passage.text != text.read:
+                if chosen.to != PLAIN:
+                    cause = "has changed since it was corrected." if document else f"is not there. {MOVED}"
+                    raise InputError(f"{name} {cause} --to text needs no input.")
+                document = Document(passage=Passage(text.read), place=str)
+            chosen.write(source_of(name), document, text)
+        except InputError as error:
+            if len(names) == 1:
+                raise
+            faults.append(str(error))
+    return faults

@@ -1,0 +1,105 @@
+"""What a decision on one field does to those that a group or a check ties to it."""
+
+import numpy as np
+
+from ocrctl.core.cells import tidy
+from ocrctl.core.errors import OcrctlError
+from ocrctl.core.gate import gate, single_threshold
+from ocrctl.core.joint.bundles import Bundle
+from ocrctl.core.joint.table import Column
+from ocrctl.core.plan import Plan
+from ocrctl.core.reading import Reading
+from ocrctl.core.records import WHOLE, FieldResult, Result
+from ocrctl.review.merging import BY_A_PERSON
+from ocrctl.review.origins import Origins
+from ocrctl.review.store import Sheet, Store
+
+MOST_FITTING = 20_000  # values
+OVERTURNED = "it was accepted as another value, before {} was settled"
+
+
+def update(store: Store, origins: Origins, number: int) -> list[str]:
+    """Work out a record's updates anew, and which of its fields need a person. Gives those that changed."""
+    if (sheet := store.sheet(number)) is None:
+        return []
+    updates = {}
+    for bundle in origins.plan.bundles(tuple(sheet.result.fields)):
+        updates |= _updates(origins, sheet, bundle)
+    store.set_updates(number, updates)
+    changed = []
+    for field in sheet.result.fields:
+        if (field, WHOLE) not in sheet.decisions and (field in updates or field in sheet.updates):
+            item, now = store.item_at(number, field, WHOLE), updates.get(field, sheet.result.fields[field])
+            is_wanted = now.status == "review" if field in updates else item.doubted
+            store.run("UPDATE items SET wanted = ? WHERE id = ?", is_wanted, item.id)
+            before = sheet.updates.get(field, sheet.result.fields[field])
+            changed += [field] * ((before.value, before.status) != (now.value, now.status))
+    return changed
+
+
+def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldResult]:
+    """A value in doubt is accepted if it is now sure enough by itself. An accepted one never changes unseen."""
+    plan, fields = origins.plan, sheet.result.fields
+    decided = {column: own for column in bundle.columns if (own := sheet.decisions.get((column, WHOLE)))}
+    earlier = {column: fields[column].value for column in bundle.columns if _was_settled(sheet, column)}
+    settled = {column: own.value for column, own in decided.items() if own.verdict != "unreadable"}
+    if not settled:
+        return {}
+    known = earlier | settled
+    cells = [
+        Reading(known[column]) if column in known else reading_of(origins, sheet, column) for column in bundle.columns
+    ]
+    results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
+    updates = {}
+    for column, ungated in zip(bundle.columns, results, strict=True):
+        old, new = fields[column], gate(ungated, single_threshold(plan.max_error(column)))
+        if column in decided or column in known or {old.status, new.status} & {"empty", "error"}:
+            continue
+        key = plan.corrector(plan.field_of(column) or "").field.constraint.key
+        if old.status == "review":
+            updates[column] = new
+        elif key(new.value) != key(old.value):
+            updates[column] = new._replace(status="review", reason=OVERTURNED.format(" and ".join(settled)))
+        elif ungated.status == "review":
+            updates[column] = new
+    return updates
+
+
+def _was_settled(sheet: Sheet, column: str) -> bool:
+    """By the review that these results were exported from."""
+    return (sheet.result.reviewed or {}).get((column, WHOLE)) in BY_A_PERSON
+
+
+def fitting_values(plan: Plan, result: Result, field: str) -> dict[str, float] | None:
+    """For a field of a group: the weights of its values in the rows that agree with the record's accepted fields."""
+    ties = (tie for bundle in plan.bundles(tuple(result.fields)) for tie in bundle.groups)
+    if (tie := next((tie for tie in ties if field in tie.columns), None)) is None:
+        return None
+    table, names = plan.table(tie.place), dict(zip(tie.columns, tie.names, strict=True))
+    weights, is_narrowed = table.arrays["weights"], False
+    for column, name in names.items():
+        if column != field and (known := result.fields[column]).status == "accepted":
+            other = Column(table, name)
+            agreeing = weights * np.isin(other.cells, other.values(known.value[: table.prefixes.get(name)]))
+            if agreeing.any():
+                weights, is_narrowed = agreeing, True
+    if not is_narrowed and not plan.is_bare(plan.field_of(field) or ""):
+        return None
+    own = Column(table, names[field])
+    shares, (first, chances, *_) = np.bincount(own.cells, weights), own.forms
+    likeliest = np.argsort(-shares, kind="stable")[: min(np.count_nonzero(shares), MOST_FITTING)]
+    forms = ((value, form) for value in likeliest for form in range(first[value], first[value + 1]))
+    fitting: dict[str, float] = {}
+    for value, form in forms:
+        fitting[own.text(form)] = fitting.get(own.text(form), 0.0) + float(shares[value] * chances[form])
+    return fitting
+
+
+def reading_of(origins: Origins, sheet: Sheet, column: str) -> Reading:
+    """The reading that a result was made from, or just its text if that cannot be had again."""
+    read = sheet.result.fields[column].read
+    try:
+        reading = origins.reading(sheet, column)
+    except OcrctlError:
+        return Reading(read)
+    return reading if tidy(reading.text) == tidy(read) else Reading(read)

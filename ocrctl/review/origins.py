@@ -1,0 +1,186 @@
+"""Finding what some results were made from: the profile, the inputs, and each value's cell and picture."""
+
+import io
+import json
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path, PurePath
+from typing import Any
+
+from ocrctl.core.cells import image_named, names_image, tidy
+from ocrctl.core.documents import locate
+from ocrctl.core.errors import InputError, OcrctlError, ProfileError
+from ocrctl.core.host import Host
+from ocrctl.core.images import load_image
+from ocrctl.core.inputs import Inputs
+from ocrctl.core.options import Located
+from ocrctl.core.plan import Plan
+from ocrctl.core.provenance import OVERRIDDEN
+from ocrctl.core.reading import Reading
+from ocrctl.core.records import Record, Result
+from ocrctl.core.settings import override_layers, read_layers
+from ocrctl.review.results import from_text
+from ocrctl.review.store import Sheet, Store
+
+NAMED = 5  # inputs that get a warning each
+REMEMBERED = 128  # readings
+MOVED = "If it has moved, name its folder with --inputs."
+log = logging.getLogger("ocrctl")
+
+
+class Places:
+    """Results name files as `ocrctl correct` was given them, from a folder that they do not name."""
+
+    def __init__(self, results: Path, inputs: Path | None = None) -> None:
+        if inputs and not inputs.is_dir():
+            raise InputError(f"--inputs {inputs}: {'name its folder' if inputs.exists() else 'no such folder'}")
+        self._inputs, self._beside = inputs, results.absolute().parent
+        self._roots = [*self._beside.parents, Path()]
+        self._roots.insert(0, Path() if self._beside.is_relative_to(Path.cwd()) else self._beside)
+
+    def find(self, name: str) -> Path | None:
+        """Under `--inputs`; from the working folder, the results' own or one above it; or else beside the results."""
+        return next((path for path in self._guesses(name) if _exists(path)), None) if name not in ("", "-") else None
+
+    def root(self, name: str) -> Path:
+        """The folder that a run was started in, going by one of its inputs."""
+        return next((root for root in self._roots if name and _exists(root / name)), Path())
+
+    def _guesses(self, name: str) -> Iterator[Path]:
+        parts = PurePath(name).relative_to(PurePath(name).anchor).parts
+        tails = [Path(*parts[cut:]) for cut in range(len(parts))]
+        yield from (self._inputs / tail for tail in tails if self._inputs)
+        yield from (root / Path(name) for root in self._roots)
+        yield from (self._beside / tail for tail in tails)
+
+
+def _exists(path: Path) -> bool:
+    with suppress(OSError):  # a name that is too long, or a folder that may not be read
+        return path.exists()
+    return False
+
+
+def load_plan(source: Mapping[str, Any], places: Places, name: str | None, overrides: Mapping[str, Any]) -> Plan:
+    """The profile that `source` names, or the one called `name`, with the overrides of the run and then these."""
+    host, root = Host(()), places.root(source.get("input", ""))
+    if not name and (name := source.get("profile")) not in host.profiles:
+        if not name:
+            raise ProfileError("the results do not name their profile. Name it with --profile.")
+        if not (found := places.find(name)):
+            raise ProfileError(f"the results were made with the profile {name}, which is not there. Give --profile.")
+        name = Located.at(str(found.absolute()), "the results", Path())
+    earlier = [locate(layer, OVERRIDDEN, root) for layer in override_layers(source.get("overrides", {}))]
+    return Plan(name, [*read_layers(name, host), *earlier, *override_layers(overrides)], host)
+
+
+class Origins:
+    """The cells behind the results. A value whose cell is lost can still be reviewed, by its text."""
+
+    def __init__(self, plan: Plan, places: Places, input_format: str | None = None) -> None:
+        self.plan, self.places, self.format = plan, places, input_format
+        self._readings: dict[tuple[int, str], Reading] = {}
+        self._form = lru_cache(8)(self._read_form)
+
+    def copy_cells(self, store: Store) -> None:
+        """Read each table once, so that the review no longer depends on it."""
+        query = "SELECT DISTINCT input FROM records WHERE line > 0 AND input NOT IN (SELECT name FROM inputs)"
+        faults: list[InputError] = []
+        for (name,) in store.run(query):
+            try:
+                with store.transaction():
+                    faults += self._copy_table(store, name)
+            except InputError as error:
+                faults.append(error)
+        for fault in faults[:NAMED]:
+            log.warning("%s Those values are shown by their text alone, with no image.", fault)
+        if faults[NAMED:]:
+            log.warning("The same goes for %s more inputs.", len(faults) - NAMED)
+
+    def cell(self, sheet: Sheet, field: str) -> tuple[Any, Path]:
+        """What the input held for a field, and the folder that its paths start from."""
+        name, text = sheet.result.source.get("input", ""), Reading(sheet.result.fields[field].read)
+        path = self.places.find(name)
+        if sheet.result.source.get("line"):
+            return sheet.cells.get(field, text), (path or self.places.root("") / name).parent
+        if names_image(name):
+            return PurePath((path or Path(name)).name), (path or Path(name)).parent
+        own = self._form(path, _lone_field(sheet.result)).get(field) if path else None
+        return (own if isinstance(own, Reading) and tidy(own.text) == tidy(text.text) else text), Path()
+
+    def reading(self, sheet: Sheet, field: str) -> Reading:
+        """What the profile reads in that cell today. An image is read once, while its record is in hand."""
+        if (key := (sheet.number, field)) not in self._readings:
+            if (own := self.plan.field_of(field)) is None:
+                raise self.plan.unknown_field(field)
+            self._readings[key] = self.plan.corrector(own).read(*self.cell(sheet, field))
+            if len(self._readings) > REMEMBERED:
+                del self._readings[next(iter(self._readings))]
+        return self._readings[key]
+
+    def picture(self, sheet: Sheet, field: str) -> bytes | None:
+        """A field's image as PNG, if it was read from one. An `InputError` says why it cannot be shown."""
+        from PIL import Image
+
+        if (path := image_named(*self.cell(sheet, field))) is None:
+            return None
+        Image.fromarray(load_image(path)).save(content := io.BytesIO(), "png", compress_level=1)
+        return content.getvalue()
+
+    def _copy_table(self, store: Store, name: str) -> list[InputError]:
+        """Gives the fault of a table that could be used in part."""
+        if not (path := self.places.find(name)):
+            cause = "came from standard input." if name == "-" else f"came from {name}, which is not there. {MOVED}"
+            raise InputError(f"the results {cause}" if name else "the results name no input.")
+        first = from_text(store.one("SELECT result FROM records WHERE input = ? ORDER BY line LIMIT 1", name))
+        try:
+            lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format))
+        except InputError:
+            if not (field := _lone_field(first)) or not self.plan.field_of(field):
+                raise
+            lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format or "lines", field))
+        if lost:
+            changed = InputError(f"{path} has changed since it was corrected, in {lost:,} of its records.")
+            if "id" not in inputs.columns:  # then nothing shows that any row is still the same form
+                raise changed
+            return [changed]
+        layout = {"columns": list(inputs.columns), "format": inputs.format, "style": dict(inputs.style)}
+        store.insert("inputs", name=name, layout=json.dumps(layout, default=str))
+        return []
+
+    def _read_form(self, path: Path, field: str | None) -> dict[str, Any]:
+        """The cells of an OCR file that is one form, or one value."""
+        for named in dict.fromkeys([None, field]):
+            with suppress(OcrctlError):
+                return next(Inputs(self.plan, [str(path)], self.format, named).records()).cells
+        return {}
+
+
+def _copy(store: Store, name: str, inputs: Inputs) -> int:
+    """Keep the cells that are more than text. Gives the number of records that are not as the results have them."""
+    found = 0
+    query = "SELECT number, result FROM records WHERE input = ? AND line = ? AND id = ?"
+    for record in inputs.records():
+        for number, text in store.run(query, name, record.line, record.id):
+            fields = json.loads(text)["fields"]
+            rich = {field: cell for field in fields if _is_rich(cell := record.cells.get(field))}
+            if all(_holds(record, field, own) for field, own in fields.items() if field not in rich):
+                found += 1
+                if rich:
+                    store.run("UPDATE records SET cells = ? WHERE number = ?", json.dumps(rich, default=str), number)
+    return int(store.one("SELECT count(*) FROM records WHERE input = ?", name)) - found
+
+
+def _lone_field(result: Result) -> str | None:
+    """What `--field` may have named."""
+    return next(iter(result.fields)) if len(result.fields) == 1 else None
+
+
+def _is_rich(cell: Any) -> bool:
+    return isinstance(cell, dict) or (isinstance(cell, str) and names_image(cell))
+
+
+def _holds(record: Record, field: str, result: Mapping[str, Any]) -> bool:
+    cell = record.cells.get(field)
+    return result["status"] == "error" or tidy("" if cell is None else str(cell)) == tidy(result["read"])

@@ -1,0 +1,79 @@
+"""The values on offer for an item, before and after each key."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from ocrctl.core.cells import tidy
+from ocrctl.core.errors import OcrctlError
+from ocrctl.core.folding import fold
+from ocrctl.core.profile import Profile
+from ocrctl.core.records import WHOLE, FieldResult
+from ocrctl.review.desk import standing
+from ocrctl.review.knock_on import fitting_values, reading_of
+from ocrctl.review.merging import merged, on_one_line
+from ocrctl.review.origins import Origins
+from ocrctl.review.store import Item, Sheet
+
+if TYPE_CHECKING:
+    from ocrctl.core.interaction.completer import Completer
+
+OFFERED = 5
+FITS = 0.9  # the chance that a field of a group goes with the others that are known
+
+
+class Option(NamedTuple):
+    value: str
+    confidence: float | None
+    kind: Literal["proposed", "decided", "read", "typed"] = "proposed"
+
+
+class Proposer:
+    """For one item, as long as no other field of its record is decided."""
+
+    def __init__(self, origins: Origins, profile: Profile, sheet: Sheet, item: Item, keyboard: str) -> None:
+        proposed, decision = standing(sheet, item), sheet.decisions.get((item.field, item.change))
+        self._first = _first_options(proposed)
+        if decision and decision.verdict != "unreadable":
+            self._first = _distinct([Option(decision.value, None, "decided"), *self._first])
+        self._completer: Completer | None = None
+        self._is_change = item.change != WHOLE
+        if self._is_change:
+            reading: object = on_one_line(proposed.read)
+        else:
+            reading = reading_of(origins, sheet, item.field) if proposed.status != "error" and proposed.read else None
+        with suppress(OcrctlError):  # what is typed can still be forced
+            prior = fitting_values(origins.plan, merged(sheet), item.field)
+            self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=FITS)
+
+    def options(self, typed: str) -> list[Option]:
+        """The best first. Whatever is typed is among them, exactly as typed."""
+        if not typed.strip():
+            return self._first
+        found: list[Option] = []
+        with suppress(OcrctlError):
+            completions = self._completer.complete(typed, OFFERED) if self._completer else ()
+            found = [
+                Option(each.value, each.confidence)
+                for each in completions
+                if not (each.doubt and each.value == typed.strip())
+            ]
+        if self._is_change or not found:  # a change knows its context, and the completer does not
+            begun = [each for each in self._first if fold(on_one_line(each.value)).startswith(fold(typed.lstrip()))]
+            fitting = [each._replace(confidence=None) for each in begun if each.kind != "read"]
+            found = [*fitting, *(each._replace(confidence=None) for each in found)] if fitting else found
+        return _distinct([*_distinct(found)[:OFFERED], Option(tidy(typed), None, "typed")])
+
+
+def _first_options(proposed: FieldResult) -> list[Option]:
+    if proposed.status == "error":
+        return []
+    rivals = [Option(*each) for each in proposed.alternatives[: OFFERED - 1]]
+    return _distinct([Option(proposed.value, proposed.confidence), *rivals, Option(proposed.read, None, "read")])
+
+
+def _distinct(options: Sequence[Option]) -> list[Option]:
+    kept: dict[str, Option] = {}
+    for each in options:
+        kept.setdefault(each.value, each)
+    return list(kept.values())

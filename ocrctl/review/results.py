@@ -1,0 +1,88 @@
+"""Reading a file of results back."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.records import RESULTS_VERSION, WHOLE, FieldResult, Input, Result, Revision
+from ocrctl.core.tables.json_items import read_json
+
+_RESULT = TypeAdapter(Result)
+_ADVICE = "Review takes what 'ocrctl correct INPUT -o results.jsonl' writes."
+
+
+def read_results(path: Path) -> Iterator[Result]:
+    """Every result of a `jsonl` or `json` file. One that is damaged refuses the file."""
+    try:
+        records = read_json(Input(str(path), path, lambda _: False), lines=True).records
+    except InputError as error:
+        is_other = "where JSON records start" in str(error)
+        raise InputError(f"{path} is not a file of results. {_ADVICE}" if is_other else str(error)) from None
+    for record in records:
+        where = f"{path}: line {record.line}"
+        if record.error:
+            raise InputError(f"{where}: {record.error}. {_ADVICE}")
+        if not isinstance(record.cells.get("fields"), dict):
+            raise InputError(f"{where} is a record, and not a result. {_ADVICE}")
+        version = record.cells.get("version", 1)
+        if isinstance(version, int) and version > RESULTS_VERSION:
+            raise InputError(f"{where}: results of version {version} need a newer ocrctl; this one reads version 1")
+        yield _checked(record.cells | {"id": record.id}, where)
+
+
+def from_text(text: str) -> Result:
+    return _from_json(json.loads(text))
+
+
+def to_text(result: Result) -> str:
+    return json.dumps(result.as_json(), ensure_ascii=False, separators=(",", ":"))
+
+
+def values_of(result: Result) -> Iterator[tuple[str, int, FieldResult | Revision]]:
+    """What a person can judge, with its field and its number: a field, or else each change to its running text."""
+    for name, field in () if result.error else result.fields.items():
+        in_doubt = any(each.status == "review" for each in field.changes or ())
+        if field.changes is None or (field.status == "review" and not in_doubt):
+            yield name, WHOLE, field
+        else:
+            yield from ((name, number, each) for number, each in enumerate(field.changes))
+
+
+def value_at(result: Result, name: str, change: int) -> FieldResult:
+    """A field, or one of its changes in the shape of a field."""
+    field = result.fields[name]
+    return field if change == WHOLE else FieldResult(*(field.changes or ())[change][2:])
+
+
+def _checked(shape: dict[str, Any], where: str) -> Result:
+    try:
+        result = _from_json(shape)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{where}: {'.'.join(map(str, first['loc']))}: {first['msg'].lower()}") from None
+    for key, kind in (("input", str), ("line", int), ("profile", str), ("overrides", dict)):
+        if not isinstance(result.source.get(key, kind()), kind):
+            raise InputError(f"{where}: source.{key} is not as ocrctl writes it")
+    for name, field in result.fields.items():
+        done = 0
+        for each in field.changes or ():
+            if not done <= each.start < each.end or field.read[each.start : each.end] != each.before:
+                raise InputError(f"{where}: fields.{name}: its changes do not fit the text as it was read")
+            done = each.end
+        if not all(0 <= each.confidence <= 1 for each in (field, *field.alternatives, *(field.changes or ()))):
+            raise InputError(f"{where}: fields.{name}: a confidence must be from 0 to 1")
+    return result
+
+
+def _from_json(shape: dict[str, Any]) -> Result:
+    marks = {}
+    for name, field in shape["fields"].items():
+        changes = field.get("changes") if isinstance(field, dict) else None
+        for number, each in enumerate([field, *(changes if isinstance(changes, list) else ())], WHOLE):
+            if isinstance(each, dict) and "reviewed" in each:
+                marks[name, number] = each.pop("reviewed")
+    return _RESULT.validate_python({"extra": {}, "source": {}, **shape, "reviewed": marks or None})
