@@ -34,13 +34,17 @@ def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
     if isinstance(cell, dict):
         if "alternatives" in cell:
             return _alternatives(cell["alternatives"])
-        if isinstance(cell.get("ctc"), str):
-            return _ctc(_within(folder, cell["ctc"]), cell.get("alphabet"), cell.get("blank", 0))
+        if isinstance(matrix := cell.get("ctc"), str | list):
+            return _ctc(
+                _within(folder, matrix) if isinstance(matrix, str) else matrix,
+                cell.get("alphabet"),
+                cell.get("blank", 0),
+            )
     if path := image_named(cell, folder):
         return path
     if (image := image_in_memory(cell)) is not None:
         return image
-    raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path) or 'image' (a path)")
+    raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path, or rows) or 'image' (a path)")
 
 
 def image_in(cell: Any, folder: Path = Path()) -> "Path | Image | None":
@@ -111,8 +115,9 @@ def _slot(place: Any) -> Slot:
     return sorted(rivals, key=lambda rival: -rival[1])
 
 
-def _ctc(path: Path, alphabet: Any, blank: Any) -> Reading:
-    scores = _matrix(path)
+def _ctc(source: Path | list[Any], alphabet: Any, blank: Any) -> Reading:
+    name = source.name if isinstance(source, Path) else "'ctc'"
+    scores = _matrix(source, name)
     if not isinstance(alphabet, str | list) or not all(isinstance(char, str) for char in alphabet):
         raise InputError("'ctc' needs an 'alphabet': the characters of its columns, as text or a list")
     classes, columns = list(alphabet), scores.shape[1]
@@ -123,7 +128,7 @@ def _ctc(path: Path, alphabet: Any, blank: Any) -> Reading:
     elif len(classes) == columns:
         classes[blank] = ""
     else:
-        raise InputError(f"{path.name} has {columns} columns, but 'alphabet' has {len(classes)} characters")
+        raise InputError(f"{name} has {columns} columns, but 'alphabet' has {len(classes)} characters")
     if scores.min(initial=0) < 0 or not np.allclose(scores.sum(axis=1), 1, atol=0.02):  # logits, or their softmax's log
         scores = np.exp(scores - scores.max(axis=1, keepdims=True))
     probabilities = scores / scores.sum(axis=1, keepdims=True)
@@ -132,25 +137,27 @@ def _ctc(path: Path, alphabet: Any, blank: Any) -> Reading:
     return Reading(text, ctc=probabilities, classes=classes)
 
 
-def _matrix(path: Path) -> NDArray[np.float64]:
-    """A row a frame, from a `.npy` file or from delimited text."""
+def _matrix(source: Path | list[Any], name: str) -> NDArray[np.float64]:
+    """A row a frame, from a list, a `.npy` file or delimited text."""
     scores: NDArray[Any]
     try:
-        if path.suffix.lower() == ".npy":
-            scores = np.lib.format.open_memmap(path, mode="r")
+        if isinstance(source, list):
+            scores = np.array(source)
+        elif source.suffix.lower() == ".npy":
+            scores = np.lib.format.open_memmap(source, mode="r")
         else:
-            lines = path.read_text("utf-8-sig").replace(";", " ").replace(",", " ").splitlines()
+            lines = source.read_text("utf-8-sig").replace(";", " ").replace(",", " ").splitlines()
             scores = np.array([line.split() for line in lines if line.strip()], np.float64)
     except OSError as error:
-        raise InputError(f"{path.name}: {error.strerror}") from None
+        raise InputError(f"{name}: {error.strerror}") from None
     except (ValueError, EOFError):
-        raise InputError(f"{path.name} is not a matrix of numbers") from None
+        raise InputError(f"{name} is not a matrix of numbers") from None
     if scores.ndim == 3 and 1 in scores.shape[:2]:  # a batch of one
         scores = scores[0] if scores.shape[0] == 1 else scores[:, 0]
     if scores.ndim != 2 or scores.dtype.kind not in "fiu" or not scores.shape[1]:
-        raise InputError(f"{path.name} must hold numbers, a row a frame and a column a class")
+        raise InputError(f"{name} must hold numbers, a row a frame and a column a class")
     if scores.shape[0] > limits.CTC_FRAMES or scores.shape[1] > limits.CTC_CLASSES:
-        raise InputError(f"{path.name}: the limit is {limits.CTC_FRAMES:,} frames of {limits.CTC_CLASSES:,} classes")
+        raise InputError(f"{name}: the limit is {limits.CTC_FRAMES:,} frames of {limits.CTC_CLASSES:,} classes")
     if not np.isfinite(scores.max(axis=1)).all():
-        raise InputError(f"{path.name} holds a number that is not finite")
+        raise InputError(f"{name} holds a number that is not finite")
     return np.array(scores, np.float64)

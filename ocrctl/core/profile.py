@@ -18,7 +18,8 @@ from ocrctl.core.settings import override_layers, read_layers
 from ocrctl.core.summary import Summary
 
 if TYPE_CHECKING:
-    from ocrctl.core.interaction.completer import Completer, Completers
+    from ocrctl.core.interaction.completer import Completer
+    from ocrctl.core.interaction.completers import Completers
 
 _HERE = Path()
 
@@ -121,7 +122,7 @@ class Profile:
 
     @cached_property
     def _completers(self) -> "Completers":
-        from ocrctl.core.interaction.completer import Completers  # numba is slow to import
+        from ocrctl.core.interaction.completers import Completers  # numba is slow to import
 
         return Completers(self._plan)
 

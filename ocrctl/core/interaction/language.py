@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import ErrorModel
 from ocrctl.core.folding import fold
+from ocrctl.core.interaction.masses import Masses
 from ocrctl.core.interaction.product import no_reading, product
 from ocrctl.core.lattice import Lattice
 from ocrctl.core.search.bounds import push_edits
@@ -17,8 +19,6 @@ from ocrctl.core.search.edits import Edits, edits_of
 from ocrctl.core.search.tables import OTHER
 
 PAIR_WIDTH, KEYS_WIDTH = 13.0, 19.0  # of the product: with a reading, and with keys alone, which may slip thrice
-FIRST_TRY = 300  # beginnings of each length; more only if they lead to too few values
-NOTHING_FOUND = Matches([], math.inf, True)
 
 
 class Steady:
@@ -52,7 +52,7 @@ class Language:
         self._keyboards: dict[int, tuple[ErrorModel, Channel]] = {}
         self._walker = Walker(acceptor)
         self._has_other = bool((acceptor.arrays["arcs"]["symbol"] == OTHER).any())
-        self._unread = Seen(no_reading(acceptor.arrays["alphabet"]), 0.0)
+        self._unread = no_reading(acceptor.arrays["alphabet"])
 
     def see(self, lattice: Lattice, settings: SearchSettings) -> Seen:
         edits = edits_of(lattice, self._misreadings, settings.hypothesis_weight, settings.error_weight)
@@ -63,15 +63,24 @@ class Language:
     ) -> Matches:
         """The best strings that begin as `typed` was meant to. Their costs leave out the reading's own `cost`."""
         keys = edits_of(Lattice.from_text(typed), self._channel(keyboard), 1.0, 1.0)
-        reading, width = (self._unread, KEYS_WIDTH) if seen is None else (seen, PAIR_WIDTH)
-        found = NOTHING_FOUND
-        for active in (FIRST_TRY, 30 * FIRST_TRY):
-            if (both := product(reading.edits, keys, width, self._has_other)) is None:
+        if seen is not None:
+            return self._best(product(seen.edits, keys, PAIR_WIDTH, self._has_other), n, settings, ceiling)
+        for active in (settings.active, 30 * settings.active):  # where many beginnings tie, few may reach an end
+            both = product(self._unread, keys, KEYS_WIDTH, self._has_other)
+            found = self._best(both, n, replace(settings, active=active), ceiling)
+            if found.best or ceiling < math.inf:
                 break
-            found = self._walker.search(both, n, replace(settings, active=active), ceiling)
-            if found.best or seen is not None:
-                break
+        if found.best and (whole := self._masses.cost(keys)) < found.cost:
+            visited = math.exp(whole - found.cost)
+            return found._replace(best=[each._replace(share=each.share * visited) for each in found.best], cost=whole)
         return found
+
+    def _best(self, edits: Edits | None, n: int, settings: SearchSettings, ceiling: float) -> Matches:
+        return Matches([], math.inf, True) if edits is None else self._walker.search(edits, n, settings, ceiling)
+
+    @cached_property
+    def _masses(self) -> Masses:
+        return Masses(self._constraint.acceptor)
 
     def _channel(self, keyboard: ErrorModel) -> Channel:
         if id(keyboard) not in self._keyboards:

@@ -20,13 +20,10 @@ def spell(constraint: Constraint, string: str, typed: str, read: str) -> str:
         tail = tail.lstrip(constraint.separators)
     elif constraint.separators and _keeps_layout(constraint, typed):
         head = _laid_out(typed, value[:cut], constraint.separators)
-    if constraint.folded:
-        if read and (typed.islower() or typed.isupper()):  # nobody holds shift to match the form
-            head = _in_case_of(value[:cut], head)
-        elif typed.islower() or typed.isupper():
-            tail = tail.lower() if typed.islower() else tail.upper()
-        elif typed.lower() != typed and (tail.isupper() or not read):
-            tail = (head[-1] + tail).title()[len(head[-1].title()) :]
+    if constraint.folded and read and (typed.islower() or typed.isupper()):  # nobody holds shift to match the form
+        head = _in_case_of(value[:cut], head)
+    elif constraint.folded and (tail.isupper() or not read):
+        tail = _following(head, tail)
     return constraint.spell(string, head + tail)
 
 
@@ -70,3 +67,13 @@ def _in_case_of(model: str, typed: str) -> str:
         return cased
     own = (key.upper() if char.isupper() else key.lower() for key, char in zip(typed, cased, strict=True))
     return "".join(key if fold(key) != key.lower() else char for key, char in zip(own, cased, strict=True))
+
+
+def _following(typed: str, rest: str) -> str:
+    """The rest of a value, in the case that the keys suggest. One capital suggests none."""
+    letters = [char for char in typed if char.lower() != char.upper()]
+    if typed.islower():
+        return rest.lower()
+    if len(letters) < 2:
+        return rest
+    return rest.upper() if "".join(letters[-2:]).isupper() else (typed[-1] + rest).title()[len(typed[-1].title()) :]

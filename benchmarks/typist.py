@@ -1,0 +1,190 @@
+"""A simulated typist: keystrokes on real handwritten names and on towns, with slips and without, and the time of a key.
+
+    python benchmarks/typist.py [--split dev] [--sample N] [names] [towns] [speed]
+
+The typist follows Navarro Cerdán 2015, 6.6.1: they go through the value from its start, and stop as soon as the
+proposal is right. A key is an *acceptance* if the proposal had that character next, and else a typed *character*.
+KSR = CSR + ASR is keys over the characters of all values. The closing Enter is not counted, by hand either.
+"""
+
+import argparse
+import bisect
+import heapq
+import random
+import runpy
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from common import ROOT, damaged_surnames, is_right, print_machine, read_csv, shared, surname_counts
+
+import ocrctl
+from ocrctl.core.profile import plan_of
+
+Propose = Callable[[str], str]
+SLIPS = 0.05  # of keys, in the runs with slips
+ROWS = ("QWERTYUIOP", "ASDFGHJKL", "ZXCVBNM")
+
+
+def slipped(char: str, dice: random.Random) -> str:
+    """What a slip presses: a neighbour (three in five), the key twice, or nothing."""
+    beside = [
+        other
+        for row, keys in enumerate(ROWS)
+        if (column := keys.find(char)) >= 0
+        for down, right in ((0, -1), (0, 1), (-1, 0), (-1, 1), (1, -1), (1, 0))
+        if 0 <= row + down < len(ROWS) and column + right >= 0
+        for other in ROWS[row + down][column + right : column + right + 1]
+    ]
+    return dice.choices([dice.choice(beside or " "), char * 2, ""], [3, 1, 1])[0]
+
+
+def keystrokes(truth: str, propose: Propose | None, slips: float, dice: random.Random) -> Counter[str]:
+    """The keys for one value. Without `propose`, it is typed by hand.
+
+    The typist looks after each character. If a slip has not brought the right value up, they take it back with
+    backspace and press again. A value that is typed in full and still not proposed takes one more key, to force it.
+    """
+    keys, typed = Counter(), ""
+    proposal = propose("") if propose else ""
+    while not is_right(proposal, truth):
+        if typed == truth:
+            keys["typed"] += propose is not None
+            break
+        char = truth[len(typed)]
+        if dice.random() < slips:
+            pressed = slipped(char, dice)
+            keys["typed"] += len(pressed)
+            if propose and is_right(propose(typed + pressed), truth):
+                break
+            keys["typed"] += len(pressed)
+            continue
+        typed += char
+        keys["accepted" if ocrctl.fold(proposal).startswith(ocrctl.fold(typed)) else "typed"] += 1
+        proposal = propose(typed) if propose else ""
+    return keys
+
+
+def report(label: str, truths: Sequence[str], proposer: Callable[[int], Propose | None], slips: float = 0.0) -> None:
+    keys, characters = Counter(), sum(map(len, truths))
+    for number, truth in enumerate(truths):
+        keys += keystrokes(truth, proposer(number), slips, random.Random(number))
+    rates = keys.total() / characters, keys["typed"] / characters, keys["accepted"] / characters
+    print(f"  {label:52}" + "".join(f"{rate:7.3f}" for rate in rates), flush=True)
+
+
+def heading(text: str) -> None:
+    print(f"{text:54}    KSR    CSR    ASR")
+
+
+def best_of(completer: ocrctl.Completer) -> Propose:
+    return lambda typed: next((each.value for each in completer.complete(typed)), typed)
+
+
+def commonest(counts: Mapping[str, float]) -> Propose:
+    """The peer: the commonest entry that begins with the keys, by bisecting a sorted list."""
+    values = sorted(counts)
+
+    def propose(typed: str) -> str:
+        fitting = values[bisect.bisect_left(values, typed) : bisect.bisect_left(values, typed + "\uffff")]
+        return next(iter(heapq.nlargest(1, fitting, key=counts.__getitem__)), typed)
+
+    return propose
+
+
+def names(split: str, sample: int | None) -> None:
+    folder = shared("handwriting/names")
+    lexicon = {"use": "lexicon", "path": str(folder / "lexicon.csv")}
+    profile = ocrctl.load_profile("forms", {"fields.name.constraint": lexicon})
+    labels = {row["id"]: row["name"] for row in read_csv(folder / f"{split}.truth.csv")}
+    rows = [row for row in read_csv(folder / f"{split}.csv") if labels[row["id"]]][:sample]
+    truths = [labels[row["id"]] for row in rows]
+    readings = plan_of(profile).corrector("name").read_images([(folder / row["name"], Path()) for row in rows])
+    peer = cache(commonest({row["value"]: int(row["count"]) for row in read_csv(folder / "lexicon.csv")}))
+    plain = cache(best_of(profile.completer("name")))
+
+    def read(number: int, **options: object) -> Propose:
+        return best_of(profile.completer("name", readings[number], **options))
+
+    wrong = sum(not is_right(read(number)(""), truth) for number, truth in enumerate(truths))
+    print(f"{len(truths):,} handwritten names of {split}; the first proposal is wrong for {wrong / len(truths):.1%}")
+    for slips in (0.0, SLIPS):
+        heading(f"{slips:.0%} of keys slip (synthetic)" if slips else "No slips")
+        report("by hand", truths, lambda _: None, slips)
+        report("the commonest entry with that beginning", truths, lambda _: peer, slips)
+        report("plain completion", truths, lambda _: plain, slips)
+        report("with the reading", truths, read, slips)
+        report("with the reading, and no keyboard model", truths, lambda number: read(number, keyboard=None), slips)
+
+
+def towns(sample: int | None) -> None:
+    """Synthetic journeys: from a random ZIP code to a town drawn by its size, within 50 km or anywhere."""
+    example = runpy.run_path(str(ROOT / "examples" / "towns_nearby.py"))
+    profile, dice, places = ocrctl.load_profile("forms"), random.Random(0), example["places"]()
+    priors = [example["towns_near"](*place[1:]) for place in dice.sample(places, sample or 1000)]
+    near = [dice.choice(list(prior.elements())).upper() for prior in priors]
+    far = [dice.choice(places)[0].upper() for _ in priors]
+    plain = cache(best_of(profile.completer("city")))
+    nearby = [best_of(profile.completer("city", prior=prior)) for prior in priors]
+    for label, truths, slips in (
+        ("within 50 km", near, 0),
+        ("within 50 km, with slips", near, SLIPS),
+        ("anywhere", far, 0),
+    ):
+        heading(f"{len(truths):,} towns {label}")
+        report("by hand", truths, lambda _: None, slips)
+        report("plain completion", truths, lambda _: plain, slips)
+        report("with the towns nearby as a prior", truths, nearby.__getitem__, slips)
+
+
+def speed(sample: int | None) -> None:
+    """Every key of surnames drawn by frequency, with slips that are never taken back. The readings are synthetic."""
+    profile, dice = ocrctl.load_profile("forms"), random.Random(0)
+    reads, truths = damaged_surnames(sample or 1000, seed=0)
+    typings = ["".join(slipped(char, dice) if dice.random() < SLIPS else char for char in name) for name in truths]
+    rivals = [
+        {"alternatives": [[[char, 0.8], *([other, 0.05] for other in dice.sample(ROWS[0], 4))] for char in read]}
+        for read in reads
+    ]
+    peer = commonest(counts := surname_counts())
+    print(f"{f'A key on {len(counts):,} surnames, in ms':54} median    99%   most   99% of CPU time")
+    runs = {
+        "the commonest entry with that beginning": lambda _: peer,
+        "no reading": lambda _: profile.completer("surname").complete,
+        "a reading as text": lambda number: profile.completer("surname", reads[number]).complete,
+        "a reading with five rivals a character": lambda number: profile.completer("surname", rivals[number]).complete,
+    }
+    for label, make in runs.items():
+        for typed in ("", "A", "XQZW"):  # loads the kernels
+            make(0)(typed)
+        times = []
+        for number, typing in enumerate(typings):
+            complete = make(number)
+            complete("")
+            for count in range(1, len(typing) + 1):
+                wall, own = time.perf_counter(), time.thread_time()
+                complete(typing[:count])
+                times.append((time.perf_counter() - wall, time.thread_time() - own))
+        walls, owns = 1000 * np.array(times).T
+        figures = *np.percentile(walls, [50, 99, 100]), np.percentile(owns, 99)
+        print(f"  {label:52}" + "".join(f"{figure:7.2f}" for figure in figures), flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["names", "towns", "speed"], help="names, towns or speed")
+    parser.add_argument("--split", default="test")
+    parser.add_argument("--sample", type=int, metavar="N")
+    arguments = parser.parse_args()
+    print_machine()
+    parts = {"names": lambda sample: names(arguments.split, sample), "towns": towns, "speed": speed}
+    for part in arguments.parts:
+        parts[part](arguments.sample)
+        print()
+
+
+if __name__ == "__main__":
+    main()

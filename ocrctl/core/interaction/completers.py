@@ -1,0 +1,85 @@
+"""Making the completers of a profile, and keeping what they can share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+from ocrctl.core.cells import tidy
+from ocrctl.core.contracts import ErrorModel
+from ocrctl.core.errors import InputError, ProfileError
+from ocrctl.core.interaction.completer import Completer, unrelated_cost
+from ocrctl.core.interaction.language import STEADY, Language
+from ocrctl.core.interaction.mixture import Mixture, Part
+from ocrctl.core.interaction.priors import Prior, checked_weights
+from ocrctl.core.plan import Plan
+from ocrctl.core.search.composer import SearchSettings
+
+KEYBOARD = "keyboard"  # the error model that a bare layout stands for
+PRIORS = 8  # that are kept compiled
+ACTIVE = 300  # beginnings of each length
+
+
+class Completers:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._field = lru_cache(maxsize=None)(self._searched)
+        self._prior = lru_cache(maxsize=PRIORS)(self._compiled)
+        self._keyboards: dict[str, ErrorModel] = {}
+
+    def make(self, field: str, value: Any, keyboard: object, prior: object, prior_share: float) -> Completer:
+        if not isinstance(prior_share, int | float) or not 0 <= prior_share <= 1:
+            raise InputError("prior_share must be a number from 0 to 1")
+        typist, weights = self._keyboard(keyboard), {} if prior is None else checked_weights(prior)
+        corrector, (own, settings) = self._plan.corrector(field), self._field(field)
+        reading = corrector.read(value, Path())
+        read, share = tidy(reading.text), prior_share if weights else 0.0
+
+        unread = [Part(own, None, -math.log(1 - share), None)] if share < 1 else []
+        if share:
+            listed = self._prior(field, tuple(weights.items()))
+            unread.insert(0, Part(listed.language, None, -math.log(share), listed.spellings))
+        parts, corrected = [], None
+        if read:
+            lattice = corrector.lattice(reading)
+            for part in unread:
+                seen = part.language.see(lattice, settings)
+                parts.append(part._replace(seen=seen, cost=part.cost + seen.cost))
+            if not share and field not in self._plan.running:
+                corrected = partial(corrector.candidates, lattice)
+        parts += [part._replace(cost=part.cost + unrelated_cost(read)) for part in unread]
+        return Completer(Mixture(corrector.field.constraint, parts, settings, read), typist, corrected)
+
+    def _searched(self, field: str) -> tuple[Language, SearchSettings]:
+        """A field's language, and the settings of its search: any options of those names among its postprocessors'."""
+        known = {each.name for each in fields(SearchSettings)}
+        options = (option for choice in self._plan.plugins(field)["postprocessors"] for option in choice.options)
+        given = SearchSettings(
+            **{name: value for name, value in options if name in known and value and isinstance(value, int | float)}
+        )
+        settings = SearchSettings(
+            hypothesis_weight=given.hypothesis_weight / given.constraint_weight,
+            error_weight=given.error_weight / given.constraint_weight,
+            beam=given.beam,
+            width=max(given.width, given.beam + 5),
+            ngram_width=given.beam,
+            active=ACTIVE,
+        )
+        own = self._plan.corrector(field).field
+        return Language(own.constraint, own.error_model), settings
+
+    def _compiled(self, field: str, weights: tuple[tuple[str, float], ...]) -> Prior:
+        return Prior(dict(weights), self._plan.corrector(field).field)
+
+    def _keyboard(self, keyboard: object) -> ErrorModel:
+        if keyboard is None:
+            return STEADY
+        spec = {"use": KEYBOARD, **(keyboard if isinstance(keyboard, Mapping) else {"layout": keyboard})}
+        if (name := repr(spec)) not in self._keyboards:
+            try:
+                self._keyboards[name] = self._plan.host.choose("error_model", spec, "keyboard").build()
+            except ProfileError as error:
+                raise InputError(str(error)) from None
+        return self._keyboards[name]

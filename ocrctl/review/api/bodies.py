@@ -1,0 +1,94 @@
+"""From the body of a request to its records and its files."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.records import Input
+from ocrctl.core.tables.json_values import parse_record
+from ocrctl.review.api.shapes import MOST_RECORDS
+
+RECORDS = "records"  # the part of a form that holds them
+_SKIMMER = json.JSONDecoder(parse_int=len, parse_float=len, strict=False)
+_BETWEEN = re.compile(r"\s*[\[,]\s*")
+
+
+class Body(NamedTuple):
+    records: bytes
+    """JSON."""
+    files: dict[str, bytes]
+    """By the name of their part, and by their own name where no other has it."""
+
+
+async def read_body(request: Request, most: int) -> Body:
+    """A form's parts. Any other body is taken for JSON, whatever type it declares, as `curl -d` sends it."""
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        return Body(await request.body(), {})
+    try:
+        async with request.form(max_files=MOST_RECORDS, max_part_size=most) as form:
+            parts = [
+                (name, None, part.encode(errors="replace"))
+                if isinstance(part, str)
+                else (name, part.filename or name, await part.read())
+                for name, part in form.multi_items()
+            ]
+    except (ValueError, LookupError):
+        raise InputError("the body is not valid multipart/form-data") from None
+    if not parts:
+        raise InputError(f"the form has no parts. Send '{RECORDS}', or a part for each field of one record.")
+    files = _unique([(own, content) for _, own, content in parts if own])
+    files |= _unique([(name, content) for name, own, content in parts if own])
+    listed = [content for name, _, content in parts if name == RECORDS]
+    if len(listed) == 1:
+        return Body(listed[0], files)
+    record = {name: {"image": name} if own else content.decode() for name, own, content in parts}
+    if len(record) < len(parts):
+        raise InputError(f"two parts of the form have one name. Send several records as one list, in '{RECORDS}'.")
+    return Body(json.dumps([record]).encode(), files)
+
+
+def _unique(named: list[tuple[str, bytes]]) -> dict[str, bytes]:
+    """Leaves out a name that stands for several files, so that no record gets another's image."""
+    files = dict(named)
+    shared = {name for name, content in named if files[name] != content}
+    return {name: content for name, content in files.items() if name not in shared}
+
+
+def records_in(body: bytes, knows: Callable[[str], bool]) -> list[dict[str, Any]]:
+    """The cells of each record, read as those of a JSON file are. Each has an `id`."""
+    source, records = Input("", Path(), knows), []
+    for number, text in enumerate(_items(body), 1):
+        record = parse_record(text, number, number, source)
+        if record.error:
+            raise InputError(f"record {number}: {record.error}")
+        records.append(record.cells | {"id": record.id})
+    return records
+
+
+def _items(body: bytes) -> Iterator[str]:
+    try:
+        text = body.decode("utf-8-sig")
+        items = _SKIMMER.decode(text)
+    except UnicodeDecodeError as error:
+        raise InputError(f"the body is not UTF-8, at byte {error.start + 1}") from None
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+        raise InputError(f"the body is not valid JSON: {cause}") from None
+    except RecursionError:
+        raise InputError("the body's lists and objects are nested too deeply") from None
+    if not isinstance(items, list):
+        raise InputError("the body must be a JSON list of records; put a single one in a list")
+    if len(items) > MOST_RECORDS:
+        raise HTTPException(413, f"{len(items):,} records; the limit for a request is {MOST_RECORDS:,}")
+    end = 0
+    for _ in items:
+        gap = _BETWEEN.match(text, end)
+        assert gap
+        end = _SKIMMER.raw_decode(text, gap.end())[1]
+        yield text[gap.end() : end]
