@@ -99,7 +99,7 @@ def _serve(desk: "Desk", access: "Access", port: int, keyboard: str, no_browser:
 
     def ready(url: str) -> None:
         print(f"Reviewing at {url}/{'?token=TOKEN' if access.token else ''}", file=sys.stderr)
-        print(f"Decisions are saved in {desk.store.path}. Ctrl-C stops; the same command goes on.", file=sys.stderr)
+        print(f"Decisions are saved in {desk.store.path}. Ctrl+C stops; the same command goes on.", file=sys.stderr)
         if not no_browser and _has_screen():
             address = f"{url}/?token={quote(access.token)}" if access.token else url
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
@@ -146,20 +146,15 @@ def _print_progress(store: "Store", file: TextIO) -> None:
     from ocrctl.review.progress import progress_of
 
     progress = progress_of(store)
-    print(
-        f"{progress.done:,} of {common.plural(progress.done + progress.left, 'doubtful value')} done, {progress.left:,} left.",
-        file=file,
-    )
+    doubtful = common.plural(progress.done + progress.left, "doubtful value")
+    print(f"{progress.done:,} of {doubtful} done, {progress.left:,} left.", file=file)
     if bad := store.fact("bad"):
         print(f"{common.plural(bad, 'bad record')} cannot be reviewed; mend the input and correct it again.", file=file)
-    if progress.fields:
-        rows: list[list[object]] = [["audit", "checked", "wrong", "unreadable", "error", "95% interval"]]
-        for name, own in [*progress.fields.items(), ("all fields", progress.audit)]:
-            error = (
-                [f"{own.error.value:.1%}", f"{own.error.low:.1%} to {own.error.high:.1%}"] if own.error else ["-", "-"]
-            )
-            rows.append([name, f"{own.checked:,}", f"{own.wrong:,}", f"{own.unreadable:,}", *error])
-        common.print_table(rows, "<>", file)
-        print(
-            f"By their confidences, {progress.expected:.2%} of the {progress.accepted:,} accepted are wrong.", file=file
-        )
+    if not progress.fields:
+        return
+    rows = [["audit", "checked", "wrong", "unreadable", "error", "95% interval"]]
+    for name, own in [*progress.fields.items(), ("all fields", progress.audit)]:
+        error = [f"{own.error.value:.1%}", f"{own.error.low:.1%} to {own.error.high:.1%}"] if own.error else ["-"] * 2
+        rows.append([name, f"{own.checked:,}", f"{own.wrong:,}", f"{own.unreadable:,}", *error])
+    common.print_table(rows, "<>", file)
+    print(f"By their confidences, {progress.expected:.1%} of the {progress.accepted:,} accepted are wrong.", file=file)

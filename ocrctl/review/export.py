@@ -11,7 +11,7 @@ from ocrctl.core.atomic import STANDARD, writing
 from ocrctl.core.errors import InputError
 from ocrctl.core.files import _results_format
 from ocrctl.core.inputs import Inputs, format_of
-from ocrctl.core.passages import Document, Passage
+from ocrctl.core.passages import Document, Passage, apply_changes
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Layout, Result
 from ocrctl.core.texts.output import DocumentOutput
@@ -55,6 +55,10 @@ def layout_of(store: Store, to: str) -> Layout:
     return Layout(columns, [column for column in columns if is_field.get(column)], style, reviewed=True)
 
 
+def _as_plain(text: str) -> Document:
+    return Document(passage=Passage(text), place=str, rewrite=lambda changes: apply_changes(text, changes).encode())
+
+
 def _write_documents(
     store: Store, origins: Origins, field: str, output: str, to: str | None, protected: Sequence[str]
 ) -> list[str]:
@@ -87,7 +91,7 @@ def _write_documents(
                 if chosen.to != PLAIN:
                     cause = "has changed since it was corrected." if document else f"is not there. {MOVED}"
                     raise InputError(f"{name} {cause} --to text needs no input.")
-                document = Document(passage=Passage(text.read), place=str)
+                document = _as_plain(text.read)
             chosen.write(source_of(name), document, text)
         except InputError as error:
             if len(names) == 1:

@@ -14,6 +14,7 @@ from ocrctl.review.merging import BY_A_PERSON
 from ocrctl.review.origins import Origins
 from ocrctl.review.store import Sheet, Store
 
+FITS = 0.9  # the chance that a field of a group goes with the others that are known
 MOST_FITTING = 20_000  # values
 OVERTURNED = "it was accepted as another value, before {} was settled"
 
@@ -83,7 +84,9 @@ def fitting_values(plan: Plan, result: Result, field: str) -> dict[str, float] |
             agreeing = weights * np.isin(other.cells, other.values(known.value[: table.prefixes.get(name)]))
             if agreeing.any():
                 weights, is_narrowed = agreeing, True
-    if not is_narrowed and not plan.is_bare(plan.field_of(field) or ""):
+    if plan.is_bare(plan.field_of(field) or ""):  # the table is all that it has, so no row may be left out
+        weights = FITS * weights / weights.sum() + (1 - FITS) * table.arrays["weights"]
+    elif not is_narrowed:
         return None
     own = Column(table, names[field])
     shares, (first, chances, *_) = np.bincount(own.cells, weights), own.forms

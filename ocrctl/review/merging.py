@@ -72,6 +72,7 @@ def with_breaks(typed: str, before: str) -> str:
     for found in reversed(list(_BREAK.finditer(before))):
         old = len(on_one_line(before[: found.start()]))
         new = next((min(x.dest_start + old - x.src_start, x.dest_end) for x in blocks if old < x.src_end), len(typed))
-        head, tail = typed[:new].removesuffix(found[1]), typed[new:].removeprefix(found[1] or " ")
-        typed = head + found[0] + tail
+        head, tail = typed[:new].removesuffix(found[1]), typed[new:].removeprefix(found[1]).lstrip(" ")
+        head = head.rstrip(" ")
+        typed = head + (found[0] if head else found[0].removeprefix(found[1])) + tail
     return typed

@@ -10,7 +10,7 @@ from ocrctl.core.folding import fold
 from ocrctl.core.profile import Profile
 from ocrctl.core.records import WHOLE, FieldResult
 from ocrctl.review.desk import standing
-from ocrctl.review.knock_on import fitting_values, reading_of
+from ocrctl.review.knock_on import FITS, fitting_values, reading_of
 from ocrctl.review.merging import merged, on_one_line
 from ocrctl.review.origins import Origins
 from ocrctl.review.store import Item, Sheet
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ocrctl.core.interaction.completer import Completer
 
 OFFERED = 5
-FITS = 0.9  # the chance that a field of a group goes with the others that are known
 
 
 class Option(NamedTuple):
@@ -44,7 +43,8 @@ class Proposer:
             reading = reading_of(origins, sheet, item.field) if proposed.status != "error" and proposed.read else None
         with suppress(OcrctlError):  # what is typed can still be forced
             prior = fitting_values(origins.plan, merged(sheet), item.field)
-            self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=FITS)
+            share = 1 if prior and origins.plan.is_bare(origins.plan.field_of(item.field) or "") else FITS
+            self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=share)
 
     def options(self, typed: str) -> list[Option]:
         """The best first. Whatever is typed is among them, exactly as typed."""

@@ -156,7 +156,7 @@ function meaning({ key, code, ctrlKey, metaKey, altKey, shiftKey, target }) {
   return !acting && {
     ArrowDown: () => move(1),
     ArrowUp: () => move(-1),
-    ArrowRight: canEdit && (() => retype(options[chosen].value.replace(/\s*\n\s*/g, " "))),
+    ArrowRight: canEdit && (() => retype(options[chosen].value.replace(/[-¬]\s*\n\s*/g, "").replace(/\s*\n\s*/g, " "))),
     Escape: () => retype(""),
   }[key];
 }
