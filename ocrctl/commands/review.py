@@ -16,8 +16,8 @@ import ocrctl
 from ocrctl.commands import common
 
 if TYPE_CHECKING:
-    from ocrctl.review.desk import Desk
     from ocrctl.review.guards import Access
+    from ocrctl.review.origins import Origins
     from ocrctl.review.store import Store
 
 PORT = 8765
@@ -58,9 +58,9 @@ def review(
     input_format: common.InputFormat = None,
 ) -> None:
     """Decide the doubtful values in a browser, audit the accepted ones, and export the outcome."""
-    from ocrctl.review.desk import Desk
     from ocrctl.review.guards import Access
     from ocrctl.review.intake import open_store
+    from ocrctl.review.knock_on import catch_up
     from ocrctl.review.origins import Origins, Places, load_plan
     from ocrctl.review.server import MAX_BODY
 
@@ -71,7 +71,7 @@ def review(
     access = None if written or status else Access.of(host, None, allow_host or (), MAX_BODY)
     places, keys = Places(results, inputs), common.parse_overrides(overrides)
     with closing(open_store(results, store)) as opened:
-        source = opened.fact("source")
+        source, is_found = opened.fact("source"), True
         try:
             plan = load_plan(source, places, profile, keys)
             if plan.hash != source.get("profile_hash", plan.hash):
@@ -80,32 +80,34 @@ def review(
             if access or glyphs or profile or keys:
                 raise
             plan = load_plan({}, places, "text" if opened.fact("running") else "forms", {})  # for its formats alone
+            is_found = False
         origins = Origins(plan, places, input_format)
         origins.copy_cells(opened)
-        desk, faults = Desk(opened, origins), []
+        if is_found:
+            catch_up(opened, origins)
         if access:
-            _serve(desk, access, port, keyboard, no_browser)
-        else:
-            faults = _write(desk, results, output, to, truth, glyphs)
+            _serve(opened, origins, access, port, keyboard, no_browser)
+        faults = _write(opened, origins, results, output, to, truth, glyphs) if written else []
         _print_progress(opened, sys.stdout if status and "-" not in written else sys.stderr)
     raise typer.Exit(1 if faults else 0)
 
 
-def _serve(desk: "Desk", access: "Access", port: int, keyboard: str, no_browser: bool) -> None:
+def _serve(store: "Store", origins: "Origins", access: "Access", port: int, keyboard: str, no_browser: bool) -> None:
     from ocrctl.review import hosting
+    from ocrctl.review.desk import Desk
     from ocrctl.review.server import review_app
 
-    desk.origins.plan.host.choose("error_model", {"use": "keyboard", "layout": keyboard}, "--keyboard")
+    origins.plan.host.choose("error_model", {"use": "keyboard", "layout": keyboard}, "--keyboard")
 
     def ready(url: str) -> None:
         print(f"Reviewing at {url}/{'?token=TOKEN' if access.token else ''}", file=sys.stderr)
-        print(f"Decisions are saved in {desk.store.path}. Ctrl+C stops; the same command goes on.", file=sys.stderr)
+        print(f"Decisions are saved in {store.path}. Ctrl+C stops; the same command goes on.", file=sys.stderr)
         if not no_browser and _has_screen():
             address = f"{url}/?token={quote(access.token)}" if access.token else url
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with suppress(KeyboardInterrupt):
-        hosting.run(review_app(desk, access, keyboard), access, port, ready)
+        hosting.run(review_app(Desk(store, origins), access, keyboard), access, port, ready)
 
 
 def _has_screen() -> bool:
@@ -114,14 +116,22 @@ def _has_screen() -> bool:
 
 
 def _write(
-    desk: "Desk", results: Path, output: str | None, to: str | None, truth: str | None, glyphs: str | None
+    store: "Store",
+    origins: "Origins",
+    results: Path,
+    output: str | None,
+    to: str | None,
+    truth: str | None,
+    glyphs: str | None,
 ) -> list[str]:
     from ocrctl.review.export import export
     from ocrctl.review.truth import write_truth
 
-    store, origins, faults = desk.store, desk.origins, []
-    tables = [origins.places.find(name) for (name,) in store.run("SELECT DISTINCT input FROM records WHERE line > 0")]
-    protected = [str(path) for path in (results, store.path, *tables) if path and path.exists()]
+    faults = []
+    names = [name for (name,) in store.run("SELECT DISTINCT input FROM records")]
+    is_at_risk = any(name and Path(name).is_file() for name in (output, truth, glyphs))  # there may be many inputs
+    inputs = map(origins.places.find, names if is_at_risk else ())
+    protected = [str(path) for path in (results, store.path, *inputs) if path and path.exists()]
     if output:
         for fault in (faults := export(store, origins, output, to, protected)):
             log.warning("%s", fault)
@@ -150,6 +160,8 @@ def _print_progress(store: "Store", file: TextIO) -> None:
     print(f"{progress.done:,} of {doubtful} done, {progress.left:,} left.", file=file)
     if bad := store.fact("bad"):
         print(f"{common.plural(bad, 'bad record')} cannot be reviewed; mend the input and correct it again.", file=file)
+    if progress.passed:
+        print(f"Skipped in the audit, which may hide errors: {progress.passed:,}.", file=file)
     if not progress.fields:
         return
     rows = [["audit", "checked", "wrong", "unreadable", "error", "95% interval"]]

@@ -31,10 +31,6 @@ class Desk:
         self.store, self.origins = store, origins
         with store.transaction():
             leases.shorten(store)
-            if store.fact("regroup"):  # decisions were carried over from earlier results
-                for (number,) in store.run("SELECT DISTINCT record FROM items WHERE decision IS NOT NULL"):
-                    knock_on.update(store, origins, number)
-                store.set_fact("regroup", False)
 
     def find(self, number: int) -> tuple[Item, Sheet]:
         items = self.store.items("id = ?", number)

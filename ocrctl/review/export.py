@@ -9,7 +9,6 @@ from pathlib import Path, PurePath
 
 from ocrctl.core.atomic import STANDARD, writing
 from ocrctl.core.errors import InputError
-from ocrctl.core.files import _results_format
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.passages import Document, Passage, apply_changes
 from ocrctl.core.plan import Plan
@@ -32,7 +31,10 @@ def export(store: Store, origins: Origins, output: str, to: str | None, protecte
         return _write_documents(store, origins, field, output, to, protected)
     if to and wants_documents:
         raise InputError(f"--to {to} is for documents of running text, and these are records. Try --to csv.")
-    to = _results_format(plan, output, to) or "jsonl"
+    if is_folder:
+        raise InputError(f"cannot write {output}: it is a folder, and these results go in one file")
+    if not (to := to or ("jsonl" if output == STANDARD else format_of(plan, output))):
+        raise InputError(f"{output}: its name tells no format. Name it .xlsx, .csv or .jsonl, or give --to.")
     write_results(plan, map(merged, store.sheets()), layout_of(store, to), to, output, protected)
     return []
 

@@ -71,7 +71,7 @@ def register_glyphs(store: Store, origins: Origins, output: str) -> Counter[str]
 
 
 def _confirmed(store: Store, origins: Origins, counts: Counter[str]) -> Iterator[tuple[str, str, bytes]]:
-    for (number,) in store.run("SELECT DISTINCT record FROM items WHERE decision IS NOT NULL ORDER BY record"):
+    for number in store.decided_records():
         sheet = store.sheet(number)
         for (column, change), (verdict, value, _) in sheet.decisions.items() if sheet else ():
             if sheet and change == WHOLE and verdict in BY_A_PERSON and (field := origins.plan.field_of(column)):

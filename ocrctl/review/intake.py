@@ -125,7 +125,7 @@ class _Earlier:
     def __init__(self, store: Store) -> None:
         self.count = self.kept = 0
         self._sheets: dict[tuple[str, str], list[Sheet]] = {}
-        for (number,) in store.run("SELECT DISTINCT record FROM items WHERE decision IS NOT NULL ORDER BY record"):
+        for number in store.decided_records():
             if sheet := store.sheet(number):
                 self._sheets.setdefault(_identity(sheet.result), []).append(sheet)
                 self.count += len(sheet.decisions)

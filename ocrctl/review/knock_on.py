@@ -38,6 +38,15 @@ def update(store: Store, origins: Origins, number: int) -> list[str]:
     return changed
 
 
+def catch_up(store: Store, origins: Origins) -> None:
+    """The same for every record whose decisions were carried over from earlier results."""
+    if store.fact("regroup"):
+        with store.transaction():
+            for number in store.decided_records():
+                update(store, origins, number)
+            store.set_fact("regroup", False)
+
+
 def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldResult]:
     """A value in doubt is accepted if it is now sure enough by itself. An accepted one never changes unseen."""
     plan, fields = origins.plan, sheet.result.fields

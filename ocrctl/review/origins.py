@@ -135,7 +135,7 @@ class Origins:
             raise InputError(f"the results {cause}" if name else "the results name no input.")
         first = from_text(store.one("SELECT result FROM records WHERE input = ? ORDER BY line LIMIT 1", name))
         try:
-            lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format))
+            lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format, any_columns=True))
         except InputError:
             if not (field := _lone_field(first)) or not self.plan.field_of(field):
                 raise

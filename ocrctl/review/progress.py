@@ -36,6 +36,8 @@ class Progress:
     accepted: int
     """The values that an audit draws from."""
     undrawn: int
+    passed: int
+    """Those that came up in the audit, and were skipped."""
     expected: float
     """The share of the accepted values that are wrong, going by their confidences."""
     audit: Finding
@@ -57,6 +59,7 @@ def progress_of(store: Store) -> Progress:
         skipped=int(skipped),
         accepted=accepted,
         undrawn=store.one(f"SELECT count(*) FROM items WHERE {DRAWN}"),
+        passed=store.one(f"SELECT count(*) FROM items WHERE {DRAWN} AND skips > 0"),
         expected=store.fact("expected") / max(accepted, 1),
         audit=Finding.of(sum(fields.values(), Counter())),
         fields={field: Finding.of(counts) for field, counts in fields.items()},

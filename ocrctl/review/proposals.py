@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ocrctl.core.cells import tidy
+from ocrctl.core.contracts import Candidate
 from ocrctl.core.errors import OcrctlError
 from ocrctl.core.folding import fold
 from ocrctl.core.profile import Profile
@@ -25,6 +26,7 @@ class Option(NamedTuple):
     value: str
     confidence: float | None
     kind: Literal["proposed", "decided", "read", "typed"] = "proposed"
+    doubt: str | None = None
 
 
 class Proposer:
@@ -45,24 +47,25 @@ class Proposer:
             prior = fitting_values(origins.plan, merged(sheet), item.field)
             share = 1 if prior and origins.plan.is_bare(origins.plan.field_of(item.field) or "") else FITS
             self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=share)
+            self._completer.complete("0", 1)  # whatever is loaded on first use must not hold up the first key
 
     def options(self, typed: str) -> list[Option]:
         """The best first. Whatever is typed is among them, exactly as typed."""
         if not typed.strip():
             return self._first
-        found: list[Option] = []
+        completions: Sequence[Candidate] = ()
         with suppress(OcrctlError):
             completions = self._completer.complete(typed, OFFERED) if self._completer else ()
-            found = [
-                Option(each.value, each.confidence)
-                for each in completions
-                if not (each.doubt and each.value == typed.strip())
-            ]
+        literal = tidy(typed)
+        lacking = next((each for each in completions if each.doubt and fold(each.value) == fold(literal)), None)
+        found = [Option(each.value, each.confidence) for each in completions if each is not lacking]
         if self._is_change or not found:  # a change knows its context, and the completer does not
             begun = [each for each in self._first if fold(on_one_line(each.value)).startswith(fold(typed.lstrip()))]
             fitting = [each._replace(confidence=None) for each in begun if each.kind != "read"]
             found = [*fitting, *(each._replace(confidence=None) for each in found)] if fitting else found
-        return _distinct([*_distinct(found)[:OFFERED], Option(tidy(typed), None, "typed")])
+        return _distinct(
+            [*_distinct(found)[:OFFERED], Option(literal, None, "typed", lacking.doubt if lacking else None)]
+        )
 
 
 def _first_options(proposed: FieldResult) -> list[Option]:

@@ -121,7 +121,8 @@ class Routes:
             shown = view_of(desk.origins, desk.find(item.id)[1], item, is_drawn)
             shown["options"] = [each._asdict() for each in self._new_proposer(item.id).options("")]
         progress = asdict(progress_of(desk.store))
-        return {"name": desk.store.fact("name"), "item": shown, "progress": progress}
+        name, has_documents = desk.store.fact("name"), bool(desk.store.fact("running"))
+        return {"name": name, "documents": has_documents, "item": shown, "progress": progress}
 
     def _new_proposer(self, number: int) -> Proposer:
         item, sheet = self._desk.find(number)

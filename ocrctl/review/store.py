@@ -172,6 +172,9 @@ class Store:
             yield from page
             first = page[-1].number + 1
 
+    def decided_records(self) -> list[int]:
+        return [number for (number,) in self.run("SELECT DISTINCT record FROM items WHERE decision ORDER BY record")]
+
     def set_updates(self, number: int, updates: dict[str, FieldResult]) -> None:
         self.run("UPDATE records SET updates = ? WHERE number = ?", json.dumps(updates) if updates else None, number)
 

@@ -100,7 +100,7 @@ def by_hand(write):
     """Writes results of one field, from the value, status and confidence of each record."""
 
     def results(values, profile="p.yaml"):
-        fields = (dict(read=value, value=value, status=status, confidence=sure) for value, status, sure in values)
+        fields = ({"read": text, "value": text, "status": status, "confidence": sure} for text, status, sure in values)
         lines = (
             {"id": str(n), "fields": {"trade": own}, "source": {"profile": profile}} for n, own in enumerate(fields)
         )

@@ -22,7 +22,7 @@ def test_an_item_shows_its_reading_its_rivals_its_record_and_its_reason(sit):
     assert (item["record"], item["field"], item["place"]) == ("a", "trade", "forms.csv, line 2")
     assert item["reading"] == [["ba", False], ["#", True], ["er", False]]
     assert {each["value"] for each in item["options"][:2]} == {"baker", "bayer"}
-    assert item["options"][-1] == {"value": "ba#er", "confidence": None, "kind": "read"}
+    assert item["options"][-1] == {"value": "ba#er", "confidence": None, "kind": "read", "doubt": None}
     assert item["reason"] == "more likely wrong than right"
     assert [each["value"] for each in item["others"][1:]] == ["1001", "Alton", "<b>x</b>"]
 
@@ -41,8 +41,12 @@ def test_each_kind_of_decision_is_marked_in_the_export(sit, exported):
     assert (one.item, one.progress["done"], one.progress["left"]) == (None, 4, 0)
     fields = exported()
     assert fields["a"]["trade"] == {
-        "read": "ba#er", "value": "cooper", "confidence": 1.0, "status": "accepted",
-        "alternatives": [], "reviewed": "forced",
+        "read": "ba#er",
+        "value": "cooper",
+        "confidence": 1.0,
+        "status": "accepted",
+        "alternatives": [],
+        "reviewed": "forced",
     }
     assert brief(fields["b"]["code"])[1:] == ("review", "unreadable")
     assert brief(fields["b"]["town"]) == ("", "empty", "corrected")
@@ -140,6 +144,9 @@ def test_the_audit_draws_accepted_values_at_random_and_gives_their_error(sit, by
     status = run("review", "results.jsonl", "--status").out
     assert status.splitlines()[-2].split()[2:] == ["10", "1", "1", "10.0%", "0.3%", "to", "44.5%"]
     assert "1.0% of the 200 accepted" in status
+    one.do("skip")
+    assert "Skipped in the audit, which may hide errors: 1." in run("review", "results.jsonl", "--status").out
+    one.do("undo")
     one.do("undo")
     assert (one.item["drawn"], one.progress["audit"]["unreadable"]) == (True, 0)
 

@@ -62,7 +62,9 @@ def test_bare_lines_are_found_again(sit, write, run):
     correct("trades.lst", field="trade")
     sit().decide("bayer")
     assert vars(run("review", "results.jsonl", "--to", "lines")) == {
-        "code": 0, "out": "weaver\nbayer\n", "err": "1 of 1 doubtful value done, 0 left.\n"
+        "code": 0,
+        "out": "weaver\nbayer\n",
+        "err": "1 of 1 doubtful value done, 0 left.\n",
     }
 
 
@@ -72,7 +74,9 @@ def test_a_review_goes_on_from_another_folder_and_after_the_whole_has_moved(sit,
     (moved / "elsewhere").mkdir()
     monkeypatch.chdir(moved / "elsewhere")
     assert vars(run("review", "../results.jsonl", "--status")) == {
-        "code": 0, "out": "1 of 4 doubtful values done, 3 left.\n", "err": ""
+        "code": 0,
+        "out": "1 of 4 doubtful values done, 3 left.\n",
+        "err": "",
     }
 
 

@@ -38,7 +38,7 @@ export function drawItem(item, take) {
   $("field").textContent = item.field;
   $("reason").textContent = sentence(item.reason) + (item.skipped ? " (skipped before)" : "");
   $("warning").textContent = item.warning ?? "";
-  $("frame").hidden = !item.picture;
+  $("scan").hidden = $("frame").hidden = !item.picture;
   if (item.picture) { // a new element, so that the last item's image is never shown beside this one's value
     const alt = `The scan of ${item.field} in record ${item.record}`;
     $("picture").replaceWith(make("img", { id: "picture", src: `pictures/${item.id}`, alt }));
@@ -47,7 +47,11 @@ export function drawItem(item, take) {
   const read = item.reading.map(([text]) => text).join("");
   $("reading").replaceChildren(...(read ? runs : [make("span", { className: "nothing" }, "nothing")]));
   $("context").hidden = !item.context;
-  if (item.context) $("context").replaceChildren(item.context[0], make("mark", {}, read), item.context[1]);
+  if (item.context) {
+    const [context, mark] = [$("context"), make("mark", {}, read)];
+    context.replaceChildren(item.context[0], mark, item.context[1]);
+    context.scrollTop = mark.offsetTop - (context.clientHeight - mark.offsetHeight) / 2;
+  }
   $("record-title").textContent = `Record ${item.record}`;
   $("place").textContent = item.place;
   $("others").replaceChildren(...item.others.map((other) => row(other, item, take)));
@@ -66,11 +70,11 @@ function row({ name, value, status, tied, editable }, item, take) {
 
 export function drawOptions(options, accept) {
   drawings += 1;
-  $("options").replaceChildren(...options.map(({ value, confidence, kind }, place) => {
+  $("options").replaceChildren(...options.map(({ value, confidence, kind, doubt }, place) => {
     const shown = value ? contrasted(visible(value), visible(options[0].value)) : ["blank"];
     const parts = [make("span", { className: value ? "value" : "value nothing", dir: "auto" }, ...shown)];
     if (confidence !== null) parts.push(make("progress", { value: confidence, ariaHidden: "true" }));
-    const note = KINDS[kind] ?? (confidence === null ? "" : percent(confidence));
+    const note = [doubt, KINDS[kind] ?? (confidence !== null && percent(confidence))].filter(Boolean).join(" · ");
     parts.push(make("span", { className: "chance" }, note));
     const option = make("li", { id: `option-${drawings}-${place}`, onclick: () => accept(place) }, ...parts);
     option.setAttribute("role", "option");
@@ -107,10 +111,11 @@ export function drawProgress(progress, auditing) {
   $("to-doubts").setAttribute("aria-pressed", !auditing);
   $("to-audit").setAttribute("aria-pressed", auditing);
   $("audit").hidden = !auditing && !audit.checked;
-  $("found").textContent = audit.error ? `${percent(audit.error.value, 1)} wrong` : "None checked yet";
+  $("found").textContent = audit.error ? `${number(audit.wrong)} of ${number(audit.checked)} wrong` : "None checked yet";
   $("interval").textContent = [
-    audit.error && `${number(audit.wrong)} of ${number(audit.checked)} checked; 95% interval ${interval(audit.error)}.`,
+    audit.error && `That is ${percent(audit.error.value, 1)}, with a 95% interval of ${interval(audit.error)}.`,
     audit.unreadable && `${number(audit.unreadable)} more could not be read.`,
+    progress.passed && `${number(progress.passed)} skipped, which may hide errors.`,
     `By their confidences, ${percent(expected, 1)} of all ${number(accepted)} are wrong.`,
   ].filter(Boolean).join(" ");
   const findings = Object.entries(progress.fields).filter(([, own]) => own.error);
@@ -121,7 +126,7 @@ export function drawProgress(progress, auditing) {
   )));
 }
 
-export function drawEnd({ item, name, progress }, auditing) {
+export function drawEnd({ item, name, documents, progress }, auditing) {
   $("end").hidden = Boolean(item);
   const held = auditing ? progress.undrawn : progress.left;
   const finished = auditing ? "Nothing is left to audit" : "Nothing is left in doubt";
@@ -131,7 +136,7 @@ export function drawEnd({ item, name, progress }, auditing) {
     : "Every decision is saved.";
   $("start-audit").parentElement.hidden = auditing || !progress.undrawn;
   const quoted = /^[\w.-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
-  $("command").textContent = `ocrctl review ${quoted} -o reviewed.csv`;
+  $("command").textContent = `ocrctl review ${quoted} -o ${documents ? "reviewed/" : "reviewed.csv"}`;
 }
 
 // For a screen reader, which would pass over the marks and say a misread word as if it were one.

@@ -48,7 +48,7 @@ function show(state, last) {
   offer(item?.options ?? [], "");
   drawProgress(state.progress, auditing);
   drawEnd(state, auditing);
-  $("last").textContent = last;
+  $("last").textContent = last || "Saved as you go.";
   $("spoken").textContent = `${last} ${item ? describe(item) : $("end-title").textContent}`;
   const audit = $("start-audit");
   (item ? $("typed") : audit.parentElement.hidden ? $("end-title") : audit).focus();
