@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ocrctl import OcrctlError, __version__
-from ocrctl.commands import compare, correct, evaluate, lexicon, model, plugins, profiles, serve, train, triage
+from ocrctl.commands import compare, correct, evaluate, lexicon, model, plugins, profiles, review, serve, train, triage
 
 app = typer.Typer(
     help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",
@@ -22,6 +22,7 @@ app.command()(correct.correct)
 app.command()(train.train)
 app.command()(evaluate.evaluate)
 app.command()(compare.compare)
+app.command()(review.review)
 app.command()(serve.serve)
 app.command()(triage.triage)
 app.add_typer(profiles.app, name="profiles")
