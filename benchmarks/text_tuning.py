@@ -3,7 +3,7 @@
     python benchmarks/text_tuning.py [--rounds N]
 
 The weights make the true path through each lattice as probable as they can, so that confidences are calibrated. Half
-of the English newspapers are also corrected after training on the other half, and the truths stand for clean text.
+of the English newspapers are also corrected after training on the other half, and their truths stand for clean text.
 """
 
 import argparse
@@ -21,14 +21,14 @@ from text_sets import documents, trained
 import ocrctl
 from ocrctl.plugins.postprocessors.context import weights
 from ocrctl.plugins.postprocessors.context.edits import aligned_spans
-from ocrctl.plugins.postprocessors.context.evidence import evidence_of
+from ocrctl.plugins.postprocessors.context.evidence import RARE_COST, evidence_of
 from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, LOST, STRAY
 from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN
 from ocrctl.plugins.postprocessors.context.rewriting import written
 from ocrctl.plugins.postprocessors.context.weighing import links_of, weigh
 from ocrctl.prose.tokens import plain
 
-WRONG = 14.0  # what an untrue edge costs on the true paths; it is finite because truths have slips
+WRONG = 3.0  # what an untrue edge costs on the true paths; it is finite because truths have slips
 PULL = 3.0  # toward the weights of a plain noisy channel
 PLAIN_CHANNEL = {"bigram, listed": 1, "bigram, unlisted": 1, "words": 1, "case": 1, "channel": 1, "lost, spelling": 1}
 
@@ -45,6 +45,12 @@ def mended(truth: str, language: str) -> str:
     return re.sub(r"(\w+)[-¬\xad] ?(\w+)", join, truth)
 
 
+def is_proofread(truth: str, language: str) -> bool:
+    """Many of those truths also keep the errors of the OCR, which show as unknown words."""
+    chances, words = wordfreq.get_frequency_dict(language), re.findall(r"\b[^\W\dA-Z]{3,}\b", truth)
+    return sum(word not in chances for word in words) < 0.005 * len(words)
+
+
 def collections(folder: Path) -> Iterator[tuple[ocrctl.Profile, list[tuple[str, str]]]]:
     news = documents("en-newspapers.train")
     english, french = (ocrctl.load_profile("text", {"language": language}) for language in ("en", "fr"))
@@ -52,9 +58,8 @@ def collections(folder: Path) -> Iterator[tuple[ocrctl.Profile, list[tuple[str, 
     yield english, [(each["truth"], each["truth"]) for each in news]
     yield trained(news[::2], folder), [(each["ocr"], each["truth"]) for each in news[1::2]]
     for profile, language in (english, "en"), (french, "fr"):
-        own = documents(f"{language}-periodicals.train")
-        yield profile, [(each["ocr"], mended(each["truth"], language)) for each in own[1::10]]
-        yield profile, [(mended(each["truth"], language),) * 2 for each in own[2::20]]
+        pairs = [(each["ocr"], mended(each["truth"], language)) for each in documents(f"{language}-periodicals.train")]
+        yield profile, [pair for pair in pairs[1::3] if is_proofread(pair[1], language)][:70]
     yield french, [(each["ocr"], each["truth"]) for each in documents("fr-receipts.train")[1::3]]
 
 
@@ -63,7 +68,8 @@ def bare(text: str) -> list[str]:
 
 
 def untrue(lattice, collection, truth: str) -> np.ndarray:
-    """For each edge, whether the truth speaks against it. Where no edge is true, the word is lost."""
+    """For each edge, how much the truth speaks against it. Where no edge is true, the word is lost, or hidden
+    as a common one."""
     layout, edges = lattice.layout, lattice.edges
     spans = layout.spans[edges["span"]]
     nodes = layout.spans[np.isin(layout.spans["kind"], (PLAIN, FIXED))]
@@ -82,9 +88,11 @@ def untrue(lattice, collection, truth: str) -> np.ndarray:
             ):
                 true[place] = solved[source:target] = True
     says, sources = edges["says"], spans["source"]
-    true |= (says == LOST) & ~solved[sources]
-    true |= np.isin(says, (STRAY, AS_READ)) & ~aligned[sources] & ((says == STRAY) | ~spans["edge"])
-    return ~true
+    hopeless = aligned[sources] & ~solved[sources]
+    true |= hopeless & ((says == LOST) | ((says == AS_READ) & (edges["listed"] < RARE_COST)))
+    may_stray = np.isin(sources, sources[says == STRAY])
+    true |= ~aligned[sources] & np.where(may_stray, says == STRAY, spans["kind"] == PLAIN)
+    return ~true * np.where(hopeless, 0.5, 1)
 
 
 def gather(folder: Path) -> tuple[list[str], list[tuple]]:
@@ -127,7 +135,7 @@ def expectations(costs, starts, ends, lefts, rights, links):
 
 def fit(names: list[str], texts: list[tuple]) -> dict[str, float]:
     centre = np.array([PLAIN_CHANNEL.get(name, 0.0) for name in names])
-    scale = np.sqrt(sum((np.square(each[0][~each[1]])).sum(0, float) for each in texts) + 300) / 30
+    scale = np.sqrt(sum((np.square(each[0][each[1] == 0])).sum(0, float) for each in texts) + 300) / 30
 
     def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
         values = scaled / scale

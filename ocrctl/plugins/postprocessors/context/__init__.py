@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import pydantic
+
 from ocrctl import Candidate, Change, Field, Lattice, Passage, PluginOptions, ProfilePaths
 from ocrctl.plugins.postprocessors.context.reviser import Reviser
 
@@ -20,12 +22,14 @@ class Options(PluginOptions):
     """It chooses the shipped bigrams and the words that elide. Text that is plainly in another is left alone."""
     ngrams: ProfilePaths | None = None
     """Tables of `value,count` from text like yours. A value is a pair of words, such as `of the`, or one word."""
+    beam: float = pydantic.Field(9, ge=4, le=16)
+    """The width of the search for candidates. Each 3 more about doubles its time, and mends more of the worst words."""
 
 
 class Context:
     def __init__(self, options: Options) -> None:
         language = re.split("[-_]", options.language.lower())[0]
-        self._reviser = cache(lambda field: Reviser(field, language, options.ngrams or []))
+        self._reviser = cache(lambda field: Reviser(field, language, options.ngrams or [], options.beam))
 
     def revise(self, passage: Passage, field: Field, /) -> Sequence[Change]:
         return self._reviser(field).revise(passage)

@@ -5,6 +5,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,26 @@ STRENGTH = 300  # the sightings of each letter that the field's error model is w
 DISCOUNT = 0.5  # taken off the count of each edit, so that a lone guess does not vouch for itself
 CLEANEST = 0.3  # the least by which a clean collection multiplies the model's chances of an error
 WORD_LENGTH = 5
+# A worn letter falls apart into its stems. Any error model gets this least chance of it, for a run to build on.
+BROKEN = 3e-4
+STEMS = {
+    **{
+        "h": ("litI", "ilr"),
+        "b": ("lI", ")o"),
+        "k": ("lI", "c<"),
+        "d": ("ci(t", "lI"),
+        "n": ("irt", "il"),
+        "u": ("it", "il"),
+    },
+    **{
+        "m": ("irnt", "niu"),
+        "w": ("v\\", "v"),
+        "H": ("Il", "Il"),
+        "M": ("IlN", "Il"),
+        "U": ("Il", "J"),
+        "D": ("Il", ")"),
+    },
+}
 
 
 class Prior:
@@ -30,6 +51,9 @@ class Prior:
         self.alphabet = alphabet
         self.written = [*alphabet, *(char.upper() if len(char.upper()) == 1 else char for char in alphabet)]
         self.rules = {(read, written): chance for read, written, chance in model.rules()}
+        for written, (lefts, rights) in STEMS.items():
+            for read in map("".join, product(lefts, rights)):
+                self.rules[read, written] = max(self.rules.get((read, written), 0.0), BROKEN)
         self.chance = cache(model.probability)
         self.row = cache(lambda read: np.array([model.probability(read, char) for char in self.written]))
         self.accented = cache(lambda bare: [place for place, char in enumerate(alphabet) if fold(char) == bare != char])

@@ -40,8 +40,7 @@ READING = np.dtype(
     ]
 )
 REMEMBERED = 150_000  # readings
-MARGIN, JOINED_MARGIN = 5.0, 2.0  # how much more than the reading a candidate may cost, out of context
-WIDTH = 9.0  # of the search's beam
+MARGIN, JOINED_MARGIN = -3.0, -5.0  # with the beam, how much more than the reading a candidate may cost, out of context
 UNLISTED = 4.5  # what it costs that a word is in no list, beside its spelling
 MIXED = 3.0  # and that it has capitals in odd places
 _NAME = re.compile(r"(?:Mc|Mac|De|Di|Du|La|Le|Van|Fitz)[A-Z](?:[a-z]+|[A-Z]+)|[A-Z]+s|(?:[A-Z]?[a-z]{3,}){2,}")
@@ -50,8 +49,8 @@ _NAME = re.compile(r"(?:Mc|Mac|De|Di|Du|La|Le|Van|Fitz)[A-Z](?:[a-z]+|[A-Z]+)|[A
 class Finder:
     """Searches once for each reading."""
 
-    def __init__(self, vocabulary: Vocabulary, channel: Channel) -> None:
-        self.vocabulary, self.channel = vocabulary, channel
+    def __init__(self, vocabulary: Vocabulary, channel: Channel, beam: float) -> None:
+        self.vocabulary, self.channel, self.beam = vocabulary, channel, beam
         self._known: dict[str, bytes] = {}
 
     def describe(self, reads: Sequence[str], parts: Mapping[str, tuple[str, ...]]) -> Array:
@@ -62,13 +61,13 @@ class Finder:
         new = [read for read in reads if read not in known]
         if words := [read for read in new if read not in parts]:
             table = self._looks(words)
-            self._search(words, table, table["own"] + MARGIN, known)
+            self._search(words, table, table["own"] + self.beam + MARGIN, known)
         if runs := [read for read in new if read in parts]:
             pieces = np.frombuffer(b"".join([known[word] for read in runs for word in parts[read]]), READING)
             best = np.minimum(pieces["own"], pieces["candidates"]["total"][:, 0])
             apart = np.add.reduceat(best, np.cumsum([0, *(len(parts[read]) for read in runs[:-1])]))
             margins = [JOINED_MARGIN if " " in read else MARGIN for read in runs]
-            self._search(runs, self._looks(runs), apart + margins, known)
+            self._search(runs, self._looks(runs), apart + self.beam + margins, known)
         return np.frombuffer(b"".join([known[read] for read in reads]), READING)
 
     def candidates(self, reads: Sequence[str], shapes: Array, ceilings: Array, trie: Mapping[str, Array]) -> Array:
@@ -78,7 +77,15 @@ class Finder:
         if reads:
             text, borders, tables = self.channel.encode(reads)
             search(
-                text, borders, CASES[shapes], ceilings.astype(float), WIDTH, trie["nodes"], trie["ends"], *tables, found
+                text,
+                borders,
+                CASES[shapes],
+                ceilings.astype(float),
+                self.beam,
+                trie["nodes"],
+                trie["ends"],
+                *tables,
+                found,
             )
         return found
 

@@ -158,5 +158,5 @@ def _may_join(read: str, pieces: tuple[str, ...], doubtful: int, listed: bool) -
     if listed:
         return doubtful > 0 or len(pieces) == 2
     if len(pieces) == 2:
-        return doubtful >= (2 if " " in read else 1)
+        return doubtful > 0
     return doubtful == 3 and len(read) < 16

@@ -25,19 +25,20 @@ from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 from ocrctl.plugins.postprocessors.context.weighing import weigh
 
 log = logging.getLogger("ocrctl")
+TRAINED_BEAM = 13.0  # a fitted error model repays a wider search
 UNJUDGED = 0.5  # the confidence of text in another language
 
 
 class Reviser:
     """For one field. As it is built, it knows only the lists and the error model."""
 
-    def __init__(self, field: Field, language: str, ngrams: Sequence[Path]) -> None:
+    def __init__(self, field: Field, language: str, ngrams: Sequence[Path], beam: float) -> None:
         self._vocabulary = vocabulary = Vocabulary(field.constraint.entries(), language, counted_words(ngrams))
         self._prior, self._ngrams = Prior(field.error_model, vocabulary.alphabet), ngrams
         self._languages, self._warned = Languages(vocabulary), set[str]()
         channel = Channel(self._prior)
         pairs = shipped_pairs(language, vocabulary), counted_pairs(ngrams, vocabulary)
-        self.collection = Collection(Finder(vocabulary, channel), *pairs, channel.noise)
+        self.collection = Collection(Finder(vocabulary, channel, beam), *pairs, channel.noise)
         self._studied: dict[str, tuple[Layout, list[Change]]] = {}
 
     def revise(self, passage: Passage, _: Field | None = None, /) -> list[Change]:
@@ -84,13 +85,13 @@ class Reviser:
             twin, edits = self.studied(passages, THOROUGH)
             truths = [apply_changes(each.text, twin.revise(each)) for each in passages]
         write_edits(with_prior(edits, self._prior), folder / "confusions.csv")
-        learned: dict[str, Any] = {"error_model": {"use": "confusion", "path": folder / "confusions.csv"}}
+        options: dict[str, Any] = {"beam": max(self.collection.finder.beam, TRAINED_BEAM)}
         counts = count_ngrams(self._lay_out(piece.text)[0] for text in truths for _, piece in pieces_of(Passage(text)))
         kept = {value: count for value, count in counts.items() if count >= least}
         if any(" " in value for value in kept):
             write_ngrams(kept, folder / "ngrams.csv")
-            learned["options"] = {"ngrams": [*self._ngrams, folder / "ngrams.csv"]}
-        return learned
+            options["ngrams"] = [*self._ngrams, folder / "ngrams.csv"]
+        return {"options": options, "error_model": {"use": "confusion", "path": folder / "confusions.csv"}}
 
     def lattices(self, passage: Passage) -> Iterator[tuple[int, WordLattice | None, list[Change]]]:
         """For each piece, its offset, its lattice if it has words, and the marks on its text in other languages."""

@@ -13,7 +13,7 @@ from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.prose.tokens import in_capitals, recase, replace_span
 
-LEAST, CAUTION = 0.35, 1.5  # a change needs this probability, and this many times that of the reading
+LEAST, CAUTION = 0.25, 1.5  # a change needs this probability, and this many times that of the reading
 FAINTEST = 0.02  # of a rival
 SUREST = 0.999
 LONGEST_SPAN = 3  # nodes, of a word that is kept

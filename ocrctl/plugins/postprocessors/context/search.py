@@ -108,7 +108,9 @@ def search(
                 for number in range(first_rules[char], first_rules[char + 1]):
                     rule = rules[number]
                     reads = rule["reads"]
-                    if reads <= left and cost + rule["cost"][case] < limits[place + reads]:
+                    if reads > left or (reads > 1 and read[place + 1] != rule["read"][1]):
+                        continue
+                    if cost + rule["cost"][case] < limits[place + reads]:
                         target = _follow(rule, read, place, nodes, node)
                         if target != NONE:
                             offer(place + reads, left - reads, target, before, cost + rule["cost"][case], edits + 1)

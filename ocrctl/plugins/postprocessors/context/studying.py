@@ -47,7 +47,9 @@ def habits(
         wrong, words = np.sum([_expect(layout, collection, seen) for layout in sample], axis=0)
         noise = (wrong + COLLECTION_WORDS * start.noise) / (words + COLLECTION_WORDS)
         edits = count_edits(seen)
-        collection = Collection(Finder(start.vocabulary, Channel(prior, edits)), start.book, start.pairs, noise)
+        collection = Collection(
+            Finder(start.vocabulary, Channel(prior, edits), start.finder.beam), start.book, start.pairs, noise
+        )
     return collection, edits
 
 
