@@ -26,6 +26,7 @@ from ocrctl.core.profile import plan_of
 
 Propose = Callable[[str], str]
 SLIPS = 0.05  # of keys, in the runs with slips
+UNNOTICED = 3  # characters that are typed after a slip before it is seen
 ROWS = ("QWERTYUIOP", "ASDFGHJKL", "ZXCVBNM")
 
 
@@ -45,25 +46,25 @@ def slipped(char: str, dice: random.Random) -> str:
 def keystrokes(truth: str, propose: Propose | None, slips: float, dice: random.Random) -> Counter[str]:
     """The keys for one value. Without `propose`, it is typed by hand.
 
-    The typist looks after each character. If a slip has not brought the right value up, they take it back with
-    backspace and press again. A value that is typed in full and still not proposed takes one more key, to force it.
+    A slip goes unnoticed for the next `UNNOTICED` characters. If the right value has not come up by then, the typist
+    goes back to the slip with backspace. A value that is typed in full and still not proposed takes one key to force.
     """
-    keys, typed = Counter(), ""
+    keys, typed, done, sound = Counter(), "", 0, None  # `sound` is how many characters came before an unmended slip
     proposal = propose("") if propose else ""
     while not is_right(proposal, truth):
-        if typed == truth:
+        if sound is not None and (done == len(truth) or done > sound + UNNOTICED):
+            keys["typed"] += len(typed) - sound
+            typed, done, sound = typed[:sound], sound, None
+        elif done == len(truth):
             keys["typed"] += propose is not None
             break
-        char = truth[len(typed)]
-        if dice.random() < slips:
-            pressed = slipped(char, dice)
-            keys["typed"] += len(pressed)
-            if propose and is_right(propose(typed + pressed), truth):
-                break
-            keys["typed"] += len(pressed)
-            continue
-        typed += char
-        keys["accepted" if ocrctl.fold(proposal).startswith(ocrctl.fold(typed)) else "typed"] += 1
+        else:
+            pressed = slipped(truth[done], dice) if dice.random() < slips else truth[done]
+            if sound is None and pressed != truth[done]:
+                sound = done
+            typed, done = typed + pressed, done + 1
+            is_accepted = sound is None and ocrctl.fold(proposal).startswith(ocrctl.fold(typed))
+            keys["accepted" if is_accepted else "typed"] += len(pressed)
         proposal = propose(typed) if propose else ""
     return keys
 
@@ -104,7 +105,7 @@ def names(split: str, sample: int | None) -> None:
     truths = [labels[row["id"]] for row in rows]
     readings = plan_of(profile).corrector("name").read_images([(folder / row["name"], Path()) for row in rows])
     peer = cache(commonest({row["value"]: int(row["count"]) for row in read_csv(folder / "lexicon.csv")}))
-    plain = cache(best_of(profile.completer("name")))
+    plain, steady = (cache(best_of(profile.completer("name", keyboard=each))) for each in ("qwerty", None))
 
     def read(number: int, **options: object) -> Propose:
         return best_of(profile.completer("name", readings[number], **options))
@@ -116,6 +117,7 @@ def names(split: str, sample: int | None) -> None:
         report("by hand", truths, lambda _: None, slips)
         report("the commonest entry with that beginning", truths, lambda _: peer, slips)
         report("plain completion", truths, lambda _: plain, slips)
+        report("plain completion, and no keyboard model", truths, lambda _: steady, slips)
         report("with the reading", truths, read, slips)
         report("with the reading, and no keyboard model", truths, lambda number: read(number, keyboard=None), slips)
 

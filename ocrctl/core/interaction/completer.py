@@ -96,7 +96,8 @@ class Completer:
         if self._read and begins_with(self._read, typed, self._constraint.separators):
             text = CHARACTER * len(self._read) + LENGTH
         else:
-            text = CHARACTER * len(typed) + unrelated_cost(self._read)
+            keys = sum(char not in self._constraint.separators for char in typed)
+            text = CHARACTER * keys + unrelated_cost(self._read)
         outside = text - math.log(self._constraint.outside)
         return min(inside, outside) - math.log1p(math.exp(-abs(inside - outside)))
 

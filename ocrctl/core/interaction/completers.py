@@ -40,7 +40,7 @@ class Completers:
         unread = [Part(own, None, -math.log(1 - share), None)] if share < 1 else []
         if share:
             listed = self._prior(field, tuple(weights.items()))
-            unread.insert(0, Part(listed.language, None, -math.log(share), listed.spellings))
+            unread.insert(0, Part(listed.language, None, -math.log(share), listed))
         parts, corrected = [], None
         if read:
             lattice = corrector.lattice(reading)

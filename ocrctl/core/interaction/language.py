@@ -18,7 +18,8 @@ from ocrctl.core.search.composer import Matches, SearchSettings, Walker
 from ocrctl.core.search.edits import Edits, edits_of
 from ocrctl.core.search.tables import OTHER
 
-PAIR_WIDTH, KEYS_WIDTH = 13.0, 19.0  # of the product: with a reading, and with keys alone, which may slip thrice
+CARE = 2.0  # multiplies the cost of a slip beside a reading: someone who corrects it looks at the keys
+PAIR_WIDTH, KEYS_WIDTH = 18.0, 19.0  # of the product: with a reading, for one slip; with keys alone, for three
 
 
 class Steady:
@@ -50,6 +51,8 @@ class Language:
         self._constraint, acceptor = constraint, constraint.acceptor
         self._misreadings = Channel(error_model, constraint)
         self._keyboards: dict[int, tuple[ErrorModel, Channel]] = {}
+        # A typed separator that the language can spell is meant: JEAN and a space is not the start of JEANNE.
+        self._layout = dict.fromkeys(ord(char) for char in constraint.separators if char not in acceptor.alphabet)
         self._walker = Walker(acceptor)
         self._has_other = bool((acceptor.arrays["arcs"]["symbol"] == OTHER).any())
         self._unread = no_reading(acceptor.arrays["alphabet"])
@@ -62,7 +65,8 @@ class Language:
         self, seen: Seen | None, typed: str, keyboard: ErrorModel, n: int, settings: SearchSettings, ceiling: float
     ) -> Matches:
         """The best strings that begin as `typed` was meant to. Their costs leave out the reading's own `cost`."""
-        keys = edits_of(Lattice.from_text(typed), self._channel(keyboard), 1.0, 1.0)
+        pressed = Lattice.from_text(typed.translate(self._layout))
+        keys = edits_of(pressed, self._channel(keyboard), 1.0, 1.0 if seen is None else CARE)
         if seen is not None:
             return self._best(product(seen.edits, keys, PAIR_WIDTH, self._has_other), n, settings, ceiling)
         for active in (settings.active, 30 * settings.active):  # where many beginnings tie, few may reach an end
@@ -84,9 +88,6 @@ class Language:
 
     def _channel(self, keyboard: ErrorModel) -> Channel:
         if id(keyboard) not in self._keyboards:
-            # A typed separator that the language can spell is meant: JEAN and a space is not the start of JEANNE.
-            known = self._constraint.acceptor.alphabet
-            formatting = "".join(char for char in self._constraint.separators if char not in known)
-            plain = Constraint(self._constraint.acceptor, folded=self._constraint.folded, separators=formatting)
+            plain = Constraint(self._constraint.acceptor, folded=self._constraint.folded)
             self._keyboards[id(keyboard)] = keyboard, Channel(keyboard, plain)
         return self._keyboards[id(keyboard)][1]

@@ -62,16 +62,14 @@ def _sum_behind(states: Array, arcs: Array, ahead: Array, heads: Array, edges: A
         for arc in arcs[states[start]["first"] : states[start + 1]["first"]]:
             if arc["symbol"] == EPSILON:
                 paths.append((node, np.int64(arc["target"]), cost + arc["cost"]))
-        for symbol in range(heads.shape[1]):
+        for symbol in range(EPSILON + 1, heads.shape[1]):
             index = heads[node, symbol]
             while index >= 0:
                 edge, index = edges[index], edges[index]["next"]
                 if edge["cost"] >= slip or edge["target"] == node:
                     continue
                 after, price, state = np.int64(edge["target"]), cost + edge["cost"], start
-                if symbol == EPSILON and not states[start]["passage"]:
-                    paths.append((after, start, price))
-                while symbol != EPSILON and state >= 0:  # over the state and its back-offs
+                while state >= 0:  # over the state and its back-offs
                     before = len(paths)
                     for arc in arcs[states[state]["first"] : states[state + 1]["first"]]:
                         if arc["symbol"] == symbol:

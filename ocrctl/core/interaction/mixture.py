@@ -5,13 +5,14 @@ and the last allows that the reading may have nothing to do with the value. Each
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import ErrorModel
 from ocrctl.core.interaction.language import Language, Seen
+from ocrctl.core.interaction.priors import Prior
 from ocrctl.core.interaction.spelling import begins_with, spell
 from ocrctl.core.search.composer import SearchSettings
 
@@ -27,8 +28,8 @@ class Part(NamedTuple):
     seen: Seen | None
     cost: float
     """What it adds to the cost of each of its strings."""
-    spellings: Mapping[str, str] | None
-    """Of a prior's strings. The constraint spells its own."""
+    prior: Prior | None
+    """Whose language it is, if not the constraint's."""
 
 
 @dataclass
@@ -85,7 +86,7 @@ class Mixture:
             scored += [(scale * mass, string, passed, part) for mass, string, passed in strings.listed]
         values: dict[str, Value] = {}
         for mass, string, passed, part in sorted(scored, key=lambda each: -each[0]):
-            model = self.read or (part.spellings[string] if part.spellings else "")
+            model = self.read or (part.prior.spellings[string] if part.prior else "")
             spelling = spell(self.constraint, string, typed, model)
             doubt = None if passed else f"not {self.constraint.description}"
             values.setdefault(self.constraint.key(spelling), Value(spelling, doubt)).mass += mass
@@ -101,8 +102,10 @@ class Mixture:
             best, cost, _ = part.language.search(part.seen, typed, keyboard, wanted, self.settings, ceiling)
             listed, has_failed = [], False
             for place, (string, _, share) in enumerate(best):
-                if part.spellings or (string and constraint.check(string)):
-                    listed.append((share / (1 if part.spellings else constraint.pass_rate(string)), string, True))
+                if string and part.prior:
+                    listed.append((share, string, part.prior.is_allowed(string)))
+                elif string and constraint.check(string):
+                    listed.append((share / constraint.pass_rate(string), string, True))
                 elif string:
                     has_failed = True
                     if not place and (part.seen or begins_with(typed, string, constraint.separators)):

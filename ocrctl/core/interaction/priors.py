@@ -1,5 +1,6 @@
 """Weights from outside, as a language of their own."""
 
+import math
 import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
@@ -31,6 +32,14 @@ class Prior:
         builder.values(0, end, strings)
         listed = Constraint(builder.build(own.acceptor.alphabet), folded=own.folded, separators=own.separators)
         self.language = Language(listed, field.error_model)
+        self._constraint = own
+        self._allowed: dict[str, bool] = {}
+
+    def is_allowed(self, string: str) -> bool:
+        """Whether the field's constraint has one of these strings too."""
+        if string not in self._allowed:
+            self._allowed[string] = self._constraint.acceptor.cost(string) < math.inf and self._constraint.check(string)
+        return self._allowed[string]
 
 
 def checked_weights(prior: object) -> dict[str, float]:

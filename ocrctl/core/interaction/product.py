@@ -16,7 +16,7 @@ from ocrctl.core.search.jit import Array, inner, kernel
 from ocrctl.core.search.tables import EPSILON, OTHER
 
 SLIP = 4.0  # an edge of the typing that costs this much is a slip
-SOFT, SLOPE = 2.5, 0.15  # an objection of c counts for at most SOFT + SLOPE · c
+SOFT, SLOPE = 6.0, 0.3  # an objection of c counts for at most SOFT + SLOPE · c
 WORST = 15.0  # the greatest objection
 MOST_PAIRS, MOST_EDGES = 1 << 22, 1 << 21
 

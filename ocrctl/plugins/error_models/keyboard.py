@@ -49,7 +49,7 @@ class Options(PluginOptions):
     layout: Literal["qwerty", "azerty", "qwertz"] = "qwerty"
     """Where the keys are. Each layout has the usual numeric keypad too."""
     noise: float = Field(1.0, gt=0, le=20)
-    """Multiplies the chance of every slip. At 1, about 2.5% of keys slip; a touch screen is nearer 4."""
+    """Multiplies the chance of every slip. At 1, about 3% of keys slip; a touch screen is nearer 4."""
 
 
 class Keyboard:
@@ -64,12 +64,12 @@ class Keyboard:
         keypad = {(row, 20.0 + column): char for row, chars in enumerate(KEYPAD) for column, char in enumerate(chars)}
         self._slips = {pair: OTHER_SHIFT for chars in keys.values() for pair in permutations(chars.lower(), 2)}
         for (here, pressed), (there, meant) in permutations((keys | keypad).items(), 2):
-            if math.dist(here, there) < TOUCHING:  # a letter is its own shifted character, so it meets both levels
+            if math.dist(here, there) < TOUCHING:  # the plain characters pair up, and so do the shifted ones
                 self._slips |= dict.fromkeys(zip(pressed.lower(), meant.lower(), strict=True), NEIGHBOUR)
 
     def probability(self, read: str, written: str, /) -> float:
         if read == written:
-            return 1 - self._noise * 0.025
+            return 1 - self._noise * 0.03
         if not read or not written:
             return self._noise * (STRAY if read else MISSED)
         if fold(read) == fold(written):

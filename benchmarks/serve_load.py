@@ -1,0 +1,124 @@
+"""32 clients on `ocrctl serve` for 30 seconds: requests a second, their times, failures, and the server's memory.
+
+    python benchmarks/serve_load.py [--seconds 30] [--clients 32]
+
+The readings are synthetic, and hardly ever repeat. Each client keeps one connection, and checks every answer. The
+peer is the same server's `GET /health`, which does no work: the most that HTTP allows on the machine.
+"""
+
+import argparse
+import base64
+import http.client
+import json
+import random
+import re
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import psutil
+from common import OCRCTL, ROOT, damage, print_machine, surname_counts
+
+Ask = Callable[[random.Random], tuple[str, object, Callable[[object], bool]]]  # a route, a body, a check of the answer
+NAMES = list(surname_counts())[:20_000]
+IMAGES = [base64.b64encode(path.read_bytes()).decode() for path in sorted(ROOT.glob("examples/*/images/*surname.png"))]
+
+
+def health(_: random.Random):
+    return "/health", None, lambda answer: answer["status"] == "ok"
+
+
+def correct(dice: random.Random, surname: object = None):
+    name, code = damage(dice.choice(NAMES), dice), f"{dice.randrange(100_000):05}".replace("0", "O", 1)
+    record = {"id": str(dice.random()), "surname": surname or name, "zip": code, "amount": f"{dice.random() * 999:.2f}"}
+
+    def check(answer) -> bool:
+        (result,) = answer
+        return result["id"] == record["id"] and all(each["status"] != "error" for each in result["fields"].values())
+
+    return "/correct", [record], check
+
+
+def complete(dice: random.Random):
+    name = dice.choice(NAMES)
+    return "/complete", {"field": "surname", "value": damage(name, dice), "typed": name[: dice.randint(1, 4)]}, bool
+
+
+def mixed(dice: random.Random):
+    """Half are keys, and one in twenty has an image."""
+    roll = dice.random()
+    return complete(dice) if roll < 0.5 else correct(dice, {"image": dice.choice(IMAGES)} if roll > 0.95 else None)
+
+
+def client(port: int, ask: Ask, seed: float, until: float) -> tuple[list[float], Counter[str]]:
+    dice, connection = random.Random(seed), http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    times, failures = [], Counter()
+    while (started := time.monotonic()) < until:
+        route, body, check = ask(dice)
+        try:
+            connection.request("POST" if body else "GET", route, body and json.dumps(body).encode())
+            response = connection.getresponse()
+            answer = json.loads(response.read())
+            if response.status != 200 or not check(answer):
+                failures[f"{route} {response.status}"] += 1
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            failures[type(error).__name__] += 1
+            connection.close()
+        times.append(time.monotonic() - started)
+    connection.close()
+    return times, failures
+
+
+def load(label: str, server: psutil.Process, port: int, ask: Ask, clients: int, seconds: float) -> int:
+    started, cpu, memory = time.monotonic(), sum(server.cpu_times()[:2]), []
+    with ThreadPoolExecutor(clients) as threads:
+        running = [threads.submit(client, port, ask, started + each, started + seconds) for each in range(clients)]
+        for _ in range(3):
+            memory.append(server.memory_info().rss / 1e6)
+            time.sleep(seconds / 3)
+        memory.append(server.memory_info().rss / 1e6)
+    times = 1000 * np.concatenate([each.result()[0] for each in running])
+    failures = sum((each.result()[1] for each in running), Counter())
+    rate, own = len(times) / (time.monotonic() - started), 1000 * (sum(server.cpu_times()[:2]) - cpu) / len(times)
+    median, slow = np.percentile(times, [50, 99])
+    figures = f"{len(times):9,}{failures.total():7}{rate:9.0f}{median:8.1f}{slow:7.1f}{own:8.2f}"
+    print(f"{label:22}{figures}   {' → '.join(f'{each:.1f}' for each in memory)} {dict(failures) or ''}", flush=True)
+    return failures.total()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--clients", type=int, default=32)
+    arguments = parser.parse_args()
+    print_machine()
+    command = [*OCRCTL, "serve", "--profile", "forms", "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            found = next(filter(None, (re.search(r"http://127.0.0.1:(\d+)", line) for line in process.stderr)), None)
+            if not found:
+                sys.exit("the server did not start; run 'ocrctl serve --profile forms' to see why")
+            print(f"{'':22} requests failed a second  median    99%  CPU ms   resident MB, at each third")
+            runs = [
+                ("mixed, warming up", mixed, 1),
+                ("mixed", mixed, 1),
+                ("POST /correct", correct, 1 / 6),
+                ("POST /complete", complete, 1 / 6),
+                ("GET /health", health, 1 / 6),
+            ]
+            server, port = psutil.Process(process.pid), int(found[1])
+            failed = [
+                load(label, server, port, ask, arguments.clients, share * arguments.seconds)
+                for label, ask, share in runs
+            ]
+        finally:
+            process.terminate()
+    sys.exit(1 if any(failed) else 0)
+
+
+if __name__ == "__main__":
+    main()
