@@ -18,7 +18,7 @@ CONTEXT = 240  # characters on either side of a change
 SHOWN = 200  # characters of another field
 DRAWN = "it was accepted, and drawn at random for the audit"
 CHOSEN = "you chose it"
-CHANGED = "The input no longer reads as it did when it was corrected. See that this is the right record."
+CHANGED = "This scan no longer reads as it did: either it or the recognizer has changed."
 
 
 def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[str, Any]:
