@@ -3,7 +3,7 @@
     python benchmarks/text_tuning.py [--rounds N]
 
 The weights make the true path through each lattice as probable as they can, so that confidences are calibrated. Half
-of the English newspapers are also corrected after training on the other half, and their truths stand for clean text.
+of the English newspapers are also corrected after training on the other half, and the truths stand for clean text.
 """
 
 import argparse
@@ -59,8 +59,11 @@ def collections(folder: Path) -> Iterator[tuple[ocrctl.Profile, list[tuple[str, 
     yield trained(news[::2], folder), [(each["ocr"], each["truth"]) for each in news[1::2]]
     for profile, language in (english, "en"), (french, "fr"):
         pairs = [(each["ocr"], mended(each["truth"], language)) for each in documents(f"{language}-periodicals.train")]
-        yield profile, [pair for pair in pairs[1::3] if is_proofread(pair[1], language)][:70]
-    yield french, [(each["ocr"], each["truth"]) for each in documents("fr-receipts.train")[1::3]]
+        pairs = [pair for pair in pairs[1::3] if is_proofread(pair[1], language)][:70]
+        yield profile, pairs
+        yield profile, [(truth, truth) for _, truth in pairs[::2]]
+    for side in "ocr", "truth":
+        yield french, [(each[side], each["truth"]) for each in documents("fr-receipts.train")[1::3]]
 
 
 def bare(text: str) -> list[str]:

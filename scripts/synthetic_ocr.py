@@ -49,6 +49,18 @@ for number in range(int(sys.argv[1])):
     dice = random.Random(number)
     language, model = LANGUAGES[number % len(LANGUAGES)]
     lines = [line(language, dice) for _ in range(LINES)]
-    command = ["tesseract", "-", "-", "-l", model, "--psm", "6", "-c", "load_system_dawg=0", "-c", "tessedit_do_invert=0"]
+    command = [
+        "tesseract",
+        "-",
+        "-",
+        "-l",
+        model,
+        "--psm",
+        "6",
+        "-c",
+        "load_system_dawg=0",
+        "-c",
+        "tessedit_do_invert=0",
+    ]
     read = subprocess.run(command, input=worn_page(lines, dice), capture_output=True, check=True).stdout.decode()
     print(json.dumps({"id": f"{language}-{number}", "ocr": read.strip(), "truth": "\n".join(lines)}), flush=True)

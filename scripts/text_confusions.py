@@ -22,14 +22,20 @@ def documents(path: Path) -> Iterator[tuple[str, str]]:
 
 
 def directories(folder: Path) -> Iterator[tuple[str, str]]:
-    tables = [csv.DictReader((folder / f"train.{side}.csv").read_text("utf-8").splitlines()) for side in ("ocr", "truth")]
+    tables = [
+        csv.DictReader((folder / f"train.{side}.csv").read_text("utf-8").splitlines()) for side in ("ocr", "truth")
+    ]
     for read, truth in zip(*tables, strict=True):
         yield from ((read[column], truth[column]) for column in ("name", "occupation", "street"))
 
 
 data, synthetic = map(Path, sys.argv[1:])
 pairs: Counter[tuple[str, str]] = Counter()
-for source in directories(data / "fields/directories"), documents(data / "text/fr-receipts.train.jsonl"), documents(synthetic):
+for source in (
+    directories(data / "fields/directories"),
+    documents(data / "text/fr-receipts.train.jsonl"),
+    documents(synthetic),
+):
     for read, truth in source:
         pairs.update(aligned_words(read, truth))
 write_edits(count_edits(pairs), TARGET)

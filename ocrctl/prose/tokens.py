@@ -18,7 +18,7 @@ _RUN = rf"[^\W_]+(?:[{_MARKS}]+[^\W_]*)*"
 _BREAK = re.compile(rf"[{HYPHENS}][ \t]*(?:\r\n|[\n\r])[ \t]*|\u00ad")
 _ELIDED = rf"(?i:[^\W_]{{1,2}}|[^\W_]{{2,5}}qu)(?=[{APOSTROPHES}](?i:[aeiouyhàâäéèêëíîïóôöúùûœæ]))"
 _JOINT = rf"[{APOSTROPHES}]|[{re.escape(SYMBOLS)}]{{1,2}}|(?<!\d)(?:{_BREAK.pattern})(?!\d)"
-_WORD = re.compile(rf"{_ELIDED}|{_RUN}(?:(?:{_JOINT}){_RUN})*")
+_WORD = re.compile(rf"[A-Za-z]++(?=[ ,.])|{_ELIDED}|{_RUN}(?:(?:{_JOINT}){_RUN})*")  # the first only saves time
 _LINE_END = re.compile(rf"([{HYPHENS}]?[ \t]*[\n\r\v\f\x85\u2028\u2029]\s*|\u00ad)")
 
 _MAY_BE_CODE = re.compile(r"(?<!\S)\S*?(?:[\d_@/\\]|\.[a-z])\S*")
@@ -28,8 +28,8 @@ _ADDRESS = re.compile(
 )
 _PART_NUMBER = re.compile(r"(?:\w*[^\W\d]\d{2,}\w*|\d{2,}[^\W\d]\w*)(?:[-/]\w+)+|\b[A-Z]{1,5}[-/]\d{2,}[-/\w]*")
 _CODE = re.compile(
-    r".*\d{3}.*|[\W\d]+|[A-Z]{1,3}\d+[A-Z]?|[A-Z]{1,2}&[A-Z]{1,2}|\d+[A-Z]"
-    r"|(?:\d\d|[2-9])[^\W\d]{1,3}|1(?:st|er|re|[dsgmlhe]|[kcm][gml]|[ap]m|lb|oz|ft)"
+    r".*\d{3}.*|[\W\d]+|[A-Z]{1,3}\d+[A-Z]?|[A-Z]{1,2}&[A-Z]{1,2}|\d+[A-Z]\d*"
+    r"|(?:\d\d|[2-9])[^\W\d]{1,3}|1(?:st|er|re|[dsgmlhe]|[kcm][gml]|[KCM][GML]|[ap]m|lb|oz|ft)"
     r"|.*[\u0e00-\u0eff\u2e80-\u9fff].*"  # scripts that put no space between words
 )
 LONGEST = 40  # characters of a word

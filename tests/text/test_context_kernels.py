@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -30,7 +31,7 @@ def test_posteriors_are_the_shares_of_all_paths(seed):
 
     through = np.zeros(len(pairs))
     for path in paths(0):
-        through[path] += np.exp(-costs[path].sum()) * math.prod(map(link.get, zip(path, path[1:], strict=False)))
+        through[path] += np.exp(-costs[path].sum()) * math.prod(map(link.get, pairwise(path)))
     assert posteriors(sources, targets, costs, lefts, rights, links) == pytest.approx(
         through / through[sources == 0].sum()
     )

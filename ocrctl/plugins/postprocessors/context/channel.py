@@ -24,24 +24,11 @@ CLEANEST = 0.3  # the least by which a clean collection multiplies the model's c
 WORD_LENGTH = 5
 # A worn letter falls apart into its stems. Any error model gets this least chance of it, for a run to build on.
 BROKEN = 3e-4
-STEMS = {
-    **{
-        "h": ("litI", "ilr"),
-        "b": ("lI", ")o"),
-        "k": ("lI", "c<"),
-        "d": ("ci(t", "lI"),
-        "n": ("irt", "il"),
-        "u": ("it", "il"),
-    },
-    **{
-        "m": ("irnt", "niu"),
-        "w": ("v\\", "v"),
-        "H": ("Il", "Il"),
-        "M": ("IlN", "Il"),
-        "U": ("Il", "J"),
-        "D": ("Il", ")"),
-    },
-}
+STEMS = {  # a letter, and what its left and its right part are read as
+    "h": ("litI", "ilr"), "b": ("lI", ")o"), "k": ("lI", "c<"), "d": ("ci(t", "lI"), "n": ("irt", "il"),
+    "u": ("it", "il"), "m": ("irnt", "niu"), "w": ("v\\", "v"), "H": ("Il", "Il"), "M": ("IlN", "Il"),
+    "U": ("Il", "J"), "D": ("Il", ")"),
+}  # fmt: skip
 
 
 class Prior:

@@ -5,10 +5,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import Postfix, Prefix
 
 from ocrctl import Lattice, Word
 from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, WIDENED, Layout
@@ -84,8 +84,8 @@ def _differences(word: Word, text: str) -> Iterator[tuple[int, int, str, float]]
         strings = heapq.nlargest(STRINGS, (each for each in grown if each[1] > FAINTEST), key=lambda each: each[1])
     for rival, odds in [*rivals, *strings]:
         if rival and rival != read and odds > 0:
-            same = len(commonprefix([read, rival]))
-            tail = len(commonprefix([read[same:][::-1], rival[same:][::-1]]))
+            same = Prefix.similarity(read, rival)
+            tail = Postfix.similarity(read[same:], rival[same:])
             yield word.start + same, word.end - tail, rival[same : len(rival) - tail], RIVAL - math.log(odds)
 
 

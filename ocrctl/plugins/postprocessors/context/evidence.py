@@ -9,6 +9,7 @@ from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, LOST
 from ocrctl.plugins.postprocessors.context.layout import FIXED, HYPHENATED, JOINED, PLAIN, WIDENED
 from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
+from ocrctl.plugins.postprocessors.context.vocabulary import NUMBER
 
 USUAL_NOISE = 0.15  # the share of wrong words at which noise adds nothing
 LINE = 200  # a text keeps its line breaks if it has one in so many characters
@@ -36,6 +37,11 @@ def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, A
     doubt = -np.log(lattice.trusted[places] + 0.01)
     joined, hyphenated = changed & (kinds == JOINED), changed & (kinds == HYPHENATED)
     split, further = changed & (edges["second"] != NONE), changed * np.maximum(edges["edits"] - 1, 0)
+    own = np.zeros(len(lattice.layout.spans))
+    own[edges["span"][kept]] = edges["listed"][kept]
+    own = own[edges["span"]]
+    numbers = np.count_nonzero((kinds == FIXED) & (spans["read"] == NUMBER)) / (np.count_nonzero(kept) + 20)
+    numbers = min(numbers, 0.5)
     expected = log_odds(USUAL_NOISE) - log_odds(channel_noise)
 
     steady = {
@@ -54,7 +60,6 @@ def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, A
         "unknown": unknown,
         "unknown, name": unknown & title,
         "unknown, capitals": unknown & capitals,
-        "unknown, plural": unknown & lattice.table["plural"][places],
         "unknown, with signs": unknown & odd,
         "unknown, spelling": unknown * (words - 20),
         "unknown, length": unknown * (length - 7),
@@ -66,6 +71,11 @@ def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, A
         "changed, to a rare word": changed * rarity,
         "changed, to a rare small word": changed * small * rarity,
         "changed, to an unknown word": changed & unlisted,
+        "changed, among numbers": changed * numbers,
+        "changed, capitals among numbers": changed * capitals * numbers,
+        "changed, capitals with further edits": further * capitals,
+        "changed, name with further edits": further * title,
+        "changed, a common word": changed * (kinds == PLAIN) * np.clip(RARE_COST - own, 0, 6),
         "changed, with signs": changed & (kinds == WIDENED),
         "changed, by the channel's noise": changed * expected,
         "changed, further edits by the channel's noise": further * expected,

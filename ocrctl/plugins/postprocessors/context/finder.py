@@ -31,7 +31,7 @@ READING = np.dtype(
         ("length", "i4"),
         ("mixed", "?"),  # whether it has capitals where no word has them
         ("odd", "?"),  # whether it has more than letters
-        ("plural", "?"),  # whether it is a listed word and an s
+        ("singular", "i4"),  # the number of the listed word that it is with an s, if any
         ("elided", "?"),
         ("spelling", "f4"),  # its cost as an unlisted word
         ("garbled", "f4"),
@@ -103,7 +103,8 @@ class Finder:
         listed = np.where(table["word"] == NONE, math.inf, -np.log(vocabulary.chances[table["word"]]))
         unlisted = np.minimum(table["spelling"], table["garbled"]) + UNLISTED
         table["own"] = np.minimum(listed + MIXED * table["mixed"], unlisted)
-        table["plural"] = [len(word) > 4 and word[-1] == "s" and word[:-1] in vocabulary.index for word in lowered]
+        stems = (word[:-1] if len(word) > 5 and word[-1] == "s" else "" for word in lowered)
+        table["singular"] = [vocabulary.index.get(stem, NONE) for stem in stems]
         table["odd"] = [not word.replace("'", "").isalpha() for word in lowered]
         table["elided"] = [word[-1] == "'" for word in lowered]
         return table

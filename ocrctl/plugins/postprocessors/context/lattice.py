@@ -8,7 +8,7 @@ import numpy as np
 from ocrctl.plugins.postprocessors.context.collection import RARE, Collection, Usage
 from ocrctl.plugins.postprocessors.context.engine import Hints
 from ocrctl.plugins.postprocessors.context.finder import CAPITALS, SMALL, TITLE, UNLISTED
-from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, WIDENED, Layout
+from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, Layout
 from ocrctl.plugins.postprocessors.context.search import CANDIDATE, NONE
 from ocrctl.plugins.postprocessors.context.tally import trust
 from ocrctl.plugins.postprocessors.context.trie import Array
@@ -32,8 +32,11 @@ EDGE = np.dtype(
 UNLISTED_COST = 20.0  # `listed`, for a word that is not
 BEAM = 10.0  # how much more than a span's best edge another may cost, out of context
 ASK_NAMES = 12.0  # a reading that costs more, and has no cheaper candidate, is sought among the rare words at hand
+LEAD = 0.5  # the trusted sightings by which such a word must outnumber the reading
 STROKES = frozenset("Iiljtf")  # what a column's rule is read as
 CAPITALISED = ([-7.5, -6, -5, -4, -2.5], [0.7, 0.5, 0.25, 0.12, 0.03])  # by a word's log frequency, inside a sentence
+PLURAL = 0.02  # the least frequency of a word with an s, as a share of that without
+VOWELS = [*map(ord, "aeiouyhàâäéèêëíîïóôöúùûœæ")]  # what may follow an elided word
 OTHER_INITIAL = 1.5  # the most that case costs when the first letter itself was misread
 
 
@@ -88,8 +91,9 @@ def build_lattice(
     edges["case"] *= ~(of["opens"] & (table["shape"][of["read"]] == TITLE))
     plain, word_at = spans[spans["kind"] == PLAIN], np.zeros(len(spans) + 1, int)
     word_at[plain["source"]] = ids[plain["read"]]
-    only_drops_signs = (of["kind"] == WIDENED) & (edges["first"] == word_at[of["source"]])
-    edges = np.concatenate([edges[~only_drops_signs], _fixed(spans), _stray(layout)])
+    only_drops = (edges["first"] == word_at[of["source"]]) | (edges["first"] == word_at[of["target"] - 1])
+    only_drops &= (of["kind"] != PLAIN) & (edges["says"] == CHANGED) & (edges["second"] == NONE)
+    edges = np.concatenate([edges[~only_drops], _fixed(spans), _stray(layout)])
     edges = edges[np.argsort(edges["span"], kind="stable")]
     return WordLattice(layout, table, trusted, edges, own_words, studied, hints.doubts if hints else None)
 
@@ -128,6 +132,7 @@ def _as_read(table: Array, ids: Array, trusted: Array, several: Array, usage: Us
     edges, listed, local = _edges(len(table), AS_READ), usage.listed(ids), usage.local(ids, trusted)
     unlisted = np.exp(-UNLISTED - table["spelling"].astype(float)) * ~several
     unlisted *= np.where(table["word"] == NONE, 1, np.exp(-np.maximum(5 - table["length"], 0)))
+    unlisted += PLURAL * usage.listed(table["singular"]) * (table["singular"] != NONE)
     unknown = np.where(several, GARBLED, np.where(table["shape"] == SMALL, UNKNOWN, NAME))
     edges["first"] = ids
     edges["head"] = edges["tail"] = np.where(listed > unlisted, table["word"], unknown)
@@ -150,6 +155,9 @@ def _changed(table: Array, ids: Array, found: Array, usage: Usage) -> Array:
     last = np.where(found["second"] == NONE, found["first"], found["second"])
     real = np.isfinite(found["total"]) & ((found["first"] != ids[:, None]) | (found["second"] != NONE))
     real &= (vocabulary.arrays["elided"].take(last, mode="clip") & (last < len(vocabulary))) == table["elided"][:, None]
+    elides = (found["second"] != NONE) & vocabulary.arrays["elided"].take(found["first"], mode="clip")
+    if elides.any():
+        real[elides] &= np.isin(vocabulary.arrays["initials"][found["second"][elides]], VOWELS)
     place, found = np.nonzero(real)[0], found[real]
     first, second = found["first"], found["second"]
     shapes, two, listed = table["shape"][place], second != NONE, usage.listed(first)
@@ -190,7 +198,7 @@ def _names(layout: Layout, table: Array, ids: Array, usage: Usage) -> list[Array
         found[asked] = collection.finder.candidates(sought, table["shape"][asked], best[asked] + 3, trie)[:, :3]
         single = np.where((before["second"] == NONE) & np.isfinite(before["total"]), before["first"], NONE)
         again = (found["first"][:, :, None] == single[:, None, :]).any(2)
-        found["total"][again | (usage.sightings(found["first"]) <= usage.sightings(ids)[:, None])] = math.inf
+        found["total"][again | (usage.sightings(found["first"]) < usage.sightings(ids)[:, None] + LEAD)] = math.inf
         rows.append(found)
         before = np.concatenate([before, found], axis=1)
     return rows

@@ -1,5 +1,6 @@
 """From a weighed lattice to the changes in its text."""
 
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -13,9 +14,10 @@ from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.prose.tokens import in_capitals, recase, replace_span
 
-LEAST, CAUTION = 0.25, 1.5  # a change needs this probability, and this many times that of the reading
+LEAST, CAUTION = 0.3, 1.5  # a change needs this probability, and this many times that of the reading
 FAINTEST = 0.02  # of a rival
-SUREST = 0.999
+SUREST = 0.995
+SLOPE, SHIFT = 0.65, -0.3  # of the log odds, from the lattice's probability of a change to how often it is right
 LONGEST_SPAN = 3  # nodes, of a word that is kept
 
 
@@ -61,6 +63,11 @@ def _cased(word: str, read: str, first: int, opens: bool, collection: Collection
     return word.capitalize() if odds * (3 if read[0].isupper() else 0.3) > 1 else word
 
 
+def calibrated(chance: float) -> float:
+    odds = (chance / max(1 - chance, 1e-9)) ** SLOPE * math.exp(SHIFT)
+    return SUREST * odds / (1 + odds)
+
+
 def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> tuple[list[Change], float]:
     """The changes that more likely mend than harm, and the chance that every word is right after them."""
     layout, edges = lattice.layout, lattice.edges
@@ -93,11 +100,12 @@ def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> 
     ):
         unchanged = float(as_read[source:target].min())
         if best.chance > max(LEAST, CAUTION * unchanged) and not taken[source:target].any():
-            taken[source:target], right[source:target] = True, best.chance ** (1 / (target - source))
-            made = replace_span(layout.text, best.start, best.end, spelled(best), min(best.chance, SUREST))
+            taken[source:target], right[source:target] = True, calibrated(best.chance) ** (1 / (target - source))
+            made = replace_span(layout.text, best.start, best.end, spelled(best), calibrated(best.chance))
             if len(made) == 1 and made[0][:2] == (best.start, best.end):
-                others = [(spelled(each), each.chance) for each in rest if each[3:5] == best[3:5]]
-                others.append((layout.text[best.start : best.end], unchanged))
+                scale = (1 - made[0].confidence) / max(1 - best.chance, 1e-6)
+                others = [(spelled(each), each.chance * scale) for each in rest if each[3:5] == best[3:5]]
+                others.append((layout.text[best.start : best.end], unchanged * scale))
                 made = [made[0]._replace(rivals=tuple(sorted(others, key=lambda other: -other[1])))]
             changes += made
-    return sorted(changes), float(np.minimum(right, SUREST).prod())
+    return sorted(changes), float(np.minimum(right, 1).prod())

@@ -1,4 +1,4 @@
-"""Learning a collection's channel, words and bigrams from its own text. The channel comes by expectation and maximisation."""
+"""Learning from a collection's own text: its channel, by expectation and maximisation, and its words and bigrams."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

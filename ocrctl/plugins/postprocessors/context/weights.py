@@ -1,6 +1,11 @@
 """What each piece of evidence costs. `benchmarks/text_tuning.py` writes this file."""
 
 WEIGHTS = {
+    "changed, among numbers": 0.0,
+    "changed, capitals among numbers": 0.0,
+    "changed, capitals with further edits": 0.0,
+    "changed, name with further edits": 0.0,
+    "changed, a common word": 0.0,
     "bigram, listed": 0.85,
     "bigram, unlisted": 0.57,
     "words": 1.04,
