@@ -67,15 +67,17 @@ def _write_documents(
     names = [name for (name,) in store.run("SELECT input FROM records ORDER BY number")]
     paths = {name: origins.places.find(name) for name in names}
     found = [str(path) for path in paths.values() if path]
-    folder = os.path.commonpath([Path(name).absolute().parent for name in names])
+    folder = os.path.commonpath([Path(name).parent.resolve() for name in names])
     documents = Documents(origins.plan, origins.format)
 
     def source_of(name: str) -> Source:
         kind = documents.format_of(path, name) if (path := paths[name]) else None
-        return Source(str(path or name), kind or unsigned(name), PurePath(Path(name).absolute().relative_to(folder)))
+        relative = PurePath(Path(name).parent.resolve().relative_to(folder), Path(name).name)
+        return Source(str(path or name), kind or unsigned(name), relative)
 
     if found:
-        inputs = Inputs(origins.plan, found * 2 if len(names) > len(found) == 1 else found, origins.format, field)
+        several = found * 2 if len(names) > len(found) == 1 else found  # they need a folder, though one alone is left
+        inputs = Inputs(origins.plan, several, origins.format, field)
         chosen = DocumentOutput.choose(origins.plan, inputs, output, to, source_of(names[0]))
     else:
         chosen = DocumentOutput(output, to, len(names) > 1 or output.endswith("/") or Path(output).is_dir(), ())
@@ -84,7 +86,7 @@ def _write_documents(
     chosen.inputs = protected
     faults = []
     for result in map(merged, store.sheets()):
-        name, text = result.source["input"], result.fields.get(field)
+        name, text = result.source.get("input", ""), result.fields.get(field)
         try:
             if result.error or text is None or text.status == "error":
                 raise InputError(f"{name} could not be corrected, so it is not written")

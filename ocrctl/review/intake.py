@@ -15,17 +15,18 @@ from ocrctl.review.results import read_results, to_text, value_at, values_of
 from ocrctl.review.store import SUFFIX, Decision, Sheet, Store
 
 AUDITED = 10_000  # the most accepted values that an audit can draw
+LARGE = 20 << 20  # bytes of results, which take seconds
 log = logging.getLogger("ocrctl")
 
 
 def open_store(results: Path, named: Path | None = None) -> Store:
     """The review of some results, brought in step with them. The review's own file may stand for the results."""
     if results.name.endswith(".sqlite") and results.is_file() and not named:
-        return Store(results)
+        return _by_itself(results)
     path = named or results.with_name(results.name + SUFFIX)
     if not results.exists() and path.is_file():
         log.warning("%s is gone, so this goes on with the copy of it in %s.", results, path)
-        return Store(path)
+        return _by_itself(path)
     digest = _digest(results)
     if not named and not path.exists() and (renamed := _store_beside(results, digest)):
         log.info("Going on with %s, which is a review of the same results.", renamed)
@@ -41,6 +42,13 @@ def open_store(results: Path, named: Path | None = None) -> Store:
             path.unlink()
         raise
     return store
+
+
+def _by_itself(path: Path) -> Store:
+    if (store := Store(path)).fact("digest"):
+        return store
+    store.close()
+    raise InputError(f"{path} holds no review yet. Name the file of results.")
 
 
 def _digest(results: Path) -> str:
@@ -64,6 +72,8 @@ def _store_beside(results: Path, digest: str) -> Path | None:
 
 
 def _take_in(store: Store, results: Path, digest: str) -> None:
+    if results.stat().st_size > LARGE:
+        log.info("Copying %s into its review; later starts are quick.", results)
     with store.transaction():
         if store.fact("digest") == digest:  # another process was quicker
             return

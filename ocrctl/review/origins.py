@@ -36,9 +36,9 @@ class Places:
     def __init__(self, results: Path, inputs: Path | None = None) -> None:
         if inputs and not inputs.is_dir():
             raise InputError(f"--inputs {inputs}: {'name its folder' if inputs.exists() else 'no such folder'}")
-        self._inputs, self._beside = inputs, results.absolute().parent
-        self._roots = [*self._beside.parents, Path()]
-        self._roots.insert(0, Path() if self._beside.is_relative_to(Path.cwd()) else self._beside)
+        self._inputs, self._beside = inputs, results.parent.resolve()
+        is_here = self._beside.is_relative_to(Path.cwd())
+        self._roots = [*[Path()] * is_here, self._beside, *self._beside.parents, Path()]
 
     def find(self, name: str) -> Path | None:
         """Under `--inputs`; from the working folder, the results' own or one above it; or else beside the results."""

@@ -38,6 +38,7 @@ class Proposer:
         if decision and decision.verdict != "unreadable":
             self._first = _distinct([Option(decision.value, None, "decided"), *self._first])
         self._completer: Completer | None = None
+        self._listed: dict[str, str] = {}  # by folded value: the table's spelling, for a field that has only a table
         self._is_change = item.change != WHOLE
         if self._is_change:
             reading: object = on_one_line(proposed.read)
@@ -46,6 +47,7 @@ class Proposer:
         with suppress(OcrctlError):  # what is typed can still be forced
             prior = fitting_values(origins.plan, merged(sheet), item.field)
             share = 1 if prior and origins.plan.is_bare(origins.plan.field_of(item.field) or "") else FITS
+            self._listed = {fold(value): value for value in reversed(prior)} if prior and share == 1 else {}
             self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=share)
             self._completer.complete("0", 1)  # whatever is loaded on first use must not hold up the first key
 
@@ -58,7 +60,8 @@ class Proposer:
             completions = self._completer.complete(typed, OFFERED) if self._completer else ()
         literal = tidy(typed)
         lacking = next((each for each in completions if each.doubt and fold(each.value) == fold(literal)), None)
-        found = [Option(each.value, each.confidence) for each in completions if each is not lacking]
+        kept = (each for each in completions if each is not lacking)
+        found = [Option(self._listed.get(fold(value), value), confidence) for value, confidence, _ in kept]
         if self._is_change or not found:  # a change knows its context, and the completer does not
             begun = [each for each in self._first if fold(on_one_line(each.value)).startswith(fold(typed.lstrip()))]
             fitting = [each._replace(confidence=None) for each in begun if each.kind != "read"]
@@ -72,7 +75,9 @@ def _first_options(proposed: FieldResult) -> list[Option]:
     if proposed.status == "error":
         return []
     rivals = [Option(*each) for each in proposed.alternatives[: OFFERED - 1]]
-    return _distinct([Option(proposed.value, proposed.confidence), *rivals, Option(proposed.read, None, "read")])
+    return _distinct(
+        [Option(proposed.value, proposed.confidence or None), *rivals, Option(proposed.read, None, "read")]
+    )
 
 
 def _distinct(options: Sequence[Option]) -> list[Option]:

@@ -1,15 +1,17 @@
 """Reading a file of results back."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import from_json, to_json
 
 from ocrctl.core.errors import InputError
-from ocrctl.core.records import RESULTS_VERSION, WHOLE, FieldResult, Input, Result, Revision
+from ocrctl.core.records import RESULTS_VERSION, WHOLE, FieldResult, Input, Record, Result, Revision
 from ocrctl.core.tables.json_items import read_json
+from ocrctl.core.tables.json_values import parse_record
+from ocrctl.core.tables.text import open_text, peek
 
 _RESULT = TypeAdapter(Result)
 _ADVICE = "Review takes what 'ocrctl correct INPUT -o results.jsonl' writes."
@@ -17,12 +19,7 @@ _ADVICE = "Review takes what 'ocrctl correct INPUT -o results.jsonl' writes."
 
 def read_results(path: Path) -> Iterator[Result]:
     """Every result of a `jsonl` or `json` file. One that is damaged refuses the file."""
-    try:
-        records = read_json(Input(str(path), path, lambda _: False), lines=True).records
-    except InputError as error:
-        is_other = "where JSON records start" in str(error)
-        raise InputError(f"{path} is not a file of results. {_ADVICE}" if is_other else str(error)) from None
-    for record in records:
+    for record in _records(Input(str(path), path, lambda _: False)):
         where = f"{path}: line {record.line}"
         if record.error:
             raise InputError(f"{where}: {record.error}. {_ADVICE}")
@@ -34,12 +31,32 @@ def read_results(path: Path) -> Iterator[Result]:
         yield _checked(record.cells | {"id": record.id}, where)
 
 
+def _records(source: Input) -> Iterator[Record]:
+    """Lines as ocrctl writes them need none of the care that is taken over other programs' JSON, which is slow."""
+    head = peek(source.path, source.name, 100).lstrip()
+    if head[:1] not in ("", "{", "["):
+        raise InputError(f"{source.name} is not a file of results. {_ADVICE}")
+    if not head.startswith('{"id": '):
+        yield from read_json(source, lines=True).records
+        return
+    with open_text(source.path, name=source.name) as file:
+        for line, text in enumerate(file, 1):
+            try:
+                cells = from_json(text, allow_inf_nan=False)
+            except ValueError:
+                cells = None
+            if isinstance(cells, dict) and isinstance(cells.get("id"), str):
+                yield Record(cells["id"], cells, source.name, line)
+            elif text.strip().strip("\0\x1a"):
+                yield parse_record(text.strip(), line, line, source)
+
+
 def from_text(text: str) -> Result:
-    return _from_json(json.loads(text))
+    return _result(from_json(text))
 
 
 def to_text(result: Result) -> str:
-    return json.dumps(result.as_json(), ensure_ascii=False, separators=(",", ":"))
+    return to_json(result.as_json()).decode()
 
 
 def values_of(result: Result) -> Iterator[tuple[str, int, FieldResult | Revision]]:
@@ -60,7 +77,7 @@ def value_at(result: Result, name: str, change: int) -> FieldResult:
 
 def _checked(shape: dict[str, Any], where: str) -> Result:
     try:
-        result = _from_json(shape)
+        result = _result(shape)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{where}: {'.'.join(map(str, first['loc']))}: {first['msg'].lower()}") from None
@@ -78,7 +95,7 @@ def _checked(shape: dict[str, Any], where: str) -> Result:
     return result
 
 
-def _from_json(shape: dict[str, Any]) -> Result:
+def _result(shape: dict[str, Any]) -> Result:
     marks = {}
     for name, field in shape["fields"].items():
         changes = field.get("changes") if isinstance(field, dict) else None

@@ -112,6 +112,7 @@ class Store:
     def _prepare(self) -> None:
         self.run("PRAGMA synchronous = EXTRA")  # a decision outlives a power cut
         if not self.one("PRAGMA page_count"):
+            self.run("PRAGMA page_size = 16384")  # records of a few thousand bytes would leave small pages half empty
             with self.transaction():
                 for statement in () if self.one("PRAGMA user_version") else SCHEMA.split(";"):
                     self.run(statement)

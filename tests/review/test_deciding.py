@@ -72,7 +72,7 @@ def test_an_accepted_value_that_a_decision_contradicts_comes_up_for_review(sit):
     assert one.progress["left"] == 5
     assert one.decide("baker") == ("a", "town")
     assert "no row with this combination" in one.item["reason"]
-    assert one.propose("c")[0] == ("Crewe", "proposed")
+    assert one.propose("cR")[0] == ("Crewe", "proposed")
     one.do("undo")
     assert (one.do("undo"), one.progress["left"]) == (("a", "code"), 4)
 

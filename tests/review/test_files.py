@@ -157,6 +157,7 @@ def test_a_newer_or_foreign_store_is_refused_and_left_alone(run, write):
     with closing(sqlite3.connect(STORE)) as db:
         db.execute("PRAGMA user_version = 2")
     assert "a review of version 2 needs a newer ocrctl" in run("review", "results.jsonl", "--status").err
+    assert "holds no review yet" in run("review", write("empty.sqlite", ""), "--status").err
     write(STORE, "my notes " * 100)
     assert "is damaged, or is not a review" in run("review", "results.jsonl", "--status").err
     assert Path(STORE).read_text().startswith("my notes")
