@@ -107,7 +107,19 @@ def test_a_key_that_corrects_a_digit_is_not_taken_for_a_slip(forms, typed):
 
 
 @pytest.mark.parametrize("read", [None, "MARTIN"])
-@pytest.mark.parametrize("typed", ["NARTIN", "XQZW", "ИВАНОВ", "A[1]\\", "李", "OYELARAN-WHITCOMBE", "QZ" * 150])
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "NARTIN",
+        "XQZW",
+        "ИВАНОВ",
+        "A[1]\\",
+        "李",
+        "DE  LA --X",
+        "OYELARAN-WHITCOMBE",
+        pytest.param("QZ" * 150, id="long"),
+    ],
+)
 def test_an_open_list_always_offers_what_was_typed(forms, read, typed):
     assert any(value.startswith(typed) for value in values(forms.completer("surname", read), typed, 2))
 

@@ -81,8 +81,9 @@ def test_results_have_the_shapes_of_the_contract(client, profile):
     assert client.post("/correct", json=[]).json() == []
 
 
-def test_a_number_keeps_its_spelling_and_the_type_need_not_be_declared(client):
-    (result,) = client.post("/correct", content=b'\xef\xbb\xbf [ {"id": 7, "amount": 12.50} ]\n').json()
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_number_keeps_its_spelling_and_the_type_need_not_be_declared(client, encoding):
+    (result,) = client.post("/correct", content=' [ {"id": 7, "amount": 12.50} ]\n'.encode(encoding)).json()
     assert (result["id"], result["fields"]["amount"]["value"]) == ("7", "12.50")
 
 

@@ -56,9 +56,8 @@ class Completers:
         """A field's language, and the settings of its search: any options of those names among its postprocessors'."""
         known = {each.name for each in fields(SearchSettings)}
         options = (option for choice in self._plan.plugins(field)["postprocessors"] for option in choice.options)
-        given = SearchSettings(
-            **{name: value for name, value in options if name in known and value and isinstance(value, int | float)}
-        )
+        numbers: dict[str, Any] = {name: value for name, value in options if isinstance(value, int | float) and value}
+        given = SearchSettings(**{name: numbers[name] for name in known & numbers.keys()})
         settings = SearchSettings(
             hypothesis_weight=given.hypothesis_weight / given.constraint_weight,
             error_weight=given.error_weight / given.constraint_weight,

@@ -74,6 +74,9 @@ class Language:
             found = self._best(both, n, replace(settings, active=active), ceiling)
             if found.best or ceiling < math.inf:
                 break
+        bare = "".join(char for char in typed if char not in self._constraint.separators)
+        if not found.best and ceiling == math.inf and bare != typed:  # separators where the language has none
+            return self.search(None, bare, keyboard, n, settings, ceiling)
         if found.best and (whole := self._masses.cost(keys)) < found.cost:
             visited = math.exp(whole - found.cost)
             return found._replace(best=[each._replace(share=each.share * visited) for each in found.best], cost=whole)

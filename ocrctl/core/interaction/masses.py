@@ -51,7 +51,7 @@ def _sum_ahead(states: Array, arcs: Array, future: Array) -> Array:
 @kernel
 def _sum_behind(states: Array, arcs: Array, ahead: Array, heads: Array, edges: Array, slip: float) -> float:
     """The sum, over the paths that take every key for less than `slip`, of their probability times what lies ahead."""
-    paths, total = [(0, 0, 0.0)], 0.0
+    paths, total = [(0, 0, 0.0)], 0.0  # (node, state, cost); `+ 0` widens a number to their type
     for _ in range(MOST_STEPS):
         if not paths:
             break
@@ -61,19 +61,19 @@ def _sum_behind(states: Array, arcs: Array, ahead: Array, heads: Array, edges: A
             continue
         for arc in arcs[states[start]["first"] : states[start + 1]["first"]]:
             if arc["symbol"] == EPSILON:
-                paths.append((node, np.int64(arc["target"]), cost + arc["cost"]))
+                paths.append((node, arc["target"] + 0, cost + arc["cost"]))
         for symbol in range(EPSILON + 1, heads.shape[1]):
             index = heads[node, symbol]
             while index >= 0:
                 edge, index = edges[index], edges[index]["next"]
                 if edge["cost"] >= slip or edge["target"] == node:
                     continue
-                after, price, state = np.int64(edge["target"]), cost + edge["cost"], start
+                after, price, state = edge["target"] + 0, cost + edge["cost"], start
                 while state >= 0:  # over the state and its back-offs
                     before = len(paths)
                     for arc in arcs[states[state]["first"] : states[state + 1]["first"]]:
                         if arc["symbol"] == symbol:
-                            paths.append((after, np.int64(arc["target"]), price + arc["cost"]))
+                            paths.append((after, arc["target"] + 0, price + arc["cost"]))
                     price += states[state]["backoff_cost"]
-                    state = -1 if len(paths) > before else np.int64(states[state]["backoff"])
+                    state = -1 if len(paths) > before else states[state]["backoff"] + 0
     return float(total)

@@ -50,7 +50,7 @@ def checked_weights(prior: object) -> dict[str, float]:
     for value, weight in prior.items():
         if not isinstance(value, str) or len(value) > limits.FIELD_LENGTH:
             raise InputError(f"each value of the prior must be text of at most {limits.FIELD_LENGTH:,} characters")
-        if not isinstance(weight, Real) or not 0 <= weight < 1e300:
+        if not isinstance(weight, Real) or weight < 0 or not weight < 1e300:
             raise InputError("each weight of the prior must be a finite number, and not negative")
         if weight and value.strip():
             weights[unicodedata.normalize("NFC", value.strip())] += float(weight)

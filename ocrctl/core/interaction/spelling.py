@@ -6,7 +6,7 @@ from ocrctl.core.constraint import Constraint
 from ocrctl.core.folding import LIGATURES, fold
 from ocrctl.core.spelling import respell
 
-_SPELLED_OUT = str.maketrans(LIGATURES)
+_PLAIN = str.maketrans(LIGATURES) | dict.fromkeys(range(0x300, 0x370), "")  # and without the accents that stand alone
 
 
 def spell(constraint: Constraint, string: str, typed: str, read: str) -> str:
@@ -33,7 +33,7 @@ def begins_with(value: str, typed: str, separators: str) -> bool:
 
 
 def _bare(text: str, separators: str) -> str:
-    return "".join(char for char in fold(text).translate(_SPELLED_OUT) if char not in separators)
+    return "".join(char for char in fold(text).translate(_PLAIN) if char not in separators)
 
 
 def _covered(typed: str, value: str, separators: str) -> int:

@@ -73,10 +73,10 @@ def records_in(body: bytes, knows: Callable[[str], bool]) -> list[dict[str, Any]
 
 def _items(body: bytes) -> Iterator[str]:
     try:
-        text = body.decode("utf-8-sig")
+        text = body.decode(json.detect_encoding(body))  # Windows tools write UTF-16
         items = _SKIMMER.decode(text)
     except UnicodeDecodeError as error:
-        raise InputError(f"the body is not UTF-8, at byte {error.start + 1}") from None
+        raise InputError(f"the body is not {error.encoding.upper()}, at byte {error.start + 1}") from None
     except json.JSONDecodeError as error:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
         raise InputError(f"the body is not valid JSON: {cause}") from None
