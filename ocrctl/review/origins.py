@@ -134,10 +134,11 @@ class Origins:
             cause = "came from standard input." if name == "-" else f"came from {name}, which is not there. {MOVED}"
             raise InputError(f"the results {cause}" if name else "the results name no input.")
         first = from_text(store.one("SELECT result FROM records WHERE input = ? ORDER BY line LIMIT 1", name))
+        field = _lone_field(first)
         try:
-            lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format, any_columns=True))
+            lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format, any_columns=not field))
         except InputError:
-            if not (field := _lone_field(first)) or not self.plan.field_of(field):
+            if not field or not self.plan.field_of(field):
                 raise
             lost = _copy(store, name, inputs := Inputs(self.plan, [str(path)], self.format or "lines", field))
         if lost:

@@ -46,7 +46,7 @@ def test_an_export_can_be_reviewed_further(sit, run, exported):
 
 @pytest.mark.parametrize("name", ["results.jsonl", "forms.csv", STORE])
 def test_no_export_overwrites_what_the_review_stands_on(run, name):
-    ran = run("review", "results.jsonl", "-o", name)
+    ran = run("review", "results.jsonl", "-o", name, "--to", "csv")
     assert (ran.code, "never overwritten" in ran.err) == (2, True)
 
 
