@@ -7,7 +7,7 @@ import pytest
 import ocrctl
 
 WORDS = "the:900 a:300 of:300 and:300 is:200 in:200 we:100 saw:50 cat:20 cot:20 cut:20 sat:20 on:100 mat:20 house:30"
-WORDS += " horse:30 red:30 old:30 river:30 town:30 window:20 water:20 went:30 with:90 was:90 wall:20 ball:60"
+WORDS += " horse:30 red:30 old:30 river:30 town:30 window:20 water:20 went:30 with:90 was:90 wall:5 ball:90"
 
 
 @pytest.fixture
@@ -53,13 +53,13 @@ def test_the_engines_characters_decide(load):
         assert load().correct("text", {"alternatives": slots}).value == f"c{char}t"
 
 
-def test_a_word_that_the_engine_doubts_is_changed_with_more_confidence(load):
-    def confidence(own):
-        words = [ocrctl.Word(0, 2, 0.9), ocrctl.Word(3, 6, 0.9), ocrctl.Word(7, 12, own)]
-        (change,) = load().correct("text", ocrctl.Passage("we saw rivar", words)).changes
-        return change.confidence
+def test_a_real_word_is_changed_only_if_the_engine_doubts_it():
+    def corrected(confidence):
+        words = [ocrctl.Word(start, start + 3, 0.9) for start in (0, 4, 8)] + [ocrctl.Word(12, 15, confidence)]
+        return english.correct("text", ocrctl.Passage("one man and bis dog", words)).value
 
-    assert confidence(0.2) > confidence(0.95)
+    english = ocrctl.load_profile("text")
+    assert (corrected(0.999), corrected(0.1)) == ("one man and bis dog", "one man and his dog")
 
 
 def test_a_short_fields_lattice_is_read_through_the_word_list(words):
@@ -102,9 +102,10 @@ def test_the_next_reviser_sees_the_rivals_of_a_change(load):
 
 def test_a_run_learns_its_engines_habits(pages, run, write):
     write("pages/last.txt", "the old kall")
-    assert run("correct", "pages/last.txt", "--profile", "small.yaml").out != "the old wall"
-    ran = run("correct", "pages", "--profile", "small.yaml", "--to", "jsonl")
-    assert ran.lines[-1]["fields"]["text"]["value"] == "the old wall"
+    alone, together = (
+        run("correct", each, "--profile", "small.yaml", "--to", "jsonl") for each in ("pages/last.txt", "pages")
+    )
+    assert [ran.lines[-1]["fields"]["text"]["value"] for ran in (alone, together)] == ["the old ball", "the old wall"]
 
 
 @pytest.mark.parametrize("truth", [(), ("--truth", "true")])

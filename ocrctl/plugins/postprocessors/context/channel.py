@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 
@@ -29,6 +30,8 @@ STEMS = {  # a letter, and what its left and its right part are read as
     "u": ("it", "il"), "m": ("irnt", "niu"), "w": ("v\\", "v"), "H": ("Il", "Il"), "M": ("IlN", "Il"),
     "U": ("Il", "J"), "D": ("Il", ")"),
 }  # fmt: skip
+
+Tables: TypeAlias = tuple[Array, Array, Array, Array, Array]
 
 
 class Prior:
@@ -70,7 +73,7 @@ class Channel:
         self._rules = self._usable_rules()
         self._chars = ""
         self._rows: list[Array] = []
-        self._tables: tuple[Array, ...] = ()
+        self._tables: Tables
         self._lock = threading.Lock()
 
     def chance(self, read: str, written: str) -> float:
@@ -82,7 +85,7 @@ class Channel:
             prior, count = prior * self._scale, max(count - DISCOUNT, 0.0)
         return (count + STRENGTH * prior) / (self._totals.get(written, 0.0) + STRENGTH)
 
-    def encode(self, reads: Sequence[str]) -> tuple[Array, Array, tuple[Array, ...]]:
+    def encode(self, reads: Sequence[str]) -> tuple[Array, Array, Tables]:
         """Some readings as rows of the tables, their borders, and the tables in the order that `search` takes them."""
         codes, borders = code_points(reads)
         with self._lock:

@@ -33,7 +33,7 @@ class Collection:
         self._index: dict[str, int] = {}
         self._words: list[str] = []
         keep = np.flatnonzero((counts * trusted > KEPT) | (listed != NONE))
-        ids, self._words = self.numbers([reads[place] for place in keep], listed[keep])
+        ids, self._words = self.numbers([reads[place] for place in keep.tolist()], listed[keep])
         self._index = {word: len(vocabulary) + place for place, word in enumerate(self._words)}
         size = len(vocabulary) + len(self._words)
         self.counts = np.bincount(ids, (counts * trusted)[keep], size)

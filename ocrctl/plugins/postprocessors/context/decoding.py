@@ -101,5 +101,6 @@ def posteriors(sources: Array, targets: Array, costs: Array, lefts: Array, right
     backward = np.where(targets == last, 1.0, 0.0)
     for pair in range(len(lefts) - 1, -1, -1):
         backward[lefts[pair]] += links[pair] * weights[rights[pair]] * backward[rights[pair]]
-    through = forward * weights * backward
-    return through / through[sources == 0].sum()
+    through: Array = forward * weights * backward
+    through /= through[sources == 0].sum()
+    return through

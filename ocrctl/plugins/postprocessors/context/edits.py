@@ -56,8 +56,8 @@ def count_edits(pairs: Mapping[Edit, float]) -> dict[Edit, float]:
         text = "".join(words)
         for written, count in [*Counter(text).items(), *((each, text.count(each)) for each in longer)]:
             sightings[written] += weight * count
-    for (_, written), count in table.items():
-        sightings[written] -= count
+    for (_, written), misread in table.items():
+        sightings[written] -= misread
     return table | {(written, written): max(count, 0.0) for written, count in sorted(sightings.items()) if written}
 
 

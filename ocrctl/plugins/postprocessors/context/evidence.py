@@ -40,8 +40,7 @@ def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, A
     own = np.zeros(len(lattice.layout.spans))
     own[edges["span"][kept]] = edges["listed"][kept]
     own = own[edges["span"]]
-    numbers = np.count_nonzero((kinds == FIXED) & (spans["read"] == NUMBER)) / (np.count_nonzero(kept) + 20)
-    numbers = min(numbers, 0.5)
+    numbers = min(float(np.sum((kinds == FIXED) & (spans["read"] == NUMBER)) / (kept.sum() + 20)), 0.5)
     expected = log_odds(USUAL_NOISE) - log_odds(channel_noise)
 
     steady = {

@@ -76,17 +76,8 @@ class Finder:
         found["first"], found["second"], found["total"] = NONE, NONE, math.inf
         if reads:
             text, borders, tables = self.channel.encode(reads)
-            search(
-                text,
-                borders,
-                CASES[shapes],
-                ceilings.astype(float),
-                self.beam,
-                trie["nodes"],
-                trie["ends"],
-                *tables,
-                found,
-            )
+            nodes, ends = trie["nodes"], trie["ends"]
+            search(text, borders, CASES[shapes], ceilings.astype(float), self.beam, nodes, ends, *tables, found)
         return found
 
     def _search(self, reads: list[str], table: Array, ceilings: Array, known: dict[str, bytes]) -> None:

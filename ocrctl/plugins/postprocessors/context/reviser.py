@@ -106,7 +106,7 @@ class Reviser:
     def _revised(self, passage: Passage) -> tuple[list[Change], float]:
         changes, right = [], 1.0
         for offset, lattice, marks in self.lattices(passage):
-            own, chance = [], 1.0
+            own, chance = list[Change](), 1.0
             if lattice:
                 own, chance = changes_of(lattice, weigh(lattice, self.collection).chances, self.collection)
             changes += [each._replace(start=each.start + offset, end=each.end + offset) for each in sorted(own + marks)]

@@ -64,7 +64,7 @@ def _cased(word: str, read: str, first: int, opens: bool, collection: Collection
 
 
 def calibrated(chance: float) -> float:
-    odds = (chance / max(1 - chance, 1e-9)) ** SLOPE * math.exp(SHIFT)
+    odds: float = (chance / max(1 - chance, 1e-9)) ** SLOPE * math.exp(SHIFT)
     return SUREST * odds / (1 + odds)
 
 
