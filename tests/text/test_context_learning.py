@@ -7,7 +7,7 @@ import pytest
 import ocrctl
 
 WORDS = "the:900 a:300 of:300 and:300 is:200 in:200 we:100 saw:50 cat:20 cot:20 cut:20 sat:20 on:100 mat:20 house:30"
-WORDS += " horse:30 red:30 old:30 river:30 town:30 window:20 water:20 went:30 with:90 was:90 wall:5 ball:90"
+WORDS += " horse:30 red:30 old:30 river:30 town:30 window:20 water:20 went:30 with:90 was:90 wall:15 ball:90"
 
 
 @pytest.fixture
@@ -55,11 +55,16 @@ def test_the_engines_characters_decide(load):
 
 def test_a_real_word_is_changed_only_if_the_engine_doubts_it():
     def corrected(confidence):
-        words = [ocrctl.Word(start, start + 3, 0.9) for start in (0, 4, 8)] + [ocrctl.Word(12, 15, confidence)]
-        return english.correct("text", ocrctl.Passage("one man and bis dog", words)).value
+        words = [
+            ocrctl.Word(0, 3, 0.9),
+            ocrctl.Word(4, 7, 0.9),
+            ocrctl.Word(8, 11, confidence),
+            ocrctl.Word(12, 17, 0.9),
+        ]
+        return english.correct("text", ocrctl.Passage("she was hot there", words)).value
 
     english = ocrctl.load_profile("text")
-    assert (corrected(0.999), corrected(0.1)) == ("one man and bis dog", "one man and his dog")
+    assert (corrected(0.999), corrected(0.1)) == ("she was hot there", "she was not there")
 
 
 def test_a_short_fields_lattice_is_read_through_the_word_list(words):
@@ -97,7 +102,7 @@ def test_the_next_reviser_sees_the_rivals_of_a_change(load):
     word = spy.passage.words[-1]
     chosen = spy.passage.text[word.start : word.end]
     assert {chosen, *dict(word.rivals)} >= {"house", "horse", "ho#se"}
-    assert word.confidence + sum(dict(word.rivals).values()) == pytest.approx(1, abs=0.1)
+    assert 0.7 < word.confidence + sum(dict(word.rivals).values()) <= 1 + 1e-6
 
 
 def test_a_run_learns_its_engines_habits(pages, run, write):

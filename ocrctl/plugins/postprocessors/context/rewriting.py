@@ -103,7 +103,7 @@ def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> 
             taken[source:target], right[source:target] = True, calibrated(best.chance) ** (1 / (target - source))
             made = replace_span(layout.text, best.start, best.end, spelled(best), calibrated(best.chance))
             if len(made) == 1 and made[0][:2] == (best.start, best.end):
-                scale = (1 - made[0].confidence) / max(1 - best.chance, 1e-6)
+                scale = min((1 - made[0].confidence) / max(1 - best.chance, 1e-6), 1.0)
                 others = [(spelled(each), each.chance * scale) for each in rest if each[3:5] == best[3:5]]
                 others.append((layout.text[best.start : best.end], unchanged * scale))
                 made = [made[0]._replace(rivals=tuple(sorted(others, key=lambda other: -other[1])))]
