@@ -5,22 +5,22 @@ from pathlib import Path
 from pydantic import Field
 
 from ocrctl import InputError, Lesson, ModelView, PluginOptions, Teacher
-from ocrctl.plugins.recognizers.cnn import Unit, fields, glyphs
+from ocrctl.plugins.recognizers.cnn import Unit, fields, glyphs, lines
 from ocrctl.vision.network import MODELS, load_network
 
 
 class Options(PluginOptions):
     reads: Unit | None = None
-    """Whole `fields` or single `glyphs`. The default is what the starting model reads, or else `fields`."""
+    """Whole `fields`, single `glyphs` or cursive `lines`. By default what the starting model reads, or `fields`."""
     steps: int | None = Field(None, ge=1)
     """How long to train. The default depends on the samples, and on whether there is a model to build on."""
     rate: float | None = Field(None, gt=0, le=1)
     """The highest learning rate."""
     seed: int = Field(0, ge=0)
     composed: float | None = Field(None, ge=0, le=1)
-    """For fields: the share that are composed, and not the samples. By default 0.2, or 0.5 from scratch."""
+    """The share that are composed, and not samples: of fields 0.2, or 0.5 from scratch; of lines 0.07, given fonts."""
     hand_fonts: list[str] = Field(default_factory=list)
-    """For composed fields: fonts like handwriting, by path or by the name of an installed file."""
+    """For what is composed: fonts like handwriting, by path or by the name of an installed file."""
     print_fonts: list[str] = Field(default_factory=list)
     """The same for captions and typed values."""
 
@@ -33,6 +33,11 @@ def teach(lesson: Lesson, options: Options) -> bytes:
         from ocrctl.plugins.recognizers.cnn import glyph_training
 
         return glyph_training.teach(lesson, steps=options.steps, rate=options.rate, seed=options.seed)
+    if reads == "lines":
+        from ocrctl.plugins.recognizers.cnn import line_training
+
+        common = options.model_dump(exclude={"reads", "hand_fonts", "print_fonts"})
+        return line_training.teach(lesson, fonts=options.hand_fonts + options.print_fonts, **common)
     from ocrctl.plugins.recognizers.cnn import field_training
 
     return field_training.teach(lesson, **options.model_dump(exclude={"reads"}))
@@ -40,7 +45,8 @@ def teach(lesson: Lesson, options: Options) -> bytes:
 
 def show(model: Path | None) -> ModelView:
     network = load_network(model or MODELS / "fields.onnx")
-    return (glyphs if network.about.get("reads") == "glyphs" else fields).show(network)
+    views = {"glyphs": glyphs.show, "lines": lines.show}
+    return views.get(str(network.about.get("reads")), fields.show)(network)
 
 
 TEACHER = Teacher(teach=teach, options=Options, suffix=".onnx", show=show)

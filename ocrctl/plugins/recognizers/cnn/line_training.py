@@ -1,0 +1,153 @@
+"""Training the line network on transcribed lines. It needs the `train` extra."""
+
+import string
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from rapidfuzz.distance import Levenshtein
+from torch import Tensor
+from torch.nn import functional
+
+from ocrctl import Lesson, Sample
+from ocrctl.plugins.recognizers.cnn.composing.hands import font_hand
+from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, Course, follow
+from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
+from ocrctl.plugins.recognizers.cnn.line_variants import distorted, littered, typeset
+from ocrctl.vision.exporting import export, read_weights
+from ocrctl.vision.fitting import fit
+from ocrctl.vision.ink import Ink, to_ink
+from ocrctl.vision.network import MODELS, load_network
+
+CLASSES = ["", " ", *string.ascii_letters, *string.digits, *"!\"$%&'()+,-./:;=?[]£€"]
+QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")  # a pen makes no difference between these
+BATCH = 12  # lines of like length, so that little of a batch is padding
+ROUND = 40  # steps whose lines are drawn together and sorted into batches
+LITTERED = 0.2  # the share of lines that are put on other paper
+EARLY = 0.3  # the weight of the loss on the frames that have not yet looked far
+MOST_CHECKED = 250
+
+
+class _Example(NamedTuple):
+    ink: Ink
+    label: str
+
+
+class _Curriculum:
+    """The batch for each step."""
+
+    def __init__(
+        self, real: Sequence[Sample], classes: Sequence[str], fonts: Sequence[str], composed: float, seed: int
+    ) -> None:
+        self._real = [(follow(to_ink(sample.image)), _label(sample)) for sample in real]
+        self._classes, self._fonts = classes, [font_hand(name) for name in fonts]
+        self._composed, self._seed = composed if fonts else 0.0, seed
+        self._round = lru_cache(maxsize=1)(self._draw_round)
+        self._order = lru_cache(maxsize=2)(self._shuffle)
+
+    def batch(self, step: int) -> list[_Example]:
+        number, place = divmod(step, ROUND)
+        return self._round(number)[place]
+
+    def _draw_round(self, number: int) -> list[list[_Example]]:
+        dice, size = np.random.default_rng([self._seed, 0, number]), BATCH * ROUND
+        real = round(size * (1 - self._composed))
+        lines = [self._next(number * real + place) for place in range(real)]
+        for _ in range(size - real):
+            ink, label = typeset(self._fonts[dice.integers(len(self._fonts))], self._classes, dice)
+            lines.append((follow(ink), label))
+        examples = [_Example(distorted(self._on_paper(course, dice), dice), label) for course, label in lines]
+        examples.sort(key=lambda example: example.ink.shape[1])
+        return [examples[first : first + BATCH] for first in dice.permutation(range(0, size, BATCH))]
+
+    def _shuffle(self, epoch: int) -> list[int]:
+        return list(np.random.default_rng([self._seed, 1, epoch]).permutation(len(self._real)))
+
+    def _next(self, count: int) -> tuple[Course, str]:
+        epoch, place = divmod(count, len(self._real))
+        return self._real[self._order(epoch)[place]]
+
+    def _on_paper(self, course: Course, dice: np.random.Generator) -> Course:
+        if dice.random() > LITTERED:
+            return course
+        neighbours = [self._real[place][0].ink for place in dice.integers(len(self._real), size=2)]
+        found = follow(littered(course.ink, neighbours, dice))
+        # A line that was lost in the litter would only teach the network to guess.
+        return found if 0.7 < len(found.columns) / len(course.columns) < 1.6 else course
+
+
+def teach(
+    lesson: Lesson, *, steps: int | None, rate: float | None, seed: int, composed: float | None, fonts: Sequence[str]
+) -> bytes:
+    start = None if lesson.from_scratch else lesson.start or MODELS / "lines.onnx"
+    classes = list(load_network(start).about["classes"] if start else CLASSES)
+    classes += sorted({char for sample in lesson.samples for char in _label(sample)} - set(classes))
+    torch.manual_seed(seed)
+    torch.set_flush_denormal(True)  # CTC makes many tiny numbers, on which a CPU is slow
+    network = _network(len(classes), start)
+    curriculum = _Curriculum(lesson.samples, classes, fonts, 0.07 if composed is None else composed, seed)
+    checked = lesson.held_out[:: len(lesson.held_out) // MOST_CHECKED + 1]
+    held_out = [_Example(follow(to_ink(sample.image)).sampled(), _label(sample)) for sample in checked]
+    steps = steps or (min(max(len(lesson.samples), 100), 2000) if start else 9000)
+    fit(
+        network,
+        lambda step: _loss(network, curriculum.batch(step), classes),
+        lesson,
+        steps=steps,
+        rate=rate or (0.0007 if start else 0.003),
+        check=(lambda: _check(network, held_out, classes)) if held_out else None,
+    )
+    about = {"reads": "lines", "classes": classes, "steps": steps, "lines": len(lesson.samples)}
+    network.to(memory_format=torch.contiguous_format)  # type: ignore[call-overload]
+    return export(network, torch.zeros(1, 1, HEIGHT, 96), (3,), about)
+
+
+def _network(classes: int, start: Path | None) -> LineNetwork:
+    network = LineNetwork(classes)
+    with torch.no_grad():
+        bias = network.get_parameter("head.1.bias")
+        bias[0] = 4.0  # most frames are blank
+        if start:
+            bias.fill_(-4.0)  # a new class starts as an unlikely one
+            stored = read_weights(start)
+            for name, weight in network.state_dict().items():
+                if weight.ndim:
+                    weight[: len(stored[name])] = stored[name]
+    network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return network
+
+
+def _loss(network: LineNetwork, batch: Sequence[_Example], classes: Sequence[str]) -> Tensor:
+    columns = {char: column for column, char in enumerate(classes)}
+    targets = torch.tensor([columns[char] for example in batch for char in example.label], dtype=torch.long)
+    frames, lengths = torch.tensor([(each.ink.shape[1] // STRIDE, len(each.label)) for each in batch]).T
+
+    def spelling(seen: Tensor) -> Tensor:
+        logs = network.logits(seen).log_softmax(2).transpose(0, 1)
+        return functional.ctc_loss(logs, targets, frames, lengths, reduction="sum", zero_infinity=True)
+
+    early = network.frames(_stacked(batch))
+    return ((1 - EARLY) * spelling(network.far(early)) + EARLY * spelling(early)) / (45 * BATCH)
+
+
+def _stacked(batch: Sequence[_Example]) -> Tensor:
+    """Widths are rounded up, since torch plans each convolution anew for each size."""
+    width = -(-max(example.ink.shape[1] for example in batch) // 24) * 24
+    images = np.stack([np.pad(example.ink, ((0, 0), (0, width - example.ink.shape[1]))) for example in batch])
+    return torch.from_numpy(images[..., None]).permute(0, 3, 1, 2)
+
+
+def _check(network: LineNetwork, held_out: Sequence[_Example], classes: Sequence[str]) -> str:
+    errors = 0
+    for example in held_out:
+        best = network(_stacked([example]))[0].argmax(1).unique_consecutive()
+        errors += Levenshtein.distance("".join(classes[column] for column in best).strip(), example.label)
+    return f"{errors / max(sum(len(each.label) for each in held_out), 1):.1%} of the held-out characters wrong"
+
+
+def _label(sample: Sample) -> str:
+    return " ".join(unicodedata.normalize("NFC", sample.label).translate(QUOTES).split())
