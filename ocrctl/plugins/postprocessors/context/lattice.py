@@ -91,8 +91,9 @@ def build_lattice(
     edges["case"] *= ~(of["opens"] & (table["shape"][of["read"]] == TITLE))
     plain, word_at = spans[spans["kind"] == PLAIN], np.zeros(len(spans) + 1, int)
     word_at[plain["source"]] = ids[plain["read"]]
-    only_drops = (edges["first"] == word_at[of["source"]]) | (edges["first"] == word_at[of["target"] - 1])
-    only_drops &= (of["kind"] != PLAIN) & (edges["says"] == CHANGED) & (edges["second"] == NONE)
+    left, right, first, second = word_at[of["source"]], word_at[of["target"] - 1], edges["first"], edges["second"]
+    only_drops = np.where(second == NONE, (first == left) | (first == right), (first == left) & (second == right))
+    only_drops &= (of["kind"] != PLAIN) & (edges["says"] == CHANGED)  # a word, or the signs between two
     edges = np.concatenate([edges[~only_drops], _fixed(spans), _stray(layout)])
     edges = edges[np.argsort(edges["span"], kind="stable")]
     return WordLattice(layout, table, trusted, edges, own_words, studied, hints.doubts if hints else None)

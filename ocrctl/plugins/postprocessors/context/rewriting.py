@@ -56,6 +56,8 @@ def _keep_capitals(word: str, read: str) -> str:
 def _cased(word: str, read: str, first: int, opens: bool, collection: Collection) -> str:
     if in_capitals(read) or fold(read[0]) == fold(word[0]):
         return recase(word, read)
+    if read[1:2] == word[0].upper() and read[2:].islower():  # a speck before a capital
+        return recase(word, read[1:])
     common = first < len(collection.vocabulary) and collection.vocabulary.chances[first] > 1e-4
     capital = 0.7 if opens else 0.05 if common else 0.3
     chance = collection.finder.channel.chance
