@@ -44,8 +44,11 @@ class Desk:
 
     def keep(self, reviewer: str, number: int, seen: int | None) -> None:
         """Renew the lease on an item. Here and below, `seen` is the decision that stood when it was shown."""
-        with self._holding(reviewer, number, seen):
-            pass
+        if self._is_repeated(reviewer, number, seen):  # its answer was lost
+            raise TakenError("Your last decision was saved.")
+        if not self.store.items("holder = ? AND id != ?", reviewer, number):  # or a later act has overtaken this
+            with self._holding(reviewer, number, seen):
+                pass
 
     def leave(self, reviewer: str) -> None:
         leases.release(self.store, reviewer)

@@ -32,6 +32,7 @@ MEMORY = "eam"
 STRANGE = 1e-3  # the least chance of a character for a glyph, since the point is to learn those that are misread
 LEAST_CUT = 0.01  # of the way of cutting that a value needs, beside the likeliest way
 FAMILIAR, LEAST_FAMILIAR = 0.05, 0.5  # so many of a value's glyphs must have at least the first chance
+SHORTEST = 0.5  # of a glyph, in letter heights: less is what is left of a damaged one
 MARGIN = 4  # pixels
 
 
@@ -113,6 +114,8 @@ def _log_chance(spans: Sequence[Span]) -> float:
 
 def _ink_in(line: Writing, box: Box) -> Ink | None:
     """A glyph's own ink with its accents, and none of a neighbour that only reaches into its box."""
+    if box.height < SHORTEST * line.height:
+        return None
     own = [each for each in line.pieces if each.box.overlap(box) > min(each.box.width, box.width) / 2]
     parts = [part for each in own if (part := each.part((each.columns >= box.left - 1) & (each.columns <= box.right)))]
     return crop(parts + [each for each in line.accents if box.left <= each.box.x <= box.right]) if parts else None

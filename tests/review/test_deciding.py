@@ -123,10 +123,19 @@ def test_reviewers_who_race_on_several_servers_decide_each_value_once(sit, by_ha
         assert sorted(each for seen in pool.map(work, [*map(sit, "abc")]) for each in seen) == list(range(30))
 
 
+def test_a_late_renewal_does_not_let_go_of_the_next_item(sit):
+    one = sit()
+    skipped = one.item
+    assert one.do("skip") == ("b", "code")
+    one.post("keep", item=skipped["id"])
+    assert sit("b").at == ("c", "trade")
+
+
 def test_a_decision_that_is_sent_twice_counts_once(sit):
     one = sit()
     assert [one.post("decide", value="baker").status_code for _ in range(2)] == [200, 200]
     assert one.store.one("SELECT count(*) FROM decisions") == 1
+    assert one.post("keep").json() == {"error": "Your last decision was saved."}
 
 
 def test_the_audit_draws_accepted_values_at_random_and_gives_their_error(sit, by_hand, run, exported):

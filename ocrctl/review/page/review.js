@@ -209,5 +209,6 @@ addEventListener("pagehide", () => {
 addEventListener("pageshow", () => {
   sessionStorage.removeItem("reviewer");
   beat();
+  beatIn(RETRY); // after a reload, the last page's farewell may come late, and let go of this one's item
 });
 document.addEventListener("visibilitychange", () => document.hidden || beat());
