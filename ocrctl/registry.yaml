@@ -3,10 +3,16 @@
 # By folder under plugins/. A plugin's module bears its name, unless `module` says otherwise, and holds `Options` and
 # `build`. One that `learns` has a module `teacher` with a `TEACHER`. Nothing is imported until a profile uses it.
 plugins:
+  preprocessors:
+    despeckle: {summary: Removes specks and fills pinholes.}
+    binarize: {summary: "Makes each pixel ink or paper, under uneven light too."}
+    deskew: {summary: Turns a page until its lines are level.}
   recognizers:
     cnn: {learns: true, summary: "A convolutional network, for whole handwritten fields or for single glyphs."}
     eam: {learns: true, summary: "An entropic associative memory of glyphs, which learns at once and can reject."}
     knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
+    multiscale: {learns: true, summary: "Print in one typeface that you teach it, classified from coarse to fine."}
+    tesseract: {summary: "The installed Tesseract, for printed fields and pages, with its choices for each letter."}
     vote: {summary: "Several recognizers fused, with a memory's rejection as a veto."}
   hypotheses:
     best: {summary: The best guess alone.}
@@ -243,7 +249,19 @@ field_types:
     constraint: words
     postprocessors: [context]
 
+  cursive:
+    summary: A line or a plain page of joined-up handwriting, corrected word by word in context.
+    running: true
+    recognizer: {use: cnn, reads: lines}
+    constraint: words
+    postprocessors: [context]
+
 profiles:
+  handwriting:
+    summary: Images of cursive lines and pages, in French unless you say otherwise.
+    language: fr
+    fields: {text: cursive}
+
   text:
     summary: Running text, such as the pages of an archive.
     fields: {text: prose}

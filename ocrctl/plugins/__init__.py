@@ -28,6 +28,11 @@ def _plugins(folder: str) -> list[Plugin]:
 
 
 @hookimpl
+def ocrctl_preprocessors() -> list[Plugin]:
+    return _plugins("preprocessors")
+
+
+@hookimpl
 def ocrctl_recognizers() -> list[Plugin]:
     return _plugins("recognizers")
 
