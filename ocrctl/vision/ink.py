@@ -21,9 +21,18 @@ def to_ink(image: NDArray[np.uint8]) -> Ink:
     """The ink of dark writing on light paper, or the reverse. A blank image has none, however grainy it is."""
     if image.size > WORKING_PIXELS:
         image = resized(image, (WORKING_PIXELS / image.size) ** 0.5)
-    if _is_inverted(image):
-        image = 255 - image
-    darkness = 1 - image / _paper(image)
+    image = upright_tones(image)
+    return ink_against(image, _paper(image))
+
+
+def upright_tones(image: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Dark on light, whichever it was."""
+    return 255 - image if _is_inverted(image) else image
+
+
+def ink_against(image: NDArray[np.uint8], paper: NDArray[np.float32]) -> Ink:
+    """The ink of dark writing, given how bright the paper is under each pixel."""
+    darkness = 1 - image / paper
     middle = np.median(darkness)
     darkness -= middle
     grain = -float(np.quantile(darkness, 0.16))  # only the bright side, since the dark side holds the writing
