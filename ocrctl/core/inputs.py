@@ -40,6 +40,7 @@ class Inputs:
         field: str | None = None,
         *,
         any_columns: bool = False,
+        is_truth: bool = False,
     ) -> None:
         if not names:
             raise InputError("there is no input to read")
@@ -52,13 +53,14 @@ class Inputs:
         self.field = field or next(iter(plan.running), None)
         """What an image, a bare line or a document's text is a value of."""
         self.is_running = plan.field_of(self.field or "") in plan.running
+        self._reads_pages = not is_truth and plan.reads_pages(plan.field_of(self.field or "") or "")
         self.documents = Documents(plan, format_name, plain=self.is_running)
         self.sources: dict[str, Source] = {}  # the documents that have been read, by name
         folders = [name for name in names if Path(name).is_dir() and self._holds_documents(name, field)]
         files = [name for name in names if not Path(name).is_dir() and not names_image(name)]
         self._texts = Files(folders, self.documents.kind(), files)
         self._images = Files([name for name in names if name != STANDARD and name not in folders])
-        if not field and (bare := next((name for name in names if name in self._images), None)):
+        if not (field or self._reads_pages) and (bare := next((name for name in names if name in self._images), None)):
             raise InputError(
                 f"{bare}: images have no header to say what they hold. Name the field type with --field, such as "
                 f"--field surname.{' To read the tables in a folder, name them.' if Path(bare).is_dir() else ''}"
@@ -93,9 +95,11 @@ class Inputs:
         self._texts.left_out.add(path)
 
     def _holds_documents(self, folder: str, field: str | None) -> bool:
-        """Pages of text often lie beside their images, so running text comes first."""
-        if self.is_running or (self._format_name and self.documents.is_format(self._format_name)):
+        """Pages of text often lie beside their images. The text comes first, unless the field is made to read pages."""
+        if self._format_name and self.documents.is_format(self._format_name):
             return True
+        if self.is_running:
+            return not (self._reads_pages and Files([]).is_any_in(folder))
         has_images = bool(field) and Files([]).is_any_in(folder)
         return not has_images and Files([], self.documents.kind()).is_any_in(folder)
 
@@ -135,7 +139,7 @@ class Inputs:
 
     def _read_images(self, name: str) -> Iterator[Record]:
         """Each image is an input of its own, whose one cell names it."""
-        field = cast(str, self._field)
+        field = cast(str, self.field)
         for identifier, path in self._images.of(name):
             self.format = self.format or FOR_FILES
             self.columns |= {"id": None, field: None}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
     from ocrctl.core.field import Field
+    from ocrctl.core.lattice import Lattice
     from ocrctl.core.reading import Reading, Slot
 
 
@@ -32,6 +33,11 @@ class Passage:
     text: str
     words: Sequence[Word] = ()
     """In order. There are none where the engine said no more than the text."""
+    lines: Sequence[tuple[int, int, Lattice]] = ()
+    """From a reading with frames or alternatives: where each line starts and ends, and its lattice.
+
+    A change that spans just such a line tells the chance that the line is right, even if it leaves it as it was.
+    """
 
 
 class Change(NamedTuple):

@@ -85,6 +85,11 @@ class Plan:
         """Whether a field has no constraint of its own."""
         return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})
 
+    def reads_pages(self, field: str) -> bool:
+        """Whether a field is running text with a recognizer of its own, so that its usual input is images."""
+        usual = {"use": self.host.field_types[BASE_TYPE]["recognizer"]}
+        return field in self.running and self.fields[field].get("recognizer") not in (None, usual)
+
     def check(self, place: int, columns: Sequence[str]) -> "Check":
         """One of `checks`, over these columns."""
         from ocrctl.core.joint.checks import Check

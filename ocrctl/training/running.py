@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
-from ocrctl.core.errors import InputError
+from ocrctl.core.errors import InputError, OcrctlError
 from ocrctl.core.passages import LearningReviser, Passage
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Record
 from ocrctl.core.settings import merge_plugin
-from ocrctl.core.texts.corrector import RunningCorrector, text_in
+from ocrctl.core.texts.corrector import RunningCorrector
 from ocrctl.training.report import FieldTraining, Trained
 
 LEAST_WORDS = 100
@@ -17,16 +17,26 @@ LEAST_WORDS = 100
 Texts = list[tuple[Passage, str]]  # each with its truth, which is empty if it is not known
 
 
-def gather_texts(plan: Plan, pairs: Sequence[tuple[Record, Mapping[str, str] | None]]) -> dict[str, Texts]:
-    """The passages of each running field that has enough of them."""
+def gather_texts(plan: Plan, pairs: Sequence[tuple[Record, Mapping[str, str] | None]]) -> tuple[dict[str, Texts], int]:
+    """The passages of each running field that has enough of them, and the number of cells that could not be read."""
     texts: dict[str, Texts] = {}
+    unreadable = 0
     for record, truths in pairs:
         for column, cell in () if record.error else record.cells.items():
             field, truth = plan.field_of(column) or "", (truths or {}).get(column, "")
-            is_wanted = field in plan.running and (truths is None or truth)
-            if is_wanted and (passage := text_in(cell)) and passage.text.strip():
+            if field not in plan.running or not (truths is None or truth):
+                continue
+            corrector, folder = cast(RunningCorrector, plan.corrector(field)), Path(record.input).parent
+            (cell,) = corrector.read_images([(cell, folder)])
+            try:
+                passage = corrector.passage(cell, folder)
+            except OcrctlError:
+                unreadable += 1
+                continue
+            if passage.text.strip():
                 texts.setdefault(field, []).append((passage, truth))
-    return {field: own for field, own in texts.items() if sum(len(each.text.split()) for each, _ in own) >= LEAST_WORDS}
+    words = {field: sum(len(passage.text.split()) for passage, _ in own) for field, own in texts.items()}
+    return {field: own for field, own in texts.items() if words[field] >= LEAST_WORDS}, unreadable
 
 
 def learn_text(plan: Plan, name: str, texts: Texts, folder: Path) -> Trained:

@@ -57,7 +57,7 @@ def train(
         layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
         plan = Plan(plan.name, [*plan.layers, layer], plan.host)
         examples, unreadable = gather(plan, pairs, known.certainty if known else None)
-        texts = gather_texts(plan, pairs)
+        texts, unread = gather_texts(plan, pairs)
         if plan.running and not texts and not examples:
             raise InputError(f"training on running text needs at least {LEAST_WORDS} words.")
         if not texts and all(len(own) < LEAST for own in examples.values()):
@@ -91,7 +91,7 @@ def train(
         write_profile(plan, trained, folders, folder)
     columns = tuple(dict.fromkeys(column for record, _ in pairs for column in record.cells))
     joint = [column for bundle in plan.bundles(columns) for column in bundle.columns]
-    return Training({name: own.account for name, own in trained.items()}, added, joint, unreadable)
+    return Training({name: own.account for name, own in trained.items()}, added, joint, unreadable + unread)
 
 
 def _untyped_columns(plan: Plan, pairs: Labelled) -> list[str]:

@@ -4,8 +4,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from math import prod
+from typing import TypeVar
 
+from ocrctl.core.lattice import Lattice
 from ocrctl.core.passages import Change, Passage, Word, apply_changes
+
+_Stretch = TypeVar("_Stretch", Word, tuple[int, int, Lattice])
 
 
 def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
@@ -13,12 +17,14 @@ def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
     made = [change for change in changes if change.after != passage.text[change.start : change.end]]
     if not made:
         return passage
-    words = list(_kept(passage.words, made))
+    kept = _untouched(passage.words, made)
+    words = [word._replace(start=word.start + shift, end=word.end + shift) for word, shift in kept]
     for change, shift in zip(made, _shifts(made), strict=False):
         if change.rivals and change.after:
             start = change.start + shift
             words.append(Word(start, start + len(change.after), change.confidence, change.rivals))
-    return Passage(apply_changes(passage.text, made), tuple(sorted(words, key=lambda word: word.start)))
+    lines = tuple((start + shift, end + shift, own) for (start, end, own), shift in _untouched(passage.lines, made))
+    return Passage(apply_changes(passage.text, made), tuple(sorted(words, key=lambda word: word.start)), lines)
 
 
 def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> list[Change]:
@@ -61,9 +67,10 @@ def _shifts(changes: Sequence[Change]) -> list[int]:
     return list(accumulate((len(each.after) - (each.end - each.start) for each in changes), initial=0))
 
 
-def _kept(words: Sequence[Word], changes: Sequence[Change]) -> Iterator[Word]:
+def _untouched(stretches: Sequence[_Stretch], changes: Sequence[Change]) -> Iterator[tuple[_Stretch, int]]:
+    """Those that no change overlaps, each with how far it moves."""
     shifts, ends = _shifts(changes), [change.end for change in changes]
-    for word in words:
-        before = bisect_right(ends, word.start)
-        if before == len(changes) or changes[before].start >= word.end:
-            yield word._replace(start=word.start + shifts[before], end=word.end + shifts[before])
+    for stretch in stretches:
+        before = bisect_right(ends, stretch[0])
+        if before == len(changes) or changes[before].start >= stretch[1]:
+            yield stretch, shifts[before]

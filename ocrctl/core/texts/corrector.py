@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import partial
-from math import prod
+from math import exp, prod
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,9 +11,10 @@ from ocrctl.core.cells import names_image
 from ocrctl.core.errors import OcrctlError
 from ocrctl.core.field import Corrector, rounded, unread
 from ocrctl.core.host import Choice, fault
-from ocrctl.core.passages import Change, LearningReviser, Passage, Reviser, Word, apply_changes
-from ocrctl.core.records import FieldResult, Revision, failed
+from ocrctl.core.passages import Change, LearningReviser, Passage, Reviser, apply_changes
+from ocrctl.core.records import Alternative, FieldResult, Revision, failed
 from ocrctl.core.texts.chaining import composed, revised
+from ocrctl.core.texts.readings import passage_of
 
 
 class RunningCorrector(Corrector):
@@ -45,15 +46,33 @@ class RunningCorrector(Corrector):
                 reading = self.read(cell, folder)
                 if not reading.text:
                     return unread(reading)
-                slots = reading.alternatives
-                is_aligned = slots and [slot[0][0] for slot in slots] == list(reading.text)
-                passage = Passage(reading.text, _words(reading.text, slots) if slots and is_aligned else ())
-                doubt = reading.doubt
+                passage, doubt = passage_of(reading, self.lattice), reading.doubt
             if not passage.text or passage.text.isspace():
                 return FieldResult(passage.text, passage.text, 0.0, "empty", changes=())
-            return _result(passage.text, self._changes(passage), doubt)
+            return _result(passage, self._with_lines(passage, self._changes(passage), doubt), doubt)
         except OcrctlError as error:
             return failed(cell, str(error))
+
+    def passage(self, cell: Any, folder: Path) -> Passage:
+        """What a cell holds, or what the recognizer reads in its image."""
+        return text_in(cell) or passage_of(self.read(cell, folder), self.lattice)
+
+    def _with_lines(self, passage: Passage, changes: Sequence[Change], doubt: str | None) -> list[Change]:
+        """The same changes, and one for each line of CTC frames that none spans: it is as sure as its lattice.
+
+        So is any line of a field that has no revisers. The recognizer's doubt falls on every line that is judged whole.
+        """
+        judged = {change[:2] for change in changes}
+        unjudged = [
+            Change(start, end, passage.text[start:end], exp(-max(lattice.cost, 0)))
+            for start, end, lattice in passage.lines
+            if (lattice.in_context or not self.revisers) and (start, end) not in judged
+        ]
+        doubted = {line[:2] for line in passage.lines if doubt}
+        return [
+            each._replace(confidence=each.confidence / 2, doubt=doubt) if each[:2] in doubted else each
+            for each in composed(unjudged, changes, passage.text)
+        ]
 
     def _changes(self, passage: Passage) -> list[Change]:
         changes: list[Change] = []
@@ -71,15 +90,6 @@ def text_in(cell: Any) -> Passage | None:
     return cell if isinstance(cell, Passage) else None
 
 
-def _words(text: str, slots: Sequence[Sequence[tuple[str, float]]]) -> list[Word]:
-    words, end = [], 0
-    for word in text.split():
-        start = text.index(word, end)
-        end = start + len(word)
-        words.append(Word(start, end, prod(slot[0][1] for slot in slots[start:end]), (), slots[start:end]))
-    return words
-
-
 def _checked(text: str, changes: Sequence[Change]) -> list[Change]:
     listed, done = list(changes), 0
     for start, end, after, confidence, *_ in listed:
@@ -91,12 +101,15 @@ def _checked(text: str, changes: Sequence[Change]) -> list[Change]:
     return listed
 
 
-def _result(text: str, changes: Sequence[Change], doubt: str | None) -> FieldResult:
+def _result(passage: Passage, changes: Sequence[Change], doubt: str | None) -> FieldResult:
+    text, lines = passage.text, {line[:2] for line in passage.lines}
     revisions = tuple(
         Revision(start, end, text[start:end], after, rounded(confidence), "review" if own else "accepted", own)
         for start, end, after, confidence, own, _ in changes
-        if own or after != text[start:end]
+        if own or after != text[start:end] or (start, end) in lines
     )
     confidence = rounded(prod(each.confidence for each in revisions))
     value = apply_changes(text, changes)
-    return FieldResult(text, value, confidence, "review" if doubt else "accepted", doubt, (), revisions)
+    rivals = changes[0].rivals if lines == {(0, len(text))} == {change[:2] for change in changes} else ()
+    others = tuple(Alternative(rival, own) for rival, chance in rivals if (own := rounded(chance)))
+    return FieldResult(text, value, confidence, "review" if doubt else "accepted", doubt, others, revisions)
