@@ -137,8 +137,8 @@ def test_the_summary_warns_of_a_batch_unlike_the_calibration(run, write):
 
 
 def test_a_calibration_from_a_newer_release_is_refused(write):
-    path = write("c.json", json.dumps({"version": 2}))
-    with pytest.raises(ocrctl.ProfileError, match="version 1; upgrade"):
+    path = write("c.json", json.dumps({"version": 3}))
+    with pytest.raises(ocrctl.ProfileError, match="and 2; upgrade"):
         ocrctl.load_profile("forms", {"fields.zip.calibration": path}).correct("zip", "1")
 
 

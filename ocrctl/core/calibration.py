@@ -19,8 +19,9 @@ from ocrctl.core.summary import FieldSummary
 
 KNOTS = (-2.0, 0.0, 2.0, 4.0, 6.0)  # the log-odds at which the curve may bend
 EXTREME = 12.0  # log-odds
-FEATURES = len(KNOTS) + 7
-IDENTITY = (0.0, *[1.0] * (len(KNOTS) + 1), 0.0, 0.0, 0.0, 0.0, 0.0)
+FAINT = 0.003  # the cost of a lattice from which the recognizer's own doubt begins to tell
+IDENTITY = (0.0, *[1.0] * (len(KNOTS) + 1), *[0.0] * 6)
+FEATURES = len(IDENTITY)
 
 LEAST_BATCH = 30  # values, below which a batch is not compared
 UNLIKE = 1.5  # a batch is unlike the sample if it is this many times as doubtful, or as little
@@ -36,13 +37,14 @@ def features(best: Candidate, read: str, lattice_cost: float) -> list[float]:
     before, after = letters_and_digits(read), letters_and_digits(value)
     changed, resized = before != after, len(before) != len(after)
     flags = map(float, (changed, resized, doubt is not None))
-    return [1.0, *pieces, *flags, math.log(max(len(after), 1) / 6), math.log1p(max(lattice_cost, 0))]
+    cost = max(lattice_cost, 0)
+    return [1.0, *pieces, *flags, math.log(max(len(after), 1) / 6), math.log1p(cost), math.log1p(cost / FAINT)]
 
 
 class Calibration(PluginOptions):
     """A logistic curve, with a description of the sample that it was fitted on. This is the file's format too."""
 
-    version: Literal[1] = 1
+    version: Literal[2] = 2
     source: str
     weights: Annotated[tuple[float, ...], Field(min_length=FEATURES, max_length=FEATURES)]
     changed: float
@@ -58,8 +60,10 @@ class Calibration(PluginOptions):
             document = dict(json.loads(path.read_bytes()))
         except (ValueError, TypeError, RecursionError):
             raise ProfileError(f"{path}: not a calibration file") from None
-        if document.get("version") != 1:
-            raise ProfileError(f"{path}: this ocrctl reads calibrations of version 1; upgrade it")
+        if document.get("version") not in (1, 2):
+            raise ProfileError(f"{path}: this ocrctl reads calibrations of versions 1 and 2; upgrade it")
+        if document.pop("version") == 1 and isinstance(document.get("weights"), list):
+            document["weights"].append(0.0)  # it lacks the last feature
         return validate(cls, document, str(path))
 
     def apply(self, candidates: Sequence[Candidate], read: str, lattice_cost: float) -> Sequence[Candidate]:

@@ -16,7 +16,8 @@ ONE_LENGTH = 0.1  # the chance that such text has a given length
 LONG = 15  # from this length on, the beginnings of a shorter form can crowd the right one out of `width`
 FEW = 30  # beginnings of each length, when searching again with no width
 RIGHT_AS_READ = 0.2  # of what lies outside the language, the share that was read rightly
-ERRORS_IN_CONTEXT, CONSTRAINT_IN_CONTEXT = 1.5, 0.65  # multiply those weights, so that nothing counts twice
+ERRORS_IN_CONTEXT, CONSTRAINT_IN_CONTEXT = 1.4, 0.48  # multiply those weights, so that nothing counts twice
+WIDER_IN_CONTEXT = 3.0  # is added to the beam: a network is so sure that the rivals which tell lie further off
 
 
 class Options(PluginOptions):
@@ -54,6 +55,9 @@ class Wfst:
             plain,
             error_weight=plain.error_weight * ERRORS_IN_CONTEXT,
             constraint_weight=plain.constraint_weight * CONSTRAINT_IN_CONTEXT,
+            beam=plain.beam + WIDER_IN_CONTEXT,
+            width=plain.width + WIDER_IN_CONTEXT,
+            ngram_width=plain.ngram_width + WIDER_IN_CONTEXT,
         )
         self._settings = plain, in_context
 
