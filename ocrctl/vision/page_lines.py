@@ -23,10 +23,10 @@ class Line(NamedTuple):
     """The 2×3 matrix that takes a point of `ink` to the page."""
 
 
-def page_ink(image: NDArray[np.uint8]) -> Ink:
+def page_ink(image: NDArray[np.uint8], pixels: int = PAGE_PIXELS) -> Ink:
     """As `to_ink`, for what may be a whole page: it keeps more pixels, and follows shadows more closely."""
-    if image.size > PAGE_PIXELS:
-        image = resized(image, (PAGE_PIXELS / image.size) ** 0.5)
+    if image.size > pixels:
+        image = resized(image, (pixels / image.size) ** 0.5)
     image = upright_tones(image)
     small = resized(image, min(0.5, 300 / image.size**0.5))
     closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((13, 13), np.uint8), borderType=cv2.BORDER_REPLICATE)

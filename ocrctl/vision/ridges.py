@@ -14,7 +14,7 @@ from ocrctl.vision.ink import Ink
 
 STEEPEST = 15.0  # degrees
 BODY = 5.0  # pixels to the height of the small letters, in the image in which ridges are sought
-APART = 1.75  # the least distance between two lines, in such heights
+NEAR, APART = 1.2, 1.75  # in such heights: the least distance between two long lines, and between any two
 
 
 class Ridge(NamedTuple):
@@ -65,13 +65,24 @@ def tilt_of(sides: Ink, steepest: float = STEEPEST) -> float:
 def body_of(sides: Ink) -> float:
     """About how high the small letters of level lines are: the height of the band that best fits the projections."""
     height, width = sides.shape
-    strips = cv2.resize(sides, (int(np.clip(width // 150, 1, 6)), height), interpolation=cv2.INTER_AREA)
+    strips = cv2.resize(_tall(sides), (int(np.clip(width // 150, 1, 6)), height), interpolation=cv2.INTER_AREA)
     spreads = 1.5 * 1.15 ** np.arange(int(np.log(np.clip(height / 2.5, 2, 150) / 1.5) / np.log(1.15)) + 1)
     fits = np.array([(strips * -gaussian_filter1d(strips, each, 0, 2, mode="constant")).sum() for each in spreads])
     fits *= spreads**2
     # A paragraph is a band too, so the first good peak is taken and not the best.
-    peaks = (fits >= np.r_[fits[1:], -np.inf]) & (fits >= fits.max() - 0.4 * abs(fits.max()))
+    peaks = (fits >= np.r_[fits[1:], -np.inf]) & (fits >= fits.max() - 0.3 * abs(fits.max()))
     return float(2 * spreads[peaks.argmax()])
+
+
+def _tall(sides: Ink) -> Ink:
+    """The taller of the sides. A dotted rule has sides too, but none of any height."""
+    wide, kept = cv2.dilate(sides, np.ones((1, 5), np.uint8)), sides
+    for height in (5, 9, 15):
+        opened = cv2.morphologyEx(wide, cv2.MORPH_OPEN, np.ones((height, 1), np.uint8), borderValue=(0,))
+        if (taller := np.minimum(sides, opened)).sum() < (0.3 if kept is sides else 0.55) * sides.sum():
+            break
+        kept = taller
+    return kept
 
 
 def find_ridges(sides: Ink, body: float) -> list[Ridge]:
@@ -108,18 +119,19 @@ def _lines(parts: list[Ridge]) -> list[Ridge]:
     for part in parts:
         gaps = [abs(np.average(part.rows - line.at(part.columns), weights=part.density)) / BODY for line in lines]
         gap = min(gaps, default=np.inf)
-        if gap >= APART:
-            if not lines or _is_writing(part, gap):
-                lines.append(part)
-        elif part.density.max() > 0.3:
+        if not lines or _is_line(part, gap):
+            lines.append(part)
+        elif gap < APART and part.density.max() > 0.3:
             nearest = gaps.index(gap)
             lines[nearest] = _joined(lines[nearest], part, gap)
     return lines
 
 
-def _is_writing(part: Ridge, gap: float) -> bool:
-    """Close to a line, it takes more to be a line of its own than a row of loops."""
-    return bool(part.density.max() > (0.5 if gap < 1.4 * APART else 0.3) and part.mass > 1.0 * BODY)
+def _is_line(part: Ridge, gap: float) -> bool:
+    """The closer it lies to a line, the more it takes to be a line of its own and not a row of loops."""
+    if gap < APART:
+        return gap > NEAR and part.density.mean() > 0.55 and part.mass > 4 * BODY
+    return bool(part.density.max() > (0.5 if gap < 1.4 * APART else 0.3) and part.mass > BODY)
 
 
 def _joined(line: Ridge, part: Ridge, gap: float) -> Ridge:
