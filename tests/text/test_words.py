@@ -50,3 +50,9 @@ def test_a_word_takes_the_case_of_its_reading(read, right):
 def test_a_word_is_replaced_around_its_line_break():
     text = "a govcrn¬\n rnent."
     assert ocrctl.apply_changes(text, replace_span(text, 2, 16, "government", 1.0)) == "a govern¬\n ment."
+
+
+def test_a_letter_of_one_common_word_belongs_to_the_language():
+    from ocrctl.plugins.constraints.words import _general
+
+    assert _general("fr")["où"] > 1e-4

@@ -31,6 +31,7 @@ from ocrctl.prose.shipped import dictionary_words
 LISTS_SHARE = 0.2  # of all the user's lists together, unless `shares` says otherwise
 NAMES_SHARE = 0.02
 DICTIONARY_SHARE = 0.6  # of the general list, where a dictionary is shipped
+COMMON = 1e-4
 RARE = 2e-6  # a word under this frequency may be a misreading that reached the web
 MISREAD = 1000  # ...if it looks like a word that is this many times as frequent
 SHORT = 4  # a rare word of up to so many letters is mostly an abbreviation or noise
@@ -146,7 +147,8 @@ def _general(language: str) -> dict[str, float]:
         for band, words in enumerate(wordfreq.read_cBpack(wordfreq.available_languages()[language]))
         for word in words
     }
-    letters = Counter("".join(word for word, weight in listed.items() if weight >= RARE))
+    # A letter may stand in one word alone, as ù does in French, so a common word counts for several.
+    letters = Counter("".join(word * (1 + 2 * (weight > COMMON)) for word, weight in listed.items() if weight >= RARE))
     usual = {char for char, count in letters.items() if count > 2 and unicodedata.category(char)[0] in "LM"} | {"'"}
     dictionary = read_lexicon(path) if (path := dictionary_words(language)) else {}
     weights = {}
