@@ -9,11 +9,11 @@ from pathlib import Path
 from ocrctl.core.documents import dump
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import StrPath, as_names
+from ocrctl.core.made_folders import MadeFolders
 from ocrctl.core.plan import Plan
 from ocrctl.core.profile import load_profile, plan_of
 from ocrctl.core.wordlists import merge_lexicons, write_lexicon
 from ocrctl.dictionaries.counting import count_corpus
-from ocrctl.dictionaries.folder import check_target, new_folder
 from ocrctl.dictionaries.harvest import Collection, harvest_words
 from ocrctl.dictionaries.known import known_words, text_field
 from ocrctl.dictionaries.layers import BIGRAMS, CORPUS, HARVEST, NAMES, WORDS, Base
@@ -25,6 +25,7 @@ HARVEST_COUNT = 3  # the least count of a harvested word, unless `min_count` is 
 
 Paths = StrPath | Iterable[StrPath]
 Counts = Mapping[str, float]
+_FOLDERS = MadeFolders("lexicon build", "lexicon.json")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def build_lexicon(
     folder, overrides = Path(output), {"language": language, "formats.all.encoding": encoding}
     plan = plan_of(load_profile(profile, {key: value for key, value in overrides.items() if value}))
     base = Base(plan, isinstance(profile, str) and profile in plan.host.profiles, folder)
-    check_target(folder)
+    _FOLDERS.check(folder)
     reader = _Reader(plan, report, input_format)
 
     tables: dict[str, Counts] = {}
@@ -110,7 +111,7 @@ def build_lexicon(
             raise InputError(f"the collection has no words: {', '.join(collection)}")
 
     document = base.extended(tables, shares, language)
-    with new_folder(folder) as draft:
+    with _FOLDERS.new(folder) as draft:
         for table, counts in tables.items():
             with (draft / table).open("wb") as file:
                 write_lexicon(counts, file)

@@ -2,8 +2,8 @@
 
 import math
 import threading
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from ocrctl.core.search.strings import Pool, best_strings, push_links, total_mas
 CELLS = 1 << 18
 SCOUTS, SCOUT_WIDTHS = 3, (9.0, 4.0)  # the cells a place, and the widths, of the first, narrow pass
 DONE, FULL = range(2)
+ERRORS_IN_CONTEXT, CONSTRAINT_IN_CONTEXT = 1.4, 0.48  # multiply those weights, so that nothing counts twice
+WIDER_IN_CONTEXT = 3.0  # a network is so sure that the rivals which tell lie further off
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,17 @@ class SearchSettings:
     """The same inside an n-gram."""
     active: int = 1000
     """Follow at most this many prefixes that have read equally far."""
+
+    def in_context(self) -> Self:
+        """The settings for a lattice that is `in_context`."""
+        return replace(
+            self,
+            error_weight=self.error_weight * ERRORS_IN_CONTEXT,
+            constraint_weight=self.constraint_weight * CONSTRAINT_IN_CONTEXT,
+            beam=self.beam + WIDER_IN_CONTEXT,
+            width=self.width + WIDER_IN_CONTEXT,
+            ngram_width=self.ngram_width + WIDER_IN_CONTEXT,
+        )
 
 
 class Match(NamedTuple):

@@ -16,8 +16,6 @@ ONE_LENGTH = 0.1  # the chance that such text has a given length
 LONG = 15  # from this length on, the beginnings of a shorter form can crowd the right one out of `width`
 FEW = 30  # beginnings of each length, when searching again with no width
 RIGHT_AS_READ = 0.2  # of what lies outside the language, the share that was read rightly
-ERRORS_IN_CONTEXT, CONSTRAINT_IN_CONTEXT = 1.4, 0.48  # multiply those weights, so that nothing counts twice
-WIDER_IN_CONTEXT = 3.0  # is added to the beam: a network is so sure that the rivals which tell lie further off
 
 
 class Options(PluginOptions):
@@ -51,15 +49,7 @@ class Wfst:
             width=options.beam + 5 if options.width is None else options.width,
             ngram_width=options.beam,
         )
-        in_context = replace(
-            plain,
-            error_weight=plain.error_weight * ERRORS_IN_CONTEXT,
-            constraint_weight=plain.constraint_weight * CONSTRAINT_IN_CONTEXT,
-            beam=plain.beam + WIDER_IN_CONTEXT,
-            width=plain.width + WIDER_IN_CONTEXT,
-            ngram_width=plain.ngram_width + WIDER_IN_CONTEXT,
-        )
-        self._settings = plain, in_context
+        self._settings = plain, plain.in_context()
 
     def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> list[Candidate]:
         constraint, read = field.constraint, lattice.text.strip()
