@@ -242,6 +242,11 @@ field_types:
     error_model: {use: shapes, noise: 0.01}
     postprocessors: []
 
+  tick:
+    summary: A tick box on a scanned form, as yes or no.
+    error_model: {use: shapes, noise: 0.01}
+    postprocessors: []
+
   prose:
     summary: Running text of any length, corrected word by word in context.
     running: true

@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ocrctl.core.atomic import writing
 from ocrctl.core.documents import dump
 from ocrctl.core.errors import InputError, ProfileError, suggest
-from ocrctl.core.atomic import writing
 from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs
 from ocrctl.core.joint.settings import CheckKeys
@@ -33,6 +33,8 @@ def expanded(profile: Profile) -> str:
     """A profile as YAML that extends nothing, with paths relative to the working folder."""
     plan = plan_of(profile)
     document = plan.keys.model_dump(include={"version", "summary", "language", "max_error"})
+    if plan.template_settings:
+        document["template"] = _rebased(plan.template_settings)
     document["fields"] = _rebased(plan.fields)
     for section, items in (("groups", plan.groups), ("checks", plan.checks)):
         if any(section in layer for layer in plan.layers):

@@ -16,6 +16,7 @@ from ocrctl.core.contracts import Image
 from ocrctl.core.errors import InputError
 from ocrctl.core.images import image_in_memory
 from ocrctl.core.reading import Reading, Slot
+from ocrctl.core.records import Unread
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
 _SHAPE = "'alternatives' must be a list of places, each a list of [text, probability] pairs"
@@ -27,6 +28,8 @@ def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
         return _within(folder, cell.strip()) if names_image(cell) else Reading(cell)
     if isinstance(cell, Reading):
         return cell
+    if isinstance(cell, Unread):
+        raise InputError(cell.reason)
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):  # as pandas marks an empty cell
         return Reading("")
     if isinstance(cell, Number | date) and not isinstance(cell, bool):

@@ -48,15 +48,36 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: {error}") from None
 
 
-def read_header(file: BinaryIO) -> ImageFile.ImageFile:
-    """The image, not yet decoded, if it is one page within the limits. Its content tells its format."""
+def read_header(file: BinaryIO, frame: int | None = None) -> ImageFile.ImageFile:
+    """The image, not yet decoded, if it is within the limits. Its content tells its format.
+
+    It must be the only page, unless `frame` is one that `page_frames` gave.
+    """
     picture = Pillow.open(file, formats=FORMATS)
+    if frame:
+        picture.seek(frame)
     check_size(*picture.size)
-    if _has_more_pages(picture):
+    if frame is None and _has_more_pages(picture):
         raise InputError("the file has several pages, and a field is one image; save each page as a file of its own")
     if picture.width * picture.height > LARGE:
         picture.draft("L", None)
     return picture
+
+
+def page_frames(file: BinaryIO) -> list[int]:
+    """Which images of a file are pages, up to one past the limit. Where a TIFF breaks off, that counts as a page."""
+    picture = Pillow.open(file, formats=FORMATS)
+    if not isinstance(picture, TiffImageFile):
+        return [0]
+    frames = []
+    for frame in range(2 * limits.PAGES + 1):
+        try:
+            picture.seek(frame)
+        except Exception as error:
+            return (frames or [0]) if isinstance(error, EOFError) else [*frames, frame]
+        if not picture.tag_v2.get(_SUBFILE_TYPE, 0) & _PREVIEW_OR_MASK:
+            frames.append(frame)
+    return list(range(limits.PAGES + 1))
 
 
 def decode(picture: ImageFile.ImageFile, file: BinaryIO) -> Pillow.Image | NDArray[Any]:
@@ -68,7 +89,7 @@ def decode(picture: ImageFile.ImageFile, file: BinaryIO) -> Pillow.Image | NDArr
     if picture.mode in ("RGB", "RGBA") and layout[-4:] in _OTHER_BYTE:
         high = np.asarray(picture)
         if high[..., :3].max() < 64:  # data of 14 bits or fewer, of which Pillow has dropped the low 8
-            return high.astype(np.uint16) << 8 | _low_bytes(file, layout)
+            return high.astype(np.uint16) << 8 | _low_bytes(file, picture.tell(), layout)
     return picture
 
 
@@ -136,9 +157,9 @@ def _layout(arguments: Any) -> str:
     return str(arguments[0] if isinstance(arguments, tuple) else arguments)
 
 
-def _low_bytes(file: BinaryIO, layout: str) -> NDArray[np.uint8]:
+def _low_bytes(file: BinaryIO, frame: int, layout: str) -> NDArray[np.uint8]:
     """Pillow keeps the high byte of a 16-bit channel. Told that the bytes lie the other way, it keeps the low one."""
-    picture, is_grey = read_header(file), layout.startswith("LA")
+    picture, is_grey = read_header(file, frame), layout.startswith("LA")
     other = "RGBA" if is_grey else layout[:-4] + _OTHER_BYTE[layout[-4:]]
     picture.tile = [
         tile._replace(args=(other, *tile.args[1:]) if isinstance(tile.args, tuple) else other) for tile in picture.tile

@@ -39,7 +39,7 @@ def correct_files(
         inputs.keep_clear(name)
     with ExitStack() as stack:
         run = stack.enter_context(closing(Run(plan)))
-        records = inputs.records(run.report)
+        records = stack.enter_context(closing(inputs.records(run.report, jobs)))
         first = list(islice(records, 1))
         source = inputs.sources.get(first[0].input) if first else None
         documents = DocumentOutput.choose(plan, inputs, output, to, source) if output else None

@@ -31,6 +31,7 @@ class Kind(NamedTuple):
 
 
 IMAGES = Kind(lambda path: names_image(path.name), "images", ", ".join(IMAGE_SUFFIXES))
+SCANS = Kind(lambda path: IMAGES.takes(path) or path.suffix.lower() == ".pdf", "scans", f".pdf, {IMAGES.examples}")
 
 
 class Files:

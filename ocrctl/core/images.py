@@ -28,13 +28,13 @@ _TURNS = {
 }
 
 
-def load_image(path: Path) -> Image:
+def load_image(path: Path, frame: int | None = None) -> Image:
     """The image in a PNG, JPEG, TIFF, BMP or WebP file. Any fault is an `InputError` that names the file."""
     from ocrctl.core.decoding import decode, opened, read_header
     from ocrctl.core.pixels import array_to_grey, picture_to_grey
 
     with opened(path) as file:
-        picture = read_header(file)
+        picture = read_header(file, frame)
         turned = _orientation(picture) if picture.format == "TIFF" else 1  # Pillow turns a TIFF as it decodes it
         pixels = decode(picture, file)
         grey = array_to_grey(pixels) if isinstance(pixels, np.ndarray) else picture_to_grey(pixels)

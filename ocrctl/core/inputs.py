@@ -5,16 +5,17 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
+from itertools import groupby
 from pathlib import Path, PurePath
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from ocrctl.core import limits
 from ocrctl.core.atomic import STANDARD
 from ocrctl.core.cells import names_image
-from ocrctl.core.errors import InputError, PluginError
-from ocrctl.core.folders import Files
+from ocrctl.core.errors import InputError, PluginError, ProfileError
+from ocrctl.core.folders import IMAGES, SCANS, Files, Found
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Input, Record
 from ocrctl.core.tables import guess_format
@@ -23,9 +24,11 @@ from ocrctl.core.texts.forms import cells_of
 from ocrctl.core.texts.sources import Documents, Source, suffix_of, unsigned
 
 StrPath = str | os.PathLike[str]
+Item = TypeVar("Item")
 
 BARE = "lines"  # the format of a file of bare values, for which the user names the field type
 FOR_FILES = "csv"  # the format of the results, where each record is a file
+NEEDS_TEMPLATE = "Whole forms need a profile with a template: 'ocrctl profiles new P --from BLANK' starts one."
 log = logging.getLogger("ocrctl")
 
 
@@ -56,6 +59,8 @@ class Inputs:
         self._reads_pages = not is_truth and plan.reads_pages(plan.field_of(self.field or "") or "")
         self.documents = Documents(plan, format_name, plain=self.is_running)
         self.sources: dict[str, Source] = {}  # the documents that have been read, by name
+        self._scans = Files(_scans_among(plan, names) if not (field or is_truth) else [], SCANS)
+        names = [name for name in names if name not in self._scans]
         folders = [name for name in names if Path(name).is_dir() and self._holds_documents(name, field)]
         files = [name for name in names if not Path(name).is_dir() and not names_image(name)]
         self._texts = Files(folders, self.documents.kind(), files)
@@ -63,33 +68,44 @@ class Inputs:
         if not (field or self._reads_pages) and (bare := next((name for name in names if name in self._images), None)):
             raise InputError(
                 f"{bare}: images have no header to say what they hold. Name the field type with --field, such as "
-                f"--field surname.{' To read the tables in a folder, name them.' if Path(bare).is_dir() else ''}"
+                f"--field surname. {NEEDS_TEMPLATE}"
+                f"{' To read the tables in a folder, name them.' if Path(bare).is_dir() else ''}"
             )
         self.columns: dict[str, None] = {}
         self.format: str | None = None
         self.style: Mapping[str, Any] = {}
         self._any_columns = any_columns
 
-    def records(self, report: Callable[[str], None] | None = None) -> Iterator[Record]:
-        """Every record. With `report`, a file that fails is reported and the others go on, unless all fail."""
+    def records(self, report: Callable[[str], None] | None = None, jobs: int = 1) -> Generator[Record, None, None]:
+        """Every record. With `report`, a file that fails is reported and the others go on, unless all fail.
+
+        Scans are aligned on `jobs` cores.
+        """
         failed = 0
-        for name in self.names:
-            try:
-                if name in self._images:
-                    yield from self._read_images(name)
-                else:
-                    yield from self._read_folder(name, report) if Path(name).is_dir() else self._read(name)
-            except (InputError, PluginError) as error:
-                failed += 1
-                if not report or failed == len(self.names):
-                    raise
-                report(str(error))
+
+        def each(read: Callable[[str], Iterator[Item]], names: Iterable[str]) -> Iterator[Item]:
+            nonlocal failed
+            for name in names:
+                try:
+                    yield from read(name)
+                except (InputError, PluginError) as error:
+                    failed += 1
+                    if not report or failed == len(self.names):
+                        raise
+                    report(str(error))
+
+        for are_scans, names in groupby(self.names, self._scans.__contains__):
+            if are_scans:
+                yield from self._read_scans(each(self._scans.of, names), jobs)
+            else:
+                yield from each(lambda name: self._read_any(name, report), names)
 
     def keep_clear(self, output: str) -> None:
         """See that an output will not overwrite what is read, and will not be read itself."""
         path = Path(output).resolve()
         for folder in (Path(name) for name in self.names if Path(name).is_dir() and output != STANDARD):
-            is_read = names_image(path.name) if str(folder) in self._images else self.documents.kind().takes(path)
+            kind = SCANS if str(folder) in self._scans else IMAGES if str(folder) in self._images else None
+            is_read = (kind or self.documents.kind()).takes(path)
             if path == folder.resolve() or (path.is_file() and path.is_relative_to(folder.resolve()) and is_read):
                 raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
         self._texts.left_out.add(path)
@@ -102,6 +118,22 @@ class Inputs:
             return not (self._reads_pages and Files([]).is_any_in(folder))
         has_images = bool(field) and Files([]).is_any_in(folder)
         return not has_images and Files([], self.documents.kind()).is_any_in(folder)
+
+    def _read_any(self, name: str, report: Callable[[str], None] | None) -> Iterator[Record]:
+        if name in self._images:
+            return self._read_images(name)
+        if Path(name).is_dir():
+            return self._read_folder(name, report)
+        if SCANS.takes(Path(name)) and not self._format_name:
+            raise InputError(f"{name}: a PDF is read as scanned forms, without --field. {NEEDS_TEMPLATE}")
+        return self._read(name)
+
+    def _read_scans(self, files: Iterator[Found], jobs: int) -> Iterator[Record]:
+        from ocrctl.core.templates.scans import Scans  # OpenCV is slow to import
+
+        self.format = self.format or FOR_FILES
+        self.columns |= dict.fromkeys(["id", *self._plan.boxed])
+        return Scans(self._plan.template, jobs).records(files)
 
     def _read_folder(self, name: str, report: Callable[[str], None] | None) -> Iterator[Record]:
         """A document that fails is a record with an error."""
@@ -205,6 +237,12 @@ def format_of(plan: Plan, name: str) -> str | None:
     return next(
         (key for key, entry in plan.host.plugins["format"].items() if lower.endswith(entry.plugin.suffixes)), None
     )
+
+
+def _scans_among(plan: Plan, names: Sequence[str]) -> Sequence[str]:
+    if plan.boxed and not plan.template_settings and any(Path(x).is_dir() or SCANS.takes(Path(x)) for x in names):
+        raise ProfileError(f"{plan.name}: its fields have boxes, but it names no blank form. Add 'template: FILE'.")
+    return names if plan.template_settings else []
 
 
 def _regular_file(name: str, stack: ExitStack) -> Path:

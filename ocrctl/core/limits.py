@@ -8,6 +8,7 @@ IMAGE_PIXELS = 50_000_000  # an A4 page at 600 dpi has 35 million
 IMAGE_SIDE = 30_000  # pixels
 IMAGE_BYTES = 512 << 20
 IMAGE_PREVIEWS = 32  # thumbnails and masks beside the page of a TIFF
+PAGES = 10_000  # in one file of scans
 ARRAY_BYTES = 4 << 30  # of one array of labelled images
 DOCUMENT_BYTES = 256 << 20  # of one file of running text, unpacked
 LATTICE_NODES = 20_000

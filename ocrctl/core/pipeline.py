@@ -13,13 +13,13 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import provenance
-from ocrctl.core.records import Record, Result, Revision, failed, place_of
+from ocrctl.core.records import Place, Record, Result, Revision, Unread, failed, place_of
 from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
 from ocrctl.core.summary import FieldSummary, Summary
 from ocrctl.core.texts.studying import length, study
 from ocrctl.core.workers import Task, Workers
 
-CHUNK, IMAGE_CHUNK = 256, 32  # records
+CHUNK, IMAGE_CHUNK, SCAN_CHUNK = 256, 32, 8  # records
 TEXT_CHUNK = 100_000  # characters
 REMEMBERED = 16_000  # readings, in each of two generations
 REPORTED = 20  # failures that are logged one by one
@@ -86,8 +86,9 @@ def _chunks(stream: Iterator[Record], most: int, has_running: bool) -> Iterator[
     """Fewer records go together if they are slow: images, or long texts."""
     for first in stream:
         has_image = most > IMAGE_CHUNK and any(image_in(cell) is not None for cell in first.cells.values())
+        size = min(most, SCAN_CHUNK) if first.places is not None else IMAGE_CHUNK if has_image else most
         some, characters = [], 0
-        for record in chain([first], islice(stream, (IMAGE_CHUNK if has_image else most) - 1)):
+        for record in chain([first], islice(stream, size - 1)):
             some.append(record)
             if has_running and (characters := characters + sum(map(length, record.cells.values()))) >= TEXT_CHUNK:
                 break
@@ -131,12 +132,17 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
     def finish() -> list[Row]:
         for slot, packed in zip(new, wait(), strict=True):
             slot.append(packed)
-        return [
-            (record.id, {name: slot[0] for name, slot in slots.items()}, extra, record.input, record.line, record.error)
-            for record, slots, extra in parts
-        ]
+        return [_row(record, {name: slot[0] for name, slot in slots.items()}, extra) for record, slots, extra in parts]
 
     return finish
+
+
+def _row(record: Record, fields: dict[str, Packed], extra: dict[str, Any]) -> Row:
+    for column, doubt in record.doubts.items() if record.doubts else ():
+        if (result := unpack(fields[column])).status != "error":
+            fields[column] = pack(result._replace(status="review", reason=doubt))
+    places = None if record.places is None else {column: tuple(place) for column, place in record.places.items()}
+    return record.id, fields, extra, record.input, record.line, record.error, places
 
 
 class Run:
@@ -155,7 +161,7 @@ class Run:
             self._spool.add(rows)
             for columns in {tuple(row[1]) for row in rows}:
                 self._joint.update(*(bundle.columns for bundle in self._plan.bundles(columns)))
-            for _, fields, _, name, line, error in rows:
+            for identifier, fields, _, name, line, error, places in rows:
                 if error:
                     self.report(f"{place_of(name, line)}{error}")
                 for column, (_, _, confidence, status, reason, _, changes) in fields.items():
@@ -164,15 +170,27 @@ class Run:
                         self._confidences[column].update(sure)
                     elif status == "accepted":
                         self._confidences[column][confidence] += 1
-                    elif status == "error" and not error:
+                    elif status == "error" and not error and places is None:
                         self.report(f"{place_of(name, line)}{column}: {reason}")
+                if places is not None and not error:
+                    self._report_form(f"{name}: form {identifier}", fields)
             self.summary.records += len(rows)
             if progress:
                 progress(self.summary.records)
 
+    def _report_form(self, where: str, fields: Mapping[str, Packed]) -> None:
+        """A missing page is one failure, however many fields it has."""
+        columns: dict[str, list[str]] = defaultdict(list)
+        for column, (_, _, _, status, reason, *_) in fields.items():
+            if status == "error":
+                columns[reason].append(column)
+        for reason, own in columns.items():
+            self.report(f"{where}: {', '.join(own)}: {reason}")
+
     def _noted(self, record: Record) -> Record:
         for column in record.cells.keys() - self._has_images.keys():
-            if (cell := record.cells[column]) is not None and not (isinstance(cell, str) and not cell.strip()):
+            cell = record.cells[column]
+            if not (cell is None or isinstance(cell, Unread) or (isinstance(cell, str) and not cell.strip())):
                 self._has_images[column] = image_in(cell) is not None
         return record
 
@@ -239,6 +257,7 @@ def _record(cells: object, number: int) -> Record:
 
 
 def _gated(row: Row, made_by: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
-    identifier, fields, extra, name, line, error = row
+    identifier, fields, extra, name, line, error, places = row
     gated = {column: gate(unpack(packed), threshold(column)) for column, packed in fields.items()}
-    return Result(identifier, gated, extra, {"input": name, "line": line, **made_by}, error)
+    found = {column: Place(*place) for column, place in places.items()} if places else None
+    return Result(identifier, gated, extra, {"input": name, "line": line, **made_by}, error, places=found)

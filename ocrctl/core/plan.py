@@ -21,12 +21,14 @@ from ocrctl.core.settings import (
     choose_plugins,
     resolve_fields,
 )
+from ocrctl.core.templates.keys import boxed_fields, resolve_template
 
 if TYPE_CHECKING:
     from ocrctl.core.field import Corrector
     from ocrctl.core.joint.checks import Check
     from ocrctl.core.joint.corrector import JointCorrector
     from ocrctl.core.joint.table import Table
+    from ocrctl.core.templates.template import Template
 
 EVERY_FORMAT = "all"
 
@@ -44,6 +46,8 @@ class Plan:
         self.groups = standing(resolve_groups(layers), installed_groups, self.fields, installed)
         self.checks = resolve_checks(layers)
         self.fields |= self._undeclared_fields()
+        self.template_settings, self.boxed = resolve_template(layers), boxed_fields(layers, self.fields)
+        self.fields = {field: self.fields[field] for field in self.boxed} | self.fields  # the order of the columns
         self.running = [field for field, settings in self.fields.items() if settings.get("running")]
         self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
@@ -154,9 +158,16 @@ class Plan:
         return self.keys.max_error if own is None else own
 
     @cached_property
+    def template(self) -> "Template":
+        """For a profile that has `template_settings`."""
+        from ocrctl.core.templates.template import Template  # OpenCV is slow to import
+
+        return Template(self.template_settings, {field: self.fields[field] for field in self.boxed})
+
+    @cached_property
     def hash(self) -> str:
         """Of the settings, and of the content of the files that they name."""
-        settings = [self.fields, self.groups, self.checks]
+        settings = [self.fields, self.groups, self.checks, *filter(None, [self.template_settings])]
         return digest([self.keys.language, self.keys.max_error, settings, *_files(settings)])[:16]
 
     def unknown_field(self, name: str) -> InputError:

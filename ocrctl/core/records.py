@@ -10,6 +10,32 @@ RESULTS_VERSION = 1
 
 Status = Literal["accepted", "review", "empty", "error"]
 WHOLE = -1  # stands for a field itself, where a number would name one of its changes
+Corners = tuple[tuple[float, float], ...]
+
+
+class Place(NamedTuple):
+    """Where a field lies on a scan."""
+
+    page: int
+    """In its file, counted from 1."""
+    corners: Corners
+    """Clockwise from the top left as the field is read. They are in pixels, or in points for a PDF."""
+    input: str | None = None
+    """The file, if it is not the record's own."""
+
+    def as_json(self) -> dict[str, Any]:
+        """The keys that it adds to a field in the results format."""
+        across, down = zip(*self.corners, strict=True)
+        box = [min(across), min(down), round(max(across) - min(across), 1), round(max(down) - min(down), 1)]
+        shape = {"page": self.page, "box": box, "corners": [list(corner) for corner in self.corners]}
+        return shape | {"input": self.input} if self.input else shape
+
+
+@dataclass(frozen=True)
+class Unread:
+    """The cell of a field that its form's scan does not show."""
+
+    reason: str
 
 
 @dataclass(slots=True)
@@ -25,6 +51,10 @@ class Record:
     """Where the record starts in it, counted from 1: a line, a row of a sheet or an item of a JSON list."""
     error: str | None = None
     """Why the record could not be read properly. It is then passed on uncorrected."""
+    places: dict[str, Place] | None = None
+    """For a scanned form, where each field was found."""
+    doubts: dict[str, str] | None = None
+    """For some fields, a reason to have a person look whatever is read."""
 
 
 class Alternative(NamedTuple):
@@ -76,7 +106,7 @@ class FieldResult(NamedTuple):
 
 def failed(cell: Any, reason: str) -> FieldResult:
     """The result for a cell that could not be corrected. It keeps all that the cell held."""
-    if cell is None or hasattr(type(cell), "__array_interface__"):  # pixels are the caller's, and make no text
+    if cell is None or isinstance(cell, Unread) or hasattr(type(cell), "__array_interface__"):  # pixels make no text
         text = ""
     elif isinstance(held := getattr(cell, "text", None), str):  # a reading or a passage
         text = held
@@ -103,10 +133,14 @@ class Result:
     error: str | None = None
     reviewed: dict[tuple[str, int], str] | None = None
     """What a review made of some values, by their field and the number of their change, which is -1 for a field."""
+    places: dict[str, Place] | None = None
+    """For a scanned form, where each field was found."""
 
     def as_json(self) -> dict[str, Any]:
         """The record as the results format gives it."""
         fields = {name: result.as_json() for name, result in self.fields.items()}
+        for name, place in self.places.items() if self.places else ():
+            fields[name] |= place.as_json()
         for (name, change), mark in self.reviewed.items() if self.reviewed else ():
             (fields[name] if change == WHOLE else fields[name]["changes"][change])["reviewed"] = mark
         shape = {

@@ -11,6 +11,7 @@ from ocrctl.core.errors import suggest
 from ocrctl.core.host import Choice, Host, fault, validate
 from ocrctl.core.names import Aliases, plain_name
 from ocrctl.core.options import Located, PluginOptions, ProfilePath, Share
+from ocrctl.core.templates.keys import BoxKeys
 
 PROFILE_VERSION = 1
 BASE_TYPE = "any"  # the field type under every other
@@ -30,7 +31,7 @@ CALIBRATIONS = ("calibration", "image_calibration", "joint_calibration")  # for 
 Settings = dict[str, Any]
 
 
-class FieldKeys(PluginOptions):
+class FieldKeys(BoxKeys):
     """The keys of a field that are not plugins."""
 
     type: str = BASE_TYPE
@@ -51,6 +52,7 @@ class ProfileKeys(PluginOptions):
     summary: str = ""
     language: str = "en"
     max_error: Share = 0.01
+    template: Any = None
     defaults: dict[str, Any] = Field(default_factory=dict)
     fields: dict[str, Any] = Field(default_factory=dict)
     groups: Any = None

@@ -9,7 +9,8 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.records import Alternative, FieldResult, Revision
 
 Packed = tuple[Any, ...]  # a FieldResult as plain tuples, which are quick to store and to send
-Row = tuple[str, dict[str, Packed], dict[str, Any], str, int, str | None]  # id, fields, extra, input, line, error
+Row = tuple[str, dict[str, Packed], dict[str, Any], str, int, str | None, dict[str, Packed] | None]
+"""A record's id, fields, extra, input, line, error and places."""
 
 
 def pack(result: FieldResult) -> Packed:

@@ -58,7 +58,8 @@ def standalone(plan: Plan, changed: Mapping[str, Settings]) -> Settings:
         name: {key: value for key, value in settings.items() if key != "summary"}
         for name, settings in {**plan.fields, **changed}.items()
     }
-    document = plan.keys.model_dump(include={"version", "language", "max_error"}) | {"fields": fields}
+    document = plan.keys.model_dump(include={"version", "language", "max_error"})
+    document |= ({"template": plan.template_settings} if plan.template_settings else {}) | {"fields": fields}
     return document | {key: items for key in ("groups", "checks") if (items := getattr(plan, key))}
 
 

@@ -50,7 +50,9 @@ def train(
     """
     plan = plan_of(profile)
     with new_folder(Path(output)) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
-        records = Inputs(plan, as_names(inputs), input_format, field, any_columns=True).records()
+        records = Inputs(plan, as_names(inputs), input_format, field, any_columns=True).records(
+            jobs=jobs or usable_cores()
+        )
         known = None if truth is None else Truth.read(plan, os.fspath(truth), field)
         pairs: Labelled = list(known.pair(records)) if known else [(record, None) for record in records]
         added = [] if plan.running else _untyped_columns(plan, pairs)

@@ -69,7 +69,7 @@ def evaluate(
 ) -> Evaluation:
     """Correct some files as one batch, and score the results. The options are those of `Profile.correct_files`."""
     plan = plan_of(profile)
-    sample = Sample.read([plan], as_names(inputs), os.fspath(truth), input_format, field)
+    sample = Sample.read([plan], as_names(inputs), os.fspath(truth), input_format, field, jobs or usable_cores())
     trial = Trial.run(plan, sample, jobs or usable_cores(), progress)
     (columns,) = mark(sample, [plan], [trial])
     return Evaluation.of(profile, sample, trial, columns)

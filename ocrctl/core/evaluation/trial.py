@@ -35,18 +35,18 @@ class Trial:
     @classmethod
     def run(cls, plan: Plan, sample: Sample, jobs: int, progress: Callable[[int], None] | None) -> Self:
         results: dict[str, list[FieldResult]] = {column: [] for column in sample.truth if plan.field_of(column)}
-        rows = []
+        rows, records = [], sample.records_for(plan)
         with redirect_stdout(sys.stderr):  # standard output carries the report, whatever a plugin prints
-            list(ungated(plan, _warm_up(sample.records, 1 if plan.running else WARM_UP)))
+            list(ungated(plan, _warm_up(records, 1 if plan.running else WARM_UP)))
             started = time.perf_counter()
-            for chunk in ungated(plan, sample.records, jobs):
+            for chunk in ungated(plan, records, jobs):
                 rows += [fields for _, fields, *_ in chunk]
                 if progress:
                     progress(len(rows))
             seconds = time.perf_counter() - started
         for column, found in results.items():
             found += [unpack(fields[column]) for fields in rows]
-            _report_failures(column, found, sample.records)
+            _report_failures(column, found, records)
         return cls(results, {column: plan.max_error(column) for column in results}, seconds)
 
     @property
@@ -66,7 +66,7 @@ def _warm_up(records: Sequence[Record], first: int) -> list[Record]:
     """The first records, and the first to fill each column: enough to load whatever the others need."""
     chosen, filled = [], set[str]()
     for place, record in enumerate(records):
-        own = {column for column, cell in record.cells.items() if cell}
+        own = {column for column, cell in record.cells.items() if not isinstance(cell, str | None) or cell}
         if not record.error and (place < first or not own <= filled):
             chosen.append(record)
             filled |= own

@@ -1,5 +1,6 @@
 """The true values of some records, and matching them to what was read."""
 
+import logging
 import math
 import re
 from collections import Counter
@@ -21,6 +22,7 @@ CERTAINTY = "_certainty"  # ends the name of a column that gives the chance that
 NAMED = 5  # ids that a message lists
 _MARKED_TRUE = re.compile(r"[._-](gt|truth)$", re.IGNORECASE)
 _BY_ROW = " A record without an id takes its row number in its own file."
+log = logging.getLogger("ocrctl")
 
 
 class Truth:
@@ -92,6 +94,9 @@ class Truth:
         seen: Counter[str] = Counter()
         matches, by_row = self._matches, False
         for record in records:
+            if record.error and record.places is not None and record.id not in self._rows:
+                log.warning("%s; it is left out", record.error)  # a cover sheet, say
+                continue
             if self._is_lone and not seen:
                 self._rows = {record.id: next(iter(self._rows.values()))}
             seen[record.id] += 1

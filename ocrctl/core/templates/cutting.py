@@ -1,0 +1,126 @@
+"""From an aligned page to what was written in one box, without the printed form."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, cast
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.core.contracts import Image
+from ocrctl.core.reading import Reading
+from ocrctl.core.templates.ink import Ink, Points, blurred, pieces, square
+from ocrctl.core.templates.keys import TICKED, UNTICKED
+from ocrctl.core.templates.likeness import Likeness
+
+ABOVE, BESIDE = 24, 64  # pixels that writing may run over its box: 3 mm and 8 mm
+FAINTEST = 28  # ink
+SPECK, LEAST_MARK = 8, 40  # pixels: of a mark that is dirt, and of the largest in a box that is not empty
+BRIDGE = 11  # the widest gap that the print may leave in a stroke
+MARKED, BLOTTED = (
+    0.045,
+    0.7,
+)  # the shares of a tick box that ink covers when it is as likely ticked as not, and filled in
+
+
+class Box(NamedTuple):
+    """A field's place, in the pixels of its prepared blank page."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+    comb: int | None = None
+    is_tick: bool = False
+
+    @property
+    def corners(self) -> Points:
+        left, top, right, bottom = self[:4]
+        return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], np.float64)
+
+    def within(self, left: int, top: int, across: int = 0) -> tuple[slice, slice]:
+        """Its rows and columns, and so many more on either side, in a window that starts there."""
+        rows = slice(max(self.top - top, 0), max(self.bottom - top, 0))
+        return rows, slice(max(self.left - left - across, 0), max(self.right - left + across, 0))
+
+
+def cut(scan: Ink, blank: Ink, likeness: Likeness, box: Box, others: Sequence[Box]) -> "Image | Reading":
+    """The writing, dark on white; or the reading of a tick box."""
+    above, beside = (ABOVE // 2, ABOVE // 2) if box.is_tick else (ABOVE, BESIDE)
+    left, top = max(box.left - beside, 0), max(box.top - above, 0)
+    window = slice(top, box.bottom + above), slice(left, box.right + beside)
+    ink, marks = _unprinted(scan[window], blank[window], likeness)
+    if box.is_tick:
+        return _tick(marks, box.within(left, top))
+    own, foreign = np.zeros((2, *ink.shape), bool)
+    own[box.within(left, top, beside)] = True
+    for other in others:
+        foreign[other.within(left, top, other.is_tick * ABOVE // 2)] = True
+    foreign[box.within(left, top)] = False
+    marks = _owned(marks, own & ~foreign, foreign)
+    if max((area for *_, area in pieces(marks[box.within(left, top)])), default=0) < LEAST_MARK:
+        return np.full((box.bottom - box.top, box.right - box.left), 255, np.uint8)
+    ink = ink * cv2.dilate(marks, square(3))
+    return 255 - (_closed_up(ink, box.left - left, box.right - left, box.comb) if box.comb else ink)
+
+
+def _unprinted(scan: Ink, blank: Ink, likeness: Likeness) -> tuple[Ink, Ink]:
+    """The ink that the print does not account for, with the strokes that crossed it mended; and its marks, as 1."""
+    shading = cv2.morphologyEx(blank, cv2.MORPH_OPEN, square(9))
+    shading[shading > 128] = 0
+    scan, blank = (cast(Ink, cv2.subtract(each, cv2.dilate(shading, square(3)))) for each in (scan, blank))
+    printed = cv2.dilate(blurred(blank, max(likeness.sigma**2 - 1, 0.5) ** 0.5), square(3))
+    expected = printed * np.float32(1.4 * max(likeness.gain, 0.7))
+    near = cv2.dilate(printed, square(5)) > FAINTEST / 2
+    grain = float(np.quantile(scan[~near], 0.7)) if not near.all() else 0.0
+    faintest = FAINTEST + 2 * min(grain, FAINTEST)
+    ink = np.where((printed > FAINTEST / 4) & (scan < expected + faintest), 0, scan).astype(np.uint8)
+    marks = (blurred(ink, 0.8) > faintest).astype(np.uint8)
+    count, labels = cv2.connectedComponents(marks)
+    areas, clear = (np.bincount(each, minlength=count) for each in (labels.ravel(), labels[~near]))
+    marks &= ((areas >= SPECK) & (clear >= 2))[labels]  # what never leaves the print is its ragged edge
+    ink *= cv2.dilate(marks, square(3))
+    mended = np.minimum(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, square(BRIDGE)), scan)
+    ink = np.where(near, mended, ink)
+    return ink, marks | (near & (ink > faintest))
+
+
+def _owned(marks: Ink, own: NDArray[np.bool_], foreign: NDArray[np.bool_]) -> Ink:
+    """A mark goes whole to the box that holds most of it. One that two boxes share evenly is parted between them."""
+    count, labels = cv2.connectedComponents(marks)
+    areas, inside, outside = (
+        np.bincount(each, minlength=count) for each in (labels.ravel(), labels[own], labels[foreign])
+    )
+    is_kept, is_shared = (inside >= areas / 4) & (inside >= outside / 3), outside > inside / 3
+    return cast(Ink, marks & is_kept[labels] & ~(is_shared[labels] & foreign))
+
+
+def _closed_up(ink: Ink, start: int, end: int, cells: int) -> Ink:
+    """The letters of a comb, as close as in a word. Only an empty cell makes a space."""
+    edges = np.flatnonzero(np.diff(ink.any(axis=0), prepend=False, append=False))
+    runs = edges.reshape(-1, 2).tolist()
+    height = int(np.median([ink[:, left:right].any(axis=1).sum() for left, right in runs]))
+    pitch = (end - start) / cells
+    centres = start + pitch * (np.arange(cells) + 0.5)
+    parts: list[NDArray[Any]] = [ink[:, slice(*runs[0])]]
+    for (before, stop), (left, right) in pairwise(runs):
+        is_between = ((before + stop + pitch) / 2 < centres) & (centres < (left + right - pitch) / 2)
+        is_space = (is_between & (stop < centres - pitch / 4) & (centres + pitch / 4 < left)).any()
+        gap = height if is_space else min(left - stop, height // 4 + 1)
+        parts += np.zeros((len(ink), gap), np.uint8), ink[:, left:right]
+    return np.pad(np.hstack(parts), ((0, 0), (ABOVE, ABOVE)))
+
+
+def _tick(marks: Ink, inside: tuple[slice, slice]) -> Reading:
+    """The odds of a tick grow as the fifth power of the ink in the box."""
+    share = float(marks[inside].mean())
+    around = (marks.sum() - marks[inside].sum()) / marks[inside].size
+    chance = min(max(share**5 / (share**5 + MARKED**5), 0.001), 0.999)
+    rivals = sorted([(TICKED, chance), (UNTICKED, 1 - chance)], key=lambda rival: -rival[1])
+    doubt = None
+    if share > BLOTTED:
+        doubt = "the box is filled in, which may be a tick or a tick struck out"
+    elif share < MARKED < around / 2:
+        doubt = "there is a mark beside the box"
+    return Reading(rivals[0][0], alternatives=[rivals], doubt=doubt)

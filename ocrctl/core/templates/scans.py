@@ -1,0 +1,204 @@
+"""From the files of a run to its forms: the pages are read on several cores, and then put together."""
+
+import logging
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from itertools import chain, groupby, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ocrctl.core.errors import InputError
+from ocrctl.core.folders import Found
+from ocrctl.core.pool import Pool
+from ocrctl.core.reading import Reading
+from ocrctl.core.records import Place, Record, Unread
+from ocrctl.core.spool import Spool
+from ocrctl.core.templates.collating import collate
+from ocrctl.core.templates.pages import Page, pages_of
+from ocrctl.core.templates.template import EmptyPageError, Side, Template
+
+AHEAD = 4  # pages in hand for each core
+MIXED = "pages near it are missing or out of order, so its own may come from different forms"
+log = logging.getLogger("ocrctl")
+
+
+class Sheet(NamedTuple):
+    """A page of a file, and what became of it."""
+
+    id: str
+    name: str
+    """With `id`: those of the file."""
+    number: int
+    is_alone: bool
+    """Whether the file has no other page."""
+    side: Side | None = None
+    error: str | None = None
+    is_empty: bool = False
+
+    @property
+    def pile(self) -> str:
+        """Pages can make a form together if they are in one file, or are each a file in one folder."""
+        return f"{Path(self.name).parent}{os.sep}" if self.is_alone else self.name
+
+
+class Scans:
+    def __init__(self, template: Template, jobs: int) -> None:
+        self._template, self._jobs = template, jobs
+        self._wanted = sorted(set(template.page_of.values()))
+
+    def records(self, files: Iterable[Found]) -> Iterator[Record]:
+        """A record for each form, and one with an error for each file or page that could not be read."""
+        with closing(Pool(self._read, self._jobs)) as pool:
+            for _, pile in groupby(self._useful(self._sheets(files, pool)), lambda sheet: sheet.pile):
+                yield from _named(self._forms(pile))
+
+    def _sheets(self, files: Iterable[Found], pool: Pool[tuple[Sheet, Page], Sheet]) -> Iterator[Sheet]:
+        waiting: deque[Sheet | Callable[[], Sheet]] = deque()
+        for place, (sheet, page) in enumerate(chain.from_iterable(map(_listed, files))):
+            if page is None:
+                waiting.append(sheet)
+            else:  # the first is read here, so that a lone page starts no worker
+                waiting.append(pool.submit((sheet, page)) if place and self._jobs > 1 else self._read((sheet, page)))
+            if len(waiting) > AHEAD * self._jobs:
+                yield _arrived(waiting.popleft())
+        yield from map(_arrived, waiting)
+
+    def _read(self, task: tuple[Sheet, Page]) -> Sheet:
+        sheet, page = task
+        try:
+            return sheet._replace(side=self._template.read(page))
+        except InputError as error:
+            cause, is_empty = str(error).removeprefix(f"{page.path}: "), isinstance(error, EmptyPageError)
+        except Exception as error:  # whatever one odd page does to OpenCV, the others go on
+            cause, is_empty = f"the page could not be aligned ({type(error).__name__})", False
+        where = sheet.name if sheet.is_alone else f"{sheet.name}: page {sheet.number}"
+        return sheet._replace(error=f"{where}: {cause}", is_empty=is_empty)
+
+    def _useful(self, sheets: Iterator[Sheet]) -> Iterator[Sheet]:
+        skipped = 0
+        for sheet in sheets:
+            if not sheet.side.cells if sheet.side else sheet.is_empty and self._template.keys.skip_empty_pages:
+                skipped += 1
+            else:
+                yield sheet
+        if skipped:
+            log.info("Pages skipped, as they are empty or the blank has no box on them: %s.", f"{skipped:,}")
+
+    def _forms(self, pile: Iterator[Sheet]) -> Iterator[tuple[Sheet, Record]]:
+        """Each record with its first page. Whole forms in order go at once; after any other, the whole pile decides."""
+        held: list[Sheet] = []
+        for sheet in pile:
+            held.append(sheet)
+            numbers = [each.side.page for each in held if each.side]
+            if numbers != self._wanted[: len(numbers)]:
+                break
+            if len(numbers) in (0, len(self._wanted)):
+                yield from self._form(held)
+                held = []
+        if held:
+            yield from self._collated(chain(held, pile))
+
+    def _collated(self, pile: Iterable[Sheet]) -> Iterator[tuple[Sheet, Record]]:
+        with closing(Spool()) as spool:
+            numbers, places = [], []
+            for place, sheet in enumerate(pile):
+                spool.add([_packed(sheet)])
+                if sheet.side:
+                    numbers.append(sheet.side.page)
+                    places.append(place)
+            runs, sheets = collate(numbers, len(self._wanted)), map(_unpacked, spool)
+            is_short = [len(run) < len(self._wanted) for run in runs]
+            any_short, done = any(is_short), 0
+            for place, run in enumerate(runs):
+                own, end = numbers[run.start : run.stop], places[run[-1]] + 1
+                is_hemmed = 0 < place < len(runs) - 1 and is_short[place - 1] and is_short[place + 1]
+                is_unsure = len(runs) > 1 and len(run) > 1 and (is_hemmed or (any_short and own != sorted(own)))
+                yield from self._form(list(islice(sheets, end - done)), is_unsure)
+                done = end
+            for sheet in sheets:
+                yield from self._form([sheet])
+
+    def _form(self, sheets: Sequence[Sheet], is_unsure: bool = False) -> Iterator[tuple[Sheet, Record]]:
+        """The form that some pages make, and in their places the records of those among them that failed."""
+        first = next((sheet for sheet in sheets if sheet.side), None)
+        for place, sheet in enumerate(sheets):
+            if sheet is first:  # two failures within it may be its own last page and the first of the next
+                lost = sum(not (each.side or each.is_empty) for each in sheets[place:])
+                yield sheet, self._record(sheets[place:], MIXED if is_unsure or lost > 1 else None)
+            elif sheet.error:
+                cells = dict.fromkeys(self._template.page_of, "")
+                yield sheet, Record(sheet.id, cells, sheet.name, error=sheet.error, places={})
+
+    def _record(self, sheets: Sequence[Sheet], doubt: str | None) -> Record:
+        first = sheets[0]
+        cells = {name: Unread(f"page {page} of the form is missing") for name, page in self._template.page_of.items()}
+        places, doubts = {}, {}
+        for sheet in sheets:
+            if side := sheet.side:
+                cells |= side.cells
+                other = None if sheet.name == first.name else sheet.name
+                places |= {name: Place(sheet.number, corners, other) for name, corners in side.corners.items()}
+                doubts |= dict.fromkeys(side.cells, reason) if (reason := side.doubt or doubt) else {}
+        return Record(first.id, cells, first.name, places=places, doubts=doubts)
+
+
+def _listed(found: Found) -> Iterator[tuple[Sheet, Page | None]]:
+    try:
+        pages = pages_of(found.path)
+    except InputError as error:
+        yield Sheet(found.id, str(found.path), 1, True, error=str(error)), None
+    else:
+        yield from ((Sheet(found.id, str(found.path), page.number, len(pages) == 1), page) for page in pages)
+
+
+def _arrived(sheet: Sheet | Callable[[], Sheet]) -> Sheet:
+    return sheet if isinstance(sheet, Sheet) else sheet()
+
+
+def _named(forms: Iterator[tuple[Sheet, Record]]) -> Iterator[Record]:
+    """The only form in a file has the file's id. Any other record in a file of several pages adds its first page."""
+    held: list[tuple[Sheet, Record]] = []
+    count = 0
+    for sheet, record in forms:
+        held.append((sheet, record))
+        count += not record.error
+        if count > 1 or sheet.is_alone:
+            yield from (_with_id(record, sheet, sheet.is_alone) for sheet, record in held)
+            held = []
+    yield from (_with_id(record, sheet, not record.error) for sheet, record in held)
+
+
+def _with_id(record: Record, sheet: Sheet, is_plain: bool) -> Record:
+    record.id = sheet.id if is_plain else f"{sheet.id}#{sheet.number}"
+    record.cells = {"id": record.id, **record.cells}
+    return record
+
+
+def _packed(sheet: Sheet) -> tuple[Any, ...]:
+    """As plain values, for the spool."""
+    side = sheet.side and tuple(sheet.side._replace(cells={name: _plain(x) for name, x in sheet.side.cells.items()}))
+    return (*sheet[:4], side, *sheet[5:])
+
+
+def _plain(cell: Any) -> tuple[Any, ...]:
+    if isinstance(cell, Reading):
+        return "tick", cell.text, cell.alternatives, cell.doubt
+    return ("unread", cell.reason) if isinstance(cell, Unread) else ("image", cell.tobytes(), cell.shape)
+
+
+def _unpacked(packed: tuple[Any, ...]) -> Sheet:
+    sheet = Sheet(*packed)
+    if not sheet.side:
+        return sheet
+    side = Side(*sheet.side)
+    return sheet._replace(side=side._replace(cells={name: _cell(*plain) for name, plain in side.cells.items()}))
+
+
+def _cell(kind: str, *values: Any) -> Any:
+    if kind == "tick":
+        return Reading(values[0], values[1], doubt=values[2])
+    return Unread(*values) if kind == "unread" else np.frombuffer(values[0], np.uint8).reshape(values[1]).copy()
