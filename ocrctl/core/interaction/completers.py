@@ -33,7 +33,7 @@ class Completers:
         if not isinstance(prior_share, int | float) or not 0 <= prior_share <= 1:
             raise InputError("prior_share must be a number from 0 to 1")
         typist, weights = self._keyboard(keyboard), {} if prior is None else checked_weights(prior)
-        corrector, (own, settings) = self._plan.corrector(field), self._field(field)
+        corrector, (own, given) = self._plan.corrector(field), self._field(field)
         reading = corrector.read(value, Path())
         read, share = tidy(reading.text), prior_share if weights else 0.0
 
@@ -41,9 +41,10 @@ class Completers:
         if share:
             listed = self._prior(field, tuple(weights.items()))
             unread.insert(0, Part(listed.language, None, -math.log(share), listed))
+        lattice = corrector.lattice(reading) if read else None
+        settings = _per_constraint(given.in_context() if lattice and lattice.in_context else given)
         parts, corrected = [], None
-        if read:
-            lattice = corrector.lattice(reading)
+        if lattice:
             for part in unread:
                 seen = part.language.see(lattice, settings)
                 parts.append(part._replace(seen=seen, cost=part.cost + seen.cost))
@@ -57,15 +58,7 @@ class Completers:
         known = {each.name for each in fields(SearchSettings)}
         options = (option for choice in self._plan.plugins(field)["postprocessors"] for option in choice.options)
         numbers: dict[str, Any] = {name: value for name, value in options if isinstance(value, int | float) and value}
-        given = SearchSettings(**{name: numbers[name] for name in known & numbers.keys()})
-        settings = SearchSettings(
-            hypothesis_weight=given.hypothesis_weight / given.constraint_weight,
-            error_weight=given.error_weight / given.constraint_weight,
-            beam=given.beam,
-            width=max(given.width, given.beam + 5),
-            ngram_width=given.beam,
-            active=ACTIVE,
-        )
+        settings = SearchSettings(**{name: numbers[name] for name in known & numbers.keys()})
         own = self._plan.corrector(field).field
         return Language(own.constraint, own.error_model), settings
 
@@ -82,3 +75,15 @@ class Completers:
             except ProfileError as error:
                 raise InputError(str(error)) from None
         return self._keyboards[name]
+
+
+def _per_constraint(given: SearchSettings) -> SearchSettings:
+    """The same balance with the constraint's weight at 1, since a prior and the keys are weighed against it too."""
+    return SearchSettings(
+        hypothesis_weight=given.hypothesis_weight / given.constraint_weight,
+        error_weight=given.error_weight / given.constraint_weight,
+        beam=given.beam,
+        width=max(given.width, given.beam + 5),
+        ngram_width=given.beam,
+        active=ACTIVE,
+    )
