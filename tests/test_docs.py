@@ -5,9 +5,10 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNABLE = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "completion.md"))
 
 
-@pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S))
+@pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", RUNNABLE, re.S))
 def test_the_python_examples_run(code):
     assert "assert" in code
     exec(code, {"__name__": "example"})
