@@ -8,7 +8,7 @@ plugins:
     binarize: {summary: "Makes each pixel ink or paper, under uneven light too."}
     deskew: {summary: Turns a page until its lines are level.}
   recognizers:
-    cnn: {learns: true, summary: "A convolutional network, for whole handwritten fields or for single glyphs."}
+    cnn: {learns: true, summary: "A convolutional network, for handwritten fields, single glyphs or cursive lines."}
     eam: {learns: true, summary: "An entropic associative memory of glyphs, which learns at once and can reject."}
     knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
     multiscale: {learns: true, summary: "Print in one typeface that you teach it, classified from coarse to fine."}
@@ -259,7 +259,7 @@ field_types:
     running: true
     recognizer: {use: cnn, reads: lines}
     constraint: words
-    postprocessors: [context]
+    postprocessors: [{use: context, lines: true}]
 
 profiles:
   handwriting:

@@ -15,6 +15,11 @@ def book_bigrams(language: str) -> Path | None:
     return _table(language, "bigrams")
 
 
+def written_ngrams(language: str) -> Path | None:
+    """The same for the words and the pairs of the lines that the line network learned from. All are listed."""
+    return _table(language, "lines")
+
+
 def _table(language: str, kind: str) -> Path | None:
     path = _FOLDER / f"{language}.{kind}.csv.gz"
     return path if language.isalpha() and path.is_file() else None

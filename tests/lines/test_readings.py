@@ -1,7 +1,6 @@
 """How a recognizer's reading of a line or a page reaches the revisers."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -71,6 +70,6 @@ def test_a_field_with_a_recognizer_of_its_own_takes_images_before_the_text_besid
     profile, folder = ocrctl.load_profile(path, plugins=[Plugins()]), write("scans/1.gt.txt", "ab bb").parent
     Image.new("L", (9, 9)).save(folder / "1.png")
     for name in (folder, folder / "1.png"):
-        profile.correct_files(name, "out.jsonl")
-        assert json.loads(Path("out.jsonl").read_text())["fields"]["text"]["value"] == "ab\nba"
+        profile.correct_files(name, folder.with_name("out.jsonl"))
+        assert json.loads(folder.with_name("out.jsonl").read_text())["fields"]["text"]["value"] == "ab\nba"
     assert ocrctl.evaluate(profile, folder, truth=folder).overall.corrected.word_error.count == 1

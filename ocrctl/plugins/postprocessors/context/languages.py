@@ -1,5 +1,6 @@
 """Telling text in another language by its commonest words."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,7 @@ from ocrctl import cached
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
+log = logging.getLogger("ocrctl")
 COMMON = 200  # words of each language
 AT_HOME = 0.4  # a text with this share of the language's own common words needs no further look
 FOREIGN = 0.15  # the least share that another language's must have, beyond those that the two have in common
@@ -27,19 +29,29 @@ class Languages:
         self._vocabulary = vocabulary
         commonest = np.argsort(-vocabulary.chances, kind="stable")[:COMMON]
         self._own = {vocabulary.words[number].rstrip("'") for number in commonest.tolist()}
+        self.warned = set[str]()
+
+    def warn(self, language: str) -> str:
+        """Say once that some text is in another language, and give the end of a reason for leaving it alone."""
+        looks, ours = language if language == UNKNOWN else f"the language '{language}'", self._vocabulary.language
+        if language not in self.warned:
+            self.warned.add(language)
+            advice = "" if language == UNKNOWN else f" To correct it, use --set language={language}."
+            log.warning("Some text looks like %s, not '%s', and is left alone.%s", looks, ours, advice)
+        return f"{looks}, not '{ours}', and was left alone"
 
     def foreign(self, text: str) -> Iterator[tuple[int, int, str]]:
         """The stretches that are plainly in another language, with its code: the whole text, or some paragraphs."""
         paragraphs = [match.span() for match in _PARAGRAPH.finditer(text)]
-        if paragraphs and (language := self._other(text)):
+        if paragraphs and (language := self.other(text)):
             yield paragraphs[0][0], paragraphs[-1][1], language
         elif len(paragraphs) > 1:
             for start, end in paragraphs:
-                if language := self._other(text[start:end], least=4):
+                if language := self.other(text[start:end], least=4):
                     yield start, end, language
 
-    def _other(self, text: str, least: int = 2) -> str | None:
-        """`least` is how many of its common words must occur."""
+    def other(self, text: str, least: int = 2) -> str | None:
+        """The language of a text that is plainly in another. `least` is how many of its common words must occur."""
         words = Counter(_WORD.findall(text.lower()))
         total, ours = words.total(), {word for word in words if word in self._own}
         if (at_home := sum(words[word] for word in ours)) >= AT_HOME * total:

@@ -2,9 +2,10 @@
 
 import csv
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,15 @@ def with_prior(edits: Mapping[Edit, float], prior: Prior) -> dict[Edit, float]:
     counts.update({(written, written): STRENGTH for _, written in prior.rules if len(written) > 1})
     counts.update(edits)
     return dict(counts)
+
+
+def learned_ngrams(layouts: Iterable[Layout], least: int, earlier: Sequence[Path], folder: Path) -> dict[str, Any]:
+    """Write what occurs at least so often in some texts, and give the option that names it, if there is any."""
+    kept = {value: count for value, count in count_ngrams(layouts).items() if count >= least}
+    if not any(" " in value for value in kept):
+        return {}
+    write_ngrams(kept, folder / "ngrams.csv")
+    return {"ngrams": [*earlier, folder / "ngrams.csv"]}
 
 
 def count_ngrams(layouts: Iterable[Layout]) -> Counter[str]:

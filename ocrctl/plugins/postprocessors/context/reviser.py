@@ -1,6 +1,5 @@
 """The way from a passage to its changes."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
@@ -14,17 +13,16 @@ from ocrctl.plugins.postprocessors.context.collection import Collection
 from ocrctl.plugins.postprocessors.context.edits import Edit, aligned_words, count_edits, write_edits
 from ocrctl.plugins.postprocessors.context.engine import hints_of, words_of
 from ocrctl.plugins.postprocessors.context.finder import Finder
-from ocrctl.plugins.postprocessors.context.languages import UNKNOWN, Languages
+from ocrctl.plugins.postprocessors.context.languages import Languages
 from ocrctl.plugins.postprocessors.context.lattice import WordLattice, build_lattice
 from ocrctl.plugins.postprocessors.context.layout import Layout, lay_out
-from ocrctl.plugins.postprocessors.context.learning import count_ngrams, with_prior, write_ngrams
+from ocrctl.plugins.postprocessors.context.learning import learned_ngrams, with_prior
 from ocrctl.plugins.postprocessors.context.pieces import pieces_of
 from ocrctl.plugins.postprocessors.context.rewriting import changes_of
 from ocrctl.plugins.postprocessors.context.studying import QUICK, THOROUGH, habits, with_words
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 from ocrctl.plugins.postprocessors.context.weighing import weigh
 
-log = logging.getLogger("ocrctl")
 TRAINED_BEAM = 13.0  # a fitted error model repays a wider search
 UNJUDGED = 0.5  # the confidence of text in another language
 
@@ -35,7 +33,7 @@ class Reviser:
     def __init__(self, field: Field, language: str, ngrams: Sequence[Path], beam: float) -> None:
         self._vocabulary = vocabulary = Vocabulary(field.constraint.entries(), language, counted_words(ngrams))
         self._prior, self._ngrams = Prior(field.error_model, vocabulary.alphabet), ngrams
-        self._languages, self._warned = Languages(vocabulary), set[str]()
+        self._languages = Languages(vocabulary)
         channel = Channel(self._prior)
         pairs = shipped_pairs(language, vocabulary), counted_pairs(ngrams, vocabulary)
         self.collection = Collection(Finder(vocabulary, channel, beam), *pairs, channel.noise)
@@ -68,7 +66,8 @@ class Reviser:
     def studied(self, passages: Sequence[Passage], rounds: Sequence[int] = QUICK) -> tuple[Self, dict[Edit, float]]:
         """A twin that knows these passages, and the edits that they seem to have."""
         twin, edits = copy(self), dict[Edit, float]()
-        twin._warned = set()
+        twin._languages = copy(self._languages)
+        twin._languages.warned = set()
         twin._studied = {piece.text: twin._lay_out(piece.text) for each in passages for _, piece in pieces_of(each)}
         if layouts := [layout for layout, _ in twin._studied.values() if layout.reads]:
             adapted, edits = habits(layouts, self.collection, self._prior, rounds)
@@ -86,11 +85,8 @@ class Reviser:
             truths = [apply_changes(each.text, twin.revise(each)) for each in passages]
         write_edits(with_prior(edits, self._prior), folder / "confusions.csv")
         options: dict[str, Any] = {"beam": max(self.collection.finder.beam, TRAINED_BEAM)}
-        counts = count_ngrams(self._lay_out(piece.text)[0] for text in truths for _, piece in pieces_of(Passage(text)))
-        kept = {value: count for value, count in counts.items() if count >= least}
-        if any(" " in value for value in kept):
-            write_ngrams(kept, folder / "ngrams.csv")
-            options["ngrams"] = [*self._ngrams, folder / "ngrams.csv"]
+        layouts = (self._lay_out(piece.text)[0] for text in truths for _, piece in pieces_of(Passage(text)))
+        options |= learned_ngrams(layouts, least, self._ngrams, folder)
         return {"options": options, "error_model": {"use": "confusion", "path": folder / "confusions.csv"}}
 
     def lattices(self, passage: Passage) -> Iterator[tuple[int, WordLattice | None, list[Change]]]:
@@ -115,15 +111,10 @@ class Reviser:
 
     def _lay_out(self, text: str) -> tuple[Layout, list[Change]]:
         """The layout without the text in other languages, and a mark on the first word of each such stretch."""
-        marks, masks, ours = [], [], self._vocabulary.language
+        marks, masks = [], []
         for start, end, language in self._languages.foreign(text):
-            looks = language if language == UNKNOWN else f"the language '{language}'"
             first = text[start:end].split(maxsplit=1)[0]
-            reason = f"the text from here looks like {looks}, not '{ours}', and was left alone"
+            reason = f"the text from here looks like {self._languages.warn(language)}"
             marks.append(Change(start, start + len(first), first, UNJUDGED, reason))
             masks.append(Change(start, end, "." * (end - start), 1.0))
-            if language not in self._warned:
-                self._warned.add(language)
-                advice = "" if language == UNKNOWN else f" To correct it, use --set language={language}."
-                log.warning("Some text looks like %s, not '%s', and is left alone.%s", looks, ours, advice)
         return lay_out(apply_changes(text, masks), self._vocabulary), marks

@@ -1,6 +1,8 @@
-"""Reading a cursive line with a network that was trained with CTC."""
+"""Reading a cursive line, or a page of them, with a network that was trained with CTC."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,29 +10,39 @@ from numpy.typing import NDArray
 from ocrctl import ModelView, Reading, Recognizer
 from ocrctl.plugins.recognizers.cnn.fields import SURELY_BLANK
 from ocrctl.plugins.recognizers.cnn.line_framing import follow
-from ocrctl.vision.ink import INKED, to_ink
+from ocrctl.vision.ink import Ink
 from ocrctl.vision.network import Network
+from ocrctl.vision.page_lines import page_ink, split_lines
 
 ALONE = 0.6  # a line with a smaller share of its image's writing has company
 
 
-def reader(network: Network) -> Recognizer:
-    classes: list[str] = network.about["classes"]
+class _Line(NamedTuple):
+    text: str
+    frames: NDArray[np.float64]
+    is_alone: bool
 
-    def read(image: NDArray[np.uint8]) -> Reading:
-        ink = to_ink(image)
-        if ink.max() <= INKED:
-            return Reading("")
+
+def reader(network: Network) -> Recognizer:
+    classes: list[str] = [*network.about["classes"], "\n"]
+    line_feed = np.eye(len(classes))[-1:]
+
+    def read_line(ink: Ink) -> _Line:
         course = follow(ink)
         logits = network(course.sampled()[None, None])[0][0].astype(np.float64)
-        frames = np.exp(logits - logits.max(axis=1, keepdims=True))
-        frames /= frames.sum(axis=1, keepdims=True)
-        best = frames.argmax(axis=1)
-        text = " ".join("".join(classes[column] for column in best[np.diff(best, prepend=-1) != 0]).split())
-        doubt = "it holds more than one line, and only one was read" if course.share < ALONE else None
-        if not text and np.prod(frames[:, 0]) < SURELY_BLANK:
-            doubt = doubt or "it has marks that could not be read"
-        return Reading(text, ctc=frames, classes=classes, doubt=doubt)
+        frames = np.pad(np.exp(logits - logits.max(axis=1, keepdims=True)), ((0, 0), (0, 1)))
+        text = "".join(classes[column] for column, _ in groupby(frames.argmax(axis=1)))
+        return _Line(" ".join(text.split()), frames / frames.sum(axis=1, keepdims=True), course.share >= ALONE)
+
+    def read(image: NDArray[np.uint8]) -> Reading:
+        found = list(map(read_line, split_lines(page_ink(image))))
+        lines = [line for line in found if line.text]
+        if not lines:
+            is_blank = all(np.prod(line.frames[:, 0]) >= SURELY_BLANK for line in found)
+            return Reading("", doubt=None if is_blank else "it has marks that could not be read")
+        frames = np.concatenate([part for line in lines for part in (line_feed, line.frames)][1:])
+        doubt = None if all(line.is_alone for line in lines) else "it has lines that could not be told apart"
+        return Reading("\n".join(line.text for line in lines), ctc=frames, classes=classes, doubt=doubt)
 
     def recognize(images: Sequence[NDArray[np.uint8]]) -> list[Reading]:
         return list(map(read, images))

@@ -1,0 +1,47 @@
+"""From what the search found in a line to the chance that its words are right."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+Curve = tuple[float, float, float, float, float]
+"""The weights of a logistic curve: a constant, and one for each of the `Signs`."""
+
+SHIPPED: Curve = (0.0, 0.5, -0.5, -0.5, -0.5)  # fitted on the `dev` lines by `benchmarks/lines_tuning.py`
+SPREADS = np.array([1.0, 0.3, 0.5, 0.5, 0.5])  # how far each weight is expected to move for other lines
+USUAL_LENGTH, SUREST = 45, 1 - 1e-4
+
+
+class Signs(NamedTuple):
+    share: float
+    """Of the best text, among all that the search kept."""
+    cost: float
+    """Of the recognizer's own best path."""
+    length: int
+    unlisted: int
+    """The words that no list has."""
+
+    def features(self) -> Curve:
+        share = min(max(self.share, 1 - SUREST), SUREST)
+        length = math.log((self.length + 5) / (USUAL_LENGTH + 5))
+        return 1.0, math.log(share / (1 - share)), math.log1p(max(self.cost, 0)), length, self.unlisted
+
+
+def chance(curve: Curve, signs: Signs) -> float:
+    return 1 / (1 + math.exp(-float(np.clip(np.dot(curve, signs.features()), -30, 30))))
+
+
+def fitted(start: Curve, outcomes: Sequence[tuple[Signs, bool]]) -> Curve:
+    """For some lines and whether they were right. A few outcomes move the curve little from `start`."""
+    from scipy.optimize import minimize
+
+    inputs = np.array([signs.features() for signs, _ in outcomes])
+    right = np.array([is_right for _, is_right in outcomes])
+
+    def loss(curve: np.ndarray) -> float:
+        odds = inputs @ curve
+        return float((np.logaddexp(0, odds) - right * odds).sum() + (((curve - start) / SPREADS) ** 2).sum() / 2)
+
+    return tuple(minimize(loss, start).x.round(3).tolist())
