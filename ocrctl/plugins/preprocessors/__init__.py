@@ -1,0 +1,1 @@
+"""Preprocessors: an image in, an image that is easier to read out."""

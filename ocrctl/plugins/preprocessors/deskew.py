@@ -1,0 +1,20 @@
+"""Turns a page until its lines are level."""
+
+import numpy as np
+from pydantic import Field
+
+from ocrctl import PluginOptions, Preprocessor
+from ocrctl.vision.scans import Grey, even_ink, skew_of, turned
+
+
+class Options(PluginOptions):
+    most: float = Field(15, gt=0, le=45)
+    """The greatest turn to try, in degrees either way."""
+
+
+def build(options: Options) -> Preprocessor:
+    def deskew(image: Grey) -> Grey:
+        skew = skew_of(even_ink(image), options.most)
+        return turned(image, skew, int(np.median(image[::4, ::4]))) if skew else image
+
+    return deskew

@@ -1,0 +1,25 @@
+"""Reads print in one typeface that it was taught, classifying each letter on a coarse grid and then on finer ones."""
+
+from pydantic import Field
+
+from ocrctl import PluginOptions, ProfileError, ProfilePath, Recognizer
+from ocrctl.plugins.recognizers.multiscale.grids import SIDES
+from ocrctl.plugins.recognizers.multiscale.model import load_typeface
+from ocrctl.plugins.recognizers.multiscale.reader import Reader
+
+UNTAUGHT = (
+    "multiscale has no model of its own. Teach it your typeface with 'ocrctl model train multiscale LINES -o font.npz'"
+)
+
+
+class Options(PluginOptions):
+    model: ProfilePath | None = None
+    """The typeface that `ocrctl model train multiscale` made. It is required."""
+    scales: int = Field(len(SIDES), ge=1, le=len(SIDES))
+    """How many grids to go through, ending with the finest. With 1, every cut meets every class at full scale."""
+
+
+def build(options: Options) -> Recognizer:
+    if not options.model:
+        raise ProfileError(f"{UNTAUGHT}, and name it: {{use: multiscale, model: font.npz}}")
+    return Reader(load_typeface(options.model), options.scales)

@@ -1,0 +1,135 @@
+"""A taught typeface, and its file."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.plugins.recognizers.multiscale.grids import SIDES, Numbers
+from ocrctl.plugins.recognizers.multiscale.lines import ROWS
+from ocrctl.vision.archives import Arrays, pack, unpack
+from ocrctl.vision.ink import Ink
+
+KIND, VERSION = "multiscale", 1
+AT_ONCE = 1024  # grids, so that their distances stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """The classifier on one grid: a class is as far away as its nearest prototype.
+
+    Fisher's has one prototype a class, its mean, and first shrinks the directions in which all classes vary. That is
+    his linear discriminant, with the shared covariance held to a few axes.
+    """
+
+    side: int
+    prototypes: Ink
+    """By number, class and cell. They have been through `shrunk`."""
+    axes: Ink
+    """Orthogonal rows, whose squared lengths are the shares that they lose. For nearest neighbours there are none."""
+    confusions: NDArray[np.bool_]
+    """For each class that wins here, the classes that the next scale must look among."""
+
+    def shrunk(self, grids: Ink) -> Ink:
+        return grids - grids @ self.axes.T @ self.axes if len(self.axes) else grids
+
+    def distances(self, grids: Ink, among: Numbers | slice = slice(None)) -> Ink:
+        """The squared distance from each shrunk grid to each of some classes."""
+        lengths = self._lengths[:, among]
+        rows = self.prototypes[:, among].reshape(lengths.size, -1)
+        found = np.empty((len(grids), lengths.shape[1]), np.float32)
+        for first in range(0, len(grids), AT_ONCE):
+            nearness = (rows @ grids[first : first + AT_ONCE].T).reshape(*lengths.shape, -1)
+            nearness -= lengths[:, :, None] / 2
+            found[first : first + AT_ONCE] = nearness.max(axis=0).T
+        return np.asarray(np.maximum(np.einsum("ij,ij->i", grids, grids)[:, None] - 2 * found, 0), np.float32)
+
+    @cached_property
+    def _lengths(self) -> Ink:
+        return np.asarray(np.square(self.prototypes).sum(axis=2), np.float32)
+
+
+class Spacing(NamedTuple):
+    """In a word, the centres of two letters are the first one's `after` and the second one's `before` apart."""
+
+    before: list[float]
+    after: list[float]
+    space: float
+    """What a space adds."""
+    spread: float
+    """How far they stray."""
+
+
+class Glyphs(NamedTuple):
+    """The letters that were cut from the transcribed lines. A model keeps them, so that more can be added."""
+
+    labels: list[str]
+    ink: NDArray[np.uint8]
+    """A row each, as `Spans.grids` gives it at a side of `ROWS`."""
+    steps: NDArray[np.float32]
+    """How far its centre is from that of the letter before it; 0 if that is not the one before it in this list."""
+    spaced: NDArray[np.bool_]
+    """Whether a space comes before it."""
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted(set(self.labels))
+
+    @property
+    def owners(self) -> Numbers:
+        numbers = {name: number for number, name in enumerate(self.classes)}
+        return np.array([numbers[label] for label in self.labels], np.intp)
+
+    def plus(self, more: "Glyphs") -> "Glyphs":
+        ink, steps, spaced = (np.concatenate(pair) for pair in zip(self[1:], more[1:], strict=True))
+        return Glyphs(self.labels + more.labels, ink, steps, spaced)
+
+
+class Typeface(NamedTuple):
+    glyphs: Glyphs
+    scales: list[Scale]
+    """From coarse to fine."""
+    spacing: Spacing
+
+    def to_bytes(self) -> bytes:
+        arrays: dict[str, Any] = self.glyphs._asdict() | self.spacing._asdict()
+        for scale in self.scales:
+            arrays[f"prototypes{scale.side}"] = scale.prototypes.astype(np.float16)
+            arrays |= {f"axes{scale.side}": scale.axes, f"confusions{scale.side}": scale.confusions}
+        return pack(KIND, VERSION, arrays)
+
+
+def load_typeface(path: Path) -> Typeface:
+    return unpack(path, KIND, VERSION, _typeface)
+
+
+def _typeface(arrays: Arrays) -> Typeface:
+    def checked(name: str, kind: type, *shape: int | None) -> NDArray[Any]:
+        array = np.asarray(arrays[name], kind)
+        if any(wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True)):
+            raise ValueError(name)
+        if array.dtype.kind == "f" and not np.isfinite(array).all():
+            raise ValueError(name)
+        return array
+
+    labels = checked("labels", str, None).tolist()
+    count, classes = len(labels), len(set(labels))
+    ink = checked("ink", np.uint8, count, ROWS * ROWS)
+    glyphs = Glyphs(labels, ink, checked("steps", np.float32, count), checked("spaced", bool, count))
+    scales = [
+        Scale(
+            side,
+            checked(f"prototypes{side}", np.float32, None, classes, side * side),
+            checked(f"axes{side}", np.float32, None, side * side),
+            checked(f"confusions{side}", bool, classes, classes) | np.eye(classes, dtype=bool),
+        )
+        for side in SIDES
+    ]
+    before, after = (checked(name, float, classes).tolist() for name in ("before", "after"))
+    spacing = Spacing(before, after, float(checked("space", float)), float(checked("spread", float)))
+    if not all(scale.prototypes.size for scale in scales) or min(spacing.space, spacing.spread) <= 0:
+        raise ValueError("an empty model")
+    return Typeface(glyphs, scales, spacing)

@@ -1,0 +1,86 @@
+"""From Tesseract's hOCR to places with rivals. It lists its network's choices at each step along a line."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from ocrctl import PluginError
+from ocrctl.markup.scores import Slot, assign, share
+from ocrctl.vision.fusion import peaks
+
+CUT_OFF = 0.005  # scores are whole percentages, rounded down
+
+
+class Line(NamedTuple):
+    text: str
+    """Tesseract's own reading, which its dictionary has had a say in."""
+    places: list[Slot]
+    """Its network's choices, the best first. They may spell something else."""
+
+    def in_step(self) -> list[Slot]:
+        """Places whose best choices spell the text."""
+        if "".join(place[0][0] for place in self.places) == self.text:
+            return self.places
+        places = [place for place in self.places if place[0][0]]
+        return [
+            [(char, 1.0)] if number is None else _led_by(char, places[number])
+            for char, number in zip(self.text, assign(self.text, places), strict=True)
+        ]
+
+    def as_seen(self) -> list[Slot]:
+        """The network's own places, unless they are far from the text, as they are in a script that runs leftward."""
+        spelt = "".join(place[0][0] for place in self.places)
+        return self.places if spelt and Levenshtein.distance(spelt, self.text) <= 2 else self.in_step()
+
+
+def pages_of(hocr: bytes, count: int) -> list[list[Line]]:
+    try:
+        pages = [each for each in ElementTree.fromstring(hocr).iter() if each.get("class") == "ocr_page"]
+    except ElementTree.ParseError:
+        raise PluginError("Tesseract's output is not hOCR; ocrctl needs version 4.1 or later") from None
+    if len(pages) != count:
+        raise PluginError(f"Tesseract gave {len(pages)} pages for {count} images")
+    return [list(_lines(page)) for page in pages]
+
+
+def _lines(page: ElementTree.Element) -> Iterator[Line]:
+    for line in page.iter():
+        words = [word for word in line if word.get("class") == "ocrx_word"]
+        if text := " ".join(filter(None, map(_text, words))):
+            yield Line(text, _places([step for word in words for step in word.iter() if _is_step(step)]))
+
+
+def _text(word: ElementTree.Element) -> str:
+    styled = (part for each in word if not each.get("class") for part in each.itertext())  # bold or italic
+    return "".join([word.text or "", *styled]).strip()
+
+
+def _is_step(element: ElementTree.Element) -> bool:
+    return element.get("id", "").startswith("timestep") and len(element) > 0
+
+
+def _places(steps: Sequence[ElementTree.Element]) -> list[Slot]:
+    classes = sorted({"", *(choice.text or "" for step in steps for choice in step)})
+    columns = {name: column for column, name in enumerate(classes)}
+    frames = np.zeros((len(steps), len(classes)))
+    for frame, step in zip(frames, steps, strict=True):
+        for choice in step:
+            frame[columns[choice.text or ""]] += (share(choice.get("title", "").rpartition(" ")[2], 100) or 0) + CUT_OFF
+    places = [
+        sorted(place.items(), key=lambda rival: -rival[1])
+        for place in peaks(frames / frames.sum(axis=1, keepdims=True), classes)
+    ]
+    inked = [number for number, place in enumerate(places) if place[0][0].strip()]
+    return [
+        place for number, place in enumerate(places) if place[0][0] != " " or (inked and inked[0] < number < inked[-1])
+    ]
+
+
+def _led_by(pick: str, place: Slot) -> Slot:
+    """With Tesseract's pick as likely as the best of its rivals."""
+    rivals = [(pick, place[0][1]), *(rival for rival in place if rival[0] != pick)]
+    total = sum(chance for _, chance in rivals)
+    return [(text, chance / total) for text, chance in rivals]

@@ -1,0 +1,66 @@
+"""Other views of a line of print. Tesseract's slips depend on size and sharpness, so they differ from view to view."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ocrctl.vision.scans import Grey
+
+INKED = 100  # of 255
+LONGEST = 8_000  # pixels of a view
+LEAST = 4  # pixels, the height of what may be print
+
+
+class View(NamedTuple):
+    height: int
+    """Of the letters, in pixels."""
+    stretch: float
+    blur: float
+    gamma: float
+    """Under 1, faint strokes grow darker."""
+    tidy: bool
+    """Whether bits of the lines above and below are removed."""
+
+
+VIEWS = (
+    View(16, 1.15, 0, 1, True),
+    View(30, 1.1, 1.2, 0.7, True),
+    View(26, 1.25, 1.2, 1, False),
+    View(18, 1.1, 0, 1, False),
+)
+
+
+class Print:
+    """The marks of an image, from its `even_ink`."""
+
+    def __init__(self, ink: Grey) -> None:
+        _, numbers, boxes, _ = cv2.connectedComponentsWithStats((ink > INKED).view(np.uint8))
+        _, tops, _, heights, areas = boxes[1:].T
+        self._ink = self._tidied = ink
+        self.height = self.rows = 0.0
+        """That of its letters, and how many times that lies between its top line and its bottom line."""
+        if heights.max(initial=0) < min(LEAST, len(ink)):
+            return
+        order = np.argsort(heights)
+        weights = np.cumsum(np.minimum(areas, 2_000)[order])
+        self.height = float(heights[order][np.searchsorted(weights, 0.6 * weights[-1])])
+        is_letter, bottoms = heights > 0.6 * self.height, tops + heights
+        is_whole = is_letter & (tops > 0) & (bottoms < len(ink))
+        self.rows = float(np.ptp((tops + heights / 2)[is_whole if is_whole.any() else is_letter])) / self.height
+        top, bottom = np.median(tops[is_letter]), np.median(bottoms[is_letter])
+        is_above = (bottoms <= top + 0.05 * self.height) & (tops <= 1)
+        is_below = (tops >= bottom + 0.15 * self.height) & (bottoms >= 0.9 * len(ink))
+        if self.rows < 1:
+            strays = np.concatenate([[False], is_above | is_below]).view(np.uint8).take(numbers)
+            self._tidied = np.where(cv2.dilate(strays, np.ones((3, 3), np.uint8)), np.uint8(0), ink)
+
+    def seen(self, view: View) -> Grey:
+        ink = self._tidied if view.tidy else self._ink
+        scale = min(view.height / max(self.height, LEAST), LONGEST / max(ink.shape))
+        size = max(round(ink.shape[1] * scale * view.stretch), 1), max(round(ink.shape[0] * scale), 1)
+        scaled = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
+        if view.blur:
+            scaled = cv2.GaussianBlur(scaled, (0, 0), view.blur)
+        grey = (255 - 255 * (scaled / 255) ** view.gamma).astype(np.uint8)
+        return np.pad(grey, round(0.4 * view.height), constant_values=255)
