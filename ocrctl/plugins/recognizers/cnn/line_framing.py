@@ -5,6 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from ocrctl import InputError
 from ocrctl.vision.ink import INKED, Ink, resized
 
 HEIGHT, MIDDLE = 48, 26  # rows of the input, and the one that runs through the middle of the small letters
@@ -13,6 +14,7 @@ SPREAD = 6.2  # rows for one standard deviation of the strokes about that middle
 PITCH = 10.8  # columns from one downstroke to the next
 STEEPEST = 0.15  # the slope of a line, as rows a column
 SIZE = 7.0  # the spread, in pixels, at which a line is measured. A much larger or smaller one is resized.
+LONGEST = 9000  # columns of the input: some 600 letters
 
 _FROM_MIDDLE = np.arange(HEIGHT, dtype=np.float32)[:, None] - MIDDLE
 ROWS = _FROM_MIDDLE / SPREAD * (1 + 0.3 * (_FROM_MIDDLE / 24) ** 2)
@@ -45,6 +47,7 @@ def follow(ink: Ink) -> Course:
     sides = _sides(ink)
     middles, spread = _straight(sides)
     if not 0.5 < spread / SIZE < 1.35:
+        _refuse_if_long(ink.shape[1] * SIZE / spread / 3)  # gaps may yet be closed, but OpenCV has a limit
         ink = resized(ink, SIZE / spread)
         sides = _sides(ink)
         middles, spread = _straight(sides)
@@ -52,8 +55,14 @@ def follow(ink: Ink) -> Course:
     band = _band(ink, middles, 2.5 * spread)
     share = float(_band(sides, middles, 4.5 * spread).sum() / (sides.sum() + 1e-6))
     columns = _columns(band, spread)
+    _refuse_if_long(len(columns))
     along = np.interp(columns, np.arange(len(middles)), middles).astype(np.float32)
     return Course(ink, columns, along, spread, _slant(band), share)
+
+
+def _refuse_if_long(columns: float) -> None:
+    if columns > LONGEST:
+        raise InputError("a line is too long to read; cut it into pieces of a few hundred letters")
 
 
 def _sides(ink: Ink) -> Ink:

@@ -1,5 +1,6 @@
 """Training the line network on transcribed lines. It needs the `train` extra."""
 
+import logging
 import string
 import unicodedata
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from rapidfuzz.distance import Levenshtein
 from torch import Tensor
 from torch.nn import functional
 
-from ocrctl import Lesson, Sample
+from ocrctl import InputError, Lesson, Sample
 from ocrctl.plugins.recognizers.cnn.composing.hands import font_hand
 from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, Course, follow
 from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
@@ -22,7 +23,9 @@ from ocrctl.vision.exporting import export, read_weights
 from ocrctl.vision.fitting import fit
 from ocrctl.vision.ink import Ink, to_ink
 from ocrctl.vision.network import MODELS, load_network
+from ocrctl.vision.page_lines import page_ink, split_lines
 
+log = logging.getLogger("ocrctl")
 CLASSES = ["", " ", *string.ascii_letters, *string.digits, *"!\"$%&'()+,-./:;=?[]£€"]
 QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")  # a pen makes no difference between these
 BATCH = 12  # lines of like length, so that little of a batch is padding
@@ -41,9 +44,9 @@ class _Curriculum:
     """The batch for each step."""
 
     def __init__(
-        self, real: Sequence[Sample], classes: Sequence[str], fonts: Sequence[str], composed: float, seed: int
+        self, real: Sequence[_Example], classes: Sequence[str], fonts: Sequence[str], composed: float, seed: int
     ) -> None:
-        self._real = [(follow(to_ink(sample.image)), _label(sample)) for sample in real]
+        self._real = [(follow(ink), label) for ink, label in real]
         self._classes, self._fonts = classes, [font_hand(name) for name in fonts]
         self._composed, self._seed = composed if fonts else 0.0, seed
         self._round = lru_cache(maxsize=1)(self._draw_round)
@@ -84,15 +87,18 @@ def teach(
     lesson: Lesson, *, steps: int | None, rate: float | None, seed: int, composed: float | None, fonts: Sequence[str]
 ) -> bytes:
     start = None if lesson.from_scratch else lesson.start or MODELS / "lines.onnx"
+    lines = _lines(lesson.samples)
+    if not lines:
+        raise InputError("no page splits into as many lines as its transcription has. Give images of single lines.")
     classes = list(load_network(start).about["classes"] if start else CLASSES)
-    classes += sorted({char for sample in lesson.samples for char in _label(sample)} - set(classes))
+    classes += sorted({char for line in lines for char in line.label} - set(classes))
     torch.manual_seed(seed)
     torch.set_flush_denormal(True)  # CTC makes many tiny numbers, on which a CPU is slow
     network = _network(len(classes), start)
-    curriculum = _Curriculum(lesson.samples, classes, fonts, 0.07 if composed is None else composed, seed)
-    checked = lesson.held_out[:: len(lesson.held_out) // MOST_CHECKED + 1]
-    held_out = [_Example(follow(to_ink(sample.image)).sampled(), _label(sample)) for sample in checked]
-    steps = steps or (min(max(len(lesson.samples), 100), 2000) if start else 9000)
+    curriculum = _Curriculum(lines, classes, fonts, 0.07 if composed is None else composed, seed)
+    checked = _lines(lesson.held_out[:: len(lesson.held_out) // MOST_CHECKED + 1])
+    held_out = [_Example(follow(ink).sampled(), label) for ink, label in checked]
+    steps = steps or (min(max(len(lines), 100), 2000) if start else 9000)
     fit(
         network,
         lambda step: _loss(network, curriculum.batch(step), classes),
@@ -101,7 +107,7 @@ def teach(
         rate=rate or (0.0007 if start else 0.003),
         check=(lambda: _check(network, held_out, classes)) if held_out else None,
     )
-    about = {"reads": "lines", "classes": classes, "steps": steps, "lines": len(lesson.samples)}
+    about = {"reads": "lines", "classes": classes, "steps": steps, "lines": len(lines)}
     network.to(memory_format=torch.contiguous_format)  # type: ignore[call-overload]
     return export(network, torch.zeros(1, 1, HEIGHT, 96), (3,), about)
 
@@ -149,5 +155,17 @@ def _check(network: LineNetwork, held_out: Sequence[_Example], classes: Sequence
     return f"{errors / max(sum(len(each.label) for each in held_out), 1):.1%} of the held-out characters wrong"
 
 
-def _label(sample: Sample) -> str:
-    return " ".join(unicodedata.normalize("NFC", sample.label).translate(QUOTES).split())
+def _lines(samples: Sequence[Sample]) -> list[_Example]:
+    """A sample whose label has several lines is a page. It counts if it splits into just so many."""
+    lines, lost = list[_Example](), 0
+    for sample in samples:
+        rows = unicodedata.normalize("NFC", sample.label).translate(QUOTES).splitlines()
+        labels = [" ".join(row.split()) for row in rows if row.strip()]
+        inks = [to_ink(sample.image)] if len(labels) == 1 else split_lines(page_ink(sample.image))
+        if len(inks) == len(labels):
+            lines += map(_Example, inks, labels)
+        else:
+            lost += 1
+    if lost:
+        log.warning("Pages left out, since they do not split into the lines of their transcriptions: %d.", lost)
+    return lines
