@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 from ocrctl import OcrctlError, __version__
-from ocrctl.commands import compare, correct, evaluate, lexicon, model, plugins, profiles, review, serve, train, triage
+from ocrctl.commands import (
+    compare,
+    correct,
+    evaluate,
+    lexicon,
+    model,
+    plugins,
+    preprocess,
+    profiles,
+    review,
+    serve,
+    train,
+    triage,
+)
 
 app = typer.Typer(
     help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",
@@ -25,6 +38,7 @@ app.command()(compare.compare)
 app.command()(review.review)
 app.command()(serve.serve)
 app.command()(triage.triage)
+app.command()(preprocess.preprocess)
 app.add_typer(profiles.app, name="profiles")
 app.add_typer(plugins.app, name="plugins")
 app.add_typer(model.app, name="model")

@@ -7,9 +7,14 @@ plugins:
     despeckle: {summary: Removes specks and fills pinholes.}
     binarize: {summary: "Makes each pixel ink or paper, under uneven light too."}
     deskew: {summary: Turns a page until its lines are level.}
+    clean: {summary: "Makes handwriting black on white, without grain, specks and ruled lines."}
+    slope: {summary: Turns handwriting until it runs level.}
+    slant: {summary: Shears each line of handwriting until its strokes stand upright.}
+    size: {summary: "Scales each line by its main body, which is found by rule or by a small network."}
   recognizers:
     cnn: {learns: true, summary: "A convolutional network, for handwritten fields, single glyphs or cursive lines."}
     eam: {learns: true, summary: "An entropic associative memory of glyphs, which learns at once and can reject."}
+    hmm: {learns: true, summary: "Hidden Markov models and a word bigram, for cursive lines that you teach it."}
     knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
     multiscale: {learns: true, summary: "Print in one typeface that you teach it, classified from coarse to fine."}
     tesseract: {summary: "The installed Tesseract, for printed fields and pages, with its choices for each letter."}

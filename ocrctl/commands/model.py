@@ -86,18 +86,24 @@ def show(
     from ocrctl.core.atomic import writing
     from ocrctl.teaching.show import show_model
 
-    if output and Path(output).suffix.lower() not in _PICTURES:
-        raise InputError(f"{output}: the name of a picture must end in one of {', '.join(_PICTURES)}")
+    kind = picture_format(output) if output else None
     facts, picture = show_model(model)
     if output and picture is None:
         raise InputError(f"{model} has no picture to save; leave out -o")
     common.print_table(list(facts.items()))
     if output and picture is not None:
         with writing(output, [model] if Path(model).exists() else []) as file:
-            Image.fromarray(picture).save(file, _PICTURES[Path(output).suffix.lower()])
+            Image.fromarray(picture).save(file, kind)
         print(f"Wrote {output}.", file=sys.stderr)
     elif picture is not None:
         print("To see its picture, add -o picture.png.", file=sys.stderr)
+
+
+def picture_format(name: str) -> str:
+    """Pillow's name for the format that a file's name asks for."""
+    if Path(name).suffix.lower() not in _PICTURES:
+        raise InputError(f"{name}: the name of a picture must end in one of {', '.join(_PICTURES)}")
+    return _PICTURES[Path(name).suffix.lower()]
 
 
 class _Steps:

@@ -117,12 +117,16 @@ def _lines(parts: list[Ridge]) -> list[Ridge]:
     """Each part, from the heaviest, begins a line, carries one on, or is only its accents and loops."""
     lines: list[Ridge] = []
     for part in parts:
-        gaps = [abs(np.average(part.rows - line.at(part.columns), weights=part.density)) / BODY for line in lines]
-        gap = min(gaps, default=np.inf)
+        gaps = {
+            number: abs((part.rows - line.at(part.columns)) @ part.density) / part.mass / BODY
+            for number, line in enumerate(lines)
+            if abs(line.rows[0] - part.rows[0]) < 10 * BODY
+        }
+        gap = min(gaps.values(), default=np.inf)
         if not lines or _is_line(part, gap):
             lines.append(part)
         elif gap < APART and part.density.max() > 0.3:
-            nearest = gaps.index(gap)
+            nearest = min(gaps, key=gaps.__getitem__)
             lines[nearest] = _joined(lines[nearest], part, gap)
     return lines
 
@@ -135,7 +139,7 @@ def _is_line(part: Ridge, gap: float) -> bool:
 
 
 def _joined(line: Ridge, part: Ridge, gap: float) -> Ridge:
-    beside = np.abs(part.columns[:, None] - line.columns).min(axis=1) > 0
+    beside = ~np.isin(part.columns, line.columns)
     if beside.mean() < 0.5 and gap > 0.8:
         return line
     order = np.argsort(np.r_[line.columns, part.columns[beside]], kind="stable")

@@ -1,4 +1,4 @@
-"""Pictures of models: a sheet of tiles, each under its character and a remark."""
+"""Pictures for people: a sheet of a model's tiles, and images under their captions."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -36,6 +36,23 @@ def sheet(title: str, tiles: Sequence[Tile], width: int = 1400) -> NDArray[np.ui
         draw.text((left, top + LINE - 6), label, 0, font, "ls")
         draw.text((left + draw.textlength(label, font) + PAD, top + LINE - 6), tile.remark, 70, small, "ls")
         page.paste(Image.fromarray(np.round(255 - 255 * tile.ink.clip(0, 1)).astype(np.uint8)), (left, top + LINE))
+    return np.array(page)
+
+
+def captioned(panels: Sequence[tuple[str, NDArray[np.uint8]]], width: int = 1600) -> NDArray[np.uint8]:
+    """A coloured picture of grey or coloured ones. Lines go one under another, and pages three abreast."""
+    columns = 3 if panels[0][1].shape[1] < 1.2 * panels[0][1].shape[0] else 1
+    pictures, font = [Image.fromarray(picture) for _, picture in panels], _font(14)
+    for picture in pictures:
+        picture.thumbnail((width // min(columns, 2), width))
+    across = max(*(picture.width for picture in pictures), *(int(font.getlength(name)) for name, _ in panels)) + PAD
+    rows = [pictures[first : first + columns] for first in range(0, len(pictures), columns)]
+    tops = np.cumsum([PAD, *(max(picture.height for picture in row) + LINE + PAD for row in rows)]).tolist()
+    page = Image.new("RGB", (len(rows[0]) * across + PAD, tops[-1]), (232, 232, 232))
+    for number, ((name, _), picture) in enumerate(zip(panels, pictures, strict=True)):
+        left, top = number % columns * across + PAD, tops[number // columns]
+        ImageDraw.Draw(page).text((left, top), name, "black", font)
+        page.paste(picture, (left, top + LINE))
     return np.array(page)
 
 

@@ -1,0 +1,66 @@
+"""Scales each line so that its ascenders, its main body and its descenders fill fixed shares of one height."""
+
+from typing import Literal, Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from ocrctl import PluginOptions, Preprocessor, Share
+from ocrctl.vision.extrema import learned, sort_extrema
+from ocrctl.vision.ink import Ink, resized
+from ocrctl.vision.linewise import line_by_line, stacked, to_grey
+from ocrctl.vision.main_body import ASCENDERS, DESCENDERS, at_size, by_rule, sized
+from ocrctl.vision.page_lines import page_ink, split_lines
+
+GREEN, RED = (0, 150, 70), (215, 40, 30)
+COLOURS = (170, 60, 200), GREEN, RED, (30, 100, 230), (160, 160, 160)  # of each kind of extremum
+ZOOM = 2
+
+
+class Options(PluginOptions):
+    body: Literal["rule", "learned"] = "learned"
+    """How the main body is found: by run-length smoothing and fitted lines, or by a network."""
+    height: int = Field(48, ge=16, le=256)
+    """Of each line, in pixels."""
+    ascenders: Share = ASCENDERS
+    """Their share of the height."""
+    descenders: Share = DESCENDERS
+    """Likewise."""
+
+    @model_validator(mode="after")
+    def _leaves_a_body(self) -> Self:
+        if not (0.05 <= self.ascenders <= 0.4 and 0.05 <= self.descenders <= 0.4):
+            raise ValueError("ascenders and descenders must each have from 5% to 40% of the height")
+        return self
+
+
+class Size:
+    def __init__(self, options: Options) -> None:
+        self._options, self._find = options, by_rule if options.body == "rule" else learned
+
+    def __call__(self, image: NDArray[np.uint8], /) -> NDArray[np.uint8]:
+        shape = self._options.height, self._options.ascenders, self._options.descenders
+        return line_by_line(image, lambda line: sized(line, self._find(line), *shape))
+
+    def sketch(self, image: NDArray[np.uint8], /) -> NDArray[np.uint8]:
+        """Each line with its main body drawn in, for `ocrctl preprocess`."""
+        return stacked([self._drawn(line) for line in split_lines(page_ink(image))] or [image])
+
+    def _drawn(self, line: Ink) -> NDArray[np.uint8]:
+        small = at_size(line)
+        scale = ZOOM * len(small) / len(line)
+        picture = cv2.cvtColor(to_grey(0.7 * resized(line, scale)), cv2.COLOR_GRAY2RGB)
+        for curve, colour in zip(self._find(line), (GREEN, RED), strict=True):
+            points = np.rint(16 * scale * np.column_stack([np.arange(len(curve)), curve])).astype(np.int32)
+            cv2.polylines(picture, [points], False, colour, 1, cv2.LINE_AA, 4)
+        if self._find is learned:
+            extrema, kinds, _ = sort_extrema(small)
+            for column, row, kind in zip(extrema.columns, extrema.edges, kinds, strict=True):
+                cv2.circle(picture, (int(ZOOM * column) + 1, int(ZOOM * row)), 2, COLOURS[kind], -1, cv2.LINE_AA)
+        return np.asarray(picture, np.uint8)
+
+
+def build(options: Options) -> Preprocessor:
+    return Size(options)

@@ -1,0 +1,103 @@
+"""From a line's frames to its words, each with its rivals and what tells whether it is right."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from ocrctl.plugins.recognizers.hmm.bigram import SPELT
+from ocrctl.plugins.recognizers.hmm.model import Model, Tuning
+from ocrctl.plugins.recognizers.hmm.paths import Links, best_path, drawn_paths, links_of
+from ocrctl.plugins.recognizers.hmm.search import Graph, search, tree_of
+
+BEAM = 24.0  # in units of the bigram's cost
+PATHS = 2000
+DRAWS = 100
+HEAT = 1.3  # in the same units
+FOUND = 0.4  # how often the right word is among the rivals of a wrong one
+
+
+class Word(NamedTuple):
+    """What stands between two spaces, with any punctuation."""
+
+    text: str
+    start: int
+    end: int
+    cost: float
+    """Of its frames, above that of the best state for each."""
+    is_spelt: bool
+
+
+class Judged(NamedTuple):
+    text: str
+    rivals: list[tuple[str, float]]
+    """What other paths have in its place, with their shares of all the paths."""
+    signs: list[float]
+    """What `Tuning.trust` weighs."""
+
+
+def slot_of(word: Judged, tuning: Tuning) -> list[tuple[str, float]]:
+    """The word with the chance that it is right, and then its rivals. What they leave of 1 is for words not listed."""
+    chance = float(np.clip(expit(np.dot(word.signs, tuning.trust)), 1e-4, 0.999))
+    others = sum(share for _, share in word.rivals) + 1 / DRAWS
+    rivals = [(text, min(FOUND * (1 - chance) * share / others, 0.99 * chance)) for text, share in word.rivals]
+    return [(word.text, chance), *rivals]
+
+
+class Decoder:
+    def __init__(self, model: Model, paths: int = PATHS) -> None:
+        self._characters, self._bigram, self._paths = model.characters, model.bigram, paths
+        self._tree = tree_of(model.bigram, model.characters)
+
+    def graph(self, frames: NDArray[np.floating], tuning: Tuning) -> tuple[Graph, Links]:
+        costs, table = self._characters.costs(frames), self._bigram.table
+        costs -= costs.min(axis=1, keepdims=True)
+        settings = tuning.weight, tuning.penalty, BEAM * tuning.weight, self._paths
+        graph = search(costs, self._characters.transitions, self._tree, table, *settings)
+        return graph, links_of(graph, table)
+
+    def best(self, graph: Graph, links: Links, tuning: Tuning) -> list[Word]:
+        return self._words(graph, best_path(graph, links, tuning.weight, tuning.penalty))
+
+    def judged(self, graph: Graph, links: Links, tuning: Tuning) -> list[Judged]:
+        """The best path's words. Each word of a drawn path is a rival of the one in whose frames its middle lies."""
+        if not (words := self.best(graph, links, tuning)):
+            return []
+        borders, votes = [word.start for word in words[1:]], [Counter[str]() for _ in words]
+        for path in drawn_paths(graph, links, tuning.weight, tuning.penalty, HEAT * tuning.weight, DRAWS):
+            places: list[list[str]] = [[] for _ in words]
+            for word in self._words(graph, path):
+                places[sum(border <= (word.start + word.end) / 2 for border in borders)].append(word.text)
+            for tally, place in zip(votes, places, strict=True):
+                tally[" ".join(place)] += 1
+        shares = [(tally.pop(word.text, 0) + 0.5) / (DRAWS + 1) for word, tally in zip(words, votes, strict=True)]
+        misfit = sum(word.cost for word in words) / words[-1].end
+        return [
+            Judged(
+                word.text,
+                [(text, count / DRAWS) for text, count in tally.most_common(5) if text],
+                [
+                    1.0,
+                    float(np.log(share / (1 - share))),
+                    word.cost / (word.end - word.start),
+                    misfit,
+                    float(np.mean(shares)),
+                    float(word.is_spelt),
+                    float(np.log(len(word.text))),
+                ],
+            )
+            for word, tally, share in zip(words, votes, shares, strict=True)
+        ]
+
+    def _words(self, graph: Graph, path: list[int]) -> list[Word]:
+        words: list[Word] = []
+        for number, start, end, cost in zip(*(column[path].tolist() for column in graph), strict=True):
+            token = self._bigram.tokens[number]
+            word = Word(token.strip(), start, end, cost, token.endswith(SPELT))
+            if words and not token.startswith(" "):
+                last = words.pop()
+                word = Word(last.text + word.text, last.start, end, last.cost + cost, last.is_spelt or word.is_spelt)
+            words += [word] if word.text else []
+        return words

@@ -1,0 +1,60 @@
+"""From a line's ink to frames: a window slides along it, and each of 20 cells gives its grey and two derivatives."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.vision.extrema import learned
+from ocrctl.vision.ink import INKED, Ink
+from ocrctl.vision.main_body import by_rule, sized
+from ocrctl.vision.straightening import cleaned, levelled, upright
+
+Floats: TypeAlias = NDArray[np.float32]
+Step: TypeAlias = Literal["clean", "slope", "slant", "size"]
+
+CELLS = 20
+FEATURES = 3 * CELLS
+MARGIN = 5  # blank frames at either end, which the space's model takes
+BESIDE = (-3, 0, 3)  # a frame is judged together with those so far from it
+LONGEST = 6000  # frames; a longer line is squeezed
+
+
+class Framing(NamedTuple):
+    """How a model sees a line, in training and in reading alike."""
+
+    steps: tuple[Step, ...]
+    body: Literal["rule", "learned"]
+    rate: float = 1.0
+    """Frames to a stretch of the line as long as it is high."""
+
+    def prepared(self, line: Ink) -> Ink | None:
+        """After the steps, and cropped to its ink. None if it has none."""
+        for name, step in ("clean", cleaned), ("slope", levelled), ("slant", upright):
+            line = step(line) if name in self.steps else line
+        left, top, width, height = cv2.boundingRect((line > INKED).astype(np.uint8))
+        if not width:
+            return None
+        if "size" in self.steps:
+            return sized(line, (by_rule if self.body == "rule" else learned)(line), 2 * CELLS)
+        return line[top : top + height, left : left + width]
+
+    def frames(self, prepared: Ink) -> Floats:
+        """A row of FEATURES for each place of the window. A heavy pen and a light one give about the same."""
+        count = int(np.clip(round(self.rate * prepared.shape[1] / len(prepared)), 1, LONGEST))
+        fine = np.pad(
+            cv2.resize(prepared, (2 * count, 2 * CELLS), interpolation=cv2.INTER_AREA), [(0, 0), (2 * MARGIN,) * 2]
+        )
+        grey = cv2.GaussianBlur(fine, (0, 0), 1.3, borderType=cv2.BORDER_CONSTANT)
+        grey = grey / (np.sqrt(np.mean(grey**2)) + 1e-6)
+        planes = np.vstack([grey, cv2.Sobel(grey, -1, 1, 0, scale=0.4), cv2.Sobel(grey, -1, 0, 1, scale=0.4)])
+        return np.ascontiguousarray(
+            cv2.resize(planes, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA).T, np.float32
+        )
+
+
+def in_context(frames: NDArray[np.floating]) -> Floats:
+    """Each frame with its neighbours, in one row."""
+    places = (np.arange(len(frames))[:, None] + BESIDE).clip(0, len(frames) - 1)
+    return np.asarray(frames, np.float32)[places].reshape(len(frames), -1)

@@ -1,0 +1,54 @@
+"""Fitting the bigram's weight and the confidences to held-out lines."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from ocrctl.plugins.recognizers.hmm.decoding import Decoder
+from ocrctl.plugins.recognizers.hmm.model import Tuning
+from ocrctl.plugins.recognizers.hmm.paths import Links
+from ocrctl.plugins.recognizers.hmm.search import Graph
+
+WEIGHTS, PENALTIES = (0.6, 0.8, 1.0, 1.25, 1.5), (-1.0, 0.0, 1.0, 2.0)  # in units of the weight that was searched with
+STUBBORNNESS = 2.0  # how hard the confidences hold to what they were
+
+
+def tuned(
+    decoder: Decoder, graphs: Sequence[tuple[Graph, Links]], truths: Sequence[str], start: Tuning
+) -> tuple[Tuning, float]:
+    """The tuning that leaves the fewest wrong words, and their share. Case and punctuation count."""
+    wanted = [truth.split() for truth in truths]
+
+    def errors(tuning: Tuning) -> int:
+        read = ([word.text for word in decoder.best(*graph, tuning)] for graph in graphs)
+        return sum(map(Levenshtein.distance, read, wanted))
+
+    rivals = [
+        start._replace(weight=start.weight * weight, penalty=start.weight * penalty)
+        for weight, penalty in product(WEIGHTS, PENALTIES)
+    ]
+    tuning = min([start, *rivals], key=errors)
+    signs, right = [], []
+    for graph, truth in zip(graphs, wanted, strict=True):
+        words = decoder.judged(*graph, tuning)
+        edits = Levenshtein.editops([word.text for word in words], truth)
+        wrong = {min(edit.src_pos, len(words) - 1) for edit in edits}  # a missing word is laid to its neighbour
+        signs += [word.signs for word in words]
+        right += [place not in wrong for place in range(len(words))]
+    return tuning._replace(trust=_logistic(signs, right, start.trust)), errors(tuning) / sum(map(len, wanted))
+
+
+def _logistic(signs: list[list[float]], right: list[bool], start: tuple[float, ...]) -> tuple[float, ...]:
+    """Logistic regression, drawn toward `start`."""
+    rows, truth = np.reshape(signs, (len(right), len(start))), np.array(right, float)
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        odds, moved = rows @ weights, weights - start
+        value = (np.logaddexp(0, odds) - truth * odds).sum() + STUBBORNNESS * moved @ moved / 2
+        return value, rows.T @ (expit(odds) - truth) + STUBBORNNESS * moved
+
+    return tuple(minimize(loss, start, jac=True).x.tolist())

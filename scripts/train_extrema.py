@@ -1,0 +1,161 @@
+"""Makes the network that sorts a line's contour extrema, as the file named on the command line.
+
+No person labelled anything. Lines are set in fonts, whose baseline and x-height are known, and warped until they look
+written; each extremum is labelled by where in the font it came from. The fonts are in Debian's
+fonts-{breip,comic-neue,dancingscript,dkg-handwriting,ecolier-court,kaushanscript,klee,kristi,leckerli-one,rufscript,
+sjfonts,tlwg-purisa-ttf}.
+"""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+import wordfreq
+from PIL import Image, ImageDraw, ImageFont
+
+import ocrctl
+from ocrctl.vision import extrema
+from ocrctl.vision.archives import pack
+from ocrctl.vision.fitting import fit
+from ocrctl.vision.main_body import at_size
+from ocrctl.vision.pieces import pen_width
+
+FONTS = """Breip.ttf ComicNeue-Light.otf ComicNeue-LightItalic.otf DancingScript-Regular.otf DancingScript-Bold.otf
+    Delphine.ttf dkg.ttf dkgIt.ttf Ecolier-court.ttf KaushanScript-Regular.otf KleeOne-Regular.ttf Kristi.ttf
+    LeckerliOne-Regular.ttf Purisa.ttf Rufscript010.ttf SteveHand.ttf"""
+WORDS = [word for language in ("fr", "en", "es") for word in wordfreq.top_n_list(language, 4000) if word.isalpha()]
+LINES, HELD_OUT, STEPS, BATCH = 3000, 100, 5000, 256
+BODY, BASE, HEIGHT = 28, 100, 160  # pixels, as a line is set: the x-height, the baseline's row, and all rows
+
+
+@cache
+def font_of(name):
+    """At the size at which its small letters are BODY high."""
+    font = ImageFont.truetype(name, 200)
+    heights = [-font.getbbox(letter, anchor="ls")[1] for letter in "acemnouvwx"]
+    return ImageFont.truetype(name, 200 * BODY / np.median(heights))
+
+
+@cache
+def glyph_of(name, char):
+    """Its ink, which begins 2·BODY left of its origin, and its advance. A small letter is fitted to the body."""
+    font, page = font_of(name), Image.new("L", (8 * BODY, HEIGHT))
+    ImageDraw.Draw(page).text((2 * BODY, BASE), char, 255, font, "ls")
+    ink = np.array(page, np.float32) / 255
+    if char in "acemnouvwx":  # fonts that imitate a hand let them stray
+        rows = np.flatnonzero(ink.max(axis=1) > 0.5)
+        scale = BODY / (np.ptp(rows) + 1)
+        ink = cv2.warpAffine(ink, np.array([[1, 0, 0], [0, scale, BASE - scale * (rows[-1] + 1)]]), ink.shape[::-1])
+    return ink, font.getlength(char)
+
+
+def text_of(dice):
+    words, capitals = [], dice.random() < 0.04
+    for _ in range(dice.choice([1, 2, 4, 6, 6, 6])):
+        word = WORDS[int(dice.integers(len(WORDS)))] if dice.random() < 0.8 else dice.choice(["de", "la", "et", "un"])
+        forms = [word, word.title(), word.upper(), str(dice.integers(2100)), f"l'{word}", f"({word})", f"{word}-"]
+        word = dice.choice(forms, p=[0.66, 0.15, 0.03, 0.08, 0.04, 0.02, 0.02]) + dice.choice([*",.", *[""] * 12])
+        words.append(word.upper() if capitals else word)
+    return " ".join(words)
+
+
+def typeset(dice):
+    """A line in one font or a mix of two, whose letters differ a little in size and may be joined."""
+    names, text = dice.choice(FONTS.split(), 2), text_of(dice)
+    names = names if dice.random() < 0.4 else names[:1]
+    page, place = np.zeros((HEIGHT, (4 * len(text) + 12) * BODY), np.float32), float(BODY)
+    joining, spacing = dice.choice([0, 0.5, 0.9]), dice.uniform(-0.1, 0.4) * BODY
+    for char, after in zip(text, text[1:] + " ", strict=True):
+        ink, advance = glyph_of(names[ord(char) % len(names)], char)
+        wide, tall = dice.lognormal(0, 0.1), dice.lognormal(0, 0.06)
+        matrix = np.array([[wide, 0, 2 * BODY * (1 - wide)], [0, tall, BASE * (1 - tall) + dice.normal(0, 1)]])
+        spot = page[:, int(place) : int(place) + ink.shape[1]]
+        np.maximum(spot, cv2.warpAffine(ink, matrix, ink.shape[::-1]), out=spot)
+        place += min(advance * wide + spacing + (char == " ") * dice.uniform(0, 1.2) * BODY, 4 * BODY)
+        if char.islower() and after.islower() and dice.random() < joining:
+            turn, rise = place + 2 * BODY - spacing / 2, np.linspace(-0.4, 1, 8)
+            stroke = np.c_[turn + (rise - 0.6) * (0.5 * BODY + spacing), BASE - 2 - rise**2 * dice.uniform(8, BODY - 4)]
+            cv2.polylines(page, [stroke.astype(np.int32)], False, 1.0, 2)
+    return page[:, BODY : int(place) + 3 * BODY]
+
+
+def waves(shape, cell, dice):
+    """Smooth noise that changes over so many pixels."""
+    coarse = dice.normal(size=(int(shape[0] / cell[0]) + 2, int(shape[1] / cell[1]) + 2)).astype(np.float32)
+    return cv2.resize(coarse, shape[::-1], interpolation=cv2.INTER_CUBIC)
+
+
+def written(page, dice):
+    """The line in some hand, and for each pixel how many x-heights above the font's baseline it came from."""
+    shape = 128, int(page.shape[1] * (wide := dice.lognormal(0.15, 0.25)) * 0.8)
+    ys, xs = np.indices(shape, np.float32)
+    row, long, short = (1, shape[1]), (1, 14 * BODY), (1, 3 * BODY)
+    base = 80 + dice.uniform(0, 4) * waves(row, long, dice) + dice.uniform(0, 2) * waves(row, short, dice)
+    size = 0.8 * BODY * np.exp(0.08 * waves(row, long, dice) + dice.uniform(0.03, 0.13) * waves(row, short, dice))
+    up = (base - ys) / size + dice.uniform(0.02, 0.08) * waves(shape, (16, 16), dice)
+    over, under = (dice.lognormal(0.2, 0.3) * np.exp(0.2 * waves(row, short, dice)) for _ in range(2))
+    up = np.where(up > 1, 1 + (up - 1) / over, np.where(up < 0, up / under, up)).astype(np.float32)
+    across = (xs + dice.normal(-0.05, 0.22) * (ys - 70) + 1.5 * waves(shape, (16, 16), dice)) / (0.8 * wide)
+    ink = cv2.remap(page, across.astype(np.float32), BASE - BODY * up, cv2.INTER_LINEAR)
+    return inked(ink, base, dice), up
+
+
+def inked(ink, base, dice):
+    """With another pen, uneven pressure, and what is left of a ruled line."""
+    if (change := dice.uniform(1.5, 4) - pen_width(ink)) > 0.7:
+        ink = cv2.dilate(ink, np.ones((2, 2), np.uint8))
+    elif change < -0.7:  # the middle of each stroke stays, however thin it is
+        depth = cv2.distanceTransform((ink > 0.4).astype(np.uint8), cv2.DIST_L2, 3)
+        ink = np.clip(depth - np.maximum(cv2.dilate(depth, np.ones((5, 5), np.uint8)) - 1.6, 0), 0, 1)
+    ink = ink * np.clip(1 + dice.uniform(0, 0.3) * waves(ink.shape, (8, 8), dice), 0.3, 1.2)
+    if dice.random() < 0.3:
+        pressure = dice.uniform(0, 0.7) + 0.3 * waves((1, ink.shape[1]), (1, 12), dice)[0]
+        rule = int(base.mean() + dice.uniform(-1, 7))
+        ink[rule : rule + 2] = np.maximum(ink[rule : rule + 2], pressure)
+    return np.clip(1.2 * cv2.GaussianBlur(ink, (0, 0), dice.uniform(0.4, 1)), 0, 1).astype(np.float32)
+
+
+def labelled(seed):
+    """The windows of one line's extrema, and their kinds."""
+    dice = np.random.default_rng(seed)
+    line, up = written(typeset(dice), dice)
+    ink = at_size(line)
+    points = extrema.find_extrema(ink)
+    up, top = cv2.resize(up, ink.shape[::-1])[points.rows, points.columns], points.is_top
+    kinds = [top & (up > 1.25), top & (up > 0.75), ~top & (abs(up) < 0.22), ~top & (up < -0.3)]
+    names = [extrema.ASCENDER, extrema.UPPER, extrema.BASE, extrema.DESCENDER]
+    return extrema.fish_eyes(ink, points).astype(np.float16), np.select(kinds, names, extrema.OTHER)
+
+
+def gather(seeds):
+    windows, kinds = zip(*map(labelled, seeds), strict=True)
+    return torch.from_numpy(np.concatenate(windows)), torch.from_numpy(np.concatenate(kinds))
+
+
+def main(output):
+    torch.set_num_threads(1)
+    torch.manual_seed(0)
+    (windows, kinds), (unseen, truth) = gather(range(LINES)), gather(range(LINES, LINES + HELD_OUT))
+    layers = [torch.nn.Linear(*sizes) for sizes in [(windows.shape[1], 96), (96, 48), (48, 5)]]
+    network = torch.nn.Sequential(layers[0], torch.nn.ReLU(), layers[1], torch.nn.ReLU(), layers[2])
+
+    def loss_at(step):
+        batch = torch.randint(len(kinds), (BATCH,))
+        return torch.nn.functional.cross_entropy(network(windows[batch].float()), kinds[batch])
+
+    fit(network, loss_at, ocrctl.Lesson(samples=()), steps=STEPS, rate=0.004)
+    right = (network(unseen.float()).argmax(dim=1) == truth).float().mean()
+    print(
+        f"{len(kinds):,} points. Of {len(truth):,} from other lines of the same kind, {right:.1%} are sorted rightly."
+    )
+    arrays = {f"weights{number}": layer.weight.T for number, layer in enumerate(layers)}
+    arrays |= {f"biases{number}": layer.bias for number, layer in enumerate(layers)}
+    halves = {name: array.detach().numpy().astype(np.float16) for name, array in arrays.items()}
+    Path(output).write_bytes(pack(extrema.KIND, extrema.VERSION, halves))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
