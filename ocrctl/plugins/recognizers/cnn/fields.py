@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import ModelView, Reading, Recognizer
-from ocrctl.plugins.recognizers.cnn.framing import framed, network_input
-from ocrctl.vision.ink import INKED, to_ink
+from ocrctl.plugins.recognizers.cnn.framing import framed, network_input, stretched
+from ocrctl.vision.ink import INKED, Ink, to_ink
 from ocrctl.vision.network import Network
 
 SCRIBBLE = "\ufffd"  # the class of marks that are not writing
 SUSPECT = 0.25  # a scribble that is likelier than this sends the field to review
 SURELY_BLANK = 0.5  # a field that is less surely blank than this, though nothing was read, goes there too
+UNSURE = 0.2  # a field is looked at again if a character is at least this likely to be there, and not to be
+LOOKS = ((1.15, 2), (0.88, 5))  # how much taller each further look makes the writing, and how many rows lower
 
 
 def reader(network: Network) -> Recognizer:
@@ -20,14 +22,17 @@ def reader(network: Network) -> Recognizer:
     scribble = classes.index(SCRIBBLE)
     kept = [char for char in classes if char != SCRIBBLE]
 
+    def look(seen: Ink) -> NDArray[np.float64]:
+        # One image a call: padding it to its neighbours' size would make its reading depend on them.
+        return np.asarray(network(framed([seen]))[0][0], np.float64)
+
     def read(image: NDArray[np.uint8]) -> Reading:
         ink = to_ink(image)
         if ink.max() <= INKED:
             return Reading("")
-        # One image a call: padding it to its neighbours' size would make its reading depend on them.
-        logits = network(framed([network_input(ink)]))[0][0].astype(np.float64)
-        frames = np.exp(logits - logits.max(axis=1, keepdims=True))
-        frames /= frames.sum(axis=1, keepdims=True)
+        logits = look(seen := network_input(ink))
+        if _is_unsure(frames := _chances(logits)):  # the looks have the same columns, so their frames line up
+            frames = _chances(np.mean([logits, *(look(stretched(seen, *each)) for each in LOOKS)], axis=0))
         is_scribble = 1 - np.prod(1 - frames[:, scribble]) > SUSPECT
         frames[:, 0] += frames[:, scribble]
         frames = np.delete(frames, scribble, axis=1)
@@ -42,6 +47,17 @@ def reader(network: Network) -> Recognizer:
         return list(map(read, images))
 
     return recognize
+
+
+def _chances(logits: NDArray[np.float64]) -> NDArray[np.float64]:
+    frames = np.exp(logits - logits.max(axis=1, keepdims=True))
+    return np.asarray(frames / frames.sum(axis=1, keepdims=True))
+
+
+def _is_unsure(frames: NDArray[np.float64]) -> bool:
+    """Doubt about which of two neighbouring frames holds a character does not count."""
+    chars = np.pad(frames[:, 1:], ((1, 1), (0, 0)))
+    return bool(np.minimum(chars[1:-1], 1 - chars[:-2] - chars[1:-1] - chars[2:]).max() > UNSURE)
 
 
 def show(network: Network) -> ModelView:

@@ -47,6 +47,12 @@ def trimmed(ink: Ink) -> Ink:
     return np.asarray(kept + PAPER, np.float32)
 
 
+def stretched(seen: Ink, factor: float, lower: int) -> Ink:
+    """An input made taller, and moved some rows down."""
+    taller = cv2.resize(seen, (seen.shape[1], round(len(seen) * factor)))
+    return np.asarray(np.pad(taller, ((lower, 0), (0, 0)), constant_values=PAPER), np.float32)
+
+
 def framed(inputs: list[Ink]) -> Ink:
     """Some inputs as one batch, padded to sizes that the network can halve."""
     height = padded_height(max(map(len, inputs)))
