@@ -11,14 +11,15 @@ from ocrctl.vision.ink import FAINTEST, GRAIN, resized
 
 Grey: TypeAlias = NDArray[np.uint8]
 
+PAPER = 200  # under 255, so that the bright side of its grain is kept
 LOOKED_AT = 250_000  # pixels, for the statistics of a page
-INK_LOOKED_AT = 12_000  # pixels of ink, for its skew
+INK_LOOKED_AT = 8_000  # pixels of ink, for its skew
 SHORTEST = 8  # a line that is not this many times as long as it is high does not show its skew
 SHARPER = 1.02  # a turn must make the rows this much sharper
 
 
 def darkness_of(image: Grey, window: int | None = None) -> Grey:
-    """How dark each pixel is against its own paper, from 0 to 255. No stroke may be as broad as `window`."""
+    """How dark each pixel is against its own paper, from `255 - PAPER` for none. No stroke may be as broad as `window`."""
     if _is_light_on_dark(image):
         image = 255 - image
     window = window or min(min(image.shape), max(48, min(image.shape) // 25))
@@ -28,21 +29,20 @@ def darkness_of(image: Grey, window: int | None = None) -> Grey:
     square = np.ones((window | 1, window | 1), np.uint8)
     closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, square, borderType=cv2.BORDER_REPLICATE)
     paper = np.maximum(cv2.blur(closed, (5, 5)), max(int(closed.max()) // 4, 1))
-    return np.asarray(255 - cv2.divide(image, cv2.resize(paper, image.shape[::-1]), scale=255), np.uint8)
+    return np.asarray(255 - cv2.divide(image, cv2.resize(paper, image.shape[::-1]), scale=PAPER), np.uint8)
 
 
 def levels_of(darkness: Grey) -> tuple[float, float] | None:
     """The darkness of the paper and that of a stroke's middle; or None for a blank page, however grainy."""
-    step = max(math.isqrt(darkness.size // LOOKED_AT), 1)
-    paper, grainy = np.quantile(darkness[::step, ::step], [0.4, 0.6]).tolist()
-    floor = paper + max(255 * FAINTEST / 2, GRAIN * 2 * (grainy - paper))
-    counts = cv2.calcHist([darkness], [0], None, [256], [0, 256]).ravel()
-    parting = max(cv2.threshold(darkness[::step, ::step], 0, 1, cv2.THRESH_OTSU)[0], min(floor, 128))
-    inked = np.cumsum(counts[int(parting) + 1 :], dtype=np.float64)
-    if not inked.size or not inked[-1]:
+    darker = np.cumsum(cv2.calcHist([darkness], [0], None, [256], [0, 256]).ravel(), dtype=np.float64)
+    brightest, bright, paper = np.searchsorted(darker, np.array([0.05, 0.25, 0.4]) * darkness.size).tolist()
+    grain = min(bright - brightest, PAPER / 10)  # a standard deviation, from the side that holds no ink
+    otsu = cv2.threshold(darkness[:: len(darkness) // 500 + 1], 0, 1, cv2.THRESH_OTSU)[0]
+    parting = min(int(max(otsu, paper + max(PAPER * FAINTEST / 3, (GRAIN - 1) * grain))), 255)
+    if darker[parting] == darkness.size:
         return None
-    pen = int(parting) + 1 + int(np.searchsorted(inked, 0.75 * inked[-1]))
-    return (paper, float(pen)) if pen - paper >= max(255 * FAINTEST, min(1.4 * (floor - paper), 128)) else None
+    pen = int(np.searchsorted(darker, darker[parting] + 0.75 * (darkness.size - darker[parting])))
+    return (paper, pen) if pen - paper >= max(PAPER * FAINTEST / 2, (GRAIN + 0.5) * grain) else None
 
 
 def even_ink(image: Grey, window: int | None = None) -> Grey:
@@ -75,7 +75,7 @@ def skew_of(ink: Grey, most: float) -> float:
     for reach, stride in (most, 0.5), (0.5, 0.1), (0.1, 0.02):
         turns = best + np.linspace(-reach, reach, 2 * math.ceil(reach / stride) + 1)
         best = max(turns[np.abs(turns) <= most].tolist(), key=sharpness)
-    inked = profile(best) > 0.1 * profile(best).max()
+    inked = (levelled := profile(best)) > 0.1 * levelled.max()
     line_height = inked.sum() / np.count_nonzero(np.diff(inked.astype(np.int8), prepend=0) == 1)
     return best if length >= SHORTEST * line_height and sharpness(best) > SHARPER * sharpness(0) else 0.0
 
@@ -92,7 +92,9 @@ def turned(image: Grey, degrees: float, fill: int) -> Grey:
 def _is_light_on_dark(image: Grey) -> bool:
     """Marks are few, and stand far out from what is round them: here, on the light side."""
     small = np.ascontiguousarray(image[:: (step := max(math.isqrt(image.size // LOOKED_AT), 1)), ::step])
+    if np.median(small) >= 160:
+        return False
     around = cv2.medianBlur(small, min(min(small.shape) | 1, 51) if min(small.shape) > 2 else 3)
     standing = small.astype(np.float32) - around
     lighter, darker = (float(np.square(side).sum()) for side in (standing.clip(min=0), standing.clip(max=0)))
-    return lighter > 3 * darker and float(np.median(small)) < 160
+    return lighter > 3 * darker

@@ -5,15 +5,18 @@ The first round goes by widths and gaps alone. Each later one also goes by the m
 
 import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.grids import Numbers, Spans
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS, TALL
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs
 from ocrctl.vision.ink import Ink
+
+Costs: TypeAlias = NDArray[np.float64]
 
 SIDE, ROUNDS = 12, 5
 NARROW, SLIM, WIDE = "il.,:;'!|I‘’j", "rtf()[]-1J/", "mwMW@%—…æœÆŒ"
@@ -66,7 +69,7 @@ def align(samples: Sequence[Transcribed], known: Sequence[tuple[str, Ink]] = ())
     return paths
 
 
-def _costs(sample: Transcribed, grids: Ink, means: dict[str, Ink]) -> NDArray[np.float64]:
+def _costs(sample: Transcribed, grids: Ink, means: dict[str, Ink]) -> Costs:
     """Of each span as each of the different letters, in their sorted order."""
     spans, ink = sample.spans, np.square(grids).sum(axis=1)
     empty = np.concatenate([[0], np.cumsum(spans.projection < 0.5)])
@@ -77,7 +80,7 @@ def _costs(sample: Transcribed, grids: Ink, means: dict[str, Ink]) -> NDArray[np
     columns = []
     for letter in sorted(set(sample.letters)):
         if letter in means:
-            columns.append(0.3 * apart + SHAPE * np.square(grids - means[letter]).sum(axis=1))
+            columns.append(0.3 * apart + SHAPE * (ink - 2 * grids @ means[letter] + means[letter] @ means[letter]))
         else:
             stray = np.log((spans.right - spans.left + 3) / (unit * _width(letter) + 3))
             columns.append(apart + 6 * stray**2 + (0.15 * SHAPE * ink if means else 0))
@@ -92,34 +95,47 @@ def _width(letter: str) -> float:
     return 1.45 if bare in WIDE else 1.2 if bare.isupper() else 1.0
 
 
-def _path(sample: Transcribed, costs: NDArray[np.float64]) -> Numbers | None:
+def _path(sample: Transcribed, costs: Costs) -> Numbers | None:
     """The cheapest way to give each letter a span, with what is left over as dirt."""
     spans, count = sample.spans, len(sample.letters)
     if not 0 < count < spans.joints:
         return None
     columns, spaced = np.unique(sample.letters, return_inverse=True)[1], np.array(sample.spaced)
     wide = _wide_gaps(spans, int(spaced.sum()))
-    best = np.full((spans.joints, count + 1), np.inf, np.float32)  # by joint and by the letters so far
-    came = np.zeros(best.shape, np.int32)  # the span that led there, or less than 0 for dirt
+    path = _cheapest(spans.start, spans.stop, costs, columns, spaced, wide)
+    return path if len(path) else None
+
+
+@kernel
+def _cheapest(
+    start: Numbers, stop: Numbers, costs: Costs, columns: Numbers, spaced: NDArray[np.bool_], wide: Costs
+) -> Numbers:
+    """Letter `n` costs what its column does, and dirt what the last does. With no path, it gives no spans."""
+    joints, count = len(wide) + 1, len(columns)
+    best = np.full((joints, count + 1), np.inf, np.float32)  # by joint and by the letters so far
+    came = np.zeros((joints, count + 1), np.int32)  # the span that led there, or -1 for dirt
     best[0, 0] = 0
-    for span, (start, stop) in enumerate(zip(spans.start.tolist(), spans.stop.tolist(), strict=True)):
-        as_letter = best[start, :-1] + costs[span, columns] + np.where(spaced, 1 - wide[start], wide[start]) * SPACE
-        for total, first, mark in (as_letter, 1, span), (best[start] + costs[span, -1], 0, -1):
-            better = total < best[stop, first:]
-            best[stop, first:][better], came[stop, first:][better] = total[better], mark
-    if best[-1, -1] == np.inf:
-        return None
-    path, joint = [], spans.joints - 1
-    while len(path) < count:
-        if (span := int(came[joint, count - len(path)])) < 0:
-            joint -= 1
-        else:
-            path.append(span)
-            joint = spans.start[span]
-    return np.array(path[::-1])
+    for span in range(len(start)):
+        here, there = start[span], stop[span]
+        for done in range(min(here, count) + 1):
+            if best[here, done] + costs[span, -1] < best[there, done]:
+                best[there, done], came[there, done] = best[here, done] + costs[span, -1], -1
+            if done < count:
+                total = best[here, done] + costs[span, columns[done]] + SPACE * abs(spaced[done] - wide[here])
+                if total < best[there, done + 1]:
+                    best[there, done + 1], came[there, done + 1] = total, span
+    path, joint = np.zeros(count if best[-1, -1] < np.inf else 0, np.intp), joints - 1
+    left = len(path)
+    while left:
+        span = came[joint, left]
+        joint = joint - 1 if span < 0 else start[span]
+        if span >= 0:
+            left -= 1
+            path[left] = span
+    return path
 
 
-def _wide_gaps(spans: Spans, words: int) -> NDArray[np.float64]:
+def _wide_gaps(spans: Spans, words: int) -> Costs:
     """For each piece, from 0 to 1, how much the gap before it looks like one of those between so many words."""
     single = spans.stop - spans.start == 1
     lefts, rights = spans.left[single], spans.right[single]

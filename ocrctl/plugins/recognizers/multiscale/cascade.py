@@ -5,24 +5,24 @@ the last one confuses with its answer.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.grids import Numbers, Spans
-from ocrctl.plugins.recognizers.multiscale.model import Scale
+from ocrctl.plugins.recognizers.multiscale.model import Scale, lengths_of
 from ocrctl.vision.ink import Ink
 
 # Distances are squared differences of ink, so those along a path add up to how badly it draws the line.
-DIRT = 1.5  # to call a piece dirt costs its ink times this
-BEAMS = {6: 6.0, 12: 3.0, 24: 1.5}  # a span is dropped if its best path is this many usual distances behind the best
+DIRT = 1.0  # to call a piece dirt costs its ink times this
+LETTER = 0.8  # each letter costs this many usual distances too, or else several small ones would draw anything
+BEAMS = {6: 13.0, 12: 4.0, 24: 1.5}  # how many usual distances a span, or a class of it, may lag the best path
 LEAST_USUAL = {6: 0.5, 12: 1.5, 24: 3.0}  # in clean print
-AT_ONCE = 4096  # spans
-
-Batch: TypeAlias = tuple[Numbers, Numbers | None]
-"""Some of the spans that are left, and the classes to look among, if not all."""
+TIED = 1e-4
+AT_ONCE = 1024  # spans, so that their grids stay in the processor's cache
 
 
 class Classified(NamedTuple):
@@ -31,48 +31,55 @@ class Classified(NamedTuple):
     which: Numbers
     distances: Ink
     """To each class, and last to bare paper. It is infinite where it was not measured."""
+    costs: NDArray[np.float64]
+    """What it adds to a path."""
     ink: Ink
     """The distance that it would have from nothing at all."""
-    is_best: NDArray[np.bool_]
-    """Whether it is on the best path."""
+    lags: NDArray[np.float64]
+    """How far the best path through it is behind the best of all."""
     usual: float
-    """The median distance of the letters on that path."""
+    """The median distance of the letters on the best path."""
 
     def misfits(self, spans: Spans, lines: int) -> NDArray[np.float64]:
         """For each line, the share of its ink that the best path does not explain."""
-        owners, best = spans.line[self.which[self.is_best]], self.distances[self.is_best].min(axis=1)
-        return (np.bincount(owners, best, lines) + 1) / (np.bincount(owners, self.ink[self.is_best], lines) + 1)
+        is_best = self.lags < TIED
+        owners, best = spans.line[self.which[is_best]], self.distances[is_best].min(axis=1)
+        return (np.bincount(owners, best, lines) + 1) / (np.bincount(owners, self.ink[is_best], lines) + 1)
 
 
 def classify(spans: Spans, scales: Sequence[Scale]) -> Classified:
-    which = np.arange(len(spans))
-    batches: list[Batch] = [(rows, None) for rows in np.split(which, range(AT_ONCE, len(which), AT_ONCE))]
-    for scale in scales[:-1]:
-        found = _pruned(spans, which, scale, batches)
-        which, winners = found.which, found.distances[:, :-1].argmin(axis=1)
-        batches = [(np.flatnonzero(winners == n), np.flatnonzero(scale.confusions[n])) for n in np.unique(winners)]
-    return _pruned(spans, which, scales[-1], batches)
+    found = _pruned(spans, np.arange(len(spans)), scales[0], None)
+    for last, scale in pairwise(scales):
+        to_letters = found.distances[:, :-1]
+        reach = found.costs - found.lags + (BEAMS[last.side] - LETTER) * found.usual
+        wanted = last.confusions[winners := to_letters.argmin(axis=1)] & (to_letters <= reach[:, None])
+        wanted[np.arange(len(winners)), winners] = True
+        found = _pruned(spans, found.which, scale, wanted)
+    return found
 
 
-def _pruned(spans: Spans, which: Numbers, scale: Scale, batches: Sequence[Batch]) -> Classified:
+def _pruned(spans: Spans, which: Numbers, scale: Scale, wanted: NDArray[np.bool_] | None) -> Classified:
+    """Some spans, measured against the classes that are wanted for each, or against all; less those that then lag."""
     distances = np.full((len(which), len(scale.confusions) + 1), np.inf, np.float32)
     ink = np.zeros(len(which), np.float32)
-    for rows, among in batches:
+    for first in range(0, len(which), AT_ONCE):
+        rows = slice(first, first + AT_ONCE)
         grids = scale.shrunk(spans.grids(which[rows], scale.side))
-        ink[rows] = np.einsum("ij,ij->i", grids, grids)
-        if among is None:
+        ink[rows] = lengths_of(grids)
+        if wanted is None:
             distances[rows, :-1] = scale.distances(grids)
         else:
-            distances[rows[:, None], among] = scale.distances(grids, among)
+            scale.measure(grids, wanted[rows], distances[rows])
     start, stop = spans.start[which], spans.stop[which]
     distances[:, -1] = np.where(stop - start == 1, DIRT * ink, np.inf)
     best = distances.min(axis=1)
-    behind = lags(start, stop, best.astype(np.float64), spans.joints)
-    is_best = behind < 1e-4
-    letters = best[is_best & (best < distances[:, -1])]
+    is_letter = best < distances[:, -1]
+    letters = best[is_letter & (lags(start, stop, best.astype(np.float64), spans.joints) < TIED)]
     usual = max(float(np.median(letters)) if len(letters) else 0, LEAST_USUAL[scale.side])
+    costs = np.minimum(best + LETTER * usual, distances[:, -1]).astype(np.float64)
+    behind = lags(start, stop, costs, spans.joints)
     kept = behind <= BEAMS[scale.side] * usual
-    return Classified(which[kept], distances[kept], ink[kept], is_best[kept], usual)
+    return Classified(which[kept], distances[kept], costs[kept], ink[kept], behind[kept], usual)
 
 
 @kernel

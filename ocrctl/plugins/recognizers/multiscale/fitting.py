@@ -20,29 +20,37 @@ AXES = {6: 6, 12: 16, 24: 32}
 NEAR_MISS = {6: 4.0, 12: 8.0}  # a class that is this far behind counts as confused too, so that it is there as a rival
 
 
-def fit_typeface(glyphs: Glyphs, fisher: bool, dice: Generator) -> Typeface:
+def fit_typeface(glyphs: Glyphs, slant: float, fisher: bool, dice: Generator) -> Typeface:
     owners, fitted, tried = glyphs.owners, [], []
     for number in range(len(glyphs.classes)):
         own = (glyphs.ink[owners == number] / np.float32(255)).reshape(-1, ROWS, ROWS)
-        fitted.append(pooled(_variants(own, VARIANTS, 1.0, dice), SIDES[-1]))
-        tried.append(pooled(_variants(own, TRIALS, 1.5, dice), SIDES[-1]))
+        fitted.append(_variants(own, VARIANTS, 1.0, dice))
+        tried.append(_variants(own, TRIALS, 1.5, dice))
     scales = []
     for side in SIDES:
         grids, trials = (_coarser(np.array(each), side) for each in (fitted, tried))
         scale = _fisher(grids, side) if fisher else _neighbours(grids, side)
         scales.append(_with_confusions(scale, trials) if side in NEAR_MISS else scale)
-    return Typeface(glyphs, scales, _spacing(glyphs))
+    return Typeface(glyphs, scales, _spacing(glyphs), slant)
+
+
+def draft_typeface(glyphs: Glyphs, slant: float) -> Typeface:
+    """The classes' means on a middling grid: enough to tell a line's size by."""
+    grids, owners = pooled(glyphs.ink / np.float32(255), SIDES[1]), glyphs.owners
+    means = np.array([grids[owners == number].mean(axis=0) for number in range(len(glyphs.classes))])
+    scale = Scale(SIDES[1], means[:, None], np.zeros((0, means.shape[1]), np.float32), _unconfused(means))
+    return Typeface(glyphs, [scale], _spacing(glyphs), slant)
 
 
 def _coarser(grids: Ink, side: int) -> Ink:
     cell = SIDES[-1] // side
-    cells = grids.reshape(*grids.shape[:2], side, cell, side, cell).sum(axis=3).sum(axis=4) / np.float32(cell)
+    cells = grids.reshape(-1, cell, SIDES[-1]).sum(axis=1).reshape(-1, cell) @ np.full(cell, 1 / cell, np.float32)
     return np.asarray(cells.reshape(*grids.shape[:2], -1))
 
 
 def _variants(glyphs: Ink, count: int, strength: float, dice: Generator) -> Ink:
-    """Blends of two samples, each at a slightly other size, height, sharpness and weight. Rows here are columns."""
-    variants = np.empty((count, ROWS, ROWS), np.float32)
+    """Blends of two samples, each at a slightly other size, height, sharpness and weight, on the finest grid."""
+    variants = np.empty((count, SIDES[-1], SIDES[-1]), np.float32)
     places = np.arange(ROWS) + 0.5
     for variant in variants:
         first, second = glyphs[dice.integers(len(glyphs), size=2)]
@@ -53,8 +61,10 @@ def _variants(glyphs: Ink, count: int, strength: float, dice: Generator) -> Ink:
         centre = float(glyph.sum(axis=1) @ places) / max(float(glyph.sum()), 1e-6)
         size, (lift, shift) = 1 + dice.normal(0, 0.02 * strength), dice.normal(0, [0.6 * strength, 0.35 * strength])
         moving = np.array([[size, 0, BASELINE * (1 - size) + lift], [0, size, ROWS / 2 - size * centre + shift]])
-        variant[:] = cv2.warpAffine(glyph, moving, (ROWS, ROWS))
-    return variants
+        variant[:] = cv2.resize(
+            cv2.warpAffine(glyph, moving, (ROWS, ROWS)), variant.shape, interpolation=cv2.INTER_AREA
+        )
+    return variants.reshape(count, -1) * (ROWS // SIDES[-1])
 
 
 def _unconfused(grids: Ink) -> NDArray[np.bool_]:
@@ -66,7 +76,7 @@ def _neighbours(grids: Ink, side: int) -> Scale:
     count = PROTOTYPES[side]
     with warnings.catch_warnings(action="ignore"):  # a prototype that no variant is nearest to stays as it is
         prototypes = [kmeans2(own, own[:count], 4, minit="matrix")[0] for own in grids]
-    return Scale(side, np.stack(prototypes, axis=1), np.zeros((0, side * side), np.float32), _unconfused(grids))
+    return Scale(side, np.array(prototypes), np.zeros((0, side * side), np.float32), _unconfused(grids))
 
 
 def _fisher(grids: Ink, side: int) -> Scale:
@@ -75,8 +85,8 @@ def _fisher(grids: Ink, side: int) -> Scale:
     spreads, axes = np.linalg.eigh(strays.T @ strays)
     count = AXES[side]
     lost = 1 - np.sqrt(max(spreads[-count - 1], 1e-9) / spreads[-count:].clip(min=1e-9))
-    scale = Scale(side, means[None], (axes[:, -count:] * np.sqrt(lost)).T.astype(np.float32), _unconfused(grids))
-    return replace(scale, prototypes=scale.shrunk(means)[None])
+    scale = Scale(side, means[:, None], (axes[:, -count:] * np.sqrt(lost)).T.astype(np.float32), _unconfused(grids))
+    return replace(scale, prototypes=scale.shrunk(means)[:, None])
 
 
 def _with_confusions(scale: Scale, trials: Ink) -> Scale:

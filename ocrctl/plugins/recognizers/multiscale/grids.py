@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS, TALL
 from ocrctl.vision.ink import Ink
 
@@ -14,6 +15,7 @@ Numbers = NDArray[np.intp]
 SIDES = (6, 12, 24)  # of the grids, each of which covers a square of `ROWS`
 EMPTY = 0.5  # a column with less ink than this, in pixels, is a gap
 THIN = 0.45 * TALL  # letters may touch at a column with less than this
+STEM = 0.15 * TALL  # the rise in ink, over two columns, at the side of a stem
 LONGEST_PIECE = round(0.6 * TALL)
 WIDEST_GAP = 0.4 * TALL  # inside a letter
 MOST_PIECES = 8  # of a letter
@@ -38,7 +40,8 @@ class Spans:
         fits = (rights[stop - 1] - lefts[start] <= ROWS) & (words[start] == words[stop - 1])
         self.start, self.stop = start[fits], stop[fits]
         self.left, self.right = lefts[self.start], rights[self.stop - 1]
-        mass, moment = (_totals(self.projection * each) for each in (1.0, np.arange(len(self.projection)) + 0.5))
+        columns = np.arange(len(self.projection)) + 0.5
+        mass, moment = (np.cumsum(np.append(0.0, each)) for each in (self.projection, self.projection * columns))
         self.centre = (moment[self.right] - moment[self.left]) / (mass[self.right] - mass[self.left])
         """The column of its centre of mass, which goes to the middle of the grid."""
         self.line = np.searchsorted(np.cumsum([band.shape[1] + ROWS for band in bands]), self.left, side="right")
@@ -54,10 +57,10 @@ class Spans:
         """
         cell = ROWS // side
         if side not in self._totals:
-            self._totals[side] = _totals(self.ink.reshape(side, cell, -1).sum(axis=1).T) / cell
-        edges = self.centre[which, None].round().astype(np.intp) + np.arange(-ROWS // 2, ROWS // 2 + 1, cell)
-        totals = self._totals[side].take(edges.clip(self.left[which, None], self.right[which, None]), axis=0)
-        return np.subtract(totals[:, 1:], totals[:, :-1], dtype=np.float64).astype(np.float32).reshape(-1, side * side)
+            rows = self.ink.reshape(side, cell, -1).sum(axis=1) / np.float32(cell)
+            self._totals[side] = _totals(np.ascontiguousarray(rows.T))
+        centres = self.centre[which].round().astype(np.intp)
+        return _cells(self._totals[side], cell, centres, self.left[which], self.right[which])
 
 
 def pooled(glyphs: Ink, side: int) -> Ink:
@@ -67,11 +70,29 @@ def pooled(glyphs: Ink, side: int) -> Ink:
     return np.asarray((by_column @ np.full(cell, 1 / cell, np.float32)).reshape(-1, side * side), np.float32)
 
 
-def _totals(values: NDArray[np.floating]) -> NDArray[np.float64]:
-    """The sum of all before each place."""
-    totals = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, dtype=np.float64, out=totals[1:])
+@kernel
+def _totals(values: Ink) -> NDArray[np.float64]:
+    """The sum of all the rows before each."""
+    totals = np.zeros((len(values) + 1, values.shape[1]))
+    for row in range(len(values)):
+        for column in range(values.shape[1]):
+            totals[row + 1, column] = totals[row, column] + values[row, column]
     return totals
+
+
+@kernel
+def _cells(totals: NDArray[np.float64], cell: int, centres: Numbers, lefts: Numbers, rights: Numbers) -> Ink:
+    """The ink between each two of the grid's upright lines, which are held within the span."""
+    side = totals.shape[1]
+    cells = np.zeros((len(centres), side, side), np.float32)
+    for span in range(len(centres)):
+        for column in range(side):
+            edge = centres[span] + (column - side // 2) * cell
+            first, last = max(edge, lefts[span]), min(edge + cell, rights[span])
+            if first < last:
+                for row in range(side):
+                    cells[span, column, row] = totals[np.uintp(last), row] - totals[np.uintp(first), row]
+    return cells.reshape(len(centres), side * side)
 
 
 def _pieces(projection: Ink) -> tuple[Numbers, Numbers]:
@@ -82,6 +103,10 @@ def _pieces(projection: Ink) -> tuple[Numbers, Numbers]:
     lowest = between <= cv2.erode(between[None], np.ones((1, 5), np.uint8))[0]
     inside = cv2.erode(inked.view(np.uint8)[None], np.ones((1, 6), np.uint8))[0].view(bool)
     cuts = lowest & (between < np.roll(between, 1)) & (between < 2 * THIN) & inside
+    # An arm that runs into the next letter's stem, as in `rn`, leaves no thin column there.
+    stems = (np.roll(smooth, -2) - smooth > STEM) & (between < 2 * THIN)
+    far = ~cv2.dilate((cuts | ~inked).view(np.uint8)[None], np.ones((1, 9), np.uint8))[0].view(bool)
+    cuts |= stems & ~np.roll(stems, 1) & far
     while True:
         lefts = np.flatnonzero(inked & (cuts | ~np.roll(inked, 1)))
         rights = np.flatnonzero(np.roll(inked, 1) & (cuts | ~inked))

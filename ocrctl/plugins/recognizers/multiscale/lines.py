@@ -1,5 +1,6 @@
 """Finding the lines of a page by projection, and bringing each to one size on one straight baseline."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
@@ -13,7 +14,7 @@ ROWS, BASELINE, TALL = 48, 37, 28  # of a band: its height, the row under its le
 INKED = 90  # of 255
 SMALLEST = 5  # pixels, the height of print that can still be read
 MOST_SKEW = 15  # degrees
-WIDEST = 30_000  # columns of a band
+WIDEST, MARGIN = 30_000, 12  # columns of a band
 _SQUARE = np.ones((3, 3), np.uint8)
 
 
@@ -25,16 +26,19 @@ class Line(NamedTuple):
     size: float
     """The height of its taller letters: a first guess, since it may have small letters only."""
 
-    def band(self, size: float, lift: float = 0.0) -> Ink:
-        """`ROWS` high, if its ascenders are `size` pixels high and it stands `lift` rows above its baseline."""
+    def band(self, size: float, lift: float, slant: float) -> Ink:
+        """`ROWS` high, if its ascenders are `size` pixels high and it stands `lift` rows below its baseline.
+
+        Its letters are set upright, if they lean by `slant` columns a row.
+        """
         step, ink = size / TALL, self.ink
         if step > 1.4:
             ink = np.asarray(cv2.GaussianBlur(ink, (0, 0), 0.4 * step), np.uint8)
-        columns = (np.arange(min(int(ink.shape[1] / step) + 1, WIDEST)) + 0.5) * step - 0.5
+        columns = (np.arange(-MARGIN, min(int(ink.shape[1] / step), WIDEST) + MARGIN, dtype=np.float32) + 0.5) * step
         baseline = np.interp(columns, np.arange(len(self.baseline)), self.baseline).astype(np.float32)
-        rows = (np.arange(ROWS, dtype=np.float32)[:, None] + 0.5 - BASELINE - lift) * step - 0.5 + baseline
-        across = np.tile(columns.astype(np.float32), (ROWS, 1))
-        return np.asarray(cv2.remap(ink, across, rows.astype(np.float32), cv2.INTER_LINEAR) * np.float32(1 / 255))
+        rows = (np.arange(ROWS, dtype=np.float32)[:, None] + 0.5 - BASELINE - lift) * step
+        band = cv2.remap(ink, columns - (slant * rows + 0.5), rows - 0.5 + baseline, cv2.INTER_LINEAR)
+        return np.asarray(band * np.float32(1 / 255))
 
     def start(self, letters: int) -> "Line":
         """About so many letters."""
@@ -93,6 +97,17 @@ def find_lines(image: Grey) -> list[Line]:
     return [line for line in lines if line.size >= SMALLEST]
 
 
+def slant_of(lines: Sequence[Line]) -> float:
+    """How far the letters lean, in columns a row: the shear that makes their columns' projection sharpest."""
+
+    def sharpness(slant: float) -> float:
+        bands = (line.start(80).band(line.size, 0, slant) for line in lines[:20])
+        return sum(float(np.square(band.sum(axis=0)).sum()) for band in bands)
+
+    best = max(np.linspace(-0.1, 0.4, 21).tolist(), key=sharpness)
+    return float(best) if sharpness(best) > 1.03 * sharpness(0) else 0.0
+
+
 def _without_rules(ink: Grey, usual: float) -> Grey:
     """Less underlines, frames and the lines of tables."""
     inked, long = (ink > INKED).view(np.uint8), round(4.5 * usual) | 1
@@ -111,7 +126,7 @@ def _middles(marks: _Marks, letters: NDArray[np.intp], usual: float) -> NDArray[
     kept: list[tuple[float, float]] = []
     for peak in sorted(peaks.tolist(), key=lambda peak: -profile[peak + 1]):
         if (near := heights[np.abs(centres - peak) <= 0.5 * usual]).size:
-            height = float(np.median(near))
+            height = float(np.sort(near)[len(near) // 2])
             if all(abs(peak - row) > 0.6 * (height + other) for row, other in kept):
                 kept.append((peak + 0.5, height))
     return np.array(sorted(row for row, _ in kept))
@@ -121,8 +136,8 @@ def _line(
     ink: Grey, marks: _Marks, letters: NDArray[np.intp], own: NDArray[np.bool_], shared: NDArray[np.bool_], rows: range
 ) -> Line:
     tops, bottoms = marks.top[letters], (marks.top + marks.height)[letters]
-    height = float(np.median(bottoms - tops))
-    top, bottom = max(int(tops.min() - height), 0), int(bottoms.max() + height)
+    height = float(np.sort(bottoms - tops)[len(tops) // 2])
+    top, bottom = max(int(tops.min() - 0.7 * height), 0), int(bottoms.max() + 0.6 * height)
     left = max(int(marks.left[own | shared].min()) - 2, 0)
     right = int((marks.left + marks.width)[own | shared].max()) + 2
     numbers = marks.numbers[top:bottom, left:right]
@@ -132,26 +147,28 @@ def _line(
         mask[within] |= shared.take(numbers[within])
     centres = (marks.left + marks.width / 2)[letters] - left
     baseline = _baseline(centres, bottoms - top, height)
-    heights = baseline(centres) - (tops - top)
-    size = float(
-        np.median(heights[heights >= 0.87 * np.quantile(heights, 0.9, method="higher") - 1e-9].tolist() or [0])
-    )
+    heights = np.sort(baseline - (tops - top))
+    tall = heights[np.searchsorted(heights, 0.87 * heights[int(0.9 * len(heights))] - 1) :]
+    size = float(tall[len(tall) // 2]) if len(tall) else 0.0
     own_ink = ink[top:bottom, left:right] * cv2.dilate(mask.view(np.uint8), _SQUARE)
-    return Line(own_ink, baseline(np.arange(own_ink.shape[1]).clip(centres.min(), centres.max())), size)
+    order = np.argsort(centres)
+    return Line(own_ink, np.interp(np.arange(own_ink.shape[1]), centres[order], baseline[order]), size)
 
 
-def _baseline(columns: NDArray[np.float64], bottoms: NDArray[np.int32], height: float) -> np.poly1d:
-    """The curve that most letters stand on. Of two levels it is the upper, since the rest hang below it."""
-    slack, some = max(0.1 * height, 1.0), slice(None, None, len(columns) // 100 + 1)
+def _baseline(columns: NDArray[np.float64], bottoms: NDArray[np.int32], height: float) -> NDArray[np.float64]:
+    """At each letter, the curve that most stand on. Of two levels it is the upper, since the rest hang below it."""
+    slack, some = max(0.1 * height, 1.0), slice(None, None, len(columns) // 32 + 1)
     tilts = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4] if len(columns) >= 6 else [0]) * 0.12 * height
     levels = bottoms - tilts[:, None] * (columns / max(np.ptp(columns), 8 * height))
     support = np.exp(-np.square((levels[:, some, None] - levels[:, None, some]) / slack)).sum(axis=2)
     tilt = int(support.max(axis=1).argmax())
     likely = levels[tilt, some][support[tilt] >= 0.6 * support[tilt].max()]
-    standing = np.abs(levels[tilt] - np.median(likely[likely <= likely.min() + slack])) <= slack
+    standing = np.abs(levels[tilt] - likely[likely <= likely.min() + slack].mean()) <= slack
+    powers = np.vander(columns / max(columns.max(), 1), 3, increasing=True)
     for _ in range(2):
-        count = len(np.unique(columns[standing]))
-        curve = np.poly1d(np.polyfit(columns[standing], bottoms[standing], (count >= 5) + (count >= 20)))
-        if (near := np.abs(bottoms - curve(columns)) <= slack).any():
+        terms = powers[standing, : 1 + (standing.sum() >= 5) + (standing.sum() >= 20)]
+        weights = np.linalg.solve(terms.T @ terms + 1e-9 * np.eye(terms.shape[1]), terms.T @ bottoms[standing])
+        curve = powers[:, : len(weights)] @ weights
+        if (near := np.abs(bottoms - curve) <= slack).any():
             standing = near
-    return curve
+    return np.asarray(curve)

@@ -8,13 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.grids import SIDES, Numbers
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS
 from ocrctl.vision.archives import Arrays, pack, unpack
 from ocrctl.vision.ink import Ink
 
 KIND, VERSION = "multiscale", 1
-AT_ONCE = 1024  # grids, so that their distances stay in the processor's cache
+
+
+def lengths_of(grids: Ink) -> Ink:
+    """Squared."""
+    return np.asarray(np.einsum("ij,ij->i", grids, grids))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +32,7 @@ class Scale:
 
     side: int
     prototypes: Ink
-    """By number, class and cell. They have been through `shrunk`."""
+    """By class, number and cell. They have been through `shrunk`."""
     axes: Ink
     """Orthogonal rows, whose squared lengths are the shares that they lose. For nearest neighbours there are none."""
     confusions: NDArray[np.bool_]
@@ -36,20 +41,39 @@ class Scale:
     def shrunk(self, grids: Ink) -> Ink:
         return grids - grids @ self.axes.T @ self.axes if len(self.axes) else grids
 
-    def distances(self, grids: Ink, among: Numbers | slice = slice(None)) -> Ink:
-        """The squared distance from each shrunk grid to each of some classes."""
-        lengths = self._lengths[:, among]
-        rows = self.prototypes[:, among].reshape(lengths.size, -1)
-        found = np.empty((len(grids), lengths.shape[1]), np.float32)
-        for first in range(0, len(grids), AT_ONCE):
-            nearness = (rows @ grids[first : first + AT_ONCE].T).reshape(*lengths.shape, -1)
-            nearness -= lengths[:, :, None] / 2
-            found[first : first + AT_ONCE] = nearness.max(axis=0).T
-        return np.asarray(np.maximum(np.einsum("ij,ij->i", grids, grids)[:, None] - 2 * found, 0), np.float32)
+    def distances(self, grids: Ink) -> Ink:
+        """The squared distance from each shrunk grid to each class."""
+        nearness = (self.prototypes.reshape(-1, self.side**2) @ grids.T).reshape(*self._halves.shape, -1)
+        nearness -= self._halves[:, :, None]
+        return np.asarray(np.maximum(lengths_of(grids) - 2 * nearness.max(axis=1), 0).T)
+
+    def measure(self, grids: Ink, wanted: NDArray[np.bool_], distances: Ink) -> None:
+        """Fill in the same distances, but only those that are wanted."""
+        _measure(grids, lengths_of(grids), self.prototypes, self._halves, wanted, distances)
 
     @cached_property
-    def _lengths(self) -> Ink:
-        return np.asarray(np.square(self.prototypes).sum(axis=2), np.float32)
+    def _halves(self) -> Ink:
+        return np.asarray(np.square(self.prototypes).sum(axis=2) / 2, np.float32)
+
+
+@kernel
+def _measure(grids: Ink, lengths: Ink, prototypes: Ink, halves: Ink, wanted: NDArray[np.bool_], found: Ink) -> None:
+    """A class at a time, against the grids that want it."""
+    rows, gathered = np.empty(len(grids), np.intp), np.empty_like(grids)
+    for number in range(len(prototypes)):
+        count = 0
+        for row in range(len(grids)):
+            if wanted[row, number]:
+                for cell in range(grids.shape[1]):
+                    gathered[count, cell] = grids[row, cell]
+                rows[count] = row
+                count += 1
+        nearness = np.dot(gathered[:count], prototypes[number].T)
+        for place in range(count):
+            nearest = -np.inf
+            for prototype in range(nearness.shape[1]):
+                nearest = max(nearest, nearness[place, prototype] - halves[number, prototype])
+            found[rows[place], number] = max(lengths[rows[place]] - 2 * nearest, 0)
 
 
 class Spacing(NamedTuple):
@@ -93,9 +117,11 @@ class Typeface(NamedTuple):
     scales: list[Scale]
     """From coarse to fine."""
     spacing: Spacing
+    slant: float
+    """In columns a row. The glyphs are upright."""
 
     def to_bytes(self) -> bytes:
-        arrays: dict[str, Any] = self.glyphs._asdict() | self.spacing._asdict()
+        arrays: dict[str, Any] = self.glyphs._asdict() | self.spacing._asdict() | {"slant": self.slant}
         for scale in self.scales:
             arrays[f"prototypes{scale.side}"] = scale.prototypes.astype(np.float16)
             arrays |= {f"axes{scale.side}": scale.axes, f"confusions{scale.side}": scale.confusions}
@@ -108,7 +134,7 @@ def load_typeface(path: Path) -> Typeface:
 
 def _typeface(arrays: Arrays) -> Typeface:
     def checked(name: str, kind: type, *shape: int | None) -> NDArray[Any]:
-        array = np.asarray(arrays[name], kind)
+        array = np.asarray(arrays[name], kind, "C")
         if any(wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True)):
             raise ValueError(name)
         if array.dtype.kind == "f" and not np.isfinite(array).all():
@@ -122,7 +148,7 @@ def _typeface(arrays: Arrays) -> Typeface:
     scales = [
         Scale(
             side,
-            checked(f"prototypes{side}", np.float32, None, classes, side * side),
+            checked(f"prototypes{side}", np.float32, classes, None, side * side),
             checked(f"axes{side}", np.float32, None, side * side),
             checked(f"confusions{side}", bool, classes, classes) | np.eye(classes, dtype=bool),
         )
@@ -132,4 +158,4 @@ def _typeface(arrays: Arrays) -> Typeface:
     spacing = Spacing(before, after, float(checked("space", float)), float(checked("spread", float)))
     if not all(scale.prototypes.size for scale in scales) or min(spacing.space, spacing.spread) <= 0:
         raise ValueError("an empty model")
-    return Typeface(glyphs, scales, spacing)
+    return Typeface(glyphs, scales, spacing, float(checked("slant", float)))

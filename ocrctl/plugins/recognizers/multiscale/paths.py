@@ -10,13 +10,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ocrctl.plugins.recognizers.multiscale.cascade import Classified
+from ocrctl.plugins.recognizers.multiscale.cascade import LETTER, Classified
 from ocrctl.plugins.recognizers.multiscale.grids import Spans
 from ocrctl.plugins.recognizers.multiscale.model import Spacing
 
 Slot: TypeAlias = list[tuple[str, float]]
 
-SHARPNESS = 12.0  # a class's chance falls as this power of its distance, so that it is flat for an unknown shape
+SHARPNESS = 14.0  # a class's chance falls as this power of its distance, so that it is flat for an unknown shape
 CUT_SHARPNESS = 5.0  # the cost of a usual distance, between rival cuts
 CROWDED = 4.0  # the most that it costs for two letters to be wrongly far apart
 RIVALS, PATHS, FLOOR = 5, 8, 1e-4
@@ -47,20 +47,20 @@ class _Path(NamedTuple):
 
 def letters_of(spans: Spans, found: Classified, classes: Sequence[str], priors: Sequence[float]) -> list[Letter]:
     """`priors` are the classes' costs before anything is seen."""
-    costs = SHARPNESS * np.log(found.distances + 0.25 * found.usual) + np.array([*priors, 0], np.float32)
-    order = np.argsort(costs, axis=1)[:, :RIVALS]
-    chances = np.take_along_axis(costs, order, axis=1)
-    chances = np.exp(chances[:, :1] - chances)
-    chances /= chances.sum(axis=1, keepdims=True)
+    more = np.append(np.full(len(classes), LETTER * found.usual), 0.01).astype(np.float32)
+    padded = found.distances + more
+    rows, numbers = np.nonzero(padded <= padded.min(axis=1, keepdims=True) * FLOOR ** (-1 / SHARPNESS))
+    costs = SHARPNESS * np.log(padded[rows, numbers], dtype=np.float64) + np.array([*priors, 0])[numbers]
+    order, firsts = np.lexsort((costs, rows)), np.flatnonzero(np.diff(rows, prepend=-1))
+    numbers, chances = numbers[order], np.exp(costs[order][firsts][rows] - costs[order])
+    chances /= np.bincount(rows, chances)[rows]
     names, nearest, which = [*classes, ""], found.distances.min(axis=1), found.which
-    rivals = [
-        [(names[number], chance) for number, chance in zip(*row, strict=True) if chance >= FLOOR]
-        for row in zip(order.tolist(), chances.tolist(), strict=True)
-    ]
+    pairs = list(zip([names[number] for number in numbers.tolist()], chances.tolist(), strict=True))
+    rivals = [pairs[first : min(end, first + RIVALS)] for first, end in pairwise([*firsts.tolist(), len(pairs)])]
     columns = (
         *(each[which].tolist() for each in (spans.line, spans.start, spans.stop, spans.centre)),
-        np.where(order[:, 0] < len(classes), order[:, 0], -1).tolist(),
-        (CUT_SHARPNESS / found.usual * nearest).tolist(),
+        np.where(numbers[firsts] < len(classes), numbers[firsts], -1).tolist(),
+        (CUT_SHARPNESS / found.usual * found.costs).tolist(),
         rivals,
         ((nearest > STRANGE * found.ink) & (nearest > 3 * found.usual) & (found.ink > 40)).tolist(),
     )
@@ -79,8 +79,14 @@ def spell(letters: Sequence[Letter], spacing: Spacing) -> dict[int, Spelt]:
     """By the number of the line."""
     lines = {}
     for line, own in groupby(letters, attrgetter("line")):
-        slots, chosen, last = [], [], None
+        slots: list[Slot] = []
+        chosen: list[Letter] = []
+        last = None
         for stretch in _stretches(list(own)):
+            if len(stretch) == 1 and (only := stretch[0]).number >= 0:  # most are, and need no search
+                slots += [*_space(_gap(last, only, spacing)[0] if last else 0.0), only.rivals]
+                chosen.append(last := only)
+                continue
             paths = _paths(stretch, last, spacing)
             slots += _places(paths)
             chosen += [letter for _, letter in paths[0].steps if letter.number >= 0 or letter.is_strange]

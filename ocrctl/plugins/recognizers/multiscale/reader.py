@@ -10,6 +10,7 @@ from ocrctl.plugins.recognizers.multiscale.grids import Spans
 from ocrctl.plugins.recognizers.multiscale.lines import Line, find_lines
 from ocrctl.plugins.recognizers.multiscale.model import Typeface
 from ocrctl.plugins.recognizers.multiscale.paths import Slot, Spelt, letters_of, spell
+from ocrctl.plugins.recognizers.multiscale.sequences import in_sequence
 from ocrctl.vision.scans import Grey, even_ink
 
 # What is tried for a line's size, as a multiple of the last best, and for its baseline. First it may have small letters
@@ -30,7 +31,8 @@ NO_LINE = "it has marks, but no line of print that is large enough to read"
 
 class Reader:
     def __init__(self, typeface: Typeface, scales: int) -> None:
-        self._scales, self._spacing = typeface.scales[-scales:], typeface.spacing
+        self._scales, self._spacing, self._slant = typeface.scales[-scales:], typeface.spacing, typeface.slant
+        self._coarse = typeface.scales[:2]
         self._classes, counts = typeface.glyphs.classes, np.bincount(typeface.glyphs.owners) + 1
         self._priors = (0.5 * np.log(counts.max() / counts)).tolist()
 
@@ -42,8 +44,8 @@ class Reader:
         sample, size, lift = line.start(SAMPLE), line.size, 0.0
         for steps in GUESSES, NUDGES:
             trials = [(size * times, lift + more) for times, more in steps]
-            spans = Spans([sample.band(*trial) for trial in trials])
-            size, lift = trials[int(classify(spans, self._scales).misfits(spans, len(trials)).argmin())]
+            spans = Spans([sample.band(*trial, self._slant) for trial in trials])
+            size, lift = trials[int(classify(spans, self._coarse).misfits(spans, len(trials)).argmin())]
         return size, lift
 
     def _reading(self, image: Grey) -> Reading:
@@ -53,7 +55,7 @@ class Reader:
         if not read:
             return Reading("", doubt=NO_LINE if np.count_nonzero(even_ink(image) > 127) > 0.01 * image.size else None)
         spelt = [line for line, _ in read if line]
-        slots: list[Slot] = [slot for line in spelt for slot in ([("\n", 1.0)], *line.slots)][1:]
+        slots: list[Slot] = [slot for line in spelt for slot in ([("\n", 1.0)], *in_sequence(line.slots))][1:]
         letters, doubt = [line.letters for line in spelt], None
         if np.average([misfit for _, misfit in read], weights=np.add(letters, 1)) > UNLIKE:
             doubt = UNKNOWN_PRINT
@@ -68,6 +70,8 @@ class Reader:
         read = self._lines(lines, [(size, lift if len(lines) == 1 else 0)] * len(lines))
         usual = float(np.quantile([misfit for _, misfit in read], 0.3))
         odd = [number for number, (_, misfit) in enumerate(read) if misfit > 2 * usual]
+        if not odd:
+            return read
         again = self._lines([lines[number] for number in odd], [self.fit(lines[number]) for number in odd])
         for number, own in zip(odd, again, strict=True):
             if own[1] < 0.9 * read[number][1]:
@@ -76,7 +80,7 @@ class Reader:
 
     def _lines(self, lines: Sequence[Line], fits: Sequence[tuple[float, float]]) -> list[tuple[Spelt | None, float]]:
         """Each as read, with the share of its ink that this leaves unexplained."""
-        spans = Spans([line.band(*fit) for line, fit in zip(lines, fits, strict=True)])
+        spans = Spans([line.band(*fit, self._slant) for line, fit in zip(lines, fits, strict=True)])
         found = classify(spans, self._scales)
         spelt = spell(letters_of(spans, found, self._classes, self._priors), self._spacing)
         return [(spelt.get(number), misfit) for number, misfit in enumerate(found.misfits(spans, len(lines)).tolist())]

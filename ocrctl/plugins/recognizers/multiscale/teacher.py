@@ -15,9 +15,9 @@ from rapidfuzz.distance import Levenshtein
 from ocrctl import InputError, Lesson, ModelView, PluginOptions, Sample, Teacher
 from ocrctl.plugins.recognizers.multiscale import UNTAUGHT
 from ocrctl.plugins.recognizers.multiscale.aligning import SIDE, Transcribed, align
-from ocrctl.plugins.recognizers.multiscale.fitting import fit_typeface
+from ocrctl.plugins.recognizers.multiscale.fitting import draft_typeface, fit_typeface
 from ocrctl.plugins.recognizers.multiscale.grids import SIDES, pooled
-from ocrctl.plugins.recognizers.multiscale.lines import ROWS, Line, find_lines
+from ocrctl.plugins.recognizers.multiscale.lines import ROWS, Line, find_lines, slant_of
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs, Typeface, load_typeface
 from ocrctl.plugins.recognizers.multiscale.reader import Reader
 from ocrctl.vision.ink import Ink
@@ -44,29 +44,27 @@ def teach(lesson: Lesson, options: Options) -> bytes:
     images, labels = [find_lines(each.image) for each in lesson.samples], [each.label for each in lesson.samples]
     lesson.progress(1, 3, f"found {sum(map(len, images)):,} lines")
     dice = np.random.default_rng(options.seed)
-    draft = start or fit_typeface(_cut(_guessed(images), labels, None)[0], False, dice)
+    slant = start.slant if start else slant_of([line for lines in images for line in lines])
+    draft = start or draft_typeface(_cut(_guessed(images, slant), labels, None)[0], slant)
     reader = Reader(draft, len(SIDES))
-    glyphs, left_out = _cut([_fitted(lines, reader) for lines in images], labels, start)
+    bands = [[line.band(*reader.fit(line), slant) for line in lines] for lines in images]
+    glyphs, left_out = _cut(bands, labels, start)
     lesson.progress(2, 3, f"cut out {len(glyphs.labels):,} letters")
     for number in left_out:
         log.warning("Sample %d was left out: its transcript does not match the print in its image.", number + 1)
-    typeface = fit_typeface(start.glyphs.plus(glyphs) if start else glyphs, fisher, dice)
+    typeface = fit_typeface(start.glyphs.plus(glyphs) if start else glyphs, slant, fisher, dice)
     lesson.progress(3, 3, _score(typeface, lesson.held_out) if lesson.held_out else "fitted")
     if missing := _missing(typeface.glyphs.classes):
         log.warning("No line has any of %s, so these cannot be read. Add lines that do.", missing)
     return typeface.to_bytes()
 
 
-def _guessed(images: Sequence[Sequence[Line]]) -> list[list[Ink]]:
+def _guessed(images: Sequence[Sequence[Line]], slant: float) -> list[list[Ink]]:
     usual = float(np.median([line.size for lines in images for line in lines] or [1]))
     return [
-        [line.band(usual if abs(line.size / usual - 1) < SAME_SIZE else line.size) for line in lines]
+        [line.band(usual if abs(line.size / usual - 1) < SAME_SIZE else line.size, 0, slant) for line in lines]
         for lines in images
     ]
-
-
-def _fitted(lines: Sequence[Line], reader: Reader) -> list[Ink]:
-    return [line.band(*reader.fit(line)) for line in lines]
 
 
 def _cut(bands: Sequence[Sequence[Ink]], labels: Sequence[str], start: Typeface | None) -> tuple[Glyphs, list[int]]:

@@ -9,6 +9,7 @@ from ocrctl.vision.scans import Grey
 
 INKED = 100  # of 255
 LONGEST = 8_000  # pixels of a view
+TALLEST_BROKEN = 100  # pixels; a taller image with many rows of marks and no gap between them is a crooked page
 LEAST = 4  # pixels, the height of what may be print
 
 
@@ -49,6 +50,10 @@ class Print:
         is_whole = is_letter & (tops > 0) & (bottoms < len(ink))
         self.rows = float(np.ptp((tops + heights / 2)[is_whole if is_whole.any() else is_letter])) / self.height
         top, bottom = np.median(tops[is_letter]), np.median(bottoms[is_letter])
+        bands = _bands(ink)
+        if self.rows >= 1 and len(bands) == 1 and (self.rows < 3 or len(ink) < TALLEST_BROKEN):
+            (top, bottom), self.rows = bands[0], 0.0  # one line, whose letters are in bits or dots
+            self.height = float(bottom - top)
         is_above = (bottoms <= top + 0.05 * self.height) & (tops <= 1)
         is_below = (tops >= bottom + 0.15 * self.height) & (bottoms >= 0.9 * len(ink))
         if self.rows < 1:
@@ -64,3 +69,10 @@ class Print:
             scaled = cv2.GaussianBlur(scaled, (0, 0), view.blur)
         grey = (255 - 255 * (scaled / 255) ** view.gamma).astype(np.uint8)
         return np.pad(grey, round(0.4 * view.height), constant_values=255)
+
+
+def _bands(ink: Grey) -> list[tuple[int, int]]:
+    """The runs of rows that are well inked, but for those much thinner than the broadest."""
+    profile = np.convolve((ink > INKED).sum(axis=1), [1, 2, 3, 2, 1])[2:-2]
+    edges = np.flatnonzero(np.diff(profile > 0.12 * profile.max(), prepend=False, append=False)).reshape(-1, 2)
+    return [(top, bottom) for top, bottom in edges.tolist() if bottom - top >= 0.4 * np.diff(edges).max()]

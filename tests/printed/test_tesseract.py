@@ -1,0 +1,113 @@
+import os
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+from printed.typesetting import printed, scanned
+
+import ocrctl
+from ocrctl.plugins.recognizers import tesseract
+from ocrctl.plugins.recognizers.tesseract.choices import pages_of
+
+installed = pytest.mark.skipif(not shutil.which("tesseract"), reason="tesseract is not installed")
+CORRECT = "correct", "in.csv", "--profile", "forms", "-o", "out.csv", "--jobs", "1", "--set"
+
+
+@pytest.fixture
+def table(write, tmp_path):
+    for name, text in ("a", "12.50"), ("b", "7,304.00"):
+        Image.fromarray(printed(text)).save(tmp_path / f"{name}.png")
+    write("in.csv", "amount\na.png\nb.png\n")
+
+
+@pytest.fixture
+def program(write, monkeypatch):
+    """Puts a shell script in Tesseract's place."""
+
+    def install(script):
+        path = write(
+            "bin/tesseract", f'#!/bin/sh\n[ "$1" = --list-langs ] && printf "List:\\neng\\n" && exit\n{script}'
+        )
+        path.chmod(0o755)
+        monkeypatch.setenv("PATH", f"{path.parent}{os.pathsep}{os.environ['PATH']}")
+
+    return install
+
+
+def hocr(text, *steps):
+    listed = "".join(
+        f"<span class='ocrx_cinfo' id='timestep{number}'>"
+        + "".join(f"<span title='x_confs {score}'>{char}</span>" for char, score in step.items())
+        + "</span>"
+        for number, step in enumerate(steps)
+    )
+    return (
+        f"<html><div class='ocr_page'><span><span class='ocrx_word'>{text}{listed}</span></span></div></html>".encode()
+    )
+
+
+@installed
+def test_fields_blanks_and_blocks_share_a_batch():
+    block = "12 Mill Road\nSpringfield 90210"
+    images = [scanned(printed("31/07/2020")), scanned(np.full((40, 200), 255)), printed(block), 255 - printed("GARCIA")]
+    readings = tesseract.build(tesseract.Options())(images)
+    assert [each.text for each in readings] == ["31/07/2020", "", block, "GARCIA"]
+    for each in readings:
+        assert "".join(slot[0][0] for slot in each.alternatives or ()) == each.text
+        assert all(sum(chance for _, chance in slot) == pytest.approx(1) for slot in each.alternatives or ())
+
+
+@installed
+def test_the_constraint_picks_among_its_choices():
+    profile = ocrctl.load_profile("forms", {"fields.zip.recognizer": "tesseract"})
+    assert profile.correct("zip", printed("9O21O")).value == "90210"
+
+
+def test_choices_out_of_step_are_aligned_and_rescaled():
+    steps = {" ": 90}, {"c": 60, "e": 20}, {"": 99}, {"o": 50, "a": 40, "u": 0}, {"": 99}, {"t": 0}
+    ((line,),) = pages_of(hocr("cats", *steps), 1)
+    slots = line.in_step()
+    assert [slot[0][0] for slot in slots] == list("cats")
+    assert [[text for text, _ in slot[1:]] for slot in slots] == [["e"], ["o", "u"], [], []]
+    assert [sum(chance for _, chance in slot) for slot in slots] == pytest.approx([1] * 4)
+
+
+def test_a_word_without_choices_is_certain():
+    assert pages_of(hocr("<em>ab</em>"), 1)[0][0].as_seen() == [[("a", 1.0)], [("b", 1.0)]]
+
+
+def test_a_missing_program_stops_the_run(run, table, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    ran = run(*CORRECT, "fields.amount.recognizer=tesseract")
+    assert (ran.code, (tmp_path / "out.csv").exists()) == (3, False)
+    assert "apt install tesseract-ocr" in ran.err
+
+
+def test_a_missing_language_stops_the_run(run, table, tmp_path, program):
+    program("exit 1")
+    ran = run(*CORRECT, "fields.amount.recognizer=tesseract", "--set", "language=pt-BR")
+    assert (ran.code, (tmp_path / "out.csv").exists()) == (3, False)
+    assert "tesseract-ocr-por" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("script", "reason"),
+    [("exec sleep 60", "timeout of 0.3 s"), ("echo broken >&2; exit 9", "code 9: broken"), ("echo hello", "not hOCR")],
+)
+def test_a_program_that_fails_fails_its_fields_by_name(run, table, tmp_path, program, script, reason):
+    program(script)
+    timeout = 0.3 if "sleep" in script else 60
+    setting = f"fields.amount.recognizer={{use: tesseract, timeout: {timeout}}}"
+    ran = run("correct", "in.csv", "--profile", "forms", "--to", "jsonl", "--set", setting)
+    reasons = [line["fields"]["amount"]["reason"] for line in ran.lines]
+    assert (ran.code, [each[:5] for each in reasons]) == (1, ["a.png", "b.png"])
+    assert reason in reasons[0]
+
+
+@installed
+def test_a_table_takes_one_run(run, table, tmp_path, program):
+    program(f'echo run >> runs; exec {shutil.which("tesseract")} "$@"')
+    assert run(*CORRECT, "fields.amount.recognizer=tesseract").code == 0
+    assert "7,304.00" in (tmp_path / "out.csv").read_text()
+    assert (tmp_path / "runs").read_text() == "run\n"
