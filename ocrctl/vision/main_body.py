@@ -127,6 +127,6 @@ def _widening(middle: Ink, usual: float) -> float:
 
 
 def _reach(beyond: Curve, usual: float) -> Curve:
-    """A smooth bound on how far ink lies beyond the body. Where there is little, it is not blown up to fill its zone."""
+    """A smooth bound on how far ink lies beyond the body. A little is not blown up to fill its zone."""
     span = int(4 * usual) | 1
     return np.asarray(uniform_filter1d(maximum_filter1d(np.maximum(beyond, 0.6 * usual), 2 * span), span))

@@ -129,7 +129,8 @@ def search(
         for path in range(alive):
             node, start = nodes[new, path], began[new, path]
             within += spent[new, path] < bound
-            if exits[node] < 0 or (token := spelt[exits[node]]) < 0 or (token == 0) != (frame == frames - 1):
+            token = spelt[exits[node]] if exits[node] >= 0 else -1
+            if token < 0 or (token == 0) != (frame == frames - 1):
                 continue
             if token and spent[new, path] > best + ENDING_BEAM * width:
                 continue
@@ -138,7 +139,7 @@ def search(
             total = np.inf
             for arc in range(arcs[start], arcs[start + 1]):
                 total = min(total, totals[arc] + weight * cost_of(table, graph.tokens[arc], token) + penalty + own)
-            arc = high if high - low < ENDINGS else low + np.argmax(totals[low:high])
+            arc = high if high - low < ENDINGS else low + int(np.argmax(totals[low:high]))
             if arc == high or total < totals[arc]:
                 graph.tokens[arc], graph.starts[arc], graph.ends[arc], graph.costs[arc] = token, start, frame + 1, own
                 totals[arc], high = total, max(high, arc + 1)
