@@ -9,7 +9,7 @@ import typer
 
 from ocrctl.core.errors import ProfileError
 
-INPUTS = "Tables, documents, or images with --field; folders of the last two; - is standard input."
+INPUTS = "Tables, documents, scanned forms, or images with --field; folders of any but tables; - is standard input."
 ProfileName = Annotated[
     str,
     typer.Option("--profile", "-p", metavar="P", help="A built-in name, a YAML file, or a folder with profile.yaml."),

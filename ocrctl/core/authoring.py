@@ -2,13 +2,16 @@
 
 import json
 import os
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ocrctl.core.atomic import writing
+from ocrctl.core.contracts import Image
 from ocrctl.core.documents import dump
 from ocrctl.core.errors import InputError, ProfileError, suggest
+from ocrctl.core.folders import SCANS
 from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs
 from ocrctl.core.joint.settings import CheckKeys
@@ -62,8 +65,27 @@ def compile_fields(profile: Profile) -> list[list[str]]:
     return rows
 
 
-def write_starter(path: Path, extends: str, sample: str | None) -> Path:
-    """Write a new profile, with a line for each column of a sample file if there is one."""
+def draw_template(profile: Profile, output: str | None) -> str | None:
+    """Draw a profile's boxes on its blank form, and give the picture's name; or None if it has no template."""
+    plan = plan_of(profile)
+    if not (plan.template_settings or plan.boxed or output):
+        return None
+    from ocrctl.core.templates.drawing import draw_boxes  # OpenCV is slow to import
+
+    template, named = plan.template, Path(plan.name).resolve()
+    output = output or f"{named.parent.name if named.name == 'profile.yaml' else named.stem}.boxes.png"
+    if not output.lower().endswith(".png"):
+        raise InputError(f"{output}: the picture is a PNG, so its name must end in .png")
+    with writing(output, [str(path) for path in template.keys.blank]) as file:
+        file.write(draw_boxes(template.pages))
+    return output
+
+
+def write_starter(path: Path, extends: str, sample: str | None, read_print: Callable[[Image], str]) -> Path:
+    """Write a new profile, with a line for each column of a sample file, or for each box of a blank form.
+
+    `read_print` reads the captions on a blank, and may give nothing.
+    """
     path = path if path.suffix.lower() in (".yaml", ".yml") else path / "profile.yaml"
     if path.exists():
         raise ProfileError(f"{path} exists already")
@@ -73,11 +95,11 @@ def write_starter(path: Path, extends: str, sample: str | None) -> Path:
         f"version: {PROFILE_VERSION}",
         f"extends: {parent if parent.isidentifier() else json.dumps(parent)}",
         "max_error: 1%  # the share of accepted values that may be wrong, per field",
-        "fields:",
     ]
-    for column in _columns(plan, sample) if sample else ():
-        key, field = json.dumps(column, ensure_ascii=False), plan.field_of(column)
-        lines.append(f"  {key}: {{type: {plan.fields[field]['type']}}}" if field else f"  # {key}: {{type: text}}")
+    if sample and SCANS.takes(Path(sample)):
+        lines += _template_lines(plan, Path(sample), path.parent, read_print)
+    else:
+        lines += ["fields:", *(_column_line(plan, column) for column in (_columns(plan, sample) if sample else ()))]
     with writing(str(path)) as file:
         file.write(("\n".join(lines) + "\n" + _HINTS).encode())
     return path
@@ -93,6 +115,22 @@ def lists_named(name: str) -> tuple[list[Path], str | None]:
         raise InputError(f"{name}: no such file, and no field type with a list. {suggest(name, lists)}")
     paths = lists[name]["path"]
     return [resolve_path(each) for each in (paths if isinstance(paths, list) else [paths])], lists[name].get("column")
+
+
+def _column_line(plan: Plan, column: str) -> str:
+    key, field = json.dumps(column, ensure_ascii=False), plan.field_of(column)
+    return f"  {key}: {{type: {plan.fields[field]['type']}}}" if field else f"  # {key}: {{type: text}}"
+
+
+def _template_lines(plan: Plan, blank: Path, folder: Path, read_print: Callable[[Image], str]) -> Iterator[str]:
+    from ocrctl.core.templates.proposing import propose
+
+    yield f"template: {json.dumps(Path(os.path.relpath(blank, folder)).as_posix(), ensure_ascii=False)}"
+    unit = "points" if blank.suffix.lower() == ".pdf" else "pixels"
+    yield f"fields:  # a box is [left, top, width, height], in {unit}"
+    for name, keys in propose(blank, read_print).items():
+        keys = {"type": plan.fields[field]["type"] if (field := plan.field_of(name)) else "text"} | keys
+        yield f"  {name}: {{{', '.join(f'{key}: {value}' for key, value in keys.items())}}}"
 
 
 def _columns(plan: Plan, name: str) -> list[str]:

@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 from ocrctl.core import limits
 from ocrctl.core.atomic import STANDARD
 from ocrctl.core.cells import names_image
-from ocrctl.core.errors import InputError, PluginError, ProfileError
+from ocrctl.core.errors import InputError, PluginError
 from ocrctl.core.folders import IMAGES, SCANS, Files, Found
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Input, Record
@@ -59,7 +59,8 @@ class Inputs:
         self._reads_pages = not is_truth and plan.reads_pages(plan.field_of(self.field or "") or "")
         self.documents = Documents(plan, format_name, plain=self.is_running)
         self.sources: dict[str, Source] = {}  # the documents that have been read, by name
-        self._scans = Files(_scans_among(plan, names) if not (field or is_truth) else [], SCANS)
+        reads_scans = (plan.template_settings or plan.boxed) and not (field or is_truth)
+        self._scans = Files(names if reads_scans else [], SCANS)
         names = [name for name in names if name not in self._scans]
         folders = [name for name in names if Path(name).is_dir() and self._holds_documents(name, field)]
         files = [name for name in names if not Path(name).is_dir() and not names_image(name)]
@@ -237,12 +238,6 @@ def format_of(plan: Plan, name: str) -> str | None:
     return next(
         (key for key, entry in plan.host.plugins["format"].items() if lower.endswith(entry.plugin.suffixes)), None
     )
-
-
-def _scans_among(plan: Plan, names: Sequence[str]) -> Sequence[str]:
-    if plan.boxed and not plan.template_settings and any(Path(x).is_dir() or SCANS.takes(Path(x)) for x in names):
-        raise ProfileError(f"{plan.name}: its fields have boxes, but it names no blank form. Add 'template: FILE'.")
-    return names if plan.template_settings else []
 
 
 def _regular_file(name: str, stack: ExitStack) -> Path:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ocrctl.core.cache import digest
 from ocrctl.core.calibration import Calibration
-from ocrctl.core.errors import InputError, suggest
+from ocrctl.core.errors import InputError, ProfileError, suggest
 from ocrctl.core.host import Choice, Host, fault, validate
 from ocrctl.core.joint.bundles import Bundle, find_bundles
 from ocrctl.core.joint.settings import CheckKeys, resolve_checks, resolve_groups, standing
@@ -159,7 +159,8 @@ class Plan:
 
     @cached_property
     def template(self) -> "Template":
-        """For a profile that has `template_settings`."""
+        if not self.template_settings:
+            raise ProfileError(f"{self.name}: boxes need a blank form to lie on. Name it with 'template: FILE'.")
         from ocrctl.core.templates.template import Template  # OpenCV is slow to import
 
         return Template(self.template_settings, {field: self.fields[field] for field in self.boxed})

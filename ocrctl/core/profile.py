@@ -102,7 +102,7 @@ class Profile:
         changes: StrPath | None = None,
         diff: TextIO | None = None,
     ) -> Summary:
-        """Correct files, or folders of images or documents, as one batch. `-` is standard input or output.
+        """Correct files, or folders of scans, images or documents, as one batch. `-` is standard input or output.
 
         Results go to one file, and documents of running text to a file or a folder. With None, they go nowhere.
         `changes` is a table to list every change in, and `diff` a stream to show them on.

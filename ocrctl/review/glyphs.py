@@ -77,7 +77,7 @@ def _confirmed(store: Store, origins: Origins, counts: Counter[str]) -> Iterator
         for (column, change), (verdict, value, _) in sheet.decisions.items() if sheet else ():
             if sheet and change == WHOLE and verdict in BY_A_PERSON and (field := origins.plan.field_of(column)):
                 try:
-                    picture = origins.picture(sheet, column)
+                    picture = origins.picture(sheet, column, as_read=True)
                 except OcrctlError:
                     counts["left"] += 1
                     continue

@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
-from ocrctl.core.cells import image_named, names_image, tidy
+from ocrctl.core.cells import image_in, names_image, tidy
 from ocrctl.core.documents import locate
 from ocrctl.core.errors import InputError, OcrctlError, ProfileError
 from ocrctl.core.host import Host
@@ -19,9 +19,10 @@ from ocrctl.core.options import Located
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import OVERRIDDEN
 from ocrctl.core.reading import Reading
-from ocrctl.core.records import Record, Result
+from ocrctl.core.records import Place, Record, Result
 from ocrctl.core.settings import override_layers, read_layers
 from ocrctl.review.results import from_text
+from ocrctl.review.scans import Scans
 from ocrctl.review.store import Sheet, Store
 
 NAMED = 5  # inputs that get a warning each
@@ -82,6 +83,7 @@ class Origins:
         self.plan, self.places, self.format = plan, places, input_format
         self._readings: dict[tuple[int, str], Reading] = {}
         self._form = lru_cache(8)(self._read_form)
+        self._scans = Scans(plan)
 
     def copy_cells(self, store: Store) -> None:
         """Read each table once, so that the review no longer depends on it."""
@@ -101,6 +103,9 @@ class Origins:
     def cell(self, sheet: Sheet, field: str) -> tuple[Any, Path]:
         """What the input held for a field, and the folder that its paths start from."""
         name, text = sheet.result.source.get("input", ""), Reading(sheet.result.fields[field].read)
+        if sheet.result.places:
+            place = sheet.result.places.get(field)
+            return self._scans.cell(self._scan(name, place), place, field) if place else text, Path()
         path = self.places.find(name)
         if sheet.result.source.get("line"):
             return sheet.cells.get(field, text), (path or self.places.root("") / name).parent
@@ -119,14 +124,24 @@ class Origins:
                 del self._readings[next(iter(self._readings))]
         return self._readings[key]
 
-    def picture(self, sheet: Sheet, field: str) -> bytes | None:
-        """A field's image as PNG, if it was read from one. An `InputError` says why it cannot be shown."""
+    def picture(self, sheet: Sheet, field: str, *, as_read: bool = False) -> bytes | None:
+        """A field's image as PNG, if it was read from one. An `InputError` says why it cannot be shown.
+
+        A box of a scanned form is shown as it is on the paper, unless it is wanted `as_read`, without the print.
+        """
         from PIL import Image
 
-        if (path := image_named(*self.cell(sheet, field))) is None:
+        if not as_read and (place := (sheet.result.places or {}).get(field)):
+            image = self._scans.excerpt(self._scan(sheet.result.source.get("input", ""), place), place)
+        elif (found := image_in(*self.cell(sheet, field))) is None:
             return None
-        Image.fromarray(load_image(path)).save(content := io.BytesIO(), "png", compress_level=1)
+        else:
+            image = load_image(found) if isinstance(found, Path) else found
+        Image.fromarray(image).save(content := io.BytesIO(), "png", compress_level=1)
         return content.getvalue()
+
+    def _scan(self, name: str, place: Place) -> Path:
+        return self.places.find(place.input or name) or Path(place.input or name)
 
     def _copy_table(self, store: Store, name: str) -> list[InputError]:
         """Gives the fault of a table that could be used in part."""

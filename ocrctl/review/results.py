@@ -84,6 +84,9 @@ def _checked(shape: dict[str, Any], where: str) -> Result:
     for key, kind in (("input", str), ("line", int), ("profile", str), ("overrides", dict)):
         if not isinstance(result.source.get(key, kind()), kind):
             raise InputError(f"{where}: source.{key} is not as ocrctl writes it")
+    for name, place in result.places.items() if result.places else ():
+        if len(place.corners) != 4 or place.page < 1:
+            raise InputError(f"{where}: fields.{name}: its page and corners are not as ocrctl writes them")
     for name, field in result.fields.items():
         done = 0
         for each in field.changes or ():
@@ -96,10 +99,14 @@ def _checked(shape: dict[str, Any], where: str) -> Result:
 
 
 def _result(shape: dict[str, Any]) -> Result:
-    marks = {}
+    marks, places = {}, {}
     for name, field in shape["fields"].items():
         changes = field.get("changes") if isinstance(field, dict) else None
+        if isinstance(field, dict) and "corners" in field:
+            own = {key: field.pop(key, None) for key in ("page", "box", "corners", "input")}
+            places[name] = own["page"], own["corners"], own["input"]
         for number, each in enumerate([field, *(changes if isinstance(changes, list) else ())], WHOLE):
             if isinstance(each, dict) and "reviewed" in each:
                 marks[name, number] = each.pop("reviewed")
-    return _RESULT.validate_python({"extra": {}, "source": {}, **shape, "reviewed": marks or None})
+    found = {"reviewed": marks or None, "places": places or None}
+    return _RESULT.validate_python({"extra": {}, "source": {}, **shape, **found})

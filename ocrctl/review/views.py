@@ -22,14 +22,14 @@ CHANGED = "This scan no longer reads as it did: either it or the recognizer has 
 
 
 def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[str, Any]:
-    proposed, now, source = standing(sheet, item), merged(sheet), sheet.result.source
+    proposed, now = standing(sheet, item), merged(sheet)
     has_picture, warning = _inspect(origins, sheet, item.field) if item.change == WHOLE else (False, None)
     return {
         "id": item.id,
         "seen": item.decision,
         "record": sheet.result.id,
         "field": item.field,
-        "place": ", ".join(filter(None, [source.get("input"), _line(sheet, item)])),
+        "place": ", ".join(filter(None, _place(sheet, item))),
         "reason": DRAWN if is_drawn else proposed.reason or CHOSEN,
         "drawn": is_drawn,
         "skipped": item.skips > 0,
@@ -39,6 +39,11 @@ def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[
         "context": None if item.change == WHOLE else _context(now.fields[item.field], item.change),
         "others": _others(origins, now, item),
     }
+
+
+def _place(sheet: Sheet, item: Item) -> tuple[str | None, str | None]:
+    name, box = sheet.result.source.get("input"), (sheet.result.places or {}).get(item.field)
+    return (box.input or name, f"page {box.page}") if box else (name, _line(sheet, item))
 
 
 def _line(sheet: Sheet, item: Item) -> str | None:

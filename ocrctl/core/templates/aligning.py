@@ -5,8 +5,8 @@ puts them. They give an exact homography, and a thin-plate spline for what is le
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Literal, NamedTuple, cast
 
 import cv2
@@ -26,8 +26,12 @@ LEAST_MATCHES, LEAST_ANCHORS = 12, 8
 ANCHORS = 260
 PATCH, REACH = 18, 12  # half the side of an anchor's patch, and how far off it is sought, both at half scale
 ALIKE = 0.65  # the correlation at which a patch counts as found
-STRAY = 2.5  # pixels by which an anchor may disagree with its neighbours
+STRAY, DRIFT = (
+    2.5,
+    0.02,
+)  # an anchor may disagree with its neighbours by so many pixels, and this share of their distance
 STIFFNESS = 30_000.0  # of the spline
+MOST_STEPS = 5
 GRID = 32  # pixels between the points at which the spline is worked out
 
 
@@ -69,20 +73,20 @@ class Alignment:
     """Where each point of the blank lies on the scan."""
 
     homography: Homography
-    bend: Any
+    bend: Callable[[Points], Points]
     """Gives the shifts of some points of the blank, which come before the homography."""
 
     def __call__(self, points: Points) -> Points:
         return carried(points + self.bend(points), self.homography)
 
-    def straighten(self, image: Image, shape: tuple[int, ...]) -> Image:
-        """The scan as if it had been printed on the blank."""
-        scale = min(1 / _magnification(self.homography, shape), 1.0)
-        scale = 1.0 if scale > 0.6 else 0.5 ** round(-math.log2(scale))
+    def straighten(self, image: Image, shape: tuple[int, ...], shrink: int = 1) -> Image:
+        """The scan as if it had been printed on the blank, and so many times smaller."""
+        scale = 0.5 ** max(round(math.log2(shrink * _magnification(self.homography, shape)) - 0.2), 0)
         rows, columns = (side // GRID + 3 for side in shape)  # a point to spare all round, for the interpolation
         nodes = (np.dstack(np.meshgrid(np.arange(columns), np.arange(rows))).reshape(-1, 2) - 0.5) * GRID - 0.5
         sources = carried(self(nodes), scaling(scale)).reshape(rows, columns, 2).astype(np.float32)
-        dense = cv2.resize(sources, None, fx=GRID, fy=GRID)[GRID : GRID + shape[0], GRID : GRID + shape[1]]
+        step, (height, width) = GRID // shrink, (-(-side // shrink) for side in shape)
+        dense = cv2.resize(sources, None, fx=step, fy=step)[step : step + height, step : step + width]
         paper = (float(np.median(image[::16, ::16])),)
         return cast(Image, cv2.remap(scaled(image, scale), dense, None, cv2.INTER_LINEAR, borderValue=paper))  # type: ignore[call-overload]
 
@@ -103,29 +107,30 @@ class Anchors:
 
     def refine(self, image: Image, homography: Homography) -> Alignment | None:
         """None if the print is not where the rough fit puts it."""
-        shrunk = cache(lambda scale: scaled(image, scale))
-        for is_last in (False, True):
-            if not _is_plausible(homography, self._shape):
+        alignment = Alignment(homography, np.zeros_like)
+        for step in range(MOST_STEPS):
+            if not _is_plausible(alignment.homography, self._shape):
                 return None
-            scale = min(0.5 ** round(math.log2(2 * _magnification(homography, self._shape))), 1.0)
-            points, shifts = self._sought(shrunk(scale), scaling(scale) @ homography @ scaling(2))
+            points, shifts = self._sought(alignment.straighten(image, self._shape, 2))
             if len(points) < max(LEAST_ANCHORS, len(self) / 4):
                 return None
-            if not is_last:
-                if (step := cv2.findHomography(points, points + shifts, cv2.RANSAC, 3 * STRAY)[0]) is None:
+            if not step:
+                if (nudge := cv2.findHomography(points, points + shifts, cv2.RANSAC, 3 * STRAY)[0]) is None:
                     return None
-                homography = homography @ step
-        try:
-            return Alignment(homography, RBFInterpolator(points, shifts, smoothing=STIFFNESS))
-        except (np.linalg.LinAlgError, ValueError):  # they are all in one line
-            return None
+                alignment = Alignment(homography @ nudge, np.zeros_like)
+                continue
+            try:
+                bend = RBFInterpolator(points, shifts + alignment.bend(points + shifts), smoothing=STIFFNESS)
+            except (np.linalg.LinAlgError, ValueError):  # they are all in one line
+                return None
+            alignment = Alignment(alignment.homography, bend)
+            if np.abs(shifts).max() < 2 * STRAY:
+                break
+        return alignment
 
-    def _sought(self, image: Image, homography: Homography) -> tuple[Points, Points]:
-        """The anchors that were found, and how far off each was, at full scale."""
-        size = self._shape[1] // 2 + 1, self._shape[0] // 2 + 1
-        paper = (float(np.median(image[::8, ::8])),)
-        laid = cv2.warpPerspective(image, homography, size, flags=cv2.WARP_INVERSE_MAP | 1, borderValue=paper)
-        ink = np.pad(blurred(ink_of(cast(Image, laid), 2), 0.7), PATCH + REACH)
+    def _sought(self, laid: Image) -> tuple[Points, Points]:
+        """The anchors that were found on a scan straightened at half scale, and how far off each was, at full scale."""
+        ink = np.pad(blurred(ink_of(laid, 2), 0.7), PATCH + REACH)
         found, side = [], 2 * PATCH + 1
         for x, y in self._places.tolist():
             window = ink[y : y + side + 2 * REACH, x : x + side + 2 * REACH]
@@ -136,9 +141,10 @@ class Anchors:
         points, shifts = np.hsplit(2 * np.array(found, np.float64).reshape(-1, 4), 2)
         if len(points) < LEAST_ANCHORS:
             return points, shifts
-        nearest = np.linalg.norm(points[:, None] - points, axis=2).argsort(axis=1, kind="stable")[:, :7]
+        distances = np.linalg.norm(points[:, None] - points, axis=2)
+        nearest = distances.argsort(axis=1, kind="stable")[:, :7]
         misses = np.linalg.norm(shifts - np.median(shifts[nearest], axis=1), axis=1)
-        agrees = misses < STRAY + 3 * np.median(misses)
+        agrees = misses < STRAY + 3 * np.median(misses) + DRIFT * np.take_along_axis(distances, nearest, 1).mean(axis=1)
         return points[agrees] + 0.5, shifts[agrees]
 
 

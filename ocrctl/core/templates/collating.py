@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 MISSING, SHUFFLED, REORDERED = 1000, 1, 700
-"""The costs of a form that lacks a page, of one that is out of order, and of an order unlike that of the form before."""
+"""The costs of a form that lacks a page, of one that is out of order, and of an order unlike the last form's."""
 
 
 def collate(numbers: Sequence[int], wanted: int) -> list[range]:

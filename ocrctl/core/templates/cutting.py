@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 
 from ocrctl.core.contracts import Image
 from ocrctl.core.reading import Reading
-from ocrctl.core.templates.ink import Ink, Points, blurred, pieces, square
+from ocrctl.core.templates.ink import Ink, Points, pieces, square
 from ocrctl.core.templates.keys import TICKED, UNTICKED
 from ocrctl.core.templates.likeness import Likeness
+from ocrctl.core.templates.unprinting import unprinted
 
 ABOVE, BESIDE = 24, 64  # pixels that writing may run over its box: 3 mm and 8 mm
-FAINTEST = 28  # ink
-SPECK, LEAST_MARK = 8, 40  # pixels: of a mark that is dirt, and of the largest in a box that is not empty
-BRIDGE = 11  # the widest gap that the print may leave in a stroke
+LEAST_MARK = 40  # pixels of the largest mark in a box that is not empty
 MARKED, BLOTTED = (
     0.045,
     0.7,
@@ -39,51 +38,33 @@ class Box(NamedTuple):
         left, top, right, bottom = self[:4]
         return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], np.float64)
 
-    def within(self, left: int, top: int, across: int = 0) -> tuple[slice, slice]:
-        """Its rows and columns, and so many more on either side, in a window that starts there."""
-        rows = slice(max(self.top - top, 0), max(self.bottom - top, 0))
+    def within(self, left: int, top: int, across: int = 0, down: int = 0) -> tuple[slice, slice]:
+        """Its rows and columns, and so many more on each side, in a window that starts there."""
+        rows = slice(max(self.top - top - down, 0), max(self.bottom - top + down, 0))
         return rows, slice(max(self.left - left - across, 0), max(self.right - left + across, 0))
 
 
 def cut(scan: Ink, blank: Ink, likeness: Likeness, box: Box, others: Sequence[Box]) -> "Image | Reading":
-    """The writing, dark on white; or the reading of a tick box."""
+    """The writing, dark on white; or a reading, for a tick box and for mere specks."""
     above, beside = (ABOVE // 2, ABOVE // 2) if box.is_tick else (ABOVE, BESIDE)
     left, top = max(box.left - beside, 0), max(box.top - above, 0)
     window = slice(top, box.bottom + above), slice(left, box.right + beside)
-    ink, marks = _unprinted(scan[window], blank[window], likeness)
+    ink, marks = unprinted(scan[window], blank[window], likeness)
     if box.is_tick:
         return _tick(marks, box.within(left, top))
     own, foreign = np.zeros((2, *ink.shape), bool)
-    own[box.within(left, top, beside)] = True
+    own[box.within(left, top, beside, ABOVE // 2)] = True
     for other in others:
         foreign[other.within(left, top, other.is_tick * ABOVE // 2)] = True
     foreign[box.within(left, top)] = False
     marks = _owned(marks, own & ~foreign, foreign)
-    if max((area for *_, area in pieces(marks[box.within(left, top)])), default=0) < LEAST_MARK:
+    areas = [area for *_, area in pieces(marks[box.within(left, top)])]
+    if max(areas, default=0) < LEAST_MARK:
+        if sum(areas) > 2 * LEAST_MARK:
+            return Reading("", doubt="it has faint marks that could not be read")
         return np.full((box.bottom - box.top, box.right - box.left), 255, np.uint8)
     ink = ink * cv2.dilate(marks, square(3))
     return 255 - (_closed_up(ink, box.left - left, box.right - left, box.comb) if box.comb else ink)
-
-
-def _unprinted(scan: Ink, blank: Ink, likeness: Likeness) -> tuple[Ink, Ink]:
-    """The ink that the print does not account for, with the strokes that crossed it mended; and its marks, as 1."""
-    shading = cv2.morphologyEx(blank, cv2.MORPH_OPEN, square(9))
-    shading[shading > 128] = 0
-    scan, blank = (cast(Ink, cv2.subtract(each, cv2.dilate(shading, square(3)))) for each in (scan, blank))
-    printed = cv2.dilate(blurred(blank, max(likeness.sigma**2 - 1, 0.5) ** 0.5), square(3))
-    expected = printed * np.float32(1.4 * max(likeness.gain, 0.7))
-    near = cv2.dilate(printed, square(5)) > FAINTEST / 2
-    grain = float(np.quantile(scan[~near], 0.7)) if not near.all() else 0.0
-    faintest = FAINTEST + 2 * min(grain, FAINTEST)
-    ink = np.where((printed > FAINTEST / 4) & (scan < expected + faintest), 0, scan).astype(np.uint8)
-    marks = (blurred(ink, 0.8) > faintest).astype(np.uint8)
-    count, labels = cv2.connectedComponents(marks)
-    areas, clear = (np.bincount(each, minlength=count) for each in (labels.ravel(), labels[~near]))
-    marks &= ((areas >= SPECK) & (clear >= 2))[labels]  # what never leaves the print is its ragged edge
-    ink *= cv2.dilate(marks, square(3))
-    mended = np.minimum(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, square(BRIDGE)), scan)
-    ink = np.where(near, mended, ink)
-    return ink, marks | (near & (ink > faintest))
 
 
 def _owned(marks: Ink, own: NDArray[np.bool_], foreign: NDArray[np.bool_]) -> Ink:

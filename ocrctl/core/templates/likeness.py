@@ -4,7 +4,7 @@ Writing and stamps only add ink, so the test is for ink that the scan lacks. Whe
 may be torn or the print faint. Where other print is, it is another form.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import cv2
 import numpy as np
@@ -13,12 +13,16 @@ from ocrctl.core.templates.ink import INKED, Ink, blurred, pieces, ruled, square
 
 RULE = 61  # pixels: a straight stroke as long as this is a line, and no part of a word
 WORD, STRETCH = 90, 160  # the most pixels of a word, and of a line, that are judged together
-SLACK = 3  # pixels by which a piece may be out of place
+SLACK, ASTRAY = 3, 20  # pixels by which any piece may be out of place, and a word at a fold or a far corner
 SIGMAS = (1.0, 1.4, 1.9, 2.5)  # the blurs of the blank, one of which suits a scan
-SAME = 0.82  # the correlation at which a piece needs no closer look
-LACKING = 0.2  # the share of a piece's ink that the scan may lack
-FAINT = 0.3  # with less than this share of the piece's ink, the place is empty
+SAME, UNLIKE = 0.85, 0.6  # a piece needs no closer look above the first correlation, and always below the second
+USUAL = 0.14  # between them, how far it may fall short of the page's good pieces
+LACKING, FOREIGN = 0.18, 0.08  # shares of a piece's ink: that the scan may lack, and that it may have elsewhere instead
+FAINT = 0.3  # the palest print that counts, against the blank's
 MOST_REPLACED, MOST_ABSENT, FEW_ABSENT = 1, 0.2, 0.04
+
+Piece = tuple[int, int, int, int]  # left, top, width and height
+State = Literal["same", "absent", "replaced"]
 
 
 class Likeness(NamedTuple):
@@ -46,7 +50,7 @@ class Print:
     """The print of a blank page, in pieces."""
 
     def __init__(self, ink: Ink) -> None:
-        self._inks = {sigma: np.pad(blurred(ink, sigma), SLACK) for sigma in SIGMAS}
+        self._inks = {sigma: blurred(ink, sigma) for sigma in SIGMAS}
         dark = (ink > max(INKED, 0.4 * ink.max())).astype(np.uint8)  # a scanner may drop what is paler
         level, upright = ruled(dark, RULE)
         words = cv2.dilate(dark & ~cv2.dilate(level | upright, square(3)), np.ones((3, 9), np.uint8))
@@ -60,39 +64,44 @@ class Print:
         return len(self._words) + len(self._lines)
 
     def compare(self, ink: Ink) -> Likeness:
-        soft = np.pad(blurred(ink, SIGMAS[0]), SLACK)
-        every = self._words + self._lines
-        sample = (self._words or every)[:: len(self._words or every) // 24 + 1]
-        sigma = max(SIGMAS, key=lambda sigma: np.median([self._laid(soft, sigma, box)[0] for box in sample]))
-        laid = [self._laid(soft, sigma, box) for box in every]
-        gain = float(np.median([theirs.sum() / max(ours.sum(), 1) for _, ours, theirs in laid]))
-        states = [_state(*each, max(gain, FAINT)) for each in laid]
-        words, lines = states[: len(self._words)], states[len(self._words) :]
-        absent = max(
-            words.count("absent") / max(len(words), 10), sum(each != "same" for each in lines) / max(len(lines), 10)
-        )
-        return Likeness(words.count("replaced"), absent, float(np.mean([each[0] for each in laid])), sigma, gain)
+        soft = np.pad(blurred(ink, SIGMAS[0]), ASTRAY)
+        telling = self._words or self._lines
+        sample = telling[:: len(telling) // 24 + 1]
+        sigma = max(SIGMAS, key=lambda sigma: float(np.median([self._laid(soft, sigma, each)[0] for each in sample])))
+        laid = {piece: self._laid(soft, sigma, piece) for piece in self._words + self._lines}
+        gain = float(np.median([theirs.sum() / max(ours.sum(), 1) for _, ours, theirs in laid.values()]))
+        same = float(np.clip(np.quantile([laid[each][0] for each in telling], 0.75) - USUAL, UNLIKE, SAME))
 
-    def _laid(self, soft: Ink, sigma: float, box: tuple[int, int, int, int]) -> tuple[float, Ink, Ink]:
+        def state(piece: Piece, slack: int) -> State:
+            """Writing over a piece can draw the best correlation aside, so its very place is tried too."""
+            if laid[piece][0] >= same or self._laid(soft, sigma, piece, slack)[0] >= same:
+                return "same"
+            states = [_state(*own[1:], max(gain, FAINT)) for own in (laid[piece], self._laid(soft, sigma, piece, 0))]
+            return "same" if "same" in states else states[0]
+
+        words, lines = [state(each, ASTRAY) for each in self._words], [state(each, 2 * SLACK) for each in self._lines]
+        absent = words.count("absent") / max(len(words), 10), (len(lines) - lines.count("same")) / max(len(lines), 10)
+        correlation = float(np.mean([each[0] for each in laid.values()]))
+        return Likeness(words.count("replaced"), max(absent), correlation, sigma, gain)
+
+    def _laid(self, soft: Ink, sigma: float, piece: Piece, slack: int = SLACK) -> tuple[float, Ink, Ink]:
         """A piece's best correlation with the scan, and the ink of both there."""
-        left, top, width, height = box
-        ours = self._inks[sigma][top + SLACK : top + SLACK + height, left + SLACK : left + SLACK + width]
-        window = soft[top : top + height + 2 * SLACK, left : left + width + 2 * SLACK]
+        left, top, width, height = piece
+        ours = self._inks[sigma][top : top + height, left : left + width]
+        window = soft[top + ASTRAY - slack :, left + ASTRAY - slack :][: height + 2 * slack, : width + 2 * slack]
         _, best, _, (x, y) = cv2.minMaxLoc(cv2.matchTemplate(window, ours, cv2.TM_CCOEFF_NORMED))
         return best, ours, window[y : y + height, x : x + width]
 
 
-def _state(correlation: float, ours: Ink, theirs: Ink, gain: float) -> str:
-    if correlation >= SAME:
-        return "same"
+def _state(ours: Ink, theirs: Ink, gain: float) -> State:
     expected = ours * np.float32(gain)
     total = max(float(expected.sum()), 1.0)
-    if theirs.sum() < FAINT * total:
-        return "absent"
-    return "replaced" if np.maximum(expected - theirs, 0).sum() > LACKING * total else "same"
+    if np.maximum(expected - theirs, 0).sum() <= LACKING * total:
+        return "same"
+    return "replaced" if np.maximum(theirs - expected, 0).sum() > FOREIGN * total else "absent"
 
 
-def _parts(box: list[int], longest: int) -> list[tuple[int, int, int, int]]:
+def _parts(box: list[int], longest: int) -> list[Piece]:
     left, top, width, height, _ = box
     columns, rows = -(-width // longest), -(-height // longest)
     return [

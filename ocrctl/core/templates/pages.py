@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from PIL import UnidentifiedImageError
+
 from ocrctl.core import limits
 from ocrctl.core.contracts import Image
 from ocrctl.core.decoding import opened, page_frames
@@ -32,7 +34,12 @@ class Picture(NamedTuple):
 def pages_of(path: Path) -> list[Page]:
     """None is decoded yet. The content tells the format, and any fault is an `InputError` that names the file."""
     with opened(path) as file:
-        frames: list[int | None] = [None] * pdf.count_pages(file) if pdf.is_pdf(file) else [*page_frames(file)]
+        try:
+            frames: list[int | None] = [None] * pdf.count_pages(file) if pdf.is_pdf(file) else [*page_frames(file)]
+        except UnidentifiedImageError:
+            if path.suffix.lower() != ".pdf":
+                raise
+            raise InputError("not a PDF, or its start is damaged") from None
         if len(frames) > limits.PAGES:
             raise InputError(f"more than {limits.PAGES:,} pages, which is the limit for a file")
     return [Page(path, number, frame) for number, frame in enumerate(frames, 1)]

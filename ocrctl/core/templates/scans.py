@@ -186,7 +186,7 @@ def _packed(sheet: Sheet) -> tuple[Any, ...]:
 
 def _plain(cell: Any) -> tuple[Any, ...]:
     if isinstance(cell, Reading):
-        return "tick", cell.text, cell.alternatives, cell.doubt
+        return "reading", cell.text, cell.alternatives, cell.doubt
     return ("unread", cell.reason) if isinstance(cell, Unread) else ("image", cell.tobytes(), cell.shape)
 
 
@@ -199,6 +199,6 @@ def _unpacked(packed: tuple[Any, ...]) -> Sheet:
 
 
 def _cell(kind: str, *values: Any) -> Any:
-    if kind == "tick":
+    if kind == "reading":
         return Reading(values[0], values[1], doubt=values[2])
     return Unread(*values) if kind == "unread" else np.frombuffer(values[0], np.uint8).reshape(values[1]).copy()

@@ -22,6 +22,7 @@ from ocrctl.core.templates.pages import Page, Picture, load_page, pages_of
 BLANK_PIXELS = 3_740_000  # that a blank page is brought to, and its scans with it: 200 dpi for Letter
 MOST_PAGES = 32
 SMALLEST = 100  # pixels along a side of a page
+LEAST_BOX = 8  # pixels along a side of a box
 EMPTY = 0.0005  # a page with less of it inked than this has nothing on it
 OVERHANG = 0.25  # of a box's height, by which it may reach past the edge of a scan
 
@@ -105,7 +106,7 @@ class Template:
         raise InputError(f"{page.path}: the page matches no page of the template{cause}")
 
     def _matches(self, image: Image, detector: Detector) -> Iterator[_Match]:
-        """The pages of the blank that the scan can be laid over. Those that fit far worse than the best are not tried."""
+        """The pages of the blank that the scan can be laid over, but for those that fit far worse than the best."""
         found, tolerance = keypoints(image, detector), math.sqrt(image.size) / 250
         printed = [page for page in self.pages if page.has_print]
         fits = [(page, *fit) for page in printed if (fit := rough_fit(page.keypoints(detector), found, tolerance))]
@@ -124,7 +125,7 @@ class Template:
         if left + width > columns + 2 or top + height > rows + 2:
             size = f"{columns / page.unit:.0f} × {rows / page.unit:.0f}"
             raise box_fault(name, settings, "box", f"[left, top, width, height] runs off the blank, which is {size}")
-        if min(width, height) < 8:
+        if min(width, height) < LEAST_BOX:
             raise box_fault(name, settings, "box", "too small to write in; it is in pixels, or in points for a PDF")
         edges = round(left), round(top), min(round(left + width), columns), min(round(top + height), rows)
         page.boxes[name] = Box(*edges, keys.comb, settings["type"] == TICK)

@@ -1,0 +1,26 @@
+import pytest
+from templates.paper import EXAMPLE
+
+import ocrctl
+from ocrctl.core.profile import plan_of
+
+
+@pytest.fixture(scope="session")
+def example():
+    return ocrctl.load_profile(EXAMPLE)
+
+
+@pytest.fixture(scope="session")
+def template(example):
+    return plan_of(example).template
+
+
+@pytest.fixture
+def small(write):
+    """A profile for three of the example's boxes, in the scratch folder."""
+    write("blank.png", (EXAMPLE / "blank.png").read_bytes())
+    fields = """
+      name: {type: text, box: [100, 330, 640, 60]}
+      code: {type: text, box: [955, 654, 220, 56], comb: 5}
+      renewal: {type: tick, box: [520, 985, 30, 30]}"""
+    return write("form.yaml", f"template: blank.png\nfields:{fields}\n").name
