@@ -19,7 +19,7 @@ SHARPER = 1.02  # a turn must make the rows this much sharper
 
 
 def darkness_of(image: Grey, window: int | None = None) -> Grey:
-    """How dark each pixel is against its own paper, from `255 - PAPER` for none. No stroke may be as broad as `window`."""
+    """How dark each pixel is against its own paper, which is `255 - PAPER`. Strokes are finer than `window`."""
     if _is_light_on_dark(image):
         image = 255 - image
     window = window or min(min(image.shape), max(48, min(image.shape) // 25))
@@ -28,8 +28,12 @@ def darkness_of(image: Grey, window: int | None = None) -> Grey:
         small, window = resized(small[: len(small) & ~1, : small.shape[1] & ~1], 0.5), window // 2
     square = np.ones((window | 1, window | 1), np.uint8)
     closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, square, borderType=cv2.BORDER_REPLICATE)
-    paper = np.maximum(cv2.blur(closed, (5, 5)), max(int(closed.max()) // 4, 1))
-    return np.asarray(255 - cv2.divide(image, cv2.resize(paper, image.shape[::-1]), scale=PAPER), np.uint8)
+    darkest = max(int(closed.max()) // 4, 1)  # what is darker all over, such as a scanner's border, is not the page
+    paper = cv2.resize(np.maximum(cv2.blur(closed, (5, 5)), darkest), image.shape[::-1])
+    darkness = np.asarray(255 - cv2.divide(image, paper, scale=PAPER), np.uint8)
+    if closed.min() < darkest:
+        darkness[cv2.resize((closed < darkest).view(np.uint8), image.shape[::-1]).view(bool)] = 255 - PAPER
+    return darkness
 
 
 def levels_of(darkness: Grey) -> tuple[float, float] | None:

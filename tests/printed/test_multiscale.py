@@ -70,6 +70,10 @@ def test_a_heading_and_rules_do_not_disturb_it(read):
     assert read(page).text == f"The Old Harbor\n{PAGE}"
 
 
+def test_a_scanners_black_border_is_not_read(read):
+    assert read(np.pad(scanned(printed(PAGE, turn=2)), 60, constant_values=8)).text == PAGE
+
+
 def test_a_broken_letter_is_joined(read):
     image = printed("a bold man")
     image[:, np.flatnonzero(image.min(axis=0) < 128)[-48]] = 255

@@ -19,7 +19,7 @@ def apply(plugin, image, **options):
 
 @pytest.mark.parametrize("image", [scanned(PAGE), 255 - PAGE, PAGE // 6 + 200], ids=["shaded", "negative", "faint"])
 def test_binarize_finds_the_ink(image):
-    found = apply(binarize, image)
+    found = apply(binarize, image, threshold=0.5)
     assert set(np.unique(found)) == {0, 255}
     assert np.count_nonzero((found == 0) != (PAGE < 128)) < 0.1 * np.count_nonzero(PAGE < 128)
 

@@ -8,7 +8,7 @@ from ocrctl.vision.scans import Grey, even_ink
 
 
 class Options(PluginOptions):
-    threshold: Share = 0.5
+    threshold: Share = 0.4
     """How far from the paper's shade to the ink's a pixel must be to count as ink. Less makes strokes bolder."""
     window: int | None = Field(None, ge=3, le=2000)
     """The pixels over which the light is taken to be even. It must be broader than any stroke. By default it follows

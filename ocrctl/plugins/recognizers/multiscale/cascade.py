@@ -17,8 +17,9 @@ from ocrctl.plugins.recognizers.multiscale.model import Scale, lengths_of
 from ocrctl.vision.ink import Ink
 
 # Distances are squared differences of ink, so those along a path add up to how badly it draws the line.
-DIRT = 1.0  # to call a piece dirt costs its ink times this
-LETTER = 0.8  # each letter costs this many usual distances too, or else several small ones would draw anything
+# Dirt costs its ink. A letter costs a fee beside its distance, or else several small ones would draw anything.
+LETTER = 0.8  # the fee, in usual distances
+SMALL_MARK = 0.6  # a mark by itself pays at most this share of its ink, or in poor print every full stop were dirt
 BEAMS = {6: 13.0, 12: 4.0, 24: 1.5}  # how many usual distances a span, or a class of it, may lag the best path
 LEAST_USUAL = {6: 0.5, 12: 1.5, 24: 3.0}  # in clean print
 TIED = 1e-4
@@ -31,6 +32,8 @@ class Classified(NamedTuple):
     which: Numbers
     distances: Ink
     """To each class, and last to bare paper. It is infinite where it was not measured."""
+    fees: Ink
+    """What it costs to be a letter."""
     costs: NDArray[np.float64]
     """What it adds to a path."""
     ink: Ink
@@ -51,7 +54,7 @@ def classify(spans: Spans, scales: Sequence[Scale]) -> Classified:
     found = _pruned(spans, np.arange(len(spans)), scales[0], None)
     for last, scale in pairwise(scales):
         to_letters = found.distances[:, :-1]
-        reach = found.costs - found.lags + (BEAMS[last.side] - LETTER) * found.usual
+        reach = found.costs - found.lags - found.fees + BEAMS[last.side] * found.usual
         wanted = last.confusions[winners := to_letters.argmin(axis=1)] & (to_letters <= reach[:, None])
         wanted[np.arange(len(winners)), winners] = True
         found = _pruned(spans, found.which, scale, wanted)
@@ -71,15 +74,16 @@ def _pruned(spans: Spans, which: Numbers, scale: Scale, wanted: NDArray[np.bool_
         else:
             scale.measure(grids, wanted[rows], distances[rows])
     start, stop = spans.start[which], spans.stop[which]
-    distances[:, -1] = np.where(stop - start == 1, DIRT * ink, np.inf)
+    distances[:, -1] = np.where(stop - start == 1, ink, np.inf)
     best = distances.min(axis=1)
     is_letter = best < distances[:, -1]
     letters = best[is_letter & (lags(start, stop, best.astype(np.float64), spans.joints) < TIED)]
     usual = max(float(np.median(letters)) if len(letters) else 0, LEAST_USUAL[scale.side])
-    costs = np.minimum(best + LETTER * usual, distances[:, -1]).astype(np.float64)
+    fees = np.minimum(LETTER * usual, np.where(spans.is_free[which], SMALL_MARK * ink, np.inf))
+    costs = np.minimum(best + fees, distances[:, -1]).astype(np.float64)
     behind = lags(start, stop, costs, spans.joints)
     kept = behind <= BEAMS[scale.side] * usual
-    return Classified(which[kept], distances[kept], costs[kept], ink[kept], behind[kept], usual)
+    return Classified(which[kept], distances[kept], fees[kept], costs[kept], ink[kept], behind[kept], usual)
 
 
 @kernel

@@ -45,6 +45,8 @@ class Spans:
         self.centre = (moment[self.right] - moment[self.left]) / (mass[self.right] - mass[self.left])
         """The column of its centre of mass, which goes to the middle of the grid."""
         self.line = np.searchsorted(np.cumsum([band.shape[1] + ROWS for band in bands]), self.left, side="right")
+        self.is_free = np.maximum(self.projection[self.left - 1], self.projection[self.right]) < EMPTY
+        """Whether it has a gap on each side."""
         self._totals: dict[int, NDArray[np.float64]] = {}
 
     def __len__(self) -> int:

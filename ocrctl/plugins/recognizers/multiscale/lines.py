@@ -109,12 +109,14 @@ def slant_of(lines: Sequence[Line]) -> float:
 
 
 def _without_rules(ink: Grey, usual: float) -> Grey:
-    """Less underlines, frames and the lines of tables."""
+    """Less underlines, frames, the lines of tables, and solid black such as a scanner's borders."""
     inked, long = (ink > INKED).view(np.uint8), round(4.5 * usual) | 1
     level, upright = (
         cv2.morphologyEx(inked, cv2.MORPH_OPEN, np.ones(each, np.uint8)) for each in ((1, long), (long, 1))
     )
-    return np.where(cv2.dilate(level | upright, _SQUARE), np.uint8(0), ink)
+    broad = round(usual) | 1
+    solid = cv2.dilate(cv2.erode(inked, np.ones((broad, broad), np.uint8)), np.ones((2 * broad + 1,) * 2, np.uint8))
+    return np.where(cv2.dilate(level | upright, _SQUARE) | solid, np.uint8(0), ink)
 
 
 def _middles(marks: _Marks, letters: NDArray[np.intp], usual: float) -> NDArray[np.float64]:
@@ -156,13 +158,13 @@ def _line(
 
 
 def _baseline(columns: NDArray[np.float64], bottoms: NDArray[np.int32], height: float) -> NDArray[np.float64]:
-    """At each letter, the curve that most stand on. Of two levels it is the upper, since the rest hang below it."""
+    """At each letter, the curve that most stand on. A short line takes the upper of two levels: the rest hang."""
     slack, some = max(0.1 * height, 1.0), slice(None, None, len(columns) // 32 + 1)
     tilts = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4] if len(columns) >= 6 else [0]) * 0.12 * height
     levels = bottoms - tilts[:, None] * (columns / max(np.ptp(columns), 8 * height))
     support = np.exp(-np.square((levels[:, some, None] - levels[:, None, some]) / slack)).sum(axis=2)
     tilt = int(support.max(axis=1).argmax())
-    likely = levels[tilt, some][support[tilt] >= 0.6 * support[tilt].max()]
+    likely = levels[tilt, some][support[tilt] >= (0.6 if len(columns) < 12 else 0.95) * support[tilt].max()]
     standing = np.abs(levels[tilt] - likely[likely <= likely.min() + slack].mean()) <= slack
     powers = np.vander(columns / max(columns.max(), 1), 3, increasing=True)
     for _ in range(2):

@@ -47,8 +47,8 @@ class _Path(NamedTuple):
 
 def letters_of(spans: Spans, found: Classified, classes: Sequence[str], priors: Sequence[float]) -> list[Letter]:
     """`priors` are the classes' costs before anything is seen."""
-    more = np.append(np.full(len(classes), LETTER * found.usual), 0.01).astype(np.float32)
-    padded = found.distances + more
+    padded = found.distances + np.float32(LETTER * found.usual)
+    padded[:, -1] += 0.01 - found.fees
     rows, numbers = np.nonzero(padded <= padded.min(axis=1, keepdims=True) * FLOOR ** (-1 / SHARPNESS))
     costs = SHARPNESS * np.log(padded[rows, numbers], dtype=np.float64) + np.array([*priors, 0])[numbers]
     order, firsts = np.lexsort((costs, rows)), np.flatnonzero(np.diff(rows, prepend=-1))

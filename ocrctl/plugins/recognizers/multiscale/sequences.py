@@ -10,7 +10,21 @@ from functools import cache
 from ocrctl.plugins.recognizers.multiscale.paths import Slot
 
 # Kinds: a small letter, a capital, a digit, a space, a mark that follows its word, and any other mark.
-COSTS = {"aA": 5, "a0": 4, "0a": 2.5, "A0": 2, "0A": 2, "Aa": 1, " .": 5, ".a": 4, ".A": 2, "..": 2, " -": 2, "- ": 1}
+COSTS: dict[str, float] = {
+    "aA": 5,
+    "a0": 4,
+    "0a": 2.5,
+    "A0": 2,
+    "0A": 2,
+    "Aa": 1,
+    " .": 5,
+    ".a": 4,
+    ".A": 2,
+    "..": 2,
+    " -": 2,
+    "- ": 1,
+}
+COSTS |= dict.fromkeys(["0.", ".0", "0-", "-0"], -0.75)  # marks are at home among digits
 MARK = 1.5  # the cost of any mark, beside dirt
 LONE_MARK = 3.0  # more for one between two spaces
 
