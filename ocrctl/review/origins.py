@@ -19,8 +19,9 @@ from ocrctl.core.options import Located
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import OVERRIDDEN
 from ocrctl.core.reading import Reading
-from ocrctl.core.records import Place, Record, Result
+from ocrctl.core.records import WHOLE, Place, Record, Result
 from ocrctl.core.settings import override_layers, read_layers
+from ocrctl.review.lines import line_of
 from ocrctl.review.results import from_text
 from ocrctl.review.scans import Scans
 from ocrctl.review.store import Sheet, Store
@@ -124,7 +125,7 @@ class Origins:
                 del self._readings[next(iter(self._readings))]
         return self._readings[key]
 
-    def picture(self, sheet: Sheet, field: str, *, as_read: bool = False) -> bytes | None:
+    def picture(self, sheet: Sheet, field: str, change: int = WHOLE, *, as_read: bool = False) -> bytes | None:
         """A field's image as PNG, if it was read from one. An `InputError` says why it cannot be shown.
 
         A box of a scanned form is shown as it is on the paper, unless it is wanted `as_read`, without the print.
@@ -137,6 +138,8 @@ class Origins:
             return None
         else:
             image = load_image(found) if isinstance(found, Path) else found
+        if change != WHOLE:
+            image = line_of(image, sheet.result.fields[field], change)
         Image.fromarray(image).save(content := io.BytesIO(), "png", compress_level=1)
         return content.getvalue()
 

@@ -72,7 +72,10 @@ def values_of(result: Result) -> Iterator[tuple[str, int, FieldResult | Revision
 def value_at(result: Result, name: str, change: int) -> FieldResult:
     """A field, or one of its changes in the shape of a field."""
     field = result.fields[name]
-    return field if change == WHOLE else FieldResult(*(field.changes or ())[change][2:])
+    if change == WHOLE:
+        return field
+    own = FieldResult(*(field.changes or ())[change][2:])
+    return own._replace(alternatives=field.alternatives) if own.read == field.read else own
 
 
 def _checked(shape: dict[str, Any], where: str) -> Result:

@@ -108,7 +108,7 @@ class Routes:
     def picture(self, item: Annotated[int, InPath(ge=0, le=LARGEST)]) -> Response:
         with self._turn:
             found, sheet = self._desk.find(item)
-            if (content := self._desk.origins.picture(sheet, found.field)) is None:
+            if (content := self._desk.origins.picture(sheet, found.field, found.change)) is None:
                 raise HTTPException(404, "that value was not read from an image")
         return Response(content, media_type="image/png")
 

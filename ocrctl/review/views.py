@@ -23,7 +23,7 @@ CHANGED = "This scan no longer reads as it did: either it or the recognizer has 
 
 def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[str, Any]:
     proposed, now = standing(sheet, item), merged(sheet)
-    has_picture, warning = _inspect(origins, sheet, item.field) if item.change == WHOLE else (False, None)
+    has_picture, warning = _inspect(origins, sheet, item.field, item.change)
     return {
         "id": item.id,
         "seen": item.decision,
@@ -53,11 +53,11 @@ def _line(sheet: Sheet, item: Item) -> str | None:
     return f"line {line}" if line else None
 
 
-def _inspect(origins: Origins, sheet: Sheet, field: str) -> tuple[bool, str | None]:
+def _inspect(origins: Origins, sheet: Sheet, field: str, change: int) -> tuple[bool, str | None]:
     """Whether there is a picture, and what the reviewer should know if the input is not as it was."""
     result = sheet.result.fields[field]
     try:
-        if origins.picture(sheet, field) is None:
+        if origins.picture(sheet, field, change) is None:
             return False, None
     except OcrctlError as error:
         return False, None if result.status == "error" else f"The image cannot be shown: {error}. {MOVED}"
