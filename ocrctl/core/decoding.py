@@ -69,7 +69,7 @@ def page_frames(file: BinaryIO) -> list[int]:
     picture = Pillow.open(file, formats=FORMATS)
     if not isinstance(picture, TiffImageFile):
         return [0]
-    frames = []
+    frames: list[int] = []
     for frame in range(2 * limits.PAGES + 1):
         try:
             picture.seek(frame)

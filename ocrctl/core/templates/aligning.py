@@ -88,7 +88,7 @@ class Alignment:
         step, (height, width) = GRID // shrink, (-(-side // shrink) for side in shape)
         dense = cv2.resize(sources, None, fx=step, fy=step)[step : step + height, step : step + width]
         paper = (float(np.median(image[::16, ::16])),)
-        return cast(Image, cv2.remap(scaled(image, scale), dense, None, cv2.INTER_LINEAR, borderValue=paper))  # type: ignore[call-overload]
+        return cast(Image, cv2.remap(scaled(image, scale), dense, None, cv2.INTER_LINEAR, borderValue=paper))
 
 
 class Anchors:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.core.contracts import Image
 from ocrctl.core.reading import Reading
-from ocrctl.core.templates.ink import Ink, Points, pieces, square
+from ocrctl.core.templates.ink import Ink, Points, grown, labelled, pieces
 from ocrctl.core.templates.keys import TICKED, UNTICKED
 from ocrctl.core.templates.likeness import Likeness
 from ocrctl.core.templates.unprinting import unprinted
@@ -63,13 +62,13 @@ def cut(scan: Ink, blank: Ink, likeness: Likeness, box: Box, others: Sequence[Bo
         if sum(areas) > 2 * LEAST_MARK:
             return Reading("", doubt="it has faint marks that could not be read")
         return np.full((box.bottom - box.top, box.right - box.left), 255, np.uint8)
-    ink = ink * cv2.dilate(marks, square(3))
+    ink = ink * grown(marks, 3)
     return 255 - (_closed_up(ink, box.left - left, box.right - left, box.comb) if box.comb else ink)
 
 
 def _owned(marks: Ink, own: NDArray[np.bool_], foreign: NDArray[np.bool_]) -> Ink:
     """A mark goes whole to the box that holds most of it. One that two boxes share evenly is parted between them."""
-    count, labels = cv2.connectedComponents(marks)
+    count, labels = labelled(marks)
     areas, inside, outside = (
         np.bincount(each, minlength=count) for each in (labels.ravel(), labels[own], labels[foreign])
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ocrctl.core.contracts import Image
 from ocrctl.core.templates.cutting import Box
-from ocrctl.core.templates.ink import Ink, pieces, ruled, square
+from ocrctl.core.templates.ink import Ink, grown, pieces, ruled, square
 
 PALE, TINT = 40, 10  # the least ink of a line, and the least step in grey at the edge of a tint
 TICKS = range(16, 57)  # the sides of a tick box
@@ -40,7 +40,7 @@ def in_reading_order(boxes: Sequence[Box]) -> list[Box]:
 def find_captions(ink: Ink, boxes: Sequence[Box]) -> list[Box | None]:
     """For each box, the nearest phrase above it or before it; after it, for a tick box."""
     marks = (ink > 2 * PALE).astype(np.uint8)
-    marks &= ~cv2.dilate(np.maximum(*ruled(marks, 45)), square(5))
+    marks &= ~grown(np.maximum(*ruled(marks, 45)), 5)
     for box in boxes:
         marks[max(box.top - 4, 0) : box.bottom + WALL, max(box.left - WALL, 0) : box.right + WALL] = 0
     joined = cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((3, 23), np.uint8))
@@ -60,7 +60,7 @@ def find_captions(ink: Ink, boxes: Sequence[Box]) -> list[Box | None]:
 
 def _holes(marks: Ink) -> Iterator[Box]:
     """The insides of the closed rectangles."""
-    outlines, family = cv2.findContours(cv2.dilate(marks, square(3)), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    outlines, family = cv2.findContours(grown(marks, 3), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     for outline, (*_, parent) in zip(outlines, family[0] if outlines else (), strict=True):
         left, top, width, height = cv2.boundingRect(outline)
         is_large = parent >= 0 and min(width, height) >= TICKS[0]

@@ -49,6 +49,11 @@ def blurred(ink: Ink, sigma: float) -> Ink:
     return cast(Ink, cv2.GaussianBlur(ink, (0, 0), sigma))
 
 
+def grown(marks: NDArray[Any], side: int) -> Ink:
+    """Each pixel as dark as the darkest in a square around it."""
+    return cast(Ink, cv2.dilate(marks.astype(np.uint8, copy=False), square(side)))
+
+
 def square(side: int) -> NDArray[np.uint8]:
     return np.ones((side, side), np.uint8)
 
@@ -60,6 +65,11 @@ def ruled(marks: NDArray[np.uint8], length: int) -> tuple[Ink, Ink]:
         for shape in ((1, length | 1), (length | 1, 1))
     )
     return level, upright
+
+
+def labelled(marks: Ink) -> tuple[int, NDArray[np.int32]]:
+    """The number of connected marks, the paper included, and each pixel's."""
+    return cast(tuple[int, NDArray[np.int32]], cv2.connectedComponents(marks))
 
 
 def pieces(marks: NDArray[Any]) -> list[list[int]]:

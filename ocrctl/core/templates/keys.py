@@ -29,8 +29,8 @@ class BoxKeys(PluginOptions):
     """Where a field lies."""
 
     box: Rectangle | None = None
-    page: int = Field(1, ge=1)
-    comb: int | None = Field(None, ge=2, le=200)
+    page: int = Field(default=1, ge=1)
+    comb: int | None = Field(default=None, ge=2, le=200)
 
 
 class TemplateKeys(PluginOptions):

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import cv2
 import numpy as np
 
-from ocrctl.core.templates.ink import INKED, Ink, blurred, pieces, ruled, square
+from ocrctl.core.templates.ink import INKED, Ink, blurred, grown, pieces, ruled
 
 RULE = 61  # pixels: a straight stroke as long as this is a line, and no part of a word
 WORD, STRETCH = 90, 160  # the most pixels of a word, and of a line, that are judged together
@@ -53,11 +53,9 @@ class Print:
         self._inks = {sigma: blurred(ink, sigma) for sigma in SIGMAS}
         dark = (ink > max(INKED, 0.4 * ink.max())).astype(np.uint8)  # a scanner may drop what is paler
         level, upright = ruled(dark, RULE)
-        words = cv2.dilate(dark & ~cv2.dilate(level | upright, square(3)), np.ones((3, 9), np.uint8))
+        words = cv2.dilate(dark & ~grown(level | upright, 3), np.ones((3, 9), np.uint8))
         self._words = [each for box in pieces(words) if box[3] > 9 and box[2] > 24 for each in _parts(box, WORD)]
-        rules = (
-            box for lines in (level, upright) for box in pieces(cv2.dilate(lines, square(7))) if min(box[2:4]) < 24
-        )
+        rules = (box for lines in (level, upright) for box in pieces(grown(lines, 7)) if min(box[2:4]) < 24)
         self._lines = [each for box in rules for each in _parts(box, STRETCH)]
 
     def __len__(self) -> int:

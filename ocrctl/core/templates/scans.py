@@ -136,7 +136,7 @@ class Scans:
     def _record(self, sheets: Sequence[Sheet], doubt: str | None) -> Record:
         first = sheets[0]
         cells = {name: Unread(f"page {page} of the form is missing") for name, page in self._template.page_of.items()}
-        places, doubts = {}, {}
+        places, doubts = dict[str, Place](), dict[str, str]()
         for sheet in sheets:
             if side := sheet.side:
                 cells |= side.cells

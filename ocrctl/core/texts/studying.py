@@ -30,7 +30,7 @@ def study(plan: Plan, records: Iterator[Record]) -> tuple[dict[str, "Corrector"]
             if left > 0 and (field := plan.field_of(column)) in plan.running and (passage := text_in(cell)):
                 passages.setdefault(field, []).append(_first(passage, left))
                 left -= len(passage.text)
-        if left <= 0 or len(held) == MOST_RECORDS:
+        if left <= 0 or len(held) == MOST_RECORDS or record.places is not None:  # a scan has no text yet
             break
     studied = {field: cast("RunningCorrector", plan.corrector(field)).studied(own) for field, own in passages.items()}
     return dict(studied), chain(held, records)
