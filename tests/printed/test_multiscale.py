@@ -1,6 +1,7 @@
 import itertools
 import logging
 
+import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -60,7 +61,7 @@ def test_it_reads_a_page(read, style):
 
 @pytest.mark.parametrize("text", ["1902", "romance", "HOT", "good", "9"])
 def test_it_finds_the_size_of_a_short_field(read, text):
-    assert read(printed(text, size=38)).text == text
+    assert read(cv2.resize(printed(text), None, fx=1.3, fy=1.3)).text == text
 
 
 def test_a_heading_and_rules_do_not_disturb_it(read):

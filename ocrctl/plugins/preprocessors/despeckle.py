@@ -55,7 +55,7 @@ def _stray(side: Grey, neighbours: int, area: int) -> Grey:
     stray = _neighbours(side) <= neighbours
     if area > neighbours + 1:
         _, marks, sizes, _ = cv2.connectedComponentsWithStats(side)
-        stray |= (sizes[:, cv2.CC_STAT_AREA] <= area)[marks]
+        stray |= (sizes[:, cv2.CC_STAT_AREA] <= area)[np.asarray(marks, np.int32)]
     return side & stray
 
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans2
 
-from ocrctl.plugins.recognizers.multiscale.grids import SIDES, pooled
+from ocrctl.plugins.recognizers.multiscale.grids import SIDES
 from ocrctl.plugins.recognizers.multiscale.lines import BASELINE, ROWS, TALL
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs, Scale, Spacing, Typeface
 from ocrctl.vision.ink import Ink
@@ -36,7 +36,7 @@ def fit_typeface(glyphs: Glyphs, slant: float, fisher: bool, dice: Generator) ->
 
 def draft_typeface(glyphs: Glyphs, slant: float) -> Typeface:
     """The classes' means on a middling grid: enough to tell a line's size by."""
-    grids, owners = pooled(glyphs.ink / np.float32(255), SIDES[1]), glyphs.owners
+    grids, owners = glyphs.grids(SIDES[1]), glyphs.owners
     means = np.array([grids[owners == number].mean(axis=0) for number in range(len(glyphs.classes))])
     scale = Scale(SIDES[1], means[:, None], np.zeros((0, means.shape[1]), np.float32), _unconfused(means))
     return Typeface(glyphs, [scale], _spacing(glyphs), slant)

@@ -116,7 +116,7 @@ def _without_rules(ink: Grey, usual: float) -> Grey:
     )
     broad = round(usual) | 1
     solid = cv2.dilate(cv2.erode(inked, np.ones((broad, broad), np.uint8)), np.ones((2 * broad + 1,) * 2, np.uint8))
-    return np.where(cv2.dilate(level | upright, _SQUARE) | solid, np.uint8(0), ink)
+    return np.where(cv2.dilate(level + upright, _SQUARE) + solid, np.uint8(0), ink)
 
 
 def _middles(marks: _Marks, letters: NDArray[np.intp], usual: float) -> NDArray[np.float64]:
@@ -152,7 +152,7 @@ def _line(
     heights = np.sort(baseline - (tops - top))
     tall = heights[np.searchsorted(heights, 0.87 * heights[int(0.9 * len(heights))] - 1) :]
     size = float(tall[len(tall) // 2]) if len(tall) else 0.0
-    own_ink = ink[top:bottom, left:right] * cv2.dilate(mask.view(np.uint8), _SQUARE)
+    own_ink = ink[top:bottom, left:right] * np.asarray(cv2.dilate(mask.view(np.uint8), _SQUARE), np.uint8)
     order = np.argsort(centres)
     return Line(own_ink, np.interp(np.arange(own_ink.shape[1]), centres[order], baseline[order]), size)
 

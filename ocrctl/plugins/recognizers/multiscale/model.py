@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import kernel
-from ocrctl.plugins.recognizers.multiscale.grids import SIDES, Numbers
+from ocrctl.plugins.recognizers.multiscale.grids import SIDES, Numbers, pooled
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS
 from ocrctl.vision.archives import Arrays, pack, unpack
 from ocrctl.vision.ink import Ink
@@ -108,8 +108,11 @@ class Glyphs(NamedTuple):
         return np.array([numbers[label] for label in self.labels], np.intp)
 
     def plus(self, more: "Glyphs") -> "Glyphs":
-        ink, steps, spaced = (np.concatenate(pair) for pair in zip(self[1:], more[1:], strict=True))
-        return Glyphs(self.labels + more.labels, ink, steps, spaced)
+        steps, spaced = np.append(self.steps, more.steps), np.append(self.spaced, more.spaced)
+        return Glyphs(self.labels + more.labels, np.vstack([self.ink, more.ink]), steps, spaced)
+
+    def grids(self, side: int) -> Ink:
+        return pooled(self.ink.astype(np.float32) / 255, side)
 
 
 class Typeface(NamedTuple):
@@ -134,7 +137,7 @@ def load_typeface(path: Path) -> Typeface:
 
 def _typeface(arrays: Arrays) -> Typeface:
     def checked(name: str, kind: type, *shape: int | None) -> NDArray[Any]:
-        array = np.asarray(arrays[name], kind, "C")
+        array: NDArray[Any] = np.asarray(arrays[name], kind, "C")
         if any(wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True)):
             raise ValueError(name)
         if array.dtype.kind == "f" and not np.isfinite(array).all():

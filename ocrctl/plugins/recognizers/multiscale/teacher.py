@@ -23,7 +23,7 @@ from ocrctl.plugins.recognizers.multiscale.reader import Reader
 from ocrctl.vision.ink import Ink
 from ocrctl.vision.sheets import Tile, sheet
 
-LONGEST = 6_000  # letters in one image
+LONGEST = 4_000  # letters in one image
 SAME_SIZE = 0.15  # lines whose first guesses at their size differ by less are taken to be of one size
 MISMATCHED = 0.25  # a transcript is not its image's if this share of its letters are unlike the others of their class
 log = logging.getLogger("ocrctl")
@@ -70,7 +70,7 @@ def _guessed(images: Sequence[Sequence[Line]], slant: float) -> list[list[Ink]]:
 def _cut(bands: Sequence[Sequence[Ink]], labels: Sequence[str], start: Typeface | None) -> tuple[Glyphs, list[int]]:
     """The letters of the samples, and the numbers of the samples that were left out."""
     samples = [Transcribed.of(*each) for each in zip(bands, labels, strict=True)]
-    known = list(zip(start.glyphs.labels, _grids(start.glyphs), strict=True)) if start else []
+    known = list(zip(start.glyphs.labels, start.glyphs.grids(SIDE), strict=True)) if start else []
     paths = enumerate(zip(samples, align(samples, known), strict=True))
     cut = {number: sample.glyphs(path) for number, (sample, path) in paths if path is not None}
     if cut:
@@ -86,13 +86,9 @@ def _cut(bands: Sequence[Sequence[Ink]], labels: Sequence[str], start: Typeface 
     return reduce(Glyphs.plus, cut.values()), sorted(set(range(len(samples))) - set(cut))
 
 
-def _grids(glyphs: Glyphs) -> Ink:
-    return pooled(glyphs.ink / np.float32(255), SIDE)
-
-
 def _strays(glyphs: Glyphs) -> NDArray[np.bool_]:
     """Which are far from the rest of their class, as a miscut or a mistyped letter is."""
-    grids, owners = _grids(glyphs), glyphs.owners
+    grids, owners = glyphs.grids(SIDE), glyphs.owners
     middles = np.array([np.median(grids[owners == number], axis=0) for number in range(len(glyphs.classes))])
     distances = np.square(grids - middles[owners]).sum(axis=1)
     judged = np.bincount(owners)[owners] >= 3

@@ -57,7 +57,7 @@ class Print:
         is_above = (bottoms <= top + 0.05 * self.height) & (tops <= 1)
         is_below = (tops >= bottom + 0.15 * self.height) & (bottoms >= 0.9 * len(ink))
         if self.rows < 1:
-            strays = np.concatenate([[False], is_above | is_below]).view(np.uint8).take(numbers)
+            strays = np.concatenate([[False], is_above | is_below]).view(np.uint8)[np.asarray(numbers, np.int32)]
             self._tidied = np.where(cv2.dilate(strays, np.ones((3, 3), np.uint8)), np.uint8(0), ink)
 
     def seen(self, view: View) -> Grey:
