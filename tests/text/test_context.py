@@ -141,3 +141,14 @@ def test_a_constraint_without_words_is_refused():
     result = ocrctl.load_profile("text", {"fields.text.constraint": "any"}).correct("text", "tbe")
     assert (result.status, result.value) == ("error", "tbe")
     assert "needs a constraint that lists words" in result.reason
+
+
+def test_old_spanish_keeps_its_spelling_and_gets_back_its_long_s(write, tmp_path):
+    old = "Quando llegò à la ciudad, dixo assi à su muger: que no era {} de tanta execucion, y que {} hijos passassen."
+    assert corrected(old.format("cosa", "sus"), "es") == old.format("cosa", "sus")
+    habit = " Y efta es la cafa de los que fon nueftros, y fu hijo eftaba en ella defde el mifmo dia."
+    profile("es").correct_files(write("old.txt", old.format("cofa", "fus") + habit), tmp_path / "out.txt")
+    fixed = (tmp_path / "out.txt").read_text("utf-8")
+    assert fixed.replace("f", "s") == (old.format("cosa", "sus") + habit).replace("f", "s")
+    assert "nuestros" in fixed
+    assert corrected("La ejecucion de la obra, dijo la mujer.", "es") == "La ejecución de la obra, dijo la mujer."

@@ -17,6 +17,7 @@ from ocrctl.plugins.postprocessors.context.languages import Languages
 from ocrctl.plugins.postprocessors.context.lattice import WordLattice, build_lattice
 from ocrctl.plugins.postprocessors.context.layout import Layout, lay_out
 from ocrctl.plugins.postprocessors.context.learning import learned_ngrams, with_prior
+from ocrctl.plugins.postprocessors.context.old_spelling import is_old, mends_long_s
 from ocrctl.plugins.postprocessors.context.pieces import pieces_of
 from ocrctl.plugins.postprocessors.context.rewriting import changes_of
 from ocrctl.plugins.postprocessors.context.studying import QUICK, THOROUGH, habits, with_words
@@ -38,6 +39,7 @@ class Reviser:
         pairs = shipped_pairs(language, vocabulary), counted_pairs(ngrams, vocabulary)
         self.collection = Collection(Finder(vocabulary, channel, beam), *pairs, channel.noise)
         self._studied: dict[str, tuple[Layout, list[Change]]] = {}
+        self._all_old = False
 
     def revise(self, passage: Passage, _: Field | None = None, /) -> list[Change]:
         return self._revised(passage)[0]
@@ -70,6 +72,7 @@ class Reviser:
         twin._languages.warned = set()
         twin._studied = {piece.text: twin._lay_out(piece.text) for each in passages for _, piece in pieces_of(each)}
         if layouts := [layout for layout, _ in twin._studied.values() if layout.reads]:
+            twin._all_old = is_old((layout.text for layout in layouts), self._vocabulary)
             adapted, edits = habits(layouts, self.collection, self._prior, rounds)
             twin.collection = with_words(layouts, adapted)
         return twin, edits
@@ -105,9 +108,14 @@ class Reviser:
             own, chance = list[Change](), 1.0
             if lattice:
                 own, chance = changes_of(lattice, weigh(lattice, self.collection).chances, self.collection)
+                if own and self._is_old(lattice.layout.text):
+                    own = [change for change in own if mends_long_s(change, lattice.layout.text)]
             changes += [each._replace(start=each.start + offset, end=each.end + offset) for each in sorted(own + marks)]
             right *= chance * UNJUDGED ** len(marks)
         return changes, right
+
+    def _is_old(self, text: str) -> bool:
+        return self._all_old or is_old([text], self._vocabulary)
 
     def _lay_out(self, text: str) -> tuple[Layout, list[Change]]:
         """The layout without the text in other languages, and a mark on the first word of each such stretch."""
