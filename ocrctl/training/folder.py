@@ -1,48 +1,20 @@
 """Writing a trained profile as a folder that holds all that it needs."""
 
-import json
 import re
-import secrets
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ocrctl.core.cache import digest
 from ocrctl.core.documents import dump
-from ocrctl.core.errors import InputError
 from ocrctl.core.folding import fold
+from ocrctl.core.made_folders import MadeFolders
 from ocrctl.core.options import SHIPPED, Located, existing_file
 from ocrctl.core.plan import Plan
 from ocrctl.core.settings import Settings
 from ocrctl.training.report import Trained
 
-MANIFEST = "training.json"
-MANIFEST_VERSION = 1
-
-
-@contextmanager
-def new_folder(target: Path) -> Iterator[Path]:
-    """A folder that becomes `target` if the block ends well. It replaces only what training itself wrote there."""
-    if target.exists() and not (target.is_dir() and _holds_only_training(target)):
-        raise InputError(f"{target} exists, and holds something that training did not write; choose another name")
-    target = target.resolve()
-    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
-    old = draft.with_suffix(".old")
-    try:
-        draft.mkdir(parents=True)
-        yield draft
-        if target.exists():
-            target.rename(old)
-        draft.rename(target)
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror or error}") from None
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        for leftover in (draft, old):
-            shutil.rmtree(leftover, ignore_errors=True)
+FOLDERS = MadeFolders("training", "training.json")
 
 
 def field_folders(folder: Path, names: list[str]) -> dict[str, Path]:
@@ -75,8 +47,6 @@ def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[s
                 path.write_text(calibration.model_dump_json() + "\n", "utf-8")
     document = standalone(plan, fields)
     (folder / "profile.yaml").write_text(dump(_gathered(document, folder, {})), "utf-8")
-    manifest = {"version": MANIFEST_VERSION, "files": _contents(folder)}
-    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")
 
 
 def _gathered(settings: Any, folder: Path, copies: dict[Path, Path]) -> Any:
@@ -92,16 +62,3 @@ def _gathered(settings: Any, folder: Path, copies: dict[Path, Path]) -> Any:
             shutil.copyfile(source, copies[source])
         settings = copies[source]
     return settings.relative_to(folder).as_posix() if isinstance(settings, Path) else settings
-
-
-def _contents(folder: Path) -> dict[str, str]:
-    files = sorted(path for path in folder.rglob("*") if path.is_file() and path != folder / MANIFEST)
-    return {path.relative_to(folder).as_posix(): digest([path]) for path in files}
-
-
-def _holds_only_training(folder: Path) -> bool:
-    """Whether the folder is empty, or as training left it. An edit by hand is never thrown away."""
-    try:
-        return not any(folder.iterdir()) or json.loads((folder / MANIFEST).read_bytes())["files"] == _contents(folder)
-    except (OSError, ValueError, KeyError, TypeError):
-        return False

@@ -18,7 +18,7 @@ from ocrctl.core.profile import Profile, plan_of
 from ocrctl.core.records import Record
 from ocrctl.core.settings import BASE_TYPE
 from ocrctl.training.examples import gather
-from ocrctl.training.folder import field_folders, new_folder, write_profile
+from ocrctl.training.folder import FOLDERS, field_folders, write_profile
 from ocrctl.training.joint import calibrate_joint
 from ocrctl.training.recipe import Recipe
 from ocrctl.training.report import Trained, Training
@@ -49,7 +49,7 @@ def train(
     field as it is finished. The other arguments are those of `Profile.correct_files`.
     """
     plan = plan_of(profile)
-    with new_folder(Path(output)) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
+    with FOLDERS.new(Path(output)) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
         records = Inputs(plan, as_names(inputs), input_format, field, any_columns=True).records(
             jobs=jobs or usable_cores()
         )
