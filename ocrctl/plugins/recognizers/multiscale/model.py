@@ -112,7 +112,7 @@ class Glyphs(NamedTuple):
         return Glyphs(self.labels + more.labels, np.vstack([self.ink, more.ink]), steps, spaced)
 
     def grids(self, side: int) -> Ink:
-        return pooled(self.ink.astype(np.float32) / 255, side)
+        return pooled(np.divide(self.ink, 255, dtype=np.float32), side)
 
 
 class Typeface(NamedTuple):
