@@ -30,7 +30,7 @@ def test_the_boxes_are_found_at_any_turn_scale_and_slant(read, example, dpi, tur
         left, top, width, height = keys["box"]
         assert found[[0, 2]].ravel() == pytest.approx([left, top, left + width, top + height], abs=2)
     assert {name: example.correct(name, side.cells[name]).value for name in VALUES} == VALUES
-    assert side.doubt is None
+    assert not side.doubts
 
 
 @pytest.mark.parametrize("in_black_and_white", [False, True])
@@ -61,9 +61,15 @@ def test_a_form_with_the_same_boxes_and_other_words_is_refused(read, words):
 
 
 def test_one_other_word_is_a_doubt_and_a_stamp_is_none(read):
-    assert "another edition" in read(scan(VALUES, dpi=150, date_of_birth="Date of death")).doubt
+    assert "another edition" in read(scan(VALUES, dpi=150, date_of_birth="Date of death")).doubts["city"]
     stamped = cv2.putText(scan(VALUES, dpi=150), "RECEIVED", (120, 200), cv2.FONT_HERSHEY_SIMPLEX, 3, 60, 6)
-    assert read(stamped).doubt is None
+    assert not read(stamped).doubts
+
+
+def test_a_field_whose_box_is_gone_is_in_doubt(read):
+    paper = written(VALUES).copy()
+    paper[1950:2050, 1580:1670] = 255
+    assert list(read(render.scanned(paper, random.Random(1), 150, 1)[0]).doubts) == ["newsletter"]
 
 
 def test_a_box_beyond_the_edge_is_not_taken_for_empty(read):

@@ -14,6 +14,7 @@ from ocrctl.core.templates.ink import INKED, Ink, blurred, grown, pieces, ruled
 RULE = 61  # pixels: a straight stroke as long as this is a line, and no part of a word
 WORD, STRETCH = 90, 160  # the most pixels of a word, and of a line, that are judged together
 SLACK, ASTRAY = 3, 20  # pixels by which any piece may be out of place, and a word at a fold or a far corner
+NEAR = 30  # pixels around a box, within which print is its own
 SIGMAS = (1.0, 1.4, 1.9, 2.5)  # the blurs of the blank, one of which suits a scan
 SAME, UNLIKE = 0.85, 0.6  # a piece needs no closer look above the first correlation, and always below the second
 USUAL = 0.14  # between them, how far it may fall short of the page's good pieces
@@ -34,16 +35,23 @@ class Likeness(NamedTuple):
     sigma: float
     gain: float
     """With `sigma`: the blank, so blurred and so darkened, is the scan's print."""
+    unfound: list[Piece]
 
     @property
     def is_same(self) -> bool:
         return self.replaced <= MOST_REPLACED and self.absent <= MOST_ABSENT
 
-    @property
-    def doubt(self) -> str | None:
+    def doubt(self, left: int, top: int, right: int, bottom: int) -> str | None:
+        """Why a person should look at the field that lies there."""
         if self.replaced:
             return "a printed word differs from the blank's, so this may be another edition of the form"
-        return "part of the printed form is missing from the page" if self.absent > FEW_ABSENT else None
+        if self.absent > FEW_ABSENT:
+            return "part of the printed form is missing from the page"
+        is_near = any(
+            left - NEAR - width < x < right + NEAR and top - NEAR - height < y < bottom + NEAR
+            for x, y, width, height in self.unfound
+        )
+        return "the print at its box is not as on the blank" if is_near else None
 
 
 class Print:
@@ -80,7 +88,8 @@ class Print:
         words, lines = [state(each, ASTRAY) for each in self._words], [state(each, 2 * SLACK) for each in self._lines]
         absent = words.count("absent") / max(len(words), 10), (len(lines) - lines.count("same")) / max(len(lines), 10)
         correlation = float(np.mean([each[0] for each in laid.values()]))
-        return Likeness(words.count("replaced"), max(absent), correlation, sigma, gain)
+        unfound = [piece for piece, own in zip(self._words + self._lines, words + lines, strict=True) if own != "same"]
+        return Likeness(words.count("replaced"), max(absent), correlation, sigma, gain, unfound)
 
     def _laid(self, soft: Ink, sigma: float, piece: Piece, slack: int = SLACK) -> tuple[float, Ink, Ink]:
         """A piece's best correlation with the scan, and the ink of both there."""

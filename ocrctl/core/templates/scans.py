@@ -142,7 +142,7 @@ class Scans:
                 cells |= side.cells
                 other = None if sheet.name == first.name else sheet.name
                 places |= {name: Place(sheet.number, corners, other) for name, corners in side.corners.items()}
-                doubts |= dict.fromkeys(side.cells, reason) if (reason := side.doubt or doubt) else {}
+                doubts |= side.doubts | (dict.fromkeys(side.cells, doubt) if doubt else {})
         return Record(first.id, cells, first.name, places=places, doubts=doubts)
 
 

@@ -38,7 +38,7 @@ class Side(NamedTuple):
     """Which page of the blank it is, from 1."""
     cells: dict[str, Any]
     corners: dict[str, Corners]
-    doubt: str | None
+    doubts: dict[str, str]
 
 
 class BlankPage:
@@ -152,4 +152,5 @@ def _side(match: _Match, image: Image, unit: float) -> Side:
             others = [other for other in blank.boxes.values() if other is not box]
             cells[name] = cut(match.ink, blank.ink, match.likeness, box, others)
         places[name] = tuple((round(x / unit, 1), round(y / unit, 1)) for x, y in corners.tolist())
-    return Side(blank.number, cells, places, match.likeness.doubt)
+    doubts = {name: doubt for name, box in blank.boxes.items() if (doubt := match.likeness.doubt(*box[:4]))}
+    return Side(blank.number, cells, places, doubts)
