@@ -64,6 +64,12 @@ def test_the_constraint_picks_among_its_choices():
     assert profile.correct("zip", printed("9O21O")).value == "90210"
 
 
+@installed
+def test_the_box_round_a_field_is_not_read():
+    boxed = np.pad(np.pad(printed("4471", margin=12), 2), 6, constant_values=255)
+    assert tesseract.build(tesseract.Options())([boxed])[0].text == "4471"
+
+
 def test_choices_out_of_step_are_aligned_and_rescaled():
     steps = {" ": 90}, {"c": 60, "e": 20}, {"": 99}, {"o": 50, "a": 40, "u": 0}, {"": 99}, {"t": 0}
     ((line,),) = pages_of(hocr("cats", *steps), 1)

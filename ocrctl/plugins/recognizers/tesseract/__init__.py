@@ -11,9 +11,9 @@ from ocrctl import PluginOptions, Reading, Recognizer
 from ocrctl.markup.scores import Slot
 from ocrctl.plugins.recognizers.tesseract.choices import Line, pages_of
 from ocrctl.plugins.recognizers.tesseract.program import Program
-from ocrctl.plugins.recognizers.tesseract.views import VIEWS, Print
+from ocrctl.plugins.recognizers.tesseract.views import VIEWS, Print, unboxed
 from ocrctl.vision.fusion import fuse
-from ocrctl.vision.scans import Grey, even_ink
+from ocrctl.vision.scans import Grey
 
 MODES = {"line": 7, "block": 6, "page": 3}  # Tesseract's page segmentation modes
 BLOCK_ROWS = 15  # letter heights; what is taller is a page, which may have columns
@@ -41,8 +41,8 @@ class Tesseract:
 
     def __call__(self, images: Sequence[Grey], /) -> list[Reading]:
         batches: dict[str, list[tuple[int, Grey]]] = defaultdict(list)
-        for number, image in enumerate(images):
-            if (marks := Print(even_ink(image))).height:
+        for number, (image, ink) in enumerate(map(unboxed, images)):
+            if (marks := Print(ink)).height:
                 layout = self._layout(marks)
                 views = VIEWS[: self._options.views - 1] if layout == "line" else ()
                 batches[layout] += [(number, each) for each in (image, *map(marks.seen, views))]

@@ -5,9 +5,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ocrctl.vision.scans import Grey
+from ocrctl.vision.ruling import without_ruling
+from ocrctl.vision.scans import Grey, even_ink
 
 INKED = 100  # of 255
+LARGEST_FIELD = 500_000  # pixels
 LONGEST = 8_000  # pixels of a view
 TALLEST_BROKEN = 100  # pixels; a taller image with many rows of marks and no gap between them is a crooked page
 LEAST = 4  # pixels, the height of what may be print
@@ -30,6 +32,19 @@ VIEWS = (
     View(26, 1.25, 1.2, 1, False),
     View(18, 1.1, 0, 1, False),
 )
+
+
+def unboxed(image: Grey) -> tuple[Grey, Grey]:
+    """A field and its `even_ink`, less the box or the comb round it, which Tesseract would take for a letter."""
+    ink = even_ink(image)
+    if image.size <= LARGEST_FIELD:
+        boxes = cv2.connectedComponentsWithStats((ink > INKED).view(np.uint8))[2][1:]
+        if ((boxes[:, 2] > 0.6 * ink.shape[1]) & (boxes[:, 3] > 0.5 * ink.shape[0])).any() and len(boxes) > 1:
+            inside, cells = without_ruling(np.divide(ink, 255, dtype=np.float32))
+            if cells:
+                ink = (255 * inside).astype(np.uint8)
+                return 255 - ink, ink
+    return image, ink
 
 
 class Print:
