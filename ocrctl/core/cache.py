@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 import mmap
-import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -14,11 +13,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-import platformdirs
 from numpy.lib.format import descr_to_dtype, dtype_to_descr
 from numpy.typing import NDArray
 
 from ocrctl.core.atomic import replacing
+from ocrctl.core.cache_place import cache_folder
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -26,11 +25,6 @@ _MAGIC = b"ocrctl arrays 1\n"
 _ALIGN = 64
 _scratch: ContextVar[Path | None] = ContextVar("scratch", default=None)
 log = logging.getLogger("ocrctl")
-
-
-def cache_folder() -> Path:
-    """Where compiled things are kept. It may be deleted at any time."""
-    return Path(os.environ.get("OCRCTL_CACHE") or platformdirs.user_cache_dir("ocrctl"))
 
 
 def digest(parts: Iterable[object]) -> str:

@@ -11,21 +11,38 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numba.extending
 from llvmlite import ir
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, InTreeCacheLocator
 from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
-from ocrctl.core.cache import cache_folder, code_digest, digest
+from ocrctl import __version__
+from ocrctl.core.cache import code_digest, digest
+from ocrctl.core.cache_place import cache_folder
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba notices a change to a kernel's own file, but not to the kernels that it calls. So the folder names them all.
 _HERE = Path(__file__).parent
-_FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), str(_HERE), numba.__version__, sys.version])
+_FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), __version__, numba.__version__, sys.version])
 
 
 _OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}  # costs may be infinite, but never NaN
+
+
+class _Locator(InTreeCacheLocator):  # type: ignore[misc]
+    """Files a kernel by its source, wherever that is installed. A folder that is read-only can still be read."""
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_Locator | None":
+        return cls(function, file) if Path(file).is_file() else None
+
+    def get_cache_path(self) -> str:
+        return str(_FOLDER / digest([Path(self._py_file)]))
+
+
+class _Filing(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -34,6 +51,12 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     numba loads its whole compiler before it reads a cached function, which takes a second. Running one needs only the
     memory allocator.
     """
+
+    _impl_class = _Filing
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # the folder is read-only, or the disk is full
+            self._save_overload(signature, compiled)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -48,10 +71,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and cache it."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER)
-    with suppress(RuntimeError):  # no folder can be written
+    with suppress(RuntimeError):  # its source is in no file
         compiled._cache = _Cache(function)
-    numba.config.CACHE_DIR = usual
     return cast(Function, compiled)
 
 
