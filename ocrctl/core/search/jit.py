@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numba.extending
 from llvmlite import ir
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, InTreeCacheLocator
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, InTreeCacheLocator
 from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
@@ -45,6 +45,15 @@ class _Filing(CompileResultCacheImpl):  # type: ignore[misc]
     _locator_classes = (_Locator,)
 
 
+class _Index(IndexDataCacheFile):  # type: ignore[misc]
+    """numba numbers a kernel's variants as they come, so two runs at once can file different code under one number."""
+
+    def save(self, key: Any, data: Any) -> None:
+        name = self._data_name(int(digest([key]), 16))
+        self._save_data(name, data)
+        self._save_index(self._load_index() | {key: name})
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """numba's own cache, but quicker to read, and rebuilt when damaged.
 
@@ -53,6 +62,10 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     """
 
     _impl_class = _Filing
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _Index(self._cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp())
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):  # the folder is read-only, or the disk is full
