@@ -1,17 +1,13 @@
 """Finding the teacher of a recognizer, and explaining its failures."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from pkgutil import resolve_name
 
 from ocrctl.core.errors import InputError, MissingDependencyError, PluginError, suggest
+from ocrctl.core.extras import EXTRAS, install_command
 from ocrctl.core.host import Entry, Host
 from ocrctl.core.lessons import Teacher
-
-TRAIN_EXTRA = ("torch", "onnx", "onnxscript")
-_PROJECT = Path(__file__).parent.parent.parent
 
 
 def learners(host: Host) -> dict[str, Entry]:
@@ -43,10 +39,9 @@ def blamed(entry: Entry) -> Iterator[None]:
         try:
             yield
         except ModuleNotFoundError as error:
-            if (package := (error.name or "").partition(".")[0]) not in TRAIN_EXTRA:
+            if (package := (error.name or "").partition(".")[0]) not in EXTRAS["train"]:
                 raise
-            project = _PROJECT if (_PROJECT / "pyproject.toml").is_file() else "path/to/ocrctl"
             raise MissingDependencyError(
                 f"training {entry} needs {package}, which is not installed. "
-                f"Install the 'train' extra from ocrctl's source folder: pip install {shlex.quote(f'{project}[train]')}"
+                f"Install the 'train' extra: {install_command('train')}"
             ) from error

@@ -1,0 +1,192 @@
+"""What an installation has, what it lacks, and how to get that. Each part is tried, not merely looked for."""
+
+import logging
+import platform
+import shutil
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
+from logging.handlers import BufferingHandler
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from ocrctl import __version__
+from ocrctl.core.cache_place import cache_folder, can_write
+from ocrctl.core.errors import OcrctlError
+from ocrctl.core.extras import EXTRAS, install_command
+from ocrctl.core.fst.binding import load_pynini
+from ocrctl.core.host import Host
+from ocrctl.core.options import DATA
+
+# The required packages that load late, so that a broken one would otherwise show only in mid-job.
+PACKAGES = {
+    "numba": "numba",
+    "scipy.special": "scipy",
+    "rapidfuzz": "rapidfuzz",
+    "nltk": "nltk",
+    "wordfreq": "wordfreq",
+    "stdnum": "python-stdnum",
+    "PIL.Image": "pillow",
+    "cv2": "opencv-python-headless",
+    "onnxruntime": "onnxruntime",
+    "pypdfium2": "pypdfium2",
+    "openpyxl": "openpyxl",
+    "charset_normalizer": "charset-normalizer",
+    "fastapi": "fastapi",
+    "uvicorn": "uvicorn",
+}
+MODELS = DATA / "models"
+_PURPOSES = {"train": "training networks", "cluster": "--cluster"}
+
+
+class Finding(NamedTuple):
+    part: str
+    state: Literal["ok", "missing", "broken"]
+    """What is `missing` is optional. What is `broken` should work, and does not."""
+    detail: str
+    remedy: str = ""
+
+
+def examine() -> Iterator[Finding]:
+    """The findings, each as soon as it is made."""
+    yield Finding("ocrctl", "ok", f"{__version__} in {Path(__file__).parent}")
+    yield Finding("Python", "ok", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
+    yield from _packages()
+    yield _pynini()
+    yield from map(_extra, EXTRAS)
+    host, complaints = _host()
+    yield _tesseract(host)
+    yield from _models()
+    yield _cache()
+    yield from _plugins(host, complaints)
+
+
+def _packages() -> Iterator[Finding]:
+    failed = False
+    for module, package in PACKAGES.items():
+        try:
+            import_module(module)
+        except Exception as error:
+            failed = True
+            remedy = f"Run: pip install --force-reinstall {package}"
+            yield Finding("packages", "broken", f"{package} does not load: {_first_line(error)}", remedy)
+    if not failed:
+        yield Finding("packages", "ok", _versions("numpy", "numba", "onnxruntime", "pillow"))
+
+
+def _pynini() -> Finding:
+    try:
+        load_pynini()
+    except OcrctlError as error:
+        return Finding("pynini", "missing", "the built-in field types work without it", _sentence(error))
+    return Finding("pynini", "ok", _versions("pynini"))
+
+
+def _extra(name: str) -> Finding:
+    """These take seconds to import, so they are only looked for."""
+    if lacking := [module for module in EXTRAS[name] if not find_spec(module)]:
+        detail = f"no {', '.join(lacking)}; only for {_PURPOSES[name]}"
+        return Finding(f"{name} extra", "missing", detail, f"Run: {install_command(name)}")
+    return Finding(f"{name} extra", "ok", _versions(*EXTRAS[name]))
+
+
+def _tesseract(host: Host) -> Finding:
+    name, languages = "tesseract", []
+    with suppress(OSError, subprocess.SubprocessError, IndexError):
+        name, languages = _ask_tesseract("--version")[0], _ask_tesseract("--list-langs")[1:]
+    if languages := [each for each in languages if each != "osd"]:  # which only tells a page's orientation
+        more = "For another, install a package such as tesseract-ocr-spa, or tesseract-lang on macOS."
+        return Finding("Tesseract", "ok", f"{name}, with {', '.join(languages)}", more)
+    remedy = ""
+    try:
+        host.choose("recognizer", {"use": "tesseract"}, "").build()  # it knows best what it lacks
+    except OcrctlError as error:
+        remedy = _sentence(error)
+    return Finding("Tesseract", "missing", "only for the recognizer 'tesseract'", remedy)
+
+
+def _ask_tesseract(question: str) -> list[str]:
+    command = [shutil.which("tesseract") or "tesseract", question]
+    ended = subprocess.run(command, capture_output=True, check=True, timeout=20, text=True, errors="replace")
+    return [line.strip() for line in (ended.stdout or ended.stderr).splitlines()]
+
+
+def _models() -> Iterator[Finding]:
+    """Every shipped model has a card."""
+    names = sorted(card.stem for card in MODELS.glob("*.md"))
+    if bad := [name for name in names if not _is_sound(name)] if names else ["all"]:
+        yield Finding("models", "broken", f"missing or unreadable in {MODELS}: {', '.join(bad)}", "Reinstall ocrctl.")
+    else:
+        yield Finding("models", "ok", ", ".join(names))
+
+
+def _is_sound(model: str) -> bool:
+    from ocrctl.vision.network import load_network
+
+    try:
+        if (path := MODELS / f"{model}.onnx").exists():
+            return bool(load_network(path).about)
+        with zipfile.ZipFile(path.with_suffix(".npz")) as archive:
+            return archive.testzip() is None
+    except Exception:
+        return False
+
+
+def _cache() -> Finding:
+    folder, size = cache_folder(), 0
+    if not can_write(folder):
+        detail = f"{folder} cannot be written, so each run compiles what it lacks"
+        return Finding("cache", "missing", detail, "Set OCRCTL_CACHE to a folder that you can write.")
+    for path in folder.rglob("*"):
+        with suppress(OSError):  # another run may be at work there
+            size += path.stat().st_size
+    return Finding("cache", "ok", f"{size / 1e6:,.0f} MB in {folder}, which may be deleted at any time")
+
+
+def _host() -> tuple[Host, list[str]]:
+    """The host, and the warnings with which it passes over a plugin."""
+    log, heard = logging.getLogger("ocrctl"), BufferingHandler(sys.maxsize)
+    usual, log.handlers = log.handlers, [heard]
+    try:
+        return Host(), [record.getMessage() for record in heard.buffer if record.levelno >= logging.WARNING]
+    finally:
+        log.handlers = usual
+
+
+def _plugins(host: Host, complaints: list[str]) -> Iterator[Finding]:
+    counts: dict[str, int] = {}
+    for entry in host.entries():
+        try:
+            entry.options  # noqa: B018  (this imports it)
+            counts[entry.provider] = counts.get(entry.provider, 0) + 1
+        except OcrctlError as error:
+            complaints.append(f"{error} (from {entry.provider})")
+    if counts:
+        yield Finding("plugins", "ok", ", ".join(f"{count} from {provider}" for provider, count in counts.items()))
+    else:
+        yield Finding("plugins", "broken", "not even the built-in ones are registered", "Install ocrctl with pip.")
+    for complaint in complaints:
+        yield Finding("plugins", "broken", complaint, "Upgrade, mend or uninstall the package that it comes from.")
+
+
+def _versions(*packages: str) -> str:
+    def named(package: str) -> str:
+        try:
+            return f"{package} {version(package)}"
+        except PackageNotFoundError:
+            return package
+
+    return ", ".join(map(named, packages))
+
+
+def _first_line(error: Exception) -> str:
+    return next(iter(str(error).strip().splitlines()), type(error).__name__)
+
+
+def _sentence(error: OcrctlError) -> str:
+    return str(error)[:1].upper() + str(error)[1:]
