@@ -28,7 +28,7 @@ _EXPORTS = {
     "evaluation.evaluate": ["Evaluation", "evaluate"],
     "folding": ["fold"],
     "fst.acceptors": ["compile_pattern", "read_fst"],
-    "hooks": ["Plugin", "hookimpl"],
+    "hooks": ["API_VERSION", "Plugin", "hookimpl"],
     "interaction.completer": ["Completer"],
     "joint.table": ["Table"],
     "lattice": ["Lattice"],
@@ -87,6 +87,7 @@ if TYPE_CHECKING:
     from ocrctl.core.folding import fold as fold
     from ocrctl.core.fst.acceptors import compile_pattern as compile_pattern
     from ocrctl.core.fst.acceptors import read_fst as read_fst
+    from ocrctl.core.hooks import API_VERSION as API_VERSION
     from ocrctl.core.hooks import Plugin as Plugin
     from ocrctl.core.hooks import hookimpl as hookimpl
     from ocrctl.core.interaction.completer import Completer as Completer

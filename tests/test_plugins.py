@@ -101,7 +101,7 @@ def test_a_missing_module_is_a_missing_dependency():
 
 def test_a_taken_name_stays_with_its_first_owner(caplog):
     assert profile().correct("surname", "SM1TH").value == "SMITH"
-    assert "'Package' offers 'lexicon'" in caplog.text
+    assert "The constraint 'lexicon' of the plugin package 'Package' was left out: ocrctl has one" in caplog.text
 
 
 def test_a_broken_package_costs_one_warning_and_listing_imports_nothing_heavy(write, tmp_path):

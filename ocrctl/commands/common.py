@@ -18,6 +18,10 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a profile key, as in fields.zip.max_error=0.5%."),
 ]
+PluginFiles = Annotated[
+    list[str] | None,
+    typer.Option("--plugin", metavar="FILE.py", help="Run this Python file, and use its plugins. May be repeated."),
+]
 MaxError = Annotated[
     str | None,
     typer.Option(metavar="SHARE", help="The share of accepted values that may be wrong, per field, such as 1%."),

@@ -30,6 +30,7 @@ def compare(
     profiles: Profiles,
     truth: Truth,
     overrides: Overrides = None,
+    plugins: common.PluginFiles = None,
     as_json: AsJson = False,
     html: Annotated[
         str | None, typer.Option(metavar="FILE", help="Also write a page with plots and the disagreements.")
@@ -53,7 +54,7 @@ def compare(
         None, max_error, encoding=encoding, delimiter=delimiter, header_row=header_row, sheet=sheet
     )
     loaded = {
-        name: ocrctl.load_profile(profile, common.parse_overrides(pairs) | shared)
+        name: ocrctl.load_profile(profile, common.parse_overrides(pairs) | shared, plugins=plugins or ())
         for name, (profile, pairs) in strategies(profiles, overrides or ()).items()
     }
     with writing(html, _existing([*inputs, truth])) if html else nullcontext() as page:

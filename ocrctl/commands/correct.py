@@ -32,6 +32,7 @@ def correct(
     jobs: common.Jobs = 0,
     field: common.BareField = None,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
     delimiter: common.Delimiter = None,
@@ -55,7 +56,7 @@ def correct(
         sheet=sheet,
         formula_guard=False if no_formula_guard else None,
     )
-    loaded = ocrctl.load_profile(profile, keys)
+    loaded = ocrctl.load_profile(profile, keys, plugins=plugins or ())
     with common.progress_line("Corrected") as progress:
         summary = loaded.correct_files(
             inputs,

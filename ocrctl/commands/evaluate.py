@@ -28,6 +28,7 @@ def evaluate(
     jobs: common.Jobs = 0,
     field: common.BareField = None,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
     delimiter: common.Delimiter = None,
@@ -40,7 +41,7 @@ def evaluate(
     keys = common.parse_overrides(
         overrides, max_error, encoding=encoding, delimiter=delimiter, header_row=header_row, sheet=sheet
     )
-    loaded = ocrctl.load_profile(profile, keys)
+    loaded = ocrctl.load_profile(profile, keys, plugins=plugins or ())
     with common.progress_line("Corrected") as progress:
         found = ocrctl.evaluate(
             loaded, inputs, truth, input_format=input_format, field=field, jobs=jobs, progress=progress

@@ -36,6 +36,7 @@ def build(
     language: Annotated[str | None, typer.Option(metavar="CODE", help="Of the text, if not the profile's.")] = None,
     min_count: Annotated[float, typer.Option(min=0, metavar="N", help="Leave out rarer values.")] = 0,
     column: Column = None,
+    plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
 ) -> None:
@@ -68,6 +69,7 @@ def build(
         column=column,
         encoding=encoding,
         input_format=input_format,
+        plugins=plugins or (),
         report=lambda message: print(f"error: {message}", file=sys.stderr),
     )
     if built.tables:
@@ -99,12 +101,13 @@ def show(
     top: Annotated[int, typer.Option(min=0, metavar="N", help="How many of the commonest values to print.")] = 10,
     find: Annotated[str | None, typer.Option(metavar="VALUE", help="Print this value and its nearest instead.")] = None,
     encoding: common.Encoding = None,
+    plugins: common.PluginFiles = None,
 ) -> None:
     """Describe a list: its size, its characters and its commonest values."""
     from ocrctl.core.authoring import lists_named
     from ocrctl.core.wordlists import merge_lexicons, nearest
 
-    paths, own_column = lists_named(name)
+    paths, own_column = lists_named(name, plugins or ())
     counts = merge_lexicons(paths, column or own_column, encoding)
     total, lengths = sum(counts.values()), [len(value) for value in counts]
     print(f"{common.plural(len(counts), 'value')}, counted {total:,.0f} times.")

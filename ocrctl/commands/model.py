@@ -44,6 +44,7 @@ def train(
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="An option of the training.")
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint beside FILE.")] = False,
+    plugins: common.PluginFiles = None,
 ) -> None:
     """Make or fine-tune a recognizer's model from labelled images."""
     from ocrctl.teaching.train import train_model
@@ -62,6 +63,7 @@ def train(
             options=common.parse_overrides(options),
             resume=resume,
             progress=steps.show,
+            plugins=plugins or (),
         )
     for count, fault in (training.unlabelled, "without a label"), (training.unreadable, "that could not be read"):
         if count:
@@ -79,6 +81,7 @@ def show(
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="PICTURE", help="Save its picture, as in memory.png.")
     ] = None,
+    plugins: common.PluginFiles = None,
 ) -> None:
     """Describe a model, and draw what it has learnt."""
     from PIL import Image
@@ -87,7 +90,7 @@ def show(
     from ocrctl.teaching.show import show_model
 
     kind = picture_format(output) if output else None
-    facts, picture = show_model(model)
+    facts, picture = show_model(model, plugins=plugins or ())
     if output and picture is None:
         raise InputError(f"{model} has no picture to save; leave out -o")
     common.print_table(list(facts.items()))

@@ -20,7 +20,8 @@ def list_plugins(kind: Kind = None) -> None:
     from ocrctl.core.host import Host
 
     rows = [
-        [_label(entry.kind), entry.plugin.name, entry.provider, entry.plugin.summary] for entry in Host().entries(kind)
+        [_label(entry.kind), entry.plugin.name, entry.provider.name, entry.plugin.summary]
+        for entry in Host().entries(kind)
     ]
     common.print_table([["kind", "name", "from", "summary"], *rows])
 
@@ -36,7 +37,7 @@ def show(name: Annotated[str, typer.Argument(help="The plugin's name.")], kind: 
     if not found:
         raise ProfileError(f"no plugin named '{name}'. {suggest(name, {entry.plugin.name for entry in entries})}")
     for entry in found:
-        print(f"{name} ({_label(entry.kind)}, from {entry.provider})\n{entry.plugin.summary}\n")
+        print(f"{name} ({_label(entry.kind)}, from {entry.provider.name})\n{entry.plugin.summary}\n")
         helps = describe(entry.options)
         for option, about in entry.options.model_fields.items():
             default = json.dumps(about.get_default(call_default_factory=True), default=str, ensure_ascii=False)

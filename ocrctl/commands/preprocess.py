@@ -30,6 +30,7 @@ def preprocess(
     ] = None,
     field: Annotated[str | None, typer.Option(metavar="NAME", help="Which field's, if several have some.")] = None,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
 ) -> None:
     """Draw what each preprocessor makes of an image."""
     from PIL import Image as Pillow
@@ -40,7 +41,9 @@ def preprocess(
     from ocrctl.vision.sheets import captioned
 
     kind, original = picture_format(output), load_image(image)
-    plan = plan_of(ocrctl.load_profile(profile or "handwriting", common.parse_overrides(overrides)))
+    plan = plan_of(
+        ocrctl.load_profile(profile or "handwriting", common.parse_overrides(overrides), plugins=plugins or ())
+    )
     panels = [(image.name, original)]
     if profile or field or overrides:
         panels += _steps(_chain(plan, field), original)

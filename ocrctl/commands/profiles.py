@@ -18,22 +18,22 @@ Name = Annotated[str, typer.Argument(metavar="P", help="A built-in name, a YAML 
 
 
 @app.command("list")
-def list_profiles() -> None:
+def list_profiles(plugins: common.PluginFiles = None) -> None:
     """List the installed profiles and field types."""
     from ocrctl.core.host import Host
 
-    host = Host()
+    host = Host(plugins or ())
     for title, table in (("profile", host.profiles), ("field type", host.field_types)):
         common.print_table([[title, "summary"], *([name, own.get("summary", "")] for name, own in table.items())])
         print()
 
 
 @app.command()
-def show(profile: Name, overrides: common.Overrides = None) -> None:
+def show(profile: Name, overrides: common.Overrides = None, plugins: common.PluginFiles = None) -> None:
     """Print a profile with everything that it inherits filled in. The output is itself a profile."""
     from ocrctl.core.authoring import expanded
 
-    print(expanded(ocrctl.load_profile(profile, common.parse_overrides(overrides))), end="")
+    print(expanded(ocrctl.load_profile(profile, common.parse_overrides(overrides), plugins=plugins or ())), end="")
 
 
 @app.command()
@@ -48,11 +48,12 @@ def new(
         ),
     ] = None,
     extends: Annotated[str, typer.Option(metavar="P", help="The profile to start from.")] = "forms",
+    plugins: common.PluginFiles = None,
 ) -> None:
     """Write a profile to start from."""
     from ocrctl.core.authoring import write_starter
 
-    written = write_starter(path, extends, sample, _print_reader())
+    written = write_starter(path, extends, sample, _print_reader(), plugins or ())
     print(f"Wrote {written}. Edit it, then run: ocrctl profiles check {written}")
 
 
@@ -60,6 +61,7 @@ def new(
 def check(
     profile: Name,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
     output: Annotated[
         str | None,
         typer.Option("--output", "-o", metavar="PNG", help="Where to draw a template's boxes. Default: P.boxes.png."),
@@ -68,7 +70,7 @@ def check(
     """Load a profile and compile every field, to find its faults before a run. Draw its boxes, if it has any."""
     from ocrctl.core.authoring import compile_fields, draw_template
 
-    loaded = ocrctl.load_profile(profile, common.parse_overrides(overrides))
+    loaded = ocrctl.load_profile(profile, common.parse_overrides(overrides), plugins=plugins or ())
     picture = draw_template(loaded, output)
     common.print_table([["field", "type", "constraint", "error model", "postprocessors"], *compile_fields(loaded)])
     print(f"{profile} is valid: {common.plural(len(loaded.fields), 'field')}.")

@@ -55,6 +55,7 @@ def review(
         str | None, typer.Option("--profile", "-p", metavar="P", help="The profile, if it has moved.")
     ] = None,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
 ) -> None:
     """Decide the doubtful values in a browser, audit the accepted ones, and export the outcome."""
@@ -73,13 +74,15 @@ def review(
     with closing(open_store(results, store)) as opened:
         source, is_found = opened.fact("source"), True
         try:
-            plan = load_plan(source, places, profile, keys)
+            plan = load_plan(source, places, profile, keys, plugins or ())
             if plan.hash != source.get("profile_hash", plan.hash):
                 log.warning("The profile is not as it was. The results stand; typing and groups go by the present one.")
         except ocrctl.ProfileError:
             if access or glyphs or profile or keys:
                 raise
-            plan = load_plan({}, places, "text" if opened.fact("running") else "forms", {})  # for its formats alone
+            plan = load_plan(
+                {}, places, "text" if opened.fact("running") else "forms", {}, plugins or ()
+            )  # for formats
             is_found = False
         origins = Origins(plan, places, input_format)
         origins.copy_cells(opened)

@@ -21,6 +21,7 @@ def serve(
     max_body: Annotated[int, typer.Option(min=1, metavar="MB", help="The largest request.")] = 32,
     max_error: common.MaxError = None,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
 ) -> None:
     """Correct records, and complete what is being typed, over HTTP."""
     from ocrctl.review import hosting
@@ -28,5 +29,5 @@ def serve(
     from ocrctl.review.guards import Access
 
     access = Access.of(host, None, allow_host or (), max_body << 20)
-    app = api(ocrctl.load_profile(profile, common.parse_overrides(overrides, max_error)), access)
+    app = api(ocrctl.load_profile(profile, common.parse_overrides(overrides, max_error), plugins=plugins or ()), access)
     hosting.run(app, access, port, lambda url: print(f"Serving {profile} at {url} until Ctrl+C.", file=sys.stderr))

@@ -21,6 +21,7 @@ def train(
     jobs: common.Jobs = 0,
     field: common.BareField = None,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
     delimiter: common.Delimiter = None,
@@ -35,7 +36,7 @@ def train(
     print("Training. A field takes from a few seconds to a minute.", file=sys.stderr)
     training = ocrctl.train(
         inputs,
-        ocrctl.load_profile(profile, keys),
+        ocrctl.load_profile(profile, keys, plugins=plugins or ()),
         output,
         truth=truth,
         input_format=input_format,
@@ -52,9 +53,7 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     rows: list[list[str]] = [["field", "values", *(["right as read", "corrected"] * has_truth), "calibrated on"]]
     for name, own in training.fields.items():
         if own.is_running:
-            print(
-                f"{name}: learned from {common.plural(own.values, 'document')}. Evaluate it on others."
-            )
+            print(f"{name}: learned from {common.plural(own.values, 'document')}. Evaluate it on others.")
             continue
         shares = [f"{share:.1%}" for share in (own.right_as_read, own.right) if share is not None]
         rows.append([name, f"{own.values:,}", *shares, own.calibration or "nothing"])

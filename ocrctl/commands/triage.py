@@ -25,12 +25,13 @@ def triage(
     garbage: Annotated[str, typer.Option(metavar="SHARE", help="Garbage with more than this share.")] = "30%",
     as_json: Annotated[bool, typer.Option("--json", help="Print the ratings as JSON.")] = False,
     overrides: common.Overrides = None,
+    plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
 ) -> None:
     """Rate each document garbage, correctable or good, by how many of its words look misread."""
     least, most = _share("--good", good), _share("--garbage", garbage)
-    loaded = ocrctl.load_profile(profile, common.parse_overrides(overrides, encoding=encoding))
+    loaded = ocrctl.load_profile(profile, common.parse_overrides(overrides, encoding=encoding), plugins=plugins or ())
     failures: list[str] = []
     ratings = list(
         ocrctl.triage(inputs, loaded, good=least, garbage=most, input_format=input_format, report=failures.append)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -81,7 +81,9 @@ def draw_template(profile: Profile, output: str | None) -> str | None:
     return output
 
 
-def write_starter(path: Path, extends: str, sample: str | None, read_print: Callable[[Image], str]) -> Path:
+def write_starter(
+    path: Path, extends: str, sample: str | None, read_print: Callable[[Image], str], plugins: Sequence[str] = ()
+) -> Path:
     """Write a new profile, with a line for each column of a sample file, or for each box of a blank form.
 
     `read_print` reads the captions on a blank, and may give nothing.
@@ -89,7 +91,7 @@ def write_starter(path: Path, extends: str, sample: str | None, read_print: Call
     path = path if path.suffix.lower() in (".yaml", ".yml") else path / "profile.yaml"
     if path.exists():
         raise ProfileError(f"{path} exists already")
-    plan = plan_of(load_profile(extends))
+    plan = plan_of(load_profile(extends, plugins=plugins))
     parent = extends if extends in plan.host.profiles else os.path.relpath(extends, path.parent)
     lines = [
         f"version: {PROFILE_VERSION}",
@@ -105,11 +107,11 @@ def write_starter(path: Path, extends: str, sample: str | None, read_print: Call
     return path
 
 
-def lists_named(name: str) -> tuple[list[Path], str | None]:
+def lists_named(name: str, plugins: Sequence[str] = ()) -> tuple[list[Path], str | None]:
     """A word list's path, or the lists of a field type with the column that it uses."""
     if path := existing_file(name):
         return [path], None
-    specs = {kind: own.get("constraint") for kind, own in Host().field_types.items()}
+    specs = {kind: own.get("constraint") for kind, own in Host(plugins).field_types.items()}
     lists = {kind: spec for kind, spec in specs.items() if isinstance(spec, dict) and "path" in spec}
     if name not in lists:
         raise InputError(f"{name}: no such file, and no field type with a list. {suggest(name, lists)}")

@@ -22,6 +22,10 @@ class PluginError(OcrctlError):
     """A plugin failed to load, or broke its contract."""
 
 
+class BreachError(ValueError):
+    """What a plugin gave is against its contract. Its guard makes a `PluginError` of it, with the plugin's name."""
+
+
 class MissingDependencyError(OcrctlError):
     """A package or program is missing. The message says how to get it."""
 

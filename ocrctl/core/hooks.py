@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
     from ocrctl.core.lessons import Teacher
 
+API_VERSION = 1
+"""It grows when plugins gain something. One that needs a version says `OCRCTL_API = 1` beside its hooks."""
+
 hookspec = pluggy.HookspecMarker("ocrctl")
 hookimpl = pluggy.HookimplMarker("ocrctl")
 

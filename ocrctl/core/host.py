@@ -2,20 +2,20 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import entry_points
 from pkgutil import resolve_name
 from typing import Any, TypeVar
 
-import pluggy
 from pydantic import BaseModel, ValidationError
 
-from ocrctl.core.documents import read_registry
-from ocrctl.core.errors import MissingDependencyError, OcrctlError, PluginError, ProfileError, suggest
-from ocrctl.core.hooks import KINDS, Plugin, Specs
+from ocrctl.core.errors import BreachError, MissingDependencyError, OcrctlError, PluginError, ProfileError, suggest
+from ocrctl.core.hooks import KINDS, Plugin
 from ocrctl.core.options import Located, PluginOptions
+from ocrctl.core.printing import ONCE, Muffler
+from ocrctl.core.providers import Offer, Provider, providers
+from ocrctl.core.shields import shielded
 
 Model = TypeVar("Model", bound=BaseModel)
 log = logging.getLogger("ocrctl")
@@ -53,18 +53,29 @@ class Entry:
 
     kind: str
     plugin: Plugin
-    provider: str
+    provider: Provider
 
     @cached_property
     def options(self) -> type[BaseModel]:
-        with self.blamed():
+        with self.blamed(), self.muffled():
             model = self.plugin.options or PluginOptions
-            return resolve_name(model) if isinstance(model, str) else model
+            model = resolve_name(model) if isinstance(model, str) else model
+        if not (isinstance(model, type) and issubclass(model, BaseModel)):
+            raise PluginError(f"the options of {self} must be a subclass of ocrctl.PluginOptions")
+        return model
 
     def build(self, options: BaseModel) -> Any:
-        with self.blamed():
+        with self.blamed(), self.muffled():
             build = self.plugin.build
             return (resolve_name(build) if isinstance(build, str) else build)(options)
+
+    @cached_property
+    def muffler(self) -> Muffler:
+        return Muffler(self)
+
+    def muffled(self, native: bool = True) -> AbstractContextManager[None]:
+        """Keep what an outside plugin prints off standard output."""
+        return nullcontext() if self.provider.is_own else self.muffler.muffled(native)
 
     @contextmanager
     def blamed(self, *excused: type[Exception]) -> Iterator[None]:
@@ -77,8 +88,9 @@ class Entry:
             raise
         except ModuleNotFoundError as error:
             raise MissingDependencyError(f"{self} needs the module '{error.name}', which is not installed") from error
-        except Exception as error:
-            raise PluginError(f"{self} failed: {type(error).__name__}: {error}") from error
+        except (Exception, SystemExit) as error:
+            problem = f"{type(error).__name__}: {error}{self.provider.place_of(error)}"
+            raise PluginError(f"{self} failed: {problem}") from error
 
     def __str__(self) -> str:
         return f"the {self.kind.replace('_', ' ')} '{self.plugin.name}'"
@@ -96,9 +108,10 @@ class Choice:
 
     def build(self) -> Any:
         try:
-            return self.entry.build(self.options)
+            built = self.entry.build(self.options)
         except ProfileError as error:
             raise fault(self.key, self.name, str(error)) from error
+        return built if self.entry.provider.is_own else shielded(built, self)
 
     def guarded(self, check: Callable[[Any], Any] | None = None) -> Callable[..., Any]:
         """The built plugin, behind `guard`."""
@@ -108,36 +121,49 @@ class Choice:
         self, plugin: Callable[..., Any], check: Callable[[Any], Any] | None = None, about: str = ""
     ) -> Callable[..., Any]:
         """A call whose failures name the plugin. They do not quote its message, which may hold a field's value."""
+        entry, where = self.entry, f"{about}: " if about else ""
 
         def call(*arguments: Any) -> Any:
             try:
                 return check(plugin(*arguments)) if check else plugin(*arguments)
+            except BreachError as error:
+                raise PluginError(f"{where}{entry} broke its contract: {error}") from error
             except OcrctlError:
                 raise
-            except Exception as error:
-                where = f"{about}: " if about else ""
-                raise PluginError(f"{where}{self.entry} failed with {type(error).__name__}") from error
+            except (Exception, SystemExit) as error:
+                place = entry.provider.place_of(error)
+                raise PluginError(f"{where}{entry} failed with {type(error).__name__}{place}") from error
 
-        return call
+        return call if entry.provider.is_own else entry.muffler.muffled()(call)
 
 
 class Host:
-    """The installed plugins, field types and profiles. One that fails to load costs a warning and nothing else."""
+    """The plugins, field types and profiles that are installed, and those of `extra`: modules, objects or .py files.
+
+    A provider that fails to load costs a warning and nothing else.
+    """
 
     def __init__(self, extra: Iterable[object] = ()) -> None:
         self.plugins: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
         self.field_types: dict[str, dict[str, Any]] = {}
         self.profiles: dict[str, dict[str, Any]] = {}
-        self._manager = pluggy.PluginManager("ocrctl")
-        self._manager.add_hookspecs(Specs)
-        # ocrctl's own come first, so that another package cannot take their names.
-        for point in sorted(entry_points(group="ocrctl"), key=lambda p: (not p.module.startswith("ocrctl."), p.name)):
+        self.faults: dict[str, str] = {}
+        """Why each provider that was left out was."""
+        self.owners: dict[tuple[str, str], Provider] = {}
+        """By kind, `field_type` or `profile`, and by name."""
+        self.clashes: list[tuple[str, Provider]] = []
+        """The names that were offered again, and by whom."""
+        found = providers(extra)
+        self.files = tuple(dict.fromkeys(provider.file for provider in found if provider.file))
+        """The lone files. `Host(files)` has the same plugins, in any process with the same packages."""
+        taken: list[object] = []
+        for provider in found:
             try:
-                self._add(point.load(), point.name)
-            except Exception as error:
-                log.warning("The plugin package '%s' failed to load: %s: %s", point.name, type(error).__name__, error)
-        for module in extra:
-            self._add(module, getattr(module, "__name__", type(module).__name__))
+                if offer := provider.offer(taken):
+                    self._add(offer, provider)
+            except PluginError as error:
+                message = self.faults[provider.name] = str(error)
+                log.warning("%s", message[0].upper() + message[1:], extra=ONCE)
 
     def entries(self, kind: str | None = None) -> list[Entry]:
         """The plugins of one kind, or of all."""
@@ -148,7 +174,7 @@ class Host:
 
     def find(self, kind: str, name: str, key: str = "") -> Entry:
         if name not in self.plugins[kind]:
-            raise fault(key, name, f"no plugin named '{name}'. {suggest(name, self.plugins[kind])}")
+            raise fault(key, name, self.lacks(name, self.plugins[kind]))
         return self.plugins[kind][name]
 
     def choose(
@@ -158,24 +184,35 @@ class Host:
         entry = self.find(kind, spec["use"], key)
         values = {name: value for name, value in (inherited or {}).items() if name in entry.options.model_fields}
         values |= {name: value for name, value in spec.items() if name != "use"}
-        return Choice(entry, validate(entry.options, values, key, spec["use"], self), key, spec["use"])
+        with entry.blamed():  # its validators are its code too
+            return Choice(entry, validate(entry.options, values, key, spec["use"], self), key, spec["use"])
 
-    def _add(self, module: object, provider: str) -> None:
-        earlier = self._manager.get_plugins()
-        self._manager.register(module)
+    def lacks(self, name: str, known: Iterable[str]) -> str:
+        """The message for a plugin that is not among the `known`."""
+        advice = suggest(name, known)
+        if self.faults:
+            advice += f" Or it is in what could not be loaded: {', '.join(self.faults)}."
+        elif not advice.startswith("Did"):
+            advice += " Another's plugin must be installed, or its file given with --plugin."
+        return f"no plugin named '{name}'. {advice}"
 
-        def call(hook: str) -> list[Any]:
-            return [item for items in self._manager.subset_hook_caller(hook, earlier)() for item in items]
+    def _add(self, offer: Offer, provider: Provider) -> None:
+        for kind, plugins in offer.plugins.items():
+            for plugin in plugins:
+                if self._claim(kind, plugin.name, provider):
+                    self.plugins[kind][plugin.name] = Entry(kind, plugin, provider)
+        for registry in offer.registries:
+            for kind, table in (("field_type", self.field_types), ("profile", self.profiles)):
+                table.update(
+                    {name: own for name, own in registry[f"{kind}s"].items() if self._claim(kind, name, provider)}
+                )
 
-        for kind in KINDS:
-            for plugin in call(f"ocrctl_{kind}s"):
-                _claim(self.plugins[kind], plugin.name, Entry(kind, plugin, provider), provider)
-        for registry in map(read_registry, call("ocrctl_registries")):
-            for section, table in (("field_types", self.field_types), ("profiles", self.profiles)):
-                for name, settings in registry.get(section, {}).items():
-                    _claim(table, name, settings, provider)
-
-
-def _claim(table: dict[str, Any], name: str, value: Any, provider: str) -> None:
-    if table.setdefault(name, value) is not value:
-        log.warning("The plugin package '%s' offers '%s', but that name is taken. The first one stays.", provider, name)
+    def _claim(self, kind: str, name: str, provider: Provider) -> bool:
+        if not (owner := self.owners.get((kind, name))):
+            self.owners[kind, name] = provider
+            return True
+        self.clashes.append((name, provider))
+        first = "ocrctl" if owner.is_own else owner
+        message = "The %s '%s' of %s was left out: %s has one of that name."
+        log.warning(message, kind.replace("_", " "), name, provider, first, extra=ONCE)
+        return False

@@ -29,8 +29,8 @@ def load_profile(
 ) -> "Profile":
     """Load a built-in profile by name, a YAML file, or a folder that holds `profile.yaml`.
 
-    `overrides` maps dotted keys to values, as `--set` does. `plugins` are modules or objects with hooks, to use beside
-    the installed ones.
+    `overrides` maps dotted keys to values, as `--set` does. `plugins` are modules or objects with hooks, or the paths
+    of lone .py files, to use beside the installed ones.
     """
     host = Host(plugins)
     written = os.fspath(name)

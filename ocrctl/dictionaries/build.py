@@ -71,6 +71,7 @@ def build_lexicon(
     encoding: str | None = None,
     input_format: str | None = None,
     report: Callable[[str], None] | None = None,
+    plugins: Iterable[object] = (),
 ) -> BuiltLexicon:
     """Write the folder `output`: word lists, bigrams, and a profile that adds them to `profile`.
 
@@ -84,7 +85,7 @@ def build_lexicon(
     if harvest < 1:
         raise InputError(f"the harvest must be of at least 1 word, not {harvest}")
     folder, overrides = Path(output), {"language": language, "formats.all.encoding": encoding}
-    plan = plan_of(load_profile(profile, {key: value for key, value in overrides.items() if value}))
+    plan = plan_of(load_profile(profile, {key: value for key, value in overrides.items() if value}, plugins=plugins))
     base = Base(plan, isinstance(profile, str) and profile in plan.host.profiles, folder)
     _FOLDERS.check(folder)
     reader = _Reader(plan, report, input_format)

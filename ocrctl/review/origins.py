@@ -3,7 +3,7 @@
 import io
 import json
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path, PurePath
@@ -64,9 +64,18 @@ def _exists(path: Path) -> bool:
     return False
 
 
-def load_plan(source: Mapping[str, Any], places: Places, name: str | None, overrides: Mapping[str, Any]) -> Plan:
-    """The profile that `source` names, or the one called `name`, with the overrides of the run and then these."""
-    host, root = Host(()), places.root(source.get("input", ""))
+def load_plan(
+    source: Mapping[str, Any],
+    places: Places,
+    name: str | None,
+    overrides: Mapping[str, Any],
+    plugins: Sequence[str] = (),
+) -> Plan:
+    """The profile that `source` names, or the one called `name`, with the overrides of the run and then these.
+
+    Results may come from anyone, so they never name code to run: `plugins` are the files that the user names now.
+    """
+    host, root = Host(plugins), places.root(source.get("input", ""))
     if not name and (name := source.get("profile")) not in host.profiles:
         if not name:
             raise ProfileError("the results do not name their profile. Name it with --profile.")
