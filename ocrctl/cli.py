@@ -12,6 +12,7 @@ from ocrctl import OcrctlError, __version__
 from ocrctl.commands import (
     compare,
     correct,
+    doctor,
     evaluate,
     lexicon,
     model,
@@ -39,6 +40,7 @@ app.command()(review.review)
 app.command()(serve.serve)
 app.command()(triage.triage)
 app.command()(preprocess.preprocess)
+app.command()(doctor.doctor)
 app.add_typer(profiles.app, name="profiles")
 app.add_typer(plugins.app, name="plugins")
 app.add_typer(model.app, name="model")

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib import import_module
@@ -159,13 +160,13 @@ def _host() -> tuple[Host, list[str]]:
 
 
 def _plugins(host: Host, complaints: list[str]) -> Iterator[Finding]:
-    counts: dict[str, int] = {}
+    counts: Counter[str] = Counter()
     for entry in host.entries():
         try:
             entry.options  # noqa: B018  (this imports it)
-            counts[entry.provider] = counts.get(entry.provider, 0) + 1
+            counts[entry.provider.name] += 1
         except OcrctlError as error:
-            complaints.append(f"{error} (from {entry.provider})")
+            complaints.append(f"{error} (from {entry.provider.name})")
     if counts:
         yield Finding("plugins", "ok", ", ".join(f"{count} from {provider}" for provider, count in counts.items()))
     else:

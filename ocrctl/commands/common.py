@@ -7,12 +7,19 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
+from ocrctl.commands import completion
 from ocrctl.core.errors import ProfileError
 
 INPUTS = "Tables, documents, scanned forms, or images with --field; folders of any but tables; - is standard input."
 ProfileName = Annotated[
     str,
-    typer.Option("--profile", "-p", metavar="P", help="A built-in name, a YAML file, or a folder with profile.yaml."),
+    typer.Option(
+        "--profile",
+        "-p",
+        metavar="P",
+        autocompletion=completion.profiles,
+        help="A built-in name, a YAML file, or a folder with profile.yaml.",
+    ),
 ]
 Overrides = Annotated[
     list[str] | None,
@@ -29,10 +36,19 @@ MaxError = Annotated[
 Jobs = Annotated[int, typer.Option("--jobs", "-j", min=0, metavar="N", help="Cores to use; 0 is all of them.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The input's encoding, if it cannot be told.")]
 BareField = Annotated[
-    str | None, typer.Option("--field", metavar="TYPE", help="The field type of bare images or lines.")
+    str | None,
+    typer.Option(
+        "--field", metavar="TYPE", autocompletion=completion.field_types, help="The field type of bare images or lines."
+    ),
 ]
 InputFormat = Annotated[
-    str | None, typer.Option("--from", metavar="FORMAT", help="The input's format, if its name does not tell.")
+    str | None,
+    typer.Option(
+        "--from",
+        metavar="FORMAT",
+        autocompletion=completion.formats,
+        help="The input's format, if its name does not tell.",
+    ),
 ]
 Delimiter = Annotated[str | None, typer.Option(metavar="CHAR", help="Between cells, if it cannot be told; or 'tab'.")]
 HeaderRow = Annotated[int | None, typer.Option(min=1, metavar="N", help="The header's line, if it cannot be told.")]

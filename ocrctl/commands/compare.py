@@ -9,11 +9,18 @@ from typing import Annotated
 import typer
 
 import ocrctl
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 from ocrctl.commands.evaluate import AsJson, Inputs, Truth, print_json, print_report
 
 Profiles = Annotated[
-    list[str], typer.Option("--profile", "-p", metavar="P", help="A profile to compare. Give it once for each.")
+    list[str],
+    typer.Option(
+        "--profile",
+        "-p",
+        metavar="P",
+        autocompletion=completion.profiles,
+        help="A profile to compare. Give it once for each.",
+    ),
 ]
 Overrides = Annotated[
     list[str] | None,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import ocrctl
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 
 app = typer.Typer(help="Make and inspect word lists.", no_args_is_help=True)
 
@@ -32,7 +32,10 @@ def build(
     words: Annotated[list[Path] | None, _several("LIST", "A list of words.")] = None,
     names: Annotated[list[Path] | None, _several("LIST", "A list of names.")] = None,
     harvest: Annotated[int, typer.Option(min=1, metavar="N", help="The most words to take from the OCR.")] = 1000,
-    profile: Annotated[str, typer.Option("--profile", "-p", metavar="P", help="The profile to extend.")] = "text",
+    profile: Annotated[
+        str,
+        typer.Option("--profile", "-p", metavar="P", autocompletion=completion.profiles, help="The profile to extend."),
+    ] = "text",
     language: Annotated[str | None, typer.Option(metavar="CODE", help="Of the text, if not the profile's.")] = None,
     min_count: Annotated[float, typer.Option(min=0, metavar="N", help="Leave out rarer values.")] = 0,
     column: Column = None,

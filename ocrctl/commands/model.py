@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 from ocrctl.core.errors import InputError
 
 app = typer.Typer(help="Train and inspect the models of recognizers.", no_args_is_help=True)
@@ -24,7 +24,12 @@ _PICTURES = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".tif": "TIFF", ".t
 
 @app.command()
 def train(
-    recognizer: Annotated[str, typer.Argument(metavar="RECOGNIZER", help="The recognizer to teach, such as cnn.")],
+    recognizer: Annotated[
+        str,
+        typer.Argument(
+            metavar="RECOGNIZER", autocompletion=completion.learners, help="The recognizer to teach, such as cnn."
+        ),
+    ],
     inputs: Annotated[
         list[str], typer.Argument(metavar="INPUT...", help="Labelled images: tables, folders or .npz files.")
     ],

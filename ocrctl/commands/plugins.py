@@ -6,12 +6,14 @@ from typing import Annotated
 
 import typer
 
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 from ocrctl.core.errors import ProfileError, suggest
 
 app = typer.Typer(help="Look at the installed plugins.", no_args_is_help=True)
 
-Kind = Annotated[str | None, typer.Option(help="Only this kind, such as constraint or error-model.")]
+Kind = Annotated[
+    str | None, typer.Option(autocompletion=completion.kinds, help="Only this kind, such as constraint or error-model.")
+]
 
 
 @app.command("list")
@@ -27,7 +29,10 @@ def list_plugins(kind: Kind = None) -> None:
 
 
 @app.command()
-def show(name: Annotated[str, typer.Argument(help="The plugin's name.")], kind: Kind = None) -> None:
+def show(
+    name: Annotated[str, typer.Argument(autocompletion=completion.plugins, help="The plugin's name.")],
+    kind: Kind = None,
+) -> None:
     """Describe a plugin and its options."""
     from ocrctl.core.host import Host
     from ocrctl.core.options import describe

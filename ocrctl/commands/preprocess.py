@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import ocrctl
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 from ocrctl.commands.model import picture_format
 from ocrctl.core.errors import InputError, PluginError
 
@@ -26,7 +26,14 @@ def preprocess(
     image: Annotated[Path, typer.Argument(metavar="IMAGE", help="A field, a line or a page.")],
     output: Annotated[str, typer.Option("--output", "-o", metavar="PICTURE", help="Where to draw, as in steps.png.")],
     profile: Annotated[
-        str | None, typer.Option("--profile", "-p", metavar="P", help="Whose steps; without it, those for cursive.")
+        str | None,
+        typer.Option(
+            "--profile",
+            "-p",
+            metavar="P",
+            autocompletion=completion.profiles,
+            help="Whose steps; without it, those for cursive.",
+        ),
     ] = None,
     field: Annotated[str | None, typer.Option(metavar="NAME", help="Which field's, if several have some.")] = None,
     overrides: common.Overrides = None,

@@ -9,12 +9,19 @@ from typing import Annotated, Any
 import typer
 
 import ocrctl
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 
 log = logging.getLogger("ocrctl")
 app = typer.Typer(help="List, show, start and check profiles.", no_args_is_help=True)
 
-Name = Annotated[str, typer.Argument(metavar="P", help="A built-in name, a YAML file, or a folder with profile.yaml.")]
+Name = Annotated[
+    str,
+    typer.Argument(
+        metavar="P",
+        autocompletion=completion.profiles,
+        help="A built-in name, a YAML file, or a folder with profile.yaml.",
+    ),
+]
 
 
 @app.command("list")
@@ -47,7 +54,9 @@ def new(
             help="A file of records, or a blank form: its columns or boxes become the fields.",
         ),
     ] = None,
-    extends: Annotated[str, typer.Option(metavar="P", help="The profile to start from.")] = "forms",
+    extends: Annotated[
+        str, typer.Option(metavar="P", autocompletion=completion.profiles, help="The profile to start from.")
+    ] = "forms",
     plugins: common.PluginFiles = None,
 ) -> None:
     """Write a profile to start from."""

@@ -13,7 +13,7 @@ from urllib.parse import quote
 import typer
 
 import ocrctl
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 
 if TYPE_CHECKING:
     from ocrctl.review.guards import Access
@@ -30,7 +30,12 @@ def review(
         str | None,
         typer.Option("--output", "-o", metavar="OUT", help="Export the results with the decisions, and stop."),
     ] = None,
-    to: Annotated[str | None, typer.Option(metavar="FORMAT", help="The export's format, if not that of OUT.")] = None,
+    to: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FORMAT", autocompletion=completion.formats, help="The export's format, if not that of OUT."
+        ),
+    ] = None,
     truth: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a truth for 'ocrctl train', and stop.")
     ] = None,
@@ -52,7 +57,10 @@ def review(
     ] = None,
     inputs: Annotated[Path | None, typer.Option(metavar="DIR", help="The inputs' folder, if they have moved.")] = None,
     profile: Annotated[
-        str | None, typer.Option("--profile", "-p", metavar="P", help="The profile, if it has moved.")
+        str | None,
+        typer.Option(
+            "--profile", "-p", metavar="P", autocompletion=completion.profiles, help="The profile, if it has moved."
+        ),
     ] = None,
     overrides: common.Overrides = None,
     plugins: common.PluginFiles = None,
