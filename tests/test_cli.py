@@ -142,7 +142,7 @@ def test_a_repeated_reading_is_corrected_once(run, write, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_an_interrupted_run_leaves_no_file(write, tmp_path):
+def test_an_interrupted_run_leaves_only_its_state(write, tmp_path):
     path = write("in.csv", "id,surname\n1,2,3\n" + damaged(200_000).replace("\n", "\n0,"))
     command = [sys.executable, "-m", "ocrctl", "correct", path, *FORMS, "-o", tmp_path / "out.csv", "--header-row", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=_hear_interrupts) as process:
@@ -150,7 +150,7 @@ def test_an_interrupted_run_leaves_no_file(write, tmp_path):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
-    assert list(tmp_path.iterdir()) == [path]
+    assert set(tmp_path.iterdir()) == {path, tmp_path / "out.csv.resume"}
 
 
 def _hear_interrupts():

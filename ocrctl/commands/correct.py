@@ -30,6 +30,12 @@ def correct(
     ] = False,
     max_error: common.MaxError = None,
     jobs: common.Jobs = 0,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers take the place of --jobs.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with a run to the same OUT that was stopped.")
+    ] = False,
     field: common.BareField = None,
     overrides: common.Overrides = None,
     plugins: common.PluginFiles = None,
@@ -68,6 +74,8 @@ def correct(
             progress=progress,
             changes=changes,
             diff=sys.stdout if diff else None,
+            cluster=cluster,
+            resume=resume,
         )
     _print_summary(summary, time.perf_counter() - started)
     raise typer.Exit(1 if summary.failures else 0)

@@ -1,5 +1,6 @@
 """Writing a file so that it is either whole or untouched."""
 
+import errno
 import gzip
 import os
 import secrets
@@ -13,6 +14,17 @@ from typing import BinaryIO, cast
 from ocrctl.core.errors import InputError
 
 STANDARD = "-"  # the name of standard input or output
+
+
+def system_fault(error: BaseException | None) -> OSError | None:
+    """The operating system's error that led to this one, if any did."""
+    while error and not isinstance(error, OSError):
+        error = error.__context__
+    return error if isinstance(error, OSError) else None
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return getattr(system_fault(error), "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import math
 import os
 import unicodedata
+from collections.abc import Iterable, Iterator
 from datetime import date
 from numbers import Number
 from pathlib import Path, PurePath
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.core import limits
+from ocrctl.core.carried import carried, is_carried
 from ocrctl.core.contracts import Image
 from ocrctl.core.errors import InputError
 from ocrctl.core.images import image_in_memory
@@ -19,6 +21,7 @@ from ocrctl.core.reading import Reading, Slot
 from ocrctl.core.records import Unread
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
+IMAGE, MATRIX = "image", "matrix"  # the kinds of file that a cell can name
 _SHAPE = "'alternatives' must be a list of places, each a list of [text, probability] pairs"
 
 
@@ -71,6 +74,17 @@ def image_named(cell: Any, folder: Path) -> Path | None:
     return _within(folder, cell.strip()) if isinstance(cell, str) and names_image(cell) else None
 
 
+def files_named(cells: Iterable[Any], input_name: str) -> Iterator[tuple[str, Path]]:
+    """The kind and the path of each file that correcting some cells of an input may read."""
+    for cell in cells:
+        if names_image(cell) if isinstance(cell, str) else isinstance(cell, dict | PurePath):
+            folder = Path(input_name).parent
+            if isinstance(cell, dict) and isinstance(cell.get("ctc"), str):
+                yield MATRIX, _within(folder, cell["ctc"])
+            elif path := image_named(cell, folder):
+                yield IMAGE, path
+
+
 def names_image(cell: str) -> bool:
     return cell.rstrip().lower().endswith(IMAGE_SUFFIXES)
 
@@ -84,8 +98,9 @@ def tidy(text: str) -> str:
 
 def _within(folder: Path, written: str) -> Path:
     """A backslash parts folders, as on Windows, unless a file has it in its name."""
-    is_literal = "\\" not in written or os.path.lexists(folder / written)
-    return folder / (written if is_literal else written.replace("\\", "/"))
+    path = folder / written
+    is_literal = "\\" not in written or os.path.lexists(path) or is_carried(path) or is_carried((MATRIX, path))
+    return path if is_literal else folder / written.replace("\\", "/")
 
 
 def _alternatives(places: Any) -> Reading:
@@ -120,7 +135,7 @@ def _slot(place: Any) -> Slot:
 
 def _ctc(source: Path | list[Any], alphabet: Any, blank: Any) -> Reading:
     name = source.name if isinstance(source, Path) else "'ctc'"
-    scores = _matrix(source, name)
+    scores = read_matrix(source) if isinstance(source, Path) else _matrix(source, name)
     if not isinstance(alphabet, str | list) or not all(isinstance(char, str) for char in alphabet):
         raise InputError("'ctc' needs an 'alphabet': the characters of its columns, as text or a list")
     classes, columns = list(alphabet), scores.shape[1]
@@ -138,6 +153,10 @@ def _ctc(source: Path | list[Any], alphabet: Any, blank: Any) -> Reading:
     best = probabilities.argmax(axis=1)
     text = "".join(classes[column] for column in best[np.diff(best, prepend=-1) != 0])
     return Reading(text, ctc=probabilities, classes=classes)
+
+
+def read_matrix(path: Path) -> NDArray[np.float64]:
+    return np.asarray(carried((MATRIX, path))) if is_carried((MATRIX, path)) else _matrix(path, path.name)
 
 
 def _matrix(source: Path | list[Any], name: str) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
 """Decoding an image file with Pillow: within limits, without noise, and with a reason when it fails."""
 
+import io
 import logging
 import os
 import stat
@@ -18,6 +19,7 @@ from PIL import ImageFile, ImageSequence
 from PIL.TiffImagePlugin import SAMPLEFORMAT, TiffImageFile
 
 from ocrctl.core import limits
+from ocrctl.core.carried import carried, is_carried
 from ocrctl.core.errors import InputError
 from ocrctl.core.pixels import check_size, too_large
 
@@ -93,7 +95,18 @@ def decode(picture: ImageFile.ImageFile, file: BinaryIO) -> Pillow.Image | NDArr
     return picture
 
 
+def file_content(path: Path) -> bytes:
+    """What `opened` would read. An error does not name the file."""
+    with _regular_file(path) as file:
+        try:
+            return file.read()
+        except OSError as error:
+            raise InputError(error.strerror) from None
+
+
 def _regular_file(path: Path) -> BinaryIO:
+    if is_carried(path):
+        return io.BytesIO(carried(path))
     try:
         about = path.stat()
         if not stat.S_ISREG(about.st_mode):

@@ -26,6 +26,10 @@ class BreachError(ValueError):
     """What a plugin gave is against its contract. Its guard makes a `PluginError` of it, with the plugin's name."""
 
 
+class ClusterError(OcrctlError):
+    """A cluster cannot be reached, or cannot do the work."""
+
+
 class MissingDependencyError(OcrctlError):
     """A package or program is missing. The message says how to get it."""
 

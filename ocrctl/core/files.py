@@ -7,7 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from ocrctl.core.atomic import STANDARD, writing
+from ocrctl.core.atomic import STANDARD, is_disk_full, writing
 from ocrctl.core.cells import IMAGE_SUFFIXES
 from ocrctl.core.errors import InputError, OcrctlError
 from ocrctl.core.inputs import Inputs, format_of
@@ -15,8 +15,11 @@ from ocrctl.core.listing import ChangeList, Diff, places
 from ocrctl.core.pipeline import Run
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Layout, Result
+from ocrctl.core.resuming.checkpoint import Checkpoint
+from ocrctl.core.spool import Spool
 from ocrctl.core.summary import FieldSummary, Summary
 from ocrctl.core.texts.output import DocumentOutput
+from ocrctl.core.workers import Cores
 
 _NOT_WRITTEN = (".xls", ".xlsb", ".ods", ".parquet", ".pdf", ".docx", ".html", ".xml", ".db", ".zip")
 
@@ -26,20 +29,25 @@ def correct_files(
     inputs: Inputs,
     output: str | None,
     to: str | None,
-    jobs: int,
+    jobs: Cores,
     progress: Callable[[int], None] | None,
     changes: str | None = None,
     diff: TextIO | None = None,
+    resume: bool = False,
 ) -> Summary:
     if to:
         plan.format(to)  # a wrong name is told before the work, not after it
     if changes and output and Path(changes).resolve() == Path(output).resolve():
         raise InputError(f"{output} is named for both the output and the changes; choose two names")
-    for name in filter(None, (output, changes)):
+    outputs = [name for name in (output, changes) if name]
+    for name in outputs:
         inputs.keep_clear(name)
     with ExitStack() as stack:
-        run = stack.enter_context(closing(Run(plan)))
-        records = stack.enter_context(closing(inputs.records(run.report, jobs)))
+        checkpoint = Checkpoint.of(plan, inputs, outputs, resume)
+        run = Run(plan, stack.enter_context(checkpoint) if checkpoint else stack.enter_context(closing(Spool())))
+        records = stack.enter_context(
+            closing(inputs.records(run.report, jobs, checkpoint.trail if checkpoint else None))
+        )
         first = list(islice(records, 1))
         source = inputs.sources.get(first[0].input) if first else None
         documents = DocumentOutput.choose(plan, inputs, output, to, source) if output else None
@@ -102,7 +110,7 @@ def _shown(
                 if documents:
                     documents.write(source, document, text)
             except OcrctlError as error:
-                if run.summary.records == 1:
+                if run.summary.records == 1 or is_disk_full(error):
                     raise
                 run.report(str(error))
         elif documents and not source and name not in passed_over:

@@ -5,6 +5,7 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import NamedTuple
@@ -52,6 +53,12 @@ class Files:
 
     def is_any_in(self, name: str) -> bool:
         return next(self._walk(Path(name), "", lambda entry: None), None) is not None
+
+    def paths(self, name: str) -> Iterator[Path]:
+        """The files that `of` would give, without a word."""
+        with suppress(InputError):
+            found = [Found("", Path(name))] if name in self._named else self._walk(Path(name), "", lambda entry: None)
+            yield from (each.path for each in found)
 
     def of(self, name: str, companions: tuple[str, ...] = ()) -> Iterator[Found]:
         """The files of one input, in order of name. Those that end as `companions` do are skipped without a word."""

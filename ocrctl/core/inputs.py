@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Se
 from contextlib import ExitStack, nullcontext
 from itertools import groupby
 from pathlib import Path, PurePath
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from ocrctl.core import limits
 from ocrctl.core.atomic import STANDARD
@@ -18,10 +18,14 @@ from ocrctl.core.errors import InputError, PluginError
 from ocrctl.core.folders import IMAGES, SCANS, Files, Found
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import Input, Record
+from ocrctl.core.resuming.trail import Trail
 from ocrctl.core.tables import guess_format
 from ocrctl.core.tables.text import read_bytes
 from ocrctl.core.texts.forms import cells_of
 from ocrctl.core.texts.sources import Documents, Source, suffix_of, unsigned
+
+if TYPE_CHECKING:
+    from ocrctl.core.workers import Cores
 
 StrPath = str | os.PathLike[str]
 Item = TypeVar("Item")
@@ -53,6 +57,7 @@ class Inputs:
         if field and plan.field_of(field) is None:
             raise plan.unknown_field(field)
         self._plan, self.names, self._format_name, self._field = plan, names, format_name, field
+        self.named_options = format_name, field
         self.field = field or next(iter(plan.running), None)
         """What an image, a bare line or a document's text is a value of."""
         self.is_running = plan.field_of(self.field or "") in plan.running
@@ -77,10 +82,18 @@ class Inputs:
         self.style: Mapping[str, Any] = {}
         self._any_columns = any_columns
 
-    def records(self, report: Callable[[str], None] | None = None, jobs: int = 1) -> Generator[Record, None, None]:
+    def files(self) -> Iterator[Path]:
+        """Every file that is an input, or is read from a folder that is one."""
+        for name in self.names:
+            among = next((each for each in (self._scans, self._images, self._texts) if name in each), None)
+            yield from among.paths(name) if among else [Path(name)]
+
+    def records(
+        self, report: Callable[[str], None] | None = None, jobs: "Cores" = 1, trail: Trail | None = None
+    ) -> Generator[Record, None, None]:
         """Every record. With `report`, a file that fails is reported and the others go on, unless all fail.
 
-        Scans are aligned on `jobs` cores.
+        Scans are aligned on `jobs` cores. The forms of those that the `trail` knows have ids and nothing to read.
         """
         failed = 0
 
@@ -97,7 +110,7 @@ class Inputs:
 
         for are_scans, names in groupby(self.names, self._scans.__contains__):
             if are_scans:
-                yield from self._read_scans(each(self._scans.of, names), jobs)
+                yield from self._read_scans(each(self._scans.of, names), jobs, trail)
             else:
                 yield from each(lambda name: self._read_any(name, report), names)
 
@@ -129,12 +142,12 @@ class Inputs:
             raise InputError(f"{name}: a PDF is read as scanned forms, without --field. {NEEDS_TEMPLATE}")
         return self._read(name)
 
-    def _read_scans(self, files: Iterator[Found], jobs: int) -> Iterator[Record]:
+    def _read_scans(self, files: Iterator[Found], jobs: "Cores", trail: Trail | None) -> Iterator[Record]:
         from ocrctl.core.templates.scans import Scans  # OpenCV is slow to import
 
         self.format = self.format or FOR_FILES
         self.columns |= dict.fromkeys(["id", *self._plan.boxed])
-        return Scans(self._plan.template, jobs).records(files)
+        return Scans(self._plan.template, jobs, trail).records(files)
 
     def _read_folder(self, name: str, report: Callable[[str], None] | None) -> Iterator[Record]:
         """A document that fails is a record with an error."""

@@ -19,6 +19,8 @@ class Located(str):
 
     origin: str
     folder: Path
+    copy: Path | None = None
+    """On a worker of a cluster: the file that it names, as sent there."""
 
     @classmethod
     def at(cls, text: str, origin: str, folder: Path) -> "Located":
@@ -65,6 +67,8 @@ def resolve_path(written: object) -> Path:
         raise ValueError("expected the path of a file")
     if isinstance(written, str) and written.startswith(SHIPPED):
         path = DATA / written.removeprefix(SHIPPED)
+    elif isinstance(written, Located) and written.copy:
+        path = written.copy
     else:
         path = (written.folder if isinstance(written, Located) else Path()) / Path(written).expanduser()
     if not path.is_file():

@@ -3,10 +3,10 @@
 import hashlib
 import logging
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ocrctl.core.cells import image_in, names_image
 from ocrctl.core.errors import InputError
@@ -16,8 +16,11 @@ from ocrctl.core.provenance import provenance
 from ocrctl.core.records import Place, Record, Result, Revision, Unread, failed, place_of
 from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
 from ocrctl.core.summary import FieldSummary, Summary
-from ocrctl.core.texts.studying import length, study
-from ocrctl.core.workers import Task, Workers
+from ocrctl.core.texts.studying import length, take_sample
+from ocrctl.core.workers import Cores, Task, Workers, workers_on
+
+if TYPE_CHECKING:
+    from ocrctl.core.resuming.checkpoint import Checkpoint
 
 CHUNK, IMAGE_CHUNK, SCAN_CHUNK = 256, 32, 8  # records
 TEXT_CHUNK = 100_000  # characters
@@ -68,15 +71,17 @@ def _is_plain(cell: Any) -> bool:
     return cell is None or isinstance(cell, str | int | float | dict)
 
 
-def ungated(plan: Plan, records: Iterable[Record], jobs: int = 1, chunk: int = CHUNK) -> Iterator[list[Row]]:
-    """The rows for some records, a chunk at a time."""
+def ungated(
+    plan: Plan, records: Iterable[Record], jobs: Cores = 1, chunk: int = CHUNK, done: int = 0
+) -> Generator[list[Row], None, None]:
+    """The rows for some records, a chunk at a time. The first `done` are studied, and then passed over."""
     memory, stream = _Memory(), iter(records)
-    studied, stream = study(plan, stream) if chunk > 1 else ({}, stream)
+    sample, stream = take_sample(plan, stream) if chunk > 1 else ({}, stream)
     waiting: deque[Callable[[], list[Row]]] = deque()
-    with closing(Workers(plan, jobs, studied)) as workers:
-        for some in _chunks(stream, chunk, bool(plan.running)):
+    with workers_on(jobs, plan, sample) as workers:
+        for some in _chunks(islice(stream, done, None), chunk, bool(plan.running)):
             waiting.append(_start(plan, some, memory, workers))
-            if len(waiting) > 3 * (jobs - 1):
+            if len(waiting) > workers.ahead:
                 yield waiting.popleft()()
         while waiting:
             yield waiting.popleft()()
@@ -125,8 +130,6 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
                     tasks.append(task)
                     new.append(slot)
         parts.append((record, slots, extra))
-    for owner in dict.fromkeys(owner for owner, _, _ in tasks):  # compiled once, here, rather than by every worker
-        _ = plan.corrector(owner) if isinstance(owner, str) else plan.joint_corrector(owner)
     wait = workers.submit(tasks)
 
     def finish() -> list[Row]:
@@ -148,35 +151,44 @@ def _row(record: Record, fields: dict[str, Packed], extra: dict[str, Any]) -> Ro
 class Run:
     """A batch: take all its records, then give the results under the batch's own thresholds."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, spool: "Spool | Checkpoint") -> None:
         self.summary = Summary()
-        self._plan = plan
-        self._spool = Spool()
+        self._plan, self._spool = plan, spool
         self._confidences: dict[str, Counter[float]] = defaultdict(Counter)
         self._joint: set[str] = set()  # columns that were in a group or a check, which their calibration does not cover
         self._has_images: dict[str, bool] = {}  # by column, going by its first cell that holds anything
 
-    def take(self, records: Iterable[Record], jobs: int = 1, progress: Callable[[int], None] | None = None) -> None:
-        for rows in ungated(self._plan, map(self._noted, records), jobs):
-            self._spool.add(rows)
-            for columns in {tuple(row[1]) for row in rows}:
-                self._joint.update(*(bundle.columns for bundle in self._plan.bundles(columns)))
-            for identifier, fields, _, name, line, error, places in rows:
-                if error:
-                    self.report(f"{place_of(name, line)}{error}")
-                for column, (_, _, confidence, status, reason, _, changes) in fields.items():
-                    if changes is not None:
-                        sure = (each.confidence for each in map(Revision._make, changes) if each.status == "accepted")
-                        self._confidences[column].update(sure)
-                    elif status == "accepted":
-                        self._confidences[column][confidence] += 1
-                    elif status == "error" and not error and places is None:
-                        self.report(f"{place_of(name, line)}{column}: {reason}")
-                if places is not None and not error:
-                    self._report_form(f"{name}: form {identifier}", fields)
-            self.summary.records += len(rows)
-            if progress:
-                progress(self.summary.records)
+    def take(self, records: Iterable[Record], jobs: Cores = 1, progress: Callable[[int], None] | None = None) -> None:
+        if not isinstance(self._spool, Spool):
+            for rows in self._spool.done():
+                self._tally(rows, None)
+            if self.summary.records:
+                log.info("Resuming after record %s.", f"{self.summary.records:,}")
+            records = self._spool.watched(records)
+        with closing(ungated(self._plan, map(self._noted, records), jobs, done=self.summary.records)) as chunks:
+            for rows in chunks:
+                self._spool.add(rows)
+                self._tally(rows, progress)
+
+    def _tally(self, rows: list[Row], progress: Callable[[int], None] | None) -> None:
+        for columns in {tuple(row[1]) for row in rows}:
+            self._joint.update(*(bundle.columns for bundle in self._plan.bundles(columns)))
+        for identifier, fields, _, name, line, error, places in rows:
+            if error:
+                self.report(f"{place_of(name, line)}{error}")
+            for column, (_, _, confidence, status, reason, _, changes) in fields.items():
+                if changes is not None:
+                    sure = (each.confidence for each in map(Revision._make, changes) if each.status == "accepted")
+                    self._confidences[column].update(sure)
+                elif status == "accepted":
+                    self._confidences[column][confidence] += 1
+                elif status == "error" and not error and places is None:
+                    self.report(f"{place_of(name, line)}{column}: {reason}")
+            if places is not None and not error:
+                self._report_form(f"{name}: form {identifier}", fields)
+        self.summary.records += len(rows)
+        if progress:
+            progress(self.summary.records)
 
     def _report_form(self, where: str, fields: Mapping[str, Packed]) -> None:
         """A missing page is one failure, however many fields it has."""
@@ -221,9 +233,6 @@ class Run:
             if calibration := plan.calibration(plan.field_of(column) or "", f"{kind}calibration"):
                 tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
 
-    def close(self) -> None:
-        self._spool.close()
-
 
 def _count(tally: FieldSummary, is_changed: bool, status: str, confidence: float) -> None:
     tally.changed += is_changed
@@ -239,7 +248,8 @@ def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: boo
         raise InputError("expected several records; put a single one in a list")
     records = (_record(cells, number) for number, cells in enumerate(mappings, 1))
     if batch:
-        with closing(Run(plan)) as run:
+        with closing(Spool()) as spool:
+            run = Run(plan, spool)
             run.take(records)
             yield from run.results()
     else:

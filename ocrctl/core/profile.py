@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -101,6 +102,8 @@ class Profile:
         progress: Callable[[int], None] | None = None,
         changes: StrPath | None = None,
         diff: TextIO | None = None,
+        cluster: str | None = None,
+        resume: bool = False,
     ) -> Summary:
         """Correct files, or folders of scans, images or documents, as one batch. `-` is standard input or output.
 
@@ -109,10 +112,20 @@ class Profile:
 
         `to` and `input_format` name formats, where the file names do not. `field` is the field of images and bare
         lines. `jobs` is the number of cores, 0 for all. `progress` is told the number of records done so far.
+
+        `cluster` is the address of a Dask scheduler, whose workers then take the place of `jobs`. With `resume`, a run
+        to the same output that was stopped goes on from where it was.
         """
         opened = Inputs(self._plan, as_names(inputs), input_format, field)
         written, listed = (None if name is None else os.fspath(name) for name in (output, changes))
-        return correct_files(self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff)
+        if cluster is None:
+            return correct_files(
+                self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff, resume
+            )
+        from ocrctl.core.cluster.client import Cluster  # Dask is an extra
+
+        with closing(Cluster(cluster, self._plan)) as cores:
+            return correct_files(self._plan, opened, written, to, cores, progress, listed, diff, resume)
 
     def _named(self, field: str) -> str:
         name = self._plan.field_of(field)

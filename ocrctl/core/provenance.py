@@ -1,11 +1,16 @@
-"""What results say of the profile that made them, so that a review can load the same one."""
+"""What made a run's results, so that a review, a worker or a resumed run can be sure to have the same."""
 
 import json
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+from ocrctl.core.cache import code_digest, digest
+from ocrctl.core.options import SHIPPED, Located, existing_file
 from ocrctl.core.plan import Plan
 
 OVERRIDDEN = "--set"  # the origin of the keys of a layer of overrides
+_NEVER_FILES = ("use", "type", "extends", "language", "summary")
 
 
 def provenance(plan: Plan) -> dict[str, Any]:
@@ -21,3 +26,28 @@ def provenance(plan: Plan) -> dict[str, Any]:
             overrides[".".join(keys)] = value
     named = {"profile": plan.name, "profile_hash": plan.hash}
     return named | {"overrides": json.loads(json.dumps(overrides, default=str))} if overrides else named
+
+
+def code_mark() -> str:
+    """A hash of all of ocrctl's code."""
+    return code_digest(Path(__file__).parent.parent)
+
+
+def profile_mark(plan: Plan) -> str:
+    """A hash of all that the profile decides, which is more than `plan.hash` tells."""
+    return digest([plan.hash, plan.formats, *plan.host.files, *(path for _, path in own_files(plan))])
+
+
+def own_files(plan: Plan) -> Iterator[tuple[Located, Path]]:
+    """The files that the user's profile names, each with the text that does. Installed profiles bring their own."""
+
+    def within(item: Any) -> Iterator[tuple[Located, Path]]:
+        if isinstance(item, dict):
+            item = [value for key, value in item.items() if key not in _NEVER_FILES or not isinstance(value, str)]
+        if isinstance(item, list):
+            for value in item:
+                yield from within(value)
+        elif isinstance(item, Located) and not item.startswith(SHIPPED) and (path := existing_file(item)):
+            yield item, path
+
+    return within([layer for layer in plan.layers if all(layer is not own for own in plan.host.profiles.values())])

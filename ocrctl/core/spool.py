@@ -3,6 +3,7 @@
 import marshal
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ocrctl.core.errors import InputError
@@ -27,6 +28,8 @@ def unpack(packed: Packed) -> FieldResult:
 class Spool:
     """Rows in a temporary file that has no name, so that no personal data outlives the run."""
 
+    UNFIT = "in a batch, a column that passes through must hold text or a JSON value"
+
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
 
@@ -36,7 +39,7 @@ class Spool:
             self._file.write(len(data).to_bytes(8) + data)
             self._file.flush()
         except ValueError:
-            raise InputError("in a batch, a column that passes through must hold text or a JSON value") from None
+            raise InputError(self.UNFIT) from None
         except OSError as error:
             raise InputError(f"cannot write to {tempfile.gettempdir()}: {error.strerror}. Set TMPDIR.") from None
 
@@ -46,4 +49,5 @@ class Spool:
             yield from marshal.loads(self._file.read(size))
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # what a full disk left in the buffer
+            self._file.close()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from PIL import UnidentifiedImageError
 
 from ocrctl.core import limits
+from ocrctl.core.carried import carried, is_carried
 from ocrctl.core.contracts import Image
 from ocrctl.core.decoding import opened, page_frames
 from ocrctl.core.errors import InputError
@@ -46,6 +47,8 @@ def pages_of(path: Path) -> list[Page]:
 
 
 def load_page(page: Page, pixels: int = SCAN_PIXELS) -> Picture:
+    if is_carried(page):
+        return Picture(*carried(page))
     if page.frame is not None:
         return Picture(load_image(page.path, page.frame), 1.0)
     with opened(page.path) as file:

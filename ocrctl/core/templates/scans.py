@@ -5,9 +5,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,10 +17,14 @@ from ocrctl.core.folders import Found
 from ocrctl.core.pool import Pool
 from ocrctl.core.reading import Reading
 from ocrctl.core.records import Place, Record, Unread
+from ocrctl.core.resuming.trail import Outline, Trail
 from ocrctl.core.spool import Spool
 from ocrctl.core.templates.collating import collate
 from ocrctl.core.templates.pages import Page, pages_of
 from ocrctl.core.templates.template import EmptyPageError, Side, Template
+
+if TYPE_CHECKING:
+    from ocrctl.core.workers import Cores
 
 AHEAD = 4  # pages in hand for each core
 MIXED = "pages near it are missing or out of order, so its own may come from different forms"
@@ -38,6 +43,8 @@ class Sheet(NamedTuple):
     side: Side | None = None
     error: str | None = None
     is_empty: bool = False
+    place: int = 0
+    """In the trail, if there is one."""
 
     @property
     def pile(self) -> str:
@@ -45,38 +52,62 @@ class Sheet(NamedTuple):
         return f"{Path(self.name).parent}{os.sep}" if self.is_alone else self.name
 
 
+def read_sheet(template: Template, task: tuple[Sheet, Page]) -> Sheet:
+    sheet, page = task
+    try:
+        return sheet._replace(side=template.read(page))
+    except InputError as error:
+        cause, is_empty = str(error).removeprefix(f"{page.path}: "), isinstance(error, EmptyPageError)
+    except Exception as error:  # whatever one odd page does to OpenCV, the others go on
+        cause, is_empty = f"the page could not be aligned ({type(error).__name__})", False
+    where = sheet.name if sheet.is_alone else f"{sheet.name}: page {sheet.number}"
+    return sheet._replace(error=f"{where}: {cause}", is_empty=is_empty)
+
+
 class Scans:
-    def __init__(self, template: Template, jobs: int) -> None:
-        self._template, self._jobs = template, jobs
+    def __init__(self, template: Template, jobs: "Cores", trail: Trail | None = None) -> None:
+        self._template, self._jobs, self._trail = template, jobs, trail
+        self._read = partial(read_sheet, template)
         self._wanted = sorted(set(template.page_of.values()))
 
     def records(self, files: Iterable[Found]) -> Iterator[Record]:
         """A record for each form, and one with an error for each file or page that could not be read."""
-        with closing(Pool(self._read, self._jobs)) as pool:
+        with closing(Pool(self._read, self._jobs if isinstance(self._jobs, int) else 1)) as pool:
             for _, pile in groupby(self._useful(self._sheets(files, pool)), lambda sheet: sheet.pile):
-                yield from _named(self._forms(pile))
+                for sheet, record in _named(self._forms(pile)):
+                    if self._trail:  # records are in the order of their first pages
+                        self._trail.settle_before(sheet.place)
+                    yield record
 
     def _sheets(self, files: Iterable[Found], pool: Pool[tuple[Sheet, Page], Sheet]) -> Iterator[Sheet]:
         waiting: deque[Sheet | Callable[[], Sheet]] = deque()
-        for place, (sheet, page) in enumerate(chain.from_iterable(map(_listed, files))):
-            if page is None:
+        jobs = self._jobs
+        for count, (sheet, page) in enumerate(chain.from_iterable(map(_listed, files))):
+            place, outline = self._trail.next_page() if self._trail else (0, None)
+            sheet = sheet._replace(place=place)
+            if outline:
+                yield self._outlined(sheet, outline)
+            elif page is None:
                 waiting.append(sheet)
+            elif not isinstance(jobs, int):
+                waiting.append(jobs.submit_page((sheet, page)))
             else:  # the first is read here, so that a lone page starts no worker
-                waiting.append(pool.submit((sheet, page)) if place and self._jobs > 1 else self._read((sheet, page)))
-            if len(waiting) > AHEAD * self._jobs:
-                yield _arrived(waiting.popleft())
-        yield from map(_arrived, waiting)
+                waiting.append(pool.submit((sheet, page)) if count and jobs > 1 else self._read((sheet, page)))
+            if len(waiting) > (AHEAD * jobs if isinstance(jobs, int) else jobs.ahead):
+                yield self._arrived(waiting.popleft())
+        yield from map(self._arrived, waiting)
 
-    def _read(self, task: tuple[Sheet, Page]) -> Sheet:
-        sheet, page = task
-        try:
-            return sheet._replace(side=self._template.read(page))
-        except InputError as error:
-            cause, is_empty = str(error).removeprefix(f"{page.path}: "), isinstance(error, EmptyPageError)
-        except Exception as error:  # whatever one odd page does to OpenCV, the others go on
-            cause, is_empty = f"the page could not be aligned ({type(error).__name__})", False
-        where = sheet.name if sheet.is_alone else f"{sheet.name}: page {sheet.number}"
-        return sheet._replace(error=f"{where}: {cause}", is_empty=is_empty)
+    def _arrived(self, awaited: Sheet | Callable[[], Sheet]) -> Sheet:
+        sheet = awaited if isinstance(awaited, Sheet) else awaited()
+        if self._trail:
+            self._trail.add(sheet.place, (sheet.side.page if sheet.side else None, sheet.error, sheet.is_empty))
+        return sheet
+
+    def _outlined(self, sheet: Sheet, outline: Outline) -> Sheet:
+        """A page that an earlier run read. It takes its place among the others, and holds nothing."""
+        number, error, is_empty = outline
+        cells = {name: Unread("it was read earlier") for name, page in self._template.page_of.items() if page == number}
+        return sheet._replace(side=Side(number, cells, {}, {}) if number else None, error=error, is_empty=is_empty)
 
     def _useful(self, sheets: Iterator[Sheet]) -> Iterator[Sheet]:
         skipped = 0
@@ -155,11 +186,7 @@ def _listed(found: Found) -> Iterator[tuple[Sheet, Page | None]]:
         yield from ((Sheet(found.id, str(found.path), page.number, len(pages) == 1), page) for page in pages)
 
 
-def _arrived(sheet: Sheet | Callable[[], Sheet]) -> Sheet:
-    return sheet if isinstance(sheet, Sheet) else sheet()
-
-
-def _named(forms: Iterator[tuple[Sheet, Record]]) -> Iterator[Record]:
+def _named(forms: Iterator[tuple[Sheet, Record]]) -> Iterator[tuple[Sheet, Record]]:
     """The only form in a file has the file's id. Any other record in a file of several pages adds its first page."""
     held: list[tuple[Sheet, Record]] = []
     count = 0
@@ -172,10 +199,10 @@ def _named(forms: Iterator[tuple[Sheet, Record]]) -> Iterator[Record]:
     yield from (_with_id(record, sheet, not record.error) for sheet, record in held)
 
 
-def _with_id(record: Record, sheet: Sheet, is_plain: bool) -> Record:
+def _with_id(record: Record, sheet: Sheet, is_plain: bool) -> tuple[Sheet, Record]:
     record.id = sheet.id if is_plain else f"{sheet.id}#{sheet.number}"
     record.cells = {"id": record.id, **record.cells}
-    return record
+    return sheet, record
 
 
 def _packed(sheet: Sheet) -> tuple[Any, ...]:

@@ -15,15 +15,18 @@ if TYPE_CHECKING:
 STUDIED = 2_000_000  # characters from the start of a run
 MOST_RECORDS = 20_000
 
+Sample = dict[str, list[Passage]]
+"""For each running field, a run's first passages."""
 
-def study(plan: Plan, records: Iterator[Record]) -> tuple[dict[str, "Corrector"], Iterator[Record]]:
-    """The correctors of the running fields for one run, and the same records again."""
+
+def take_sample(plan: Plan, records: Iterator[Record]) -> tuple[Sample, Iterator[Record]]:
+    """What is studied of some records, and the same records again."""
     if not plan.running:
         return {}, records
     from ocrctl.core.texts.corrector import text_in
 
     held, left = [], STUDIED
-    passages: dict[str, list[Passage]] = {}
+    passages: Sample = {}
     for record in records:
         held.append(record)
         for column, cell in () if record.error else record.cells.items():
@@ -32,8 +35,12 @@ def study(plan: Plan, records: Iterator[Record]) -> tuple[dict[str, "Corrector"]
                 left -= len(passage.text)
         if left <= 0 or len(held) == MOST_RECORDS or record.places is not None:  # a scan has no text yet
             break
-    studied = {field: cast("RunningCorrector", plan.corrector(field)).studied(own) for field, own in passages.items()}
-    return dict(studied), chain(held, records)
+    return passages, chain(held, records)
+
+
+def study(plan: Plan, sample: Sample) -> dict[str, "Corrector"]:
+    """The correctors of the running fields for one run."""
+    return {field: cast("RunningCorrector", plan.corrector(field)).studied(own) for field, own in sample.items()}
 
 
 def length(cell: Any) -> int:

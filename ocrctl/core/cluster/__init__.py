@@ -1,0 +1,1 @@
+"""The same run on Dask distributed. Only `client` and `worker` import Dask."""
