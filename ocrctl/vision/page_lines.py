@@ -12,6 +12,9 @@ from ocrctl.vision.ridges import Ridge, body_of, find_ridges, stroke_sides, tilt
 PAGE_PIXELS = 2_500_000  # a larger image is shrunk to this many: a sheet of A4 at 160 dpi
 FAINT = 0.2  # the least ink that holds a stroke together
 RULED = 5.0  # a straight line this many small letters long is no part of a letter
+LOOSE = 8.0  # an image this many small letters high is more than the crop of a line
+SHEET = 200  # pixels: a lower image is a crop
+BARE = 0.01  # paper is blank if no greater share of its ink is left without its rules
 REACH = 3.2  # how many small letters a line's strokes may lie above or below its middle
 
 
@@ -49,10 +52,16 @@ def find_lines(ink: Ink) -> list[Line]:
         return []
     level, to_page = rotated(ink, tilt_of(stroke_sides(ink)))
     body = body_of(stroke_sides(level))
+    # A blank sheet has no letters to measure, so its rules are judged by the sheet's own height.
+    bare = unruled(level, len(ink) / 12) if len(ink) > SHEET and body > len(ink) / 12 else None
     level = unruled(level, body)
+    if ((level if bare is None else bare) > INKED).sum() <= BARE * (ink > INKED).sum():
+        return []
     ridges = find_ridges(stroke_sides(level), body)
-    if len(ridges) < 2:
+    if not ridges:
         return [Line(ink, np.eye(2, 3))]
+    if len(ridges) == 1 and (len(ink) < LOOSE * body or level.sum() > 0.7 * ink.sum()):
+        return [Line(_without_strays(ink, ridges[0], to_page, body), np.eye(2, 3))]
     owners = _owners(level, ridges, body)
     heaviest = max(ridges, key=lambda ridge: ridge.mass)
     lines = [
@@ -119,6 +128,16 @@ def _owners(ink: Ink, ridges: list[Ridge], body: float) -> NDArray[np.int32]:
     owners[ys, xs] = chosen * (closest[marks] < 0.6 * REACH) * (distance < 1.3 * REACH)
     # The faint rim of a stroke goes with it.
     return np.where(marked, owners, cv2.dilate(owners, np.ones((3, 3), np.uint8))).astype(np.int32)
+
+
+def _without_strays(ink: Ink, ridge: Ridge, to_page: NDArray[np.float64], body: float) -> Ink:
+    """A lone line, less what reaches in from above and below. A few such marks stay, since they may be its accents."""
+    count, marks = cv2.connectedComponents((ink > FAINT).astype(np.uint8))
+    middles = np.interp(np.arange(ink.shape[1]), *(to_page @ [ridge.columns, ridge.rows, np.ones_like(ridge.rows)]))
+    is_stray = np.isin(np.arange(count), marks[[0, -1]])
+    is_stray[marks[np.abs(np.arange(len(ink))[:, None] - middles) < 0.8 * body]] = is_stray[0] = False
+    strays = cv2.dilate(is_stray[marks].astype(np.uint8), np.ones((3, 3), np.uint8)) > 0
+    return ink if ink[strays].sum() < 0.06 * ink.sum() else np.where(strays, np.float32(0), ink)
 
 
 def _is_cut_off(ridge: Ridge, to_page: NDArray[np.float64], shape: tuple[int, ...], body: float) -> bool:

@@ -13,11 +13,11 @@ from ocrctl.plugins.recognizers.hmm.characters import Characters, Numbers, power
 from ocrctl.plugins.recognizers.hmm.features import BESIDE, CELLS, FEATURES, Floats, in_context
 from ocrctl.vision.glyphs import softmax
 
-DIMENSIONS = 32
-STATES_A_FRAME = 0.65  # of a character's mean width, so that it may be written a third narrower
+DIMENSIONS = 22
+STATES_A_FRAME = 0.72  # of a character's mean width, so that it may be written a quarter narrower
 SPACE_STATES = 2
-FRAMES_A_GAUSSIAN = 50  # at the least
-PRIOR = 8.0  # frames' worth of belief that a Gaussian is like the one that it comes from
+FRAMES_A_GAUSSIAN = 35  # at the least
+PRIOR = 3.0  # frames' worth of belief that a Gaussian is like the one that it comes from
 NARROWEST = 0.15  # a variance, as a share of the usual one within a state
 SCATTER_LINES = 1500
 
@@ -81,7 +81,7 @@ def adapted(model: Characters, lines: Sequence[Aligned]) -> Characters:
         own = model.owners == state
         sums = _sums(powers(points), weights[own], means[own], model.variances[own])
         means[own] = (sums[:, means.shape[1] : -1] + PRIOR * means[own]) / (sums[:, -1:] + PRIOR)
-        weights[own] = (sums[:, -1] + 4 * PRIOR * weights[own]) / (len(points) + 4 * PRIOR)
+        weights[own] = (sums[:, -1] + 10 * PRIOR * weights[own]) / (len(points) + 10 * PRIOR)
     return replace(model, weights=weights, means=means)
 
 

@@ -17,7 +17,7 @@ Step: TypeAlias = Literal["clean", "slope", "slant", "size"]
 CELLS = 20
 FEATURES = 3 * CELLS
 MARGIN = 5  # blank frames at either end, which the space's model takes
-BESIDE = (-3, 0, 3)  # a frame is judged together with those so far from it
+BESIDE = (-1, 0, 1)  # a frame is judged together with those so far from it
 LONGEST = 6000  # frames; a longer line is squeezed
 
 

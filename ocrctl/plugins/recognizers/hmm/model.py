@@ -19,11 +19,11 @@ _ARRAYS = [field.name for field in fields(Characters) if field.name != "alphabet
 class Tuning(NamedTuple):
     """What is fitted on held-out lines."""
 
-    weight: float = 7.0
+    weight: float = 9.0
     """Of the bigram's costs against the characters'."""
     penalty: float = 0.0
     """For each token."""
-    trust: tuple[float, ...] = (0.0, 0.6, 0.0, 0.0, 0.0, -1.0, 0.0)
+    trust: tuple[float, ...] = (0.0, 0.7, -0.1, -0.3, 0.4, -1.4, 0.5)
     """The log odds that a word is right, for each unit of each of its signs."""
 
 

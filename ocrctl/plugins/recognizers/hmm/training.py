@@ -11,7 +11,7 @@ from ocrctl.plugins.recognizers.hmm.characters import Characters
 from ocrctl.plugins.recognizers.hmm.estimation import SPACE_STATES, Aligned, estimated, reshaped, untrained
 
 FRAMES_A_CHARACTER = 9.0
-FIRST_STATES = 4
+FIRST_STATES = 6
 EARLY_LINES = 700  # enough to find where the characters lie
 STRAY = 4.0  # a line that fits worse than most, by so many median deviations, is taken for mislabelled
 

@@ -13,7 +13,7 @@ from ocrctl.plugins.recognizers.hmm.model import Tuning
 from ocrctl.plugins.recognizers.hmm.paths import Links
 from ocrctl.plugins.recognizers.hmm.search import Graph
 
-WEIGHTS, PENALTIES = (0.6, 0.8, 1.0, 1.25, 1.5), (-1.0, 0.0, 1.0, 2.0)  # in units of the weight that was searched with
+WEIGHTS, PENALTIES = (0.7, 0.85, 1.0, 1.2, 1.4), (-0.6, 0.0, 0.6, 1.2)  # in units of the weight that was searched with
 STUBBORNNESS = 2.0  # how hard the confidences hold to what they were
 
 

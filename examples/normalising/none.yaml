@@ -1,0 +1,6 @@
+# The hmm with no normalisation. The model holds its preprocessors: see the Makefile.
+extends: handwriting
+fields:
+  text:
+    recognizer: {use: hmm, model: build/none.npz}
+    postprocessors: []

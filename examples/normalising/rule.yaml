@@ -1,0 +1,6 @@
+# The hmm with the main body found by rule. The model holds its preprocessors: see the Makefile.
+extends: handwriting
+fields:
+  text:
+    recognizer: {use: hmm, model: build/rule.npz}
+    postprocessors: []
