@@ -60,6 +60,7 @@ def tuned(weights: Weights, name: str) -> Weights:
 best = Weights()
 for name in sys.argv[1:]:
     best = tuned(best, name)
+errors(best)
 print(best)
 
 reviser.weigh(best)

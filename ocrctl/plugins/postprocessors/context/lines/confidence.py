@@ -9,7 +9,7 @@ import numpy as np
 Curve = tuple[float, float, float, float, float]
 """The weights of a logistic curve: a constant, and one for each of the `Signs`."""
 
-SHIPPED: Curve = (0.0, 0.5, -0.5, -0.5, -0.5)  # fitted on the `dev` lines by `benchmarks/lines_tuning.py`
+SHIPPED: Curve = (0.753, 0.66, -0.9, 0.164, -0.693)  # fitted on the `dev` lines by `benchmarks/lines_tuning.py`
 SPREADS = np.array([1.0, 0.3, 0.5, 0.5, 0.5])  # how far each weight is expected to move for other lines
 USUAL_LENGTH, SUREST = 45, 1 - 1e-4
 

@@ -22,15 +22,14 @@ TINY = 1e-200
 
 @dataclass(frozen=True)
 class Weights:
-    """Tuned on the `dev` lines by `benchmarks/lines_tuning.py`."""
+    """`benchmarks/lines_tuning.py` tuned the first three and the two `unlisted` on `dev`. The others are judged."""
 
-    language: float = 0.5
+    language: float = 0.86
     """The power of the language's probabilities. The recognizer knows some spelling already."""
     pairs: float = 1.0
     """The same again for what one word says of the next."""
-    character: float = 0.7
+    character: float = 1.4
     """What each character is given back, or the shortest reading would win."""
-    space: float = 1.0
     hyphen: float = 0.03
     sign: float = 0.01
     """The chance of a bracket or the like."""
@@ -110,7 +109,7 @@ class LineLanguage:
                     chance * self._vocabulary.chances[sign] * self._lift(number, sign),
                 )
             else:
-                after, chance = State(number), chance * (weights.space if char.isspace() else weights.sign)
+                after, chance = State(number), chance * (1 if char.isspace() else weights.sign)
         return after, weights.language * math.log(chance) + weights.character
 
     def end(self, state: State) -> float:
