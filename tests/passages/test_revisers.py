@@ -103,3 +103,10 @@ def test_strategies_are_compared_by_their_words(run, write, fixes):
     assert "fixes.yaml is best: 66.7% of words right" in ran.out
     assert "wcre" not in Path("page.html").read_text()
     assert "tbe" in Path("page.html").read_text()
+
+
+def test_whoever_chooses_among_a_changes_rivals_has_the_last_word_on_its_confidence():
+    offered, chosen = Change(0, 3, "the", 0.5, rivals=[("she", 0.4)]), Change(0, 3, "she", 0.8)
+    assert composed([offered], [chosen], "the cat") == [chosen]
+    assert composed([offered._replace(rivals=())], [chosen], "the cat")[0].confidence == 0.4
+    assert revised(Passage("the cat"), [offered]).words == (Word(0, 3, 0.5, [("she", 0.4)]),)

@@ -14,7 +14,7 @@ _Stretch = TypeVar("_Stretch", Word, tuple[int, int, Lattice])
 
 def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
     """The passage after some changes. What the engine said of a word gives way to the rivals of a change to it."""
-    made = [change for change in changes if change.after != passage.text[change.start : change.end]]
+    made = [change for change in changes if change.rivals or change.after != passage.text[change.start : change.end]]
     if not made:
         return passage
     kept = _untouched(passage.words, made)
@@ -49,12 +49,14 @@ def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> l
         later = [
             each._replace(start=low - start, end=high - start) for low, high, is_first, each in cluster if not is_first
         ]
+        # Whoever is handed a change's rivals, and speaks of just its stretch, has weighed its confidence already.
+        chose = len(cluster) == 2 and cluster[0][:2] == cluster[1][:2] and bool(cluster[0][3].rivals)
         merged.append(
             Change(
                 start - shifts[passed],
                 end - shifts[passed + earlier],
                 apply_changes(between[start:end], later),
-                prod(each.confidence for *_, each in cluster),
+                prod(each.confidence for *_, each in cluster[chose:]),
                 next((each.doubt for *_, each in cluster if each.doubt), None),
             )
         )

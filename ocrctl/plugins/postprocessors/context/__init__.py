@@ -16,7 +16,7 @@ from typing import Any, Self
 
 import pydantic
 
-from ocrctl import Candidate, Change, Field, Lattice, Passage, PluginOptions, ProfilePaths
+from ocrctl import Candidate, Change, Field, Lattice, Passage, PluginOptions, ProfilePaths, Share
 from ocrctl.plugins.postprocessors.context.lines.confidence import SHIPPED, Curve
 from ocrctl.plugins.postprocessors.context.lines.reviser import LineReviser
 from ocrctl.plugins.postprocessors.context.reviser import Reviser
@@ -30,6 +30,8 @@ class Options(PluginOptions):
     """Tables of `value,count` from text like yours. A value is a pair of words, such as `of the`, or one word."""
     beam: float = pydantic.Field(9, ge=4, le=16)
     """The width of the search for candidates. Each 3 more about doubles its time, and mends more of the worst words."""
+    rivals: Share | None = None
+    """For a reviser that follows: hand on every rival that is at least this likely, also of the words that stay."""
     lines: bool = False
     """Whether a recognizer's alternatives too are read line by line, with no error model. CTC frames always are."""
     calibration: Curve = SHIPPED
@@ -39,7 +41,9 @@ class Options(PluginOptions):
 class Context:
     def __init__(self, options: Options) -> None:
         language = re.split("[-_]", options.language.lower())[0]
-        self._reviser = cache(lambda field: Reviser(field, language, options.ngrams or [], options.beam))
+        self._reviser = cache(
+            lambda field: Reviser(field, language, options.ngrams or [], options.beam, options.rivals)
+        )
         tables = [*filter(None, [written_ngrams(language)]), *(options.ngrams or [])]
         self._line_reviser = cache(
             lambda field: LineReviser(field, language, tables, options.beam, options.calibration)

@@ -31,7 +31,9 @@ UNJUDGED = 0.5  # the confidence of text in another language
 class Reviser:
     """For one field. As it is built, it knows only the lists and the error model."""
 
-    def __init__(self, field: Field, language: str, ngrams: Sequence[Path], beam: float) -> None:
+    def __init__(
+        self, field: Field, language: str, ngrams: Sequence[Path], beam: float, offered: float | None = None
+    ) -> None:
         self._vocabulary = vocabulary = Vocabulary(field.constraint.entries(), language, counted_words(ngrams))
         self._prior, self._ngrams = Prior(field.error_model, vocabulary.alphabet), ngrams
         self._languages = Languages(vocabulary)
@@ -39,10 +41,10 @@ class Reviser:
         pairs = shipped_pairs(language, vocabulary), counted_pairs(ngrams, vocabulary)
         self.collection = Collection(Finder(vocabulary, channel, beam), *pairs, channel.noise)
         self._studied: dict[str, tuple[Layout, list[Change]]] = {}
-        self._all_old = False
+        self._all_old, self._offered = False, offered
 
     def revise(self, passage: Passage, _: Field | None = None, /) -> list[Change]:
-        return self._revised(passage)[0]
+        return self._revised(passage, self._offered)[0]
 
     def candidates(self, lattice: Lattice, candidates: Sequence[Candidate]) -> Sequence[Candidate]:
         """The best of some candidates, revised. If it is still the lattice's text, the lattice's other paths count."""
@@ -102,12 +104,12 @@ class Reviser:
                 lattice = build_lattice(layout, self.collection, hints, studied=piece.text in self._studied)
             yield offset, lattice, marks
 
-    def _revised(self, passage: Passage) -> tuple[list[Change], float]:
+    def _revised(self, passage: Passage, offered: float | None = None) -> tuple[list[Change], float]:
         changes, right = [], 1.0
         for offset, lattice, marks in self.lattices(passage):
             own, chance = list[Change](), 1.0
             if lattice:
-                own, chance = changes_of(lattice, weigh(lattice, self.collection).chances, self.collection)
+                own, chance = changes_of(lattice, weigh(lattice, self.collection).chances, self.collection, offered)
                 if own and self._is_old(lattice.layout.text):
                     own = [change for change in own if mends_long_s(change, lattice.layout.text)]
             changes += [each._replace(start=each.start + offset, end=each.end + offset) for each in sorted(own + marks)]

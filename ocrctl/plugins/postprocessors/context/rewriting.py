@@ -70,8 +70,13 @@ def calibrated(chance: float) -> float:
     return SUREST * odds / (1 + odds)
 
 
-def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> tuple[list[Change], float]:
-    """The changes that more likely mend than harm, and the chance that every word is right after them."""
+def changes_of(
+    lattice: WordLattice, chances: Array, collection: Collection, offered: float | None = None
+) -> tuple[list[Change], float]:
+    """The changes that more likely mend than harm, and the chance that every word is right after them.
+
+    With `offered`, each rival that is so likely is listed, and a word that stays has a change to carry its rivals.
+    """
     layout, edges = lattice.layout, lattice.edges
     spans = layout.spans[edges["span"]]
     as_read = np.zeros(spans["target"].max() + 1)
@@ -80,7 +85,7 @@ def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> 
         covers = kept & (spans["source"] + step < spans["target"])
         as_read += np.bincount(spans["source"][covers] + step, chances[covers], len(as_read))
 
-    likely = ((edges["says"] == CHANGED) | (edges["says"] == STRAY)) & (chances > FAINTEST)
+    likely = ((edges["says"] == CHANGED) | (edges["says"] == STRAY)) & (chances > min(offered or 1, FAINTEST))
     rivals: dict[tuple[int, int], dict[tuple[int, int], _Rival]] = defaultdict(dict)
     for edge, span, chance in zip(
         edges[likely].tolist(), spans[likely].tolist(), chances[likely].tolist(), strict=True
@@ -96,6 +101,7 @@ def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> 
         return "" if is_stray else written(rival.read, rival.first, rival.second, rival.opens, lattice, collection)
 
     changes: list[Change] = []
+    left: list[tuple[int, int, float, list[_Rival]]] = []
     right, taken = as_read[:-1].copy(), np.zeros(len(as_read), bool)
     for (best, *rest), source, target in sorted(
         ((sorted(own.values(), reverse=True), *nodes) for nodes, own in rivals.items()), reverse=True
@@ -110,4 +116,12 @@ def changes_of(lattice: WordLattice, chances: Array, collection: Collection) -> 
                 others.append((layout.text[best.start : best.end], unchanged * scale))
                 made = [made[0]._replace(rivals=tuple(sorted(others, key=lambda other: -other[1])))]
             changes += made
+        elif offered and not taken[source:target].any():
+            left.append((source, target, unchanged, [best, *(each for each in rest if each[3:5] == best[3:5])]))
+    for source, target, unchanged, stayed in left:
+        start, end = stayed[0][3:5]
+        if "\n" not in (read := layout.text[start:end]) and not taken[source:target].any():
+            taken[source:target] = True
+            others = [(spelled(each), each.chance) for each in stayed]
+            changes.append(Change(start, end, read, min(unchanged, 1.0), rivals=tuple(others)))
     return sorted(changes), float(np.minimum(right, 1).prod())
