@@ -1,0 +1,160 @@
+"""A million records beside a tenth of that, one core against two, and on paper what 100 million forms need."""
+
+import argparse
+import filecmp
+import json
+import os
+import random
+import string
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from common import OCRCTL, SURNAMES, damage, damaged_surnames, print_machine, read_csv, write_csv
+
+GOAL = 100_000_000
+LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu: float
+    """Seconds of the command and of the processes that it forked."""
+    main: float
+    """Those of the command's own process, which more workers do not shorten."""
+    memory: float
+    """The peak, over those processes, of their shares of resident memory (PSS), in MB."""
+    disk: float
+    """The state at its largest, and the output, in MB."""
+
+
+def start(source: Path, output: Path, *options: object) -> subprocess.Popen[bytes]:
+    command = [*OCRCTL, "correct", source, "--profile", "forms", "-o", output, *options]
+    return subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE)
+
+
+def measure(source: Path, output: Path, *options: object) -> Cost:
+    started, memory, state = time.perf_counter(), 0.0, 0
+    with start(source, output, *options) as process:
+        parent, looked = psutil.Process(process.pid), started
+        while not os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT | os.WNOHANG):  # its times stay readable
+            time.sleep(0.02)
+            with suppress(psutil.Error, OSError):
+                if time.perf_counter() > looked + 0.5:  # a look costs some milliseconds
+                    looked, family = time.perf_counter(), (parent, *parent.children())
+                    memory = max(memory, sum(each.memory_full_info().pss for each in family))
+                state = max(state, Path(f"{output}.resume").stat().st_size)
+        seconds, times, messages = time.perf_counter() - started, parent.cpu_times(), process.communicate()[1]
+    if process.returncode:
+        sys.exit(messages.decode())
+    return Cost(seconds, sum(times[:4]), sum(times[:2]), memory / 1e6, (state + output.stat().st_size) / 1e6)
+
+
+def surnames(path: Path, readings: Sequence[str]) -> Path:
+    return write_csv(path, ["id", "surname"], enumerate(readings, 1))
+
+
+def forms(path: Path, count: int) -> Path:
+    """Synthetic forms of eight fields, with one character in twenty damaged."""
+    dice, digits = random.Random(2026), string.digits + "OlS"
+
+    def drawn(name: str, weight: str) -> list[dict[str, str]]:
+        rows = read_csv(SURNAMES.with_name(f"{name}.csv.gz"))
+        return dice.choices(rows, [float(row[weight]) for row in rows], k=count)
+
+    def form(given: dict[str, str], surname: dict[str, str], place: dict[str, str]) -> list[str]:
+        date = f"{dice.randint(1, 12):02}/{dice.randint(1, 28):02}/{dice.randint(1940, 2005)}"
+        amount, phone = f"{dice.uniform(1, 9999):,.2f}", f"{dice.randint(201, 989)}-555-{dice.randint(100, 199):04}"
+        words = [damage(each.upper(), dice, 0.05) for each in (given["value"], surname["value"], place["city"])]
+        return [
+            *words,
+            place["state"],
+            *(damage(each, dice, 0.05, digits) for each in (place["zip"], date, amount, phone)),
+        ]
+
+    header = ["given_name", "surname", "city", "state", "zip", "date", "amount", "phone"]
+    return write_csv(
+        path, header, map(form, drawn("given_names", "count"), drawn("surnames", "count"), drawn("places", "weight"))
+    )
+
+
+@contextmanager
+def cluster(folder: Path) -> Iterator[str]:
+    """The address of a scheduler with two workers, on loopback."""
+    about, dask = folder / "scheduler.json", [sys.executable, "-m", "dask"]
+    worker = ["worker", "--no-nanny", "--nthreads", "1", "--local-directory", folder]
+    processes = [
+        subprocess.Popen([*dask, *own, *LOOPBACK, "--scheduler-file", about], stderr=subprocess.DEVNULL)
+        for own in (["scheduler", "--port", "0"], worker, worker)
+    ]
+    try:
+        while not (about.exists() and about.read_text().endswith("}")):
+            if processes[0].poll() is not None:
+                sys.exit("The scheduler did not start. This needs ocrctl[cluster].")
+            time.sleep(0.1)
+        yield json.loads(about.read_text())["address"]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def shown(what: str, how: str, cost: Cost) -> Cost:
+    print("| {} | {} | {:.1f} | {:.1f} | {:.1f} | {:.0f} | {:.1f} |".format(what, how, *cost))
+    return cost
+
+
+def on_paper(what: str, count: int, cpu: float, main: float, disk: float) -> None:
+    hours = GOAL / count / 3600
+    print(f"| {what} | {cpu * hours:.1f} | {main * hours:.1f} | {cpu / main:.0f} | {disk * GOAL / count / 1e3:.0f} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=1_000_000, help="surnames in the largest run")
+    parser.add_argument("--forms", type=int, default=3_000)
+    arguments = parser.parse_args()
+    rows, tenth, count = arguments.rows, arguments.rows // 10, arguments.forms
+    print_machine()
+    with tempfile.TemporaryDirectory() as name:
+        folder, readings = Path(name), damaged_surnames(rows, seed=2026)[0]
+        first, second = folder / "first.csv", folder / "second.csv"
+        lone, many = forms(folder / "lone.csv", 1), forms(folder / "forms.csv", count)
+        measure(lone, first)  # fills the cache
+        print("| Records | Run | Seconds | CPU seconds | Of those, main process | MB of memory | MB of disk |")
+        print("| --- " * 7 + "|")
+
+        source = surnames(folder / "tenth.csv", readings[:tenth])
+        one = shown(f"{tenth:,} surnames", "`--jobs 1`", measure(source, first, "--jobs", 1))
+        two = shown(f"{tenth:,} surnames", "`--jobs 2`", measure(source, second, "--jobs", 2))
+        assert filecmp.cmp(first, second, shallow=False)
+        started = time.perf_counter()
+        for process in [start(source, output, "--jobs", 1) for output in (first, second)]:
+            process.communicate()
+        ceiling = 2 * one.seconds / (time.perf_counter() - started)
+        whole = shown(f"{rows:,} surnames", "`--jobs 2`", measure(surnames(source, readings), first, "--jobs", 2))
+
+        idle = measure(lone, first, "--jobs", 1)
+        here = shown(f"{count:,} forms", "`--jobs 1`", measure(many, first, "--jobs", 1))
+        with cluster(folder) as address:
+            idle_client = measure(lone, second, "--cluster", address)
+            there = shown(f"{count:,} forms", "`--cluster`, the client", measure(many, second, "--cluster", address))
+        assert filecmp.cmp(first, second, shallow=False)
+
+    print(
+        f"\nTwo cores are {one.seconds / two.seconds:.2f} times as fast as one. Two separate runs gain {ceiling:.2f}.\n"
+    )
+    print(f"| {GOAL:,} of | Core hours | Hours of the main process | Workers that it can feed | GB of disk |")
+    print("| --- " * 5 + "|")
+    on_paper("surnames", rows, whole.cpu, whole.main, whole.disk)
+    on_paper("forms", count, here.cpu - idle.cpu, there.main - idle_client.main, here.disk)
+
+
+if __name__ == "__main__":
+    main()
