@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import ocrctl
-from ocrctl.commands import common
+from ocrctl.commands import common, completion
 
 
 def correct(
@@ -20,7 +20,12 @@ def correct(
         ),
     ] = None,
     to: Annotated[
-        str | None, typer.Option(metavar="FORMAT", help="The output's format, if not that of OUT or of the input.")
+        str | None,
+        typer.Option(
+            metavar="FORMAT",
+            autocompletion=completion.formats,
+            help="The output's format, if not that of OUT or of the input.",
+        ),
     ] = None,
     changes: Annotated[
         str | None, typer.Option(metavar="FILE", help="List every change in a table: its place, before and after.")

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image as Pillow
 from PIL import ImageFile, ImageSequence
-from PIL.TiffImagePlugin import SAMPLEFORMAT, TiffImageFile
+from PIL.TiffImagePlugin import II, MM, OPEN_INFO, PLANAR_CONFIGURATION, SAMPLEFORMAT, TiffImageFile
 
 from ocrctl.core import limits
 from ocrctl.core.carried import carried, is_carried
@@ -28,6 +28,15 @@ LARGE = 1_000_000  # pixels, over which a JPEG's colours are not decoded at all
 _SIGNATURES = {b"\xff\xd8": "JPEG", b"\x89PNG": "PNG", b"II": "TIFF", b"MM\0": "TIFF", b"BM": "BMP", b"RIFF": "WebP"}
 _SUBFILE_TYPE, _PREVIEW_OR_MASK = 254, 0b101
 _OTHER_BYTE = {";16B": ";16L", ";16L": ";16B", ";16N": ";16B" if np.little_endian else ";16L"}
+# Kinds of TIFF that Pillow lacks, by byte order, colours, sample format, fill order, bits and extra samples. It has no
+# mode for 16 bits of grey with 16 of alpha, so the pair is read as one number of 32 bits, and split afterwards.
+_MORE_TIFFS: dict[Any, tuple[str, str]] = {
+    (II, 1, (3,), 1, (64,), ()): ("F", "F;64F"),
+    (MM, 1, (3,), 1, (64,), ()): ("F", "F;64BF"),
+    **{(order, 1, (1,), 1, (16, 16), (alpha,)): ("I", "I;32N") for order in (II, MM) for alpha in (1, 2)},
+}
+_EXTRA_SAMPLES, _PREMULTIPLIED = 338, (1,)
+_NATIVE = {"F;32BF": "F;32NF", "F;64BF": "F;64NF", "I;16BS": "I;16NS", "I;32BS": "I;32NS"}
 
 _quiet = threading.Lock()  # the warning filters and standard error belong to the whole process
 logging.getLogger("PIL").addHandler(logging.NullHandler())
@@ -37,7 +46,7 @@ logging.getLogger("PIL").addHandler(logging.NullHandler())
 def opened(path: Path) -> Iterator[BinaryIO]:
     """The file, for a block that decodes it. Whatever goes wrong there becomes an `InputError` that names it."""
     try:
-        with _regular_file(path) as file, _quiet, warnings.catch_warnings(action="ignore"):
+        with _regular_file(path) as file, _quiet, _more_tiffs(), warnings.catch_warnings(action="ignore"):
             try:
                 yield file
             except InputError:
@@ -85,7 +94,12 @@ def page_frames(file: BinaryIO) -> list[int]:
 def decode(picture: ImageFile.ImageFile, file: BinaryIO) -> Pillow.Image | NDArray[Any]:
     """The picture, loaded; or its pixels, where Pillow's own would be wrong."""
     layout = _layout(picture.tile[0].args) if picture.tile else ""
+    by_libtiff = getattr(picture, "use_load_libtiff", False)
+    if by_libtiff and layout in _NATIVE:  # libtiff has put the bytes in this machine's order, and Pillow would again
+        _read_as(picture, _NATIVE[layout])
     _load(picture)
+    if isinstance(picture, TiffImageFile) and picture.mode == "I" and _EXTRA_SAMPLES in picture.tag_v2:
+        return _grey_and_alpha(picture, "=" if by_libtiff else "<" if picture.tag_v2.prefix == II else ">")
     if isinstance(picture, TiffImageFile) and picture.mode == "I" and picture.tag_v2.get(SAMPLEFORMAT, (1,)) == (1,):
         return np.asarray(picture).view(np.uint32)
     if picture.mode in ("RGB", "RGBA") and layout[-4:] in _OTHER_BYTE:
@@ -170,12 +184,38 @@ def _layout(arguments: Any) -> str:
     return str(arguments[0] if isinstance(arguments, tuple) else arguments)
 
 
+def _read_as(picture: ImageFile.ImageFile, layout: str) -> None:
+    picture.tile = [
+        tile._replace(args=(layout, *tile.args[1:]) if isinstance(tile.args, tuple) else layout)
+        for tile in picture.tile
+    ]
+
+
+@contextmanager
+def _more_tiffs() -> Iterator[None]:
+    """Only for a while, since the program that calls ocrctl may use Pillow too."""
+    added = {key: modes for key, modes in _MORE_TIFFS.items() if key not in OPEN_INFO}
+    OPEN_INFO.update(added)
+    try:
+        yield
+    finally:
+        for key in added:
+            del OPEN_INFO[key]
+
+
+def _grey_and_alpha(picture: TiffImageFile, order: str) -> NDArray[np.uint16]:
+    if picture.tag_v2.get(PLANAR_CONFIGURATION, 1) != 1:
+        raise InputError("16-bit grey with its alpha in a plane of its own cannot be read; save it as PNG")
+    pairs = np.asarray(picture)[..., None].view(f"{order}u2").astype(np.uint16)
+    if picture.tag_v2[_EXTRA_SAMPLES] == _PREMULTIPLIED:
+        pairs[..., 0] = np.minimum(pairs[..., 0] * np.uint32(0xFFFF) // np.maximum(pairs[..., 1], 1), 0xFFFF)
+    return pairs
+
+
 def _low_bytes(file: BinaryIO, frame: int, layout: str) -> NDArray[np.uint8]:
     """Pillow keeps the high byte of a 16-bit channel. Told that the bytes lie the other way, it keeps the low one."""
     picture, is_grey = read_header(file, frame), layout.startswith("LA")
     other = "RGBA" if is_grey else layout[:-4] + _OTHER_BYTE[layout[-4:]]
-    picture.tile = [
-        tile._replace(args=(other, *tile.args[1:]) if isinstance(tile.args, tuple) else other) for tile in picture.tile
-    ]
+    _read_as(picture, other)
     _load(picture)
     return np.asarray(picture)[..., [1, 1, 1, 3]] if is_grey else np.asarray(picture)

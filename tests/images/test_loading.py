@@ -43,14 +43,16 @@ def deep_png(*channels, **extra):
     return png(24, 16, 16, {1: 0, 2: 4, 3: 2, 4: 6}[len(channels)], rows, **extra)
 
 
-def tiff(pixels, deflate=False):
+def tiff(pixels, deflate=False, alpha=None):
     """Of a depth that Pillow cannot write, in the byte order of `pixels`."""
     order, channels = pixels.dtype.str[0], np.atleast_3d(pixels).shape[2]
     data = zlib.compress(pixels.tobytes()) if deflate else pixels.tobytes()
     tags = {256: 24, 257: 16, 258: 8 * pixels.itemsize, 259: 8 if deflate else 1, 262: 2 if channels > 2 else 1}
-    tags |= {273: 8 + 2 + 9 * 12 + 4, 277: channels, 278: 16, 279: len(data)}
+    tags |= {273: 0, 277: channels, 278: 16, 279: len(data)} | ({338: alpha} if alpha else {})
+    tags |= {339: "uif".index(pixels.dtype.kind) + 1}
+    tags[273] = 8 + 2 + len(tags) * 12 + 4
     entries = b"".join(struct.pack(f"{order}HHIH2x", tag, 3, 1, value) for tag, value in tags.items())
-    return (b"II" if order == "<" else b"MM") + struct.pack(f"{order}HIH", 42, 8, 9) + entries + bytes(4) + data
+    return (b"II" if order == "<" else b"MM") + struct.pack(f"{order}HIH", 42, 8, len(tags)) + entries + bytes(4) + data
 
 
 def with_preview():
@@ -85,6 +87,19 @@ GREYS = {
     "12 in 16 rgb tiff": tiff(np.dstack([TWELVE] * 3).astype("<u2")),
     "12 in 16 rgb, deflated": tiff(np.dstack([TWELVE] * 3).astype(">u2"), deflate=True),
     "unsigned 32": tiff((WIDE * 0x01010101).astype("<u4")),
+    **{
+        f"{kind}, {order}, deflated: {deflate}": tiff(pixels.astype(order + depth), deflate, alpha)
+        for kind, pixels, depth, alpha in [
+            ("doubles", GREY / 255, "f8", None),
+            ("floats", GREY / 255, "f4", None),
+            ("signed 16", WIDE * 257 - 32768, "i2", None),
+            ("signed 32", WIDE * 257, "i4", None),
+            ("12 in 16 and alpha", np.dstack([TWELVE, WIDE * 0 + 65535]), "u2", 2),
+            ("premultiplied ink", np.dstack([WIDE * 0, 65535 - WIDE * 257]), "u2", 1),
+        ]
+        for order in "<>"
+        for deflate in (False, True)
+    },
     "signed 32": saved((WIDE * 257).astype(np.int32) - 32768, "TIFF"),
     "fractions": saved(np.where(GREY == 255, np.nan, GREY / 255).astype(np.float32), "TIFF"),
     "floats": saved(GREY.astype(np.float32), "TIFF"),

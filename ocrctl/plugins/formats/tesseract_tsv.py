@@ -105,7 +105,7 @@ def _write(source: Source, rows: Sequence[_Row], columns: dict[str, int], edits:
         shift = 0
         for old in line:
             new = replaced.get(old, [old])
-            for number, row in enumerate(new, old.number + shift):
+            for number, row in enumerate(new, max(old.number + shift, 0)):  # the numbers may have repeated
                 if number != row.number:
                     row.cells[columns["word_num"]] = str(number)
                 written += [row.written(), row.end or rows[0].end]
