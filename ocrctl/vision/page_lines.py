@@ -105,10 +105,16 @@ def _without_rules(ink: Ink, length: float) -> Ink:
     return np.asarray(np.where(marked, np.minimum(ink, kept / 255), ink), np.float32)
 
 
+def marks_of(marked: NDArray[np.bool_]) -> tuple[int, NDArray[np.int32]]:
+    """How many connected marks there are, with the paper as the first, and the number of each pixel's."""
+    count, marks = cv2.connectedComponents(marked.astype(np.uint8))
+    return count, np.asarray(marks, np.int32)
+
+
 def _owners(ink: Ink, ridges: list[Ridge], body: float) -> NDArray[np.int32]:
     """The line of each pixel, counted from 1. A mark goes whole to one line, unless it lies in the body of two."""
-    marked = (ink > FAINT).astype(np.uint8)
-    count, labels = cv2.connectedComponents(marked)
+    marked = ink > FAINT
+    count, labels = marks_of(marked)
     ys, xs = np.nonzero(marked)
     marks, nearest, distance = labels[ys, xs], np.zeros(len(ys), int), np.full(len(ys), np.inf)
     for number, ridge in enumerate(ridges, 1):
@@ -132,7 +138,7 @@ def _owners(ink: Ink, ridges: list[Ridge], body: float) -> NDArray[np.int32]:
 
 def _without_strays(ink: Ink, ridge: Ridge, to_page: NDArray[np.float64], body: float) -> Ink:
     """A lone line, less what reaches in from above and below. A few such marks stay, since they may be its accents."""
-    count, marks = cv2.connectedComponents((ink > FAINT).astype(np.uint8))
+    count, marks = marks_of(ink > FAINT)
     middles = np.interp(np.arange(ink.shape[1]), *(to_page @ [ridge.columns, ridge.rows, np.ones_like(ridge.rows)]))
     is_stray = np.isin(np.arange(count), marks[[0, -1]])
     is_stray[marks[np.abs(np.arange(len(ink))[:, None] - middles) < 0.8 * body]] = is_stray[0] = False

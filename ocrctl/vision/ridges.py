@@ -88,7 +88,7 @@ def _tall(sides: Ink) -> Ink:
 def find_ridges(sides: Ink, body: float) -> list[Ridge]:
     """A ridge for each line, from the top. It holds those that the image's edge has cut, too."""
     size = max(round(sides.shape[1] * BODY / body / 2), 1), max(round(sides.shape[0] * BODY / body), 1)
-    small = cv2.resize(sides, size, interpolation=cv2.INTER_AREA)
+    small = np.asarray(cv2.resize(sides, size, interpolation=cv2.INTER_AREA), np.float32)
     parts = sorted(_crests(small), key=lambda part: -part.mass)
     across, down = sides.shape[1] / size[0], sides.shape[0] / size[1]
     return [
@@ -110,7 +110,8 @@ def _crests(small: Ink) -> list[Ridge]:
     xs, ys = np.nonzero(labels.T)
     order = np.argsort(labels[ys, xs], kind="stable")
     groups = np.split(order, np.searchsorted(labels[ys, xs][order], np.arange(2, count)))
-    return [Ridge(xs[each] * 1.0, ys[each] * 1.0, smeared[ys[each], xs[each]] / np.float64(usual)) for each in groups]
+    points = np.array([xs, ys, smeared[ys, xs] / np.float64(usual)], np.float64)
+    return [Ridge(*points[:, each]) for each in groups]
 
 
 def _lines(parts: list[Ridge]) -> list[Ridge]:
@@ -118,7 +119,7 @@ def _lines(parts: list[Ridge]) -> list[Ridge]:
     lines: list[Ridge] = []
     for part in parts:
         gaps = {
-            number: abs((part.rows - line.at(part.columns)) @ part.density) / part.mass / BODY
+            number: abs(float((part.rows - line.at(part.columns)) @ part.density)) / part.mass / BODY
             for number, line in enumerate(lines)
             if abs(line.rows[0] - part.rows[0]) < 10 * BODY
         }

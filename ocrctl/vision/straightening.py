@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ocrctl.vision.ink import INKED, Ink
-from ocrctl.vision.page_lines import rotated, unruled
+from ocrctl.vision.page_lines import marks_of, rotated, unruled
 from ocrctl.vision.pieces import pen_width
 from ocrctl.vision.ridges import STEEPEST, body_of, stroke_sides, tilt_of
 
@@ -22,7 +22,7 @@ def cleaned(ink: Ink, keep_ruling: bool = False) -> Ink:
     pen = pen_width(ink)
     if pen >= 2.5:
         ink = np.asarray(cv2.medianBlur(ink, 3 if pen < 6 else 5), np.float32)
-    count, marks = cv2.connectedComponents((ink > 0).astype(np.uint8))
+    count, marks = marks_of(ink > 0)
     is_stroke = np.bincount(marks.ravel(), ink.ravel(), count) > 0.4 * max(pen, 1.7) ** 2
     return np.asarray(ink * is_stroke[marks], np.float32)
 
@@ -33,7 +33,7 @@ def _unruled(ink: Ink) -> Ink:
     kept = unruled(level, body_of(stroke_sides(level)))
     if level is ink:
         return kept
-    rules, kept = (np.asarray(cv2.warpAffine(each, back, ink.shape[::-1])) for each in (level - kept, kept))
+    rules, kept = (np.asarray(cv2.warpAffine(each, back, ink.shape[::-1]), np.float32) for each in (level - kept, kept))
     return np.asarray(np.where(rules > 0.3 * kept + 0.01, np.minimum(ink, kept), ink), np.float32)
 
 

@@ -68,8 +68,9 @@ def test_it_is_less_sure_of_what_it_cannot_read(read):
     assert min(sureness(read(line("the ruin near")))) < 0.5 < min(sureness(read(line("the other moon"))))
 
 
-def test_marks_that_it_cannot_read_at_all_are_doubted(read):
-    reading = read(line("ZIGZAG 4758"))
+@pytest.mark.parametrize("marks", ["ZIGZAG 4758", "●", "|"])
+def test_marks_that_it_cannot_read_at_all_are_doubted(read, marks):
+    reading = read(line(marks))
     assert reading.doubt or max(sureness(reading)) < 0.5
 
 
@@ -113,12 +114,14 @@ def test_a_resumed_training_gives_the_same_bytes(tmp_path):
 def test_it_adapts_to_another_pen_and_learns_its_words(model, tmp_path):
     lines = [ocrctl.Sample(np.minimum(image, np.roll(image, 2, 1)), text) for image, text, _ in samples(12, 2)]
     lines = [ocrctl.Sample(page(["theatre map", "the rope"]), "theatre map\nthe rope"), *lines]
-    made = ocrctl.train_model("hmm", table(tmp_path, lines), tmp_path / "mine.npz", start=model)
+    (tmp_path / "more.txt").write_text("another poem\n" * 2, "utf-16")
+    options = {"text": str(tmp_path / "more.txt")}
+    made = ocrctl.train_model("hmm", table(tmp_path, lines), tmp_path / "mine.npz", start=model, options=options)
     before, after = load_model(model), load_model(made.path)
     frames = before.framing.frames(before.framing.prepared(1 - lines[-1].image / np.float32(255)))
     old, new = (each.characters.align(frames, f" {lines[-1].label} ")[1] for each in (before, after))
     assert new < old
-    assert {" theatre", *before.bigram.tokens} <= set(after.bigram.tokens)
+    assert {" theatre", " poem", *before.bigram.tokens} <= set(after.bigram.tokens)
 
 
 def test_show_tells_how_it_was_made(model):

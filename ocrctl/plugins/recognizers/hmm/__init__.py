@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from ocrctl import PluginOptions, ProfilePath, Reading, Recognizer
-from ocrctl.plugins.recognizers.hmm.decoding import PATHS, Decoder, slot_of
+from ocrctl.plugins.recognizers.hmm.decoding import PATHS, Decoder, slots_of
 from ocrctl.plugins.recognizers.hmm.model import load_model
 from ocrctl.vision.page_lines import page_ink, split_lines
 
@@ -41,8 +41,8 @@ def build(options: Options) -> Recognizer:
                 continue
             words = decoder.judged(*decoder.graph(framing.frames(prepared), tuning), tuning)
             doubt = doubt if words else "it has marks that could not be read"
-            for place, word in enumerate(words):
-                slots += [[(" " if place else "\n", 1.0)], slot_of(word, tuning)]
+            for place, slot in enumerate(slots_of(words, tuning)):
+                slots += [[(" " if place else "\n", 1.0)], slot]
         return Reading("".join(slot[0][0] for slot in slots[1:]), alternatives=slots[1:] or None, doubt=doubt)
 
     def recognize(images: Sequence[NDArray[np.uint8]]) -> list[Reading]:

@@ -102,8 +102,10 @@ def counted(lines: Iterable[str], alphabet: str, frequencies: Mapping[str, float
     rare = {word for word, count in words.items() if count == 1 and f" {word}" not in listed}
     rare -= {word for word in rare if word.lower() in frequencies}
     pairs = Counter[tuple[str, str]]()
-    for after, before, count in () if start is None else start.pairs.tolist():
-        pairs[start.tokens[after], start.tokens[before]] = count  # type: ignore[union-attr]
+    if start:
+        pairs.update(
+            {(start.tokens[after], start.tokens[before]): count for after, before, count in start.pairs.tolist()}
+        )
     for row in rows:
         tokens = [each for token in row for each in (_spelt(token) if token.lstrip() in rare else [token])]
         pairs.update((after, before) for before, after in pairwise([EDGE, *tokens, EDGE]))

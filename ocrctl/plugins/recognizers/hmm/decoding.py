@@ -16,7 +16,8 @@ BEAM = 24.0  # in units of the bigram's cost
 PATHS = 2000
 DRAWS = 100
 HEAT = 1.3  # in the same units
-FOUND = 0.4  # how often the right word is among the rivals of a wrong one
+FOUND = 0.4  # judged: how often the right word is among the rivals of a wrong one
+LONE = 0.2  # the most confidence in a line of lone characters, which is also what a blot reads as
 
 
 class Word(NamedTuple):
@@ -38,9 +39,14 @@ class Judged(NamedTuple):
     """What `Tuning.trust` weighs."""
 
 
-def slot_of(word: Judged, tuning: Tuning) -> list[tuple[str, float]]:
-    """The word with the chance that it is right, and then its rivals. What they leave of 1 is for words not listed."""
-    chance = float(np.clip(expit(np.dot(word.signs, tuning.trust)), 1e-4, 0.999))
+def slots_of(line: list[Judged], tuning: Tuning) -> list[list[tuple[str, float]]]:
+    """Each word with the chance that it is right, and then its rivals. What they leave of 1 is for words not listed."""
+    has_words = any(sum(map(str.isalnum, word.text)) > 1 for word in line)
+    return [_slot(word, tuning, 0.999 if has_words else LONE) for word in line]
+
+
+def _slot(word: Judged, tuning: Tuning, most: float) -> list[tuple[str, float]]:
+    chance = float(np.clip(expit(np.dot(word.signs, tuning.trust)), 1e-4, most))
     others = sum(share for _, share in word.rivals) + 1 / DRAWS
     rivals = [(text, min(FOUND * (1 - chance) * share / others, 0.99 * chance)) for text, share in word.rivals]
     return [(word.text, chance), *rivals]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from scipy.sparse import csr_array
 from ocrctl.plugins.recognizers.hmm.characters import Characters, Numbers, powers, quadratic_terms
 from ocrctl.plugins.recognizers.hmm.features import BESIDE, CELLS, FEATURES, Floats, in_context
 from ocrctl.vision.glyphs import softmax
+
+Reals = NDArray[Any]
 
 DIMENSIONS = 22
 STATES_A_FRAME = 0.72  # of a character's mean width, so that it may be written a quarter narrower
@@ -109,12 +111,12 @@ def _axes(
     return np.ascontiguousarray(axes[:, ::-1][:, :DIMENSIONS], np.float32), greys
 
 
-def _sums(points: Floats, weights: Floats, means: Floats, variances: Floats) -> Floats:
+def _sums(points: Floats, weights: Reals, means: Reals, variances: Reals) -> Floats:
     """For each Gaussian, the sum of its share of the points' `powers`."""
     return softmax(-(points @ quadratic_terms(weights, means, variances).T)).T @ points
 
 
-def _mixture(points: Floats, most: int, centre: Floats, within: Floats) -> tuple[Floats, Floats, Floats]:
+def _mixture(points: Floats, most: int, centre: Reals, within: Reals) -> tuple[Reals, Reals, Reals]:
     """Weights, means and variances, by EM. It begins with one Gaussian, and splits the heaviest until it has enough."""
     size, wanted = points.shape[1], int(np.clip(len(points) // FRAMES_A_GAUSSIAN, 1, most))
     mean = (points.sum(axis=0) + centre) / (len(points) + 1)

@@ -57,4 +57,4 @@ class Framing(NamedTuple):
 def in_context(frames: NDArray[np.floating]) -> Floats:
     """Each frame with its neighbours, in one row."""
     places = (np.arange(len(frames))[:, None] + BESIDE).clip(0, len(frames) - 1)
-    return np.asarray(frames, np.float32)[places].reshape(len(frames), -1)
+    return np.asarray(frames.astype(np.float32)[places].reshape(len(frames), -1))

@@ -25,7 +25,7 @@ class Links(NamedTuple):
 
 
 def links_of(graph: Graph, table: Table) -> Links:
-    begins = np.r_[graph.starts, graph.ends[-1]]
+    begins = np.append(graph.starts, graph.ends[-1])
     firsts, lasts = np.searchsorted(graph.ends, begins), np.searchsorted(graph.ends, begins, "right")
     return Links(firsts, *_link_costs(graph.tokens, firsts, lasts, table))
 

@@ -4,13 +4,14 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from textwrap import wrap
 from typing import Literal
 from unicodedata import normalize
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from ocrctl import InputError, Lesson, ModelView, PluginOptions, ProfilePaths, Sample, Teacher
+from ocrctl import InputError, Lesson, ModelView, PluginOptions, ProfilePaths, Sample, Teacher, open_text
 from ocrctl.plugins.recognizers.hmm import NO_MODEL
 from ocrctl.plugins.recognizers.hmm.bigram import counted
 from ocrctl.plugins.recognizers.hmm.decoding import Decoder
@@ -41,7 +42,7 @@ class Options(PluginOptions):
     words: int = Field(20_000, ge=1, le=200_000)
     """How many of those."""
     text: ProfilePaths | None = None
-    """Plain text in UTF-8 for the bigram to learn from, beside the labels."""
+    """Files of plain text for the bigram to learn from, beside the labels."""
 
     @field_validator("language")
     @classmethod
@@ -83,11 +84,13 @@ def teach(lesson: Lesson, options: Options) -> bytes:
 
 
 def _read_lines(path: Path) -> list[str]:
-    try:
-        lines = normalize("NFC", path.read_text("utf-8-sig")).splitlines()
-    except (OSError, UnicodeError):
-        raise InputError(f"{path} cannot be read as text in UTF-8") from None
-    return [" ".join(line.split()) for line in lines if line.strip()]
+    """The text, broken into lines about as long as written ones."""
+    with open_text(path) as file:
+        return [
+            line
+            for paragraph in file
+            for line in wrap(" ".join(normalize("NFC", paragraph).split()), 80, break_on_hyphens=False)
+        ]
 
 
 def _frequencies(options: Options) -> dict[str, float]:
