@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -91,6 +92,10 @@ def lines() -> None:
     score_correction(name, {key: read[key] for key in fresh}, {key: values[key] for key in fresh})
     right = [not word_edits(values[key], TRUTH[key]) for key in results]
     calibration(np.array([own["confidence"] for own in results.values()]), np.array(right))
+    print("The surest lines that differ from their transcriptions:")
+    for key in sorted(compress(results, np.logical_not(right)), key=lambda key: -results[key]["confidence"])[:5]:
+        print(f"{results[key]['confidence']:.3f} {key}: {values[key]}  |  {TRUTH[key]}")
+    print()
 
 
 def calibration(confidences: np.ndarray, right: np.ndarray) -> None:

@@ -34,8 +34,13 @@ def reader(network: Network) -> Recognizer:
         text = "".join(classes[column] for column, _ in groupby(frames.argmax(axis=1)))
         return _Line(" ".join(text.split()), frames / frames.sum(axis=1, keepdims=True), course.share >= ALONE)
 
+    def read_band(ink: Ink) -> list[_Line]:
+        """Lines that are much smaller than the page's others may have been cut out as one."""
+        line = read_line(ink)
+        return [line] if line.is_alone or len(parts := split_lines(ink)) < 2 else list(map(read_line, parts))
+
     def read(image: NDArray[np.uint8]) -> Reading:
-        found = list(map(read_line, split_lines(page_ink(image))))
+        found = [line for band in split_lines(page_ink(image)) for line in read_band(band)]
         lines = [line for line in found if line.text]
         if not lines:
             is_blank = all(np.prod(line.frames[:, 0]) >= SURELY_BLANK for line in found)

@@ -17,6 +17,7 @@ from ocrctl.plugins.postprocessors.context.lines.search import best_texts
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
 RIVALS = 4
+FOREIGN_WORDS = 3  # of another language's commonest. A title that is quoted may have two.
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -48,8 +49,8 @@ class LineReviser:
                 Change(start, end, text, right, None, [(other, own * scale) for other, own in others[:RIVALS]])
             )
         # A few misread words may look foreign, so the text must still look so when it is corrected.
-        language = self._languages.other(passage.text)
-        if language and language == self._languages.other(apply_changes(passage.text, changes)):
+        language = self._languages.other(passage.text, FOREIGN_WORDS)
+        if language and language == self._languages.other(apply_changes(passage.text, changes), FOREIGN_WORDS):
             doubt = f"the text looks like {self._languages.warn(language)}"
             return [
                 Change(start, end, passage.text[start:end], confidence / 2, doubt)
