@@ -78,3 +78,14 @@ def test_a_missing_font_is_named(run, tmp_path):
     ran = run("model", "train", "cnn", "a.png", "-o", "mine.onnx", "--set", "hand_fonts=[Nowhere.ttf]")
     assert ran.code == 2
     assert "cannot open the font Nowhere.ttf" in ran.err
+
+
+def test_cramped_hands_are_read_larger():
+    from ocrctl.plugins.recognizers.cnn.field_training import _letter_for
+
+    def bars(pitch):
+        image = np.full((40, 12 * pitch), 255, np.uint8)
+        image[10:26, pitch : 11 * pitch] = np.where(np.arange(10 * pitch) % pitch < 3, 0, 255)
+        return [ocrctl.Sample(image, "1" * 10)]
+
+    assert (_letter_for(bars(25)), _letter_for(bars(10)), _letter_for([])) == (16, 24, 16)

@@ -137,3 +137,10 @@ def test_a_bad_model_stops_the_run_before_anything_is_written(run, write, settin
     ran = run("correct", EXAMPLES / "forms.csv", "-p", "forms", "--set", f"defaults.recognizer={setting}")
     assert (ran.code, ran.out) == (2, "")
     assert cause in ran.err
+
+
+def test_a_digit_that_the_network_is_fairly_sure_of_is_not_dropped(forms):
+    classes = ["", *"0123456789"]
+    frames = np.eye(len(classes))[[2, 0, 10, 0, 5, 0, 4, 0]]
+    frames[6, [0, 4]] = 0.35, 0.65
+    assert forms.correct("amount", ocrctl.Reading("1943", ctc=frames, classes=classes)).value == "1943"

@@ -38,12 +38,20 @@ def checked_search(lattice: Lattice, field: Field, n: int, settings: SearchSetti
             unseen -= share
             if passed or string is best[0].string:  # the likeliest reading may fail because it was written so
                 mass = share / rate if passed else share * constraint.outside
+                if lattice.in_context:
+                    mass *= _refund(string, best[0].string, settings)
                 strings.append((mass, string, passed))
                 kept += mass
         is_done = unseen < SETTLED * kept or len(best) < n or n >= MOST
         if is_done or not (checked or _are_mostly_alike(best, constraint)):
             return Found(sorted(strings, reverse=True), kept + max(unseen, 0.0), cost, checked, complete)
         n = min(10 * n, MOST)
+
+
+def _refund(string: str, best: str, settings: SearchSettings) -> float:
+    """A network has paid for choosing each digit out of ten. To charge that again would favour dropping digits."""
+    more = sum(map(str.isdigit, string)) - sum(map(str.isdigit, best))
+    return float(10 ** min(settings.constraint_weight * more, 6))
 
 
 def _are_mostly_alike(matches: Sequence[Match], constraint: Constraint) -> bool:

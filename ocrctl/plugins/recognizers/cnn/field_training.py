@@ -28,6 +28,7 @@ CLASSES = ["", " ", *SHAPES, *ACCENTED, SCRIBBLE]
 BATCH, BATCHES = 8, 4  # fields of like size, so that little of a batch is padding, and such batches a step
 ROUND = 24  # steps whose fields are drawn together and sorted into batches
 MOST_CHECKED = 1000
+PITCH, LARGEST = 21, 24  # the columns that a character should have, and the rows that letters may be enlarged to for it
 
 
 class _Example(NamedTuple):
@@ -40,10 +41,11 @@ class _Example(NamedTuple):
 class _Curriculum:
     """The batch for each step."""
 
-    def __init__(self, real: Sequence[Sample], forms: Forms, composed: float, seed: int) -> None:
+    def __init__(self, real: Sequence[Sample], forms: Forms, composed: float, seed: int, letter: int) -> None:
         self._real = [(ink := to_ink(sample.image), letter_height(ink), _label(sample)) for sample in real]
         self._accents = any(_bare(char) != char for sample in real for char in sample.label)
         self._forms, self._composed, self._seed = forms, composed if real else 1.0, seed
+        self._letter = letter
         self._round = lru_cache(maxsize=1)(self._draw_round)
         self._order = lru_cache(maxsize=2)(self._shuffle)
 
@@ -65,14 +67,14 @@ class _Curriculum:
     def _varied(self, count: int, dice: np.random.Generator) -> _Example:
         epoch, place = divmod(count, len(self._real))
         ink, height, label = self._real[self._order(epoch)[place]]
-        scale = LETTER / height * np.exp(dice.normal(0, 0.1))
-        ink = warped(ink, dice, scale, LETTER, dice.uniform(0.3, 1.2))
+        scale = self._letter / height * np.exp(dice.normal(0, 0.1))
+        ink = warped(ink, dice, scale, self._letter, dice.uniform(0.3, 1.2))
         return _Example(trimmed(repenned(ink, dice)), label, self._accents)
 
     def _invented(self, dice: np.random.Generator) -> _Example:
         image, label, _ = self._forms.compose(dice)
         ink = to_ink(image)
-        ink = resized(ink, LETTER / letter_height(ink) * np.exp(dice.normal(0, 0.06)))
+        ink = resized(ink, self._letter / letter_height(ink) * np.exp(dice.normal(0, 0.06)))
         return _Example(trimmed(repenned(ink, dice)), label, True)
 
 
@@ -103,8 +105,9 @@ def teach(
     network = _network(len(classes), start)
     words = sorted(read_lexicon(MODELS.parent / "us" / "surnames.csv.gz"))[::4]
     forms = Forms(glyphs, [word.upper() for word in words], hand_fonts, print_fonts)
-    curriculum = _Curriculum(real, forms, (0.2 if start else 0.5) if composed is None else composed, seed)
-    held_out = [(network_input(to_ink(sample.image)), _label(sample)) for sample in lesson.held_out[:MOST_CHECKED]]
+    letter = _letter_for(real)
+    curriculum = _Curriculum(real, forms, (0.2 if start else 0.5) if composed is None else composed, seed, letter)
+    held_out = [(network_input(to_ink(each.image), letter), _label(each)) for each in lesson.held_out[:MOST_CHECKED]]
     steps = steps or (min(max(2 * len(real) // 3, 100), 2000) if start else 6400)
     fit(
         network,
@@ -115,7 +118,15 @@ def teach(
         check=(lambda: _check(network, held_out, classes)) if held_out else None,
     )
     about = {"reads": "fields", "classes": classes, "steps": steps, "fields": len(real), "glyphs": len(glyphs)}
+    about["letter"] = letter
     return export(network.to(memory_format=torch.contiguous_format), torch.zeros(1, 1, 32, 96), (2, 3), about)
+
+
+def _letter_for(real: Sequence[Sample]) -> int:
+    """The height to read letters at. Cramped hands are enlarged, or their characters would have too few frames."""
+    some = real[:: len(real) // MOST_CHECKED + 1]
+    pitches = [network_input(to_ink(sample.image)).shape[1] / max(len(sample.label), 1) for sample in some]
+    return int(np.clip(round(LETTER * PITCH / np.median(pitches or [PITCH])), LETTER, LARGEST))
 
 
 def _network(classes: int, start: Path | None) -> FieldNetwork:

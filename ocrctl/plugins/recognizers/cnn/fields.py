@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl import ModelView, Reading, Recognizer
-from ocrctl.plugins.recognizers.cnn.framing import framed, network_input, stretched
+from ocrctl import InputError, ModelView, Reading, Recognizer
+from ocrctl.plugins.recognizers.cnn.framing import LETTER, framed, network_input, stretched
 from ocrctl.vision.ink import INKED, Ink, to_ink
 from ocrctl.vision.network import Network
 
@@ -19,7 +19,7 @@ LOOKS = ((1.15, 2), (0.88, 5))  # how much taller each further look makes the wr
 
 def reader(network: Network) -> Recognizer:
     classes: list[str] = network.about["classes"]
-    scribble = classes.index(SCRIBBLE)
+    scribble, letter = classes.index(SCRIBBLE), _letter(network)
     kept = [char for char in classes if char != SCRIBBLE]
 
     def look(seen: Ink) -> NDArray[np.float64]:
@@ -30,7 +30,7 @@ def reader(network: Network) -> Recognizer:
         ink = to_ink(image)
         if ink.max() <= INKED:
             return Reading("")
-        logits = look(seen := network_input(ink))
+        logits = look(seen := network_input(ink, letter))
         if _is_unsure(frames := _chances(logits)):  # the looks have the same columns, so their frames line up
             frames = _chances(np.mean([logits, *(look(stretched(seen, *each)) for each in LOOKS)], axis=0))
         is_scribble = 1 - np.prod(1 - frames[:, scribble]) > SUSPECT
@@ -47,6 +47,13 @@ def reader(network: Network) -> Recognizer:
         return list(map(read, images))
 
     return recognize
+
+
+def _letter(network: Network) -> int:
+    letter = network.about.get("letter", LETTER)
+    if not isinstance(letter, int) or not LETTER <= letter <= 4 * LETTER:
+        raise InputError("the network is damaged: it names no usable height of letters")
+    return letter
 
 
 def _chances(logits: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -6,14 +6,14 @@ from numpy.typing import NDArray
 
 from ocrctl.vision.ink import INKED, Ink, resized
 
-LETTER = 16  # pixels that a letter is high in the input
+LETTER = 16  # pixels that a letter is high in the input, unless the model says otherwise
 MARGIN, GAP = 4, 32  # the most empty pixels that are kept beside the ink, and between its columns
 TALLEST = 7  # letter heights that the ink may span; beyond it the letters are taken to be larger
 PAPER = 0.15  # added inside the image, so that the network can tell a line that its edge has cut
 
 
-def network_input(ink: Ink) -> Ink:
-    return trimmed(resized(ink, LETTER / letter_height(ink)))
+def network_input(ink: Ink, letter: int = LETTER) -> Ink:
+    return trimmed(resized(ink, letter / letter_height(ink)))
 
 
 def letter_height(ink: Ink) -> float:
