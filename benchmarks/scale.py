@@ -12,13 +12,15 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import cycle, islice
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
-from common import OCRCTL, SURNAMES, damage, damaged_surnames, print_machine, read_csv, write_csv
+from common import OCRCTL, ROOT, SURNAMES, damage, damaged_surnames, print_machine, read_csv, write_csv
 
 GOAL = 100_000_000
+EXAMPLE = ROOT / "examples" / "scanned-forms"
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
@@ -32,6 +34,16 @@ class Cost(NamedTuple):
     """The peak, over those processes, of their shares of resident memory (PSS), in MB."""
     disk: float
     """The state at its largest, and the output, in MB."""
+
+
+class Projection(NamedTuple):
+    """What so many records cost, as in `Cost`."""
+
+    what: str
+    records: int
+    cpu: float
+    main: float
+    disk: float
 
 
 def start(source: Path, output: Path, *options: object) -> subprocess.Popen[bytes]:
@@ -84,6 +96,14 @@ def forms(path: Path, count: int) -> Path:
     )
 
 
+def scans(folder: Path, count: int) -> Path:
+    """The example's scans of one page, over and over. Each is read anew."""
+    folder.mkdir()
+    for number, path in enumerate(islice(cycle(sorted((EXAMPLE / "scans").glob("*.jpg"))), count)):
+        (folder / f"{number}{path.suffix}").symlink_to(path)
+    return folder
+
+
 @contextmanager
 def cluster(folder: Path) -> Iterator[str]:
     """The address of a scheduler with two workers, on loopback."""
@@ -110,50 +130,61 @@ def shown(what: str, how: str, cost: Cost) -> Cost:
     return cost
 
 
-def on_paper(what: str, count: int, cpu: float, main: float, disk: float) -> None:
-    hours = GOAL / count / 3600
-    print(f"| {what} | {cpu * hours:.1f} | {main * hours:.1f} | {cpu / main:.0f} | {disk * GOAL / count / 1e3:.0f} |")
+def cores_and_size(folder: Path, rows: int) -> tuple[Projection, str]:
+    """What the largest run cost, and the gain from a second core."""
+    readings, tenth = damaged_surnames(rows, seed=2026)[0], rows // 10
+    first, second = folder / "first.csv", folder / "second.csv"
+    source = surnames(folder / "surnames.csv", readings[:1])
+    measure(source, first)  # fills the cache
+    surnames(source, readings[:tenth])
+    one = shown(f"{tenth:,} surnames", "`--jobs 1`", measure(source, first, "--jobs", 1))
+    two = shown(f"{tenth:,} surnames", "`--jobs 2`", measure(source, second, "--jobs", 2))
+    assert filecmp.cmp(first, second, shallow=False)
+    started = time.perf_counter()
+    for process in [start(source, output, "--jobs", 1) for output in (first, second)]:
+        process.communicate()
+    ceiling = 2 * one.seconds / (time.perf_counter() - started)
+    whole = shown(f"{rows:,} surnames", "`--jobs 2`", measure(surnames(source, readings), first, "--jobs", 2))
+    gain = f"Two cores are {one.seconds / two.seconds:.2f} times as fast as one. Two separate runs gain {ceiling:.2f}."
+    return Projection("surnames", rows, whole.cpu, whole.main, whole.disk), gain
+
+
+def here_and_there(what: str, count: int, lone: Path, many: Path, address: str, *options: object) -> Projection:
+    """What a batch costs beyond a batch of one record, on one core and as the client of a cluster."""
+    first, second = many.with_name("first.csv"), many.with_name("second.csv")
+    measure(lone, first, *options)  # fills the cache
+    local, remote = (*options, "--jobs", 1), (*options, "--cluster", address)
+    idle, idle_client = measure(lone, first, *local), measure(lone, second, *remote)
+    here = shown(f"{count:,} {what}", "`--jobs 1`", measure(many, first, *local))
+    there = shown(f"{count:,} {what}", "`--cluster`, the client", measure(many, second, *remote))
+    assert filecmp.cmp(first, second, shallow=False)
+    return Projection(what, count - 1, here.cpu - idle.cpu, max(there.main - idle_client.main, 0.01), here.disk)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000, help="surnames in the largest run")
     parser.add_argument("--forms", type=int, default=3_000)
+    parser.add_argument("--scans", type=int, default=36)
     arguments = parser.parse_args()
-    rows, tenth, count = arguments.rows, arguments.rows // 10, arguments.forms
     print_machine()
+    print("| Records | Run | Seconds | CPU seconds | Of those, main process | MB of memory | MB of disk |")
+    print("| --- " * 7 + "|")
     with tempfile.TemporaryDirectory() as name:
-        folder, readings = Path(name), damaged_surnames(rows, seed=2026)[0]
-        first, second = folder / "first.csv", folder / "second.csv"
-        lone, many = forms(folder / "lone.csv", 1), forms(folder / "forms.csv", count)
-        measure(lone, first)  # fills the cache
-        print("| Records | Run | Seconds | CPU seconds | Of those, main process | MB of memory | MB of disk |")
-        print("| --- " * 7 + "|")
-
-        source = surnames(folder / "tenth.csv", readings[:tenth])
-        one = shown(f"{tenth:,} surnames", "`--jobs 1`", measure(source, first, "--jobs", 1))
-        two = shown(f"{tenth:,} surnames", "`--jobs 2`", measure(source, second, "--jobs", 2))
-        assert filecmp.cmp(first, second, shallow=False)
-        started = time.perf_counter()
-        for process in [start(source, output, "--jobs", 1) for output in (first, second)]:
-            process.communicate()
-        ceiling = 2 * one.seconds / (time.perf_counter() - started)
-        whole = shown(f"{rows:,} surnames", "`--jobs 2`", measure(surnames(source, readings), first, "--jobs", 2))
-
-        idle = measure(lone, first, "--jobs", 1)
-        here = shown(f"{count:,} forms", "`--jobs 1`", measure(many, first, "--jobs", 1))
+        folder = Path(name)
+        largest, gain = cores_and_size(folder, arguments.rows)
+        projections = [largest]
         with cluster(folder) as address:
-            idle_client = measure(lone, second, "--cluster", address)
-            there = shown(f"{count:,} forms", "`--cluster`, the client", measure(many, second, "--cluster", address))
-        assert filecmp.cmp(first, second, shallow=False)
-
-    print(
-        f"\nTwo cores are {one.seconds / two.seconds:.2f} times as fast as one. Two separate runs gain {ceiling:.2f}.\n"
-    )
+            tables = forms(folder / "lone.csv", 1), forms(folder / "forms.csv", arguments.forms)
+            projections.append(here_and_there("forms as text", arguments.forms, *tables, address))
+            piles = scans(folder / "lone", 1), scans(folder / "scans", arguments.scans)
+            projections.append(here_and_there("scanned forms", arguments.scans, *piles, address, "--profile", EXAMPLE))
+    print(f"\n{gain}\n")
     print(f"| {GOAL:,} of | Core hours | Hours of the main process | Workers that it can feed | GB of disk |")
     print("| --- " * 5 + "|")
-    on_paper("surnames", rows, whole.cpu, whole.main, whole.disk)
-    on_paper("forms", count, here.cpu - idle.cpu, there.main - idle_client.main, here.disk)
+    for what, count, cpu, own, disk in projections:
+        hours, gigabytes = GOAL / count / 3600, disk * GOAL / count / 1e3
+        print(f"| {what} | {cpu * hours:,.0f} | {own * hours:,.1f} | {cpu / own:.0f} | {gigabytes:,.0f} |")
 
 
 if __name__ == "__main__":

@@ -137,22 +137,21 @@ def test_images_and_their_faults(both):
     assert [place for place, status in enumerate(statuses) if status == "error"] == [36, 37, 41]
 
 
-def test_scans_sent_as_files_and_as_pixels(run, both, dask, monkeypatch):
+def test_scans_sent_as_files_and_as_pixels(both, monkeypatch):
     batches.scans()
+    monkeypatch.setattr(loads, "WHOLE", 0)
     ran = both("in", "-p", "form.yaml", "--to", "jsonl")
     assert [line["fields"]["a"]["value"] for line in ran.lines] == ["ANNA", "ANNA", "", "ANNA"]
-    monkeypatch.setattr(loads, "WHOLE", 0)
-    assert (
-        run("correct", "in/a.pdf", "-p", "form.yaml", "--to", "jsonl", "--cluster", dask.address).lines == ran.lines[:2]
-    )
 
 
-def test_running_text(both, monkeypatch):
+def test_running_text_with_what_was_studied_of_the_whole_run(run, both, dask, monkeypatch):
     batches.prose(6)
     monkeypatch.setattr(pipeline, "TEXT_CHUNK", 100)
-    assert all(
-        "modern" in line["fields"]["text"]["value"] for line in both("pages", "-p", "text", "--to", "jsonl").lines
-    )
+    arguments = "pages", "-p", "text", "--to", "jsonl"
+    ran = both(*arguments)
+    assert ["modern" in line["fields"]["text"]["value"] for line in ran.lines] == [True] * 6
+    monkeypatch.setattr(client.Cluster, "studying", lambda self, sample: self)
+    assert run("correct", *arguments, "--cluster", dask.address).out not in ("", ran.out)
 
 
 def test_what_a_worker_lacks_is_named(run, dask, monkeypatch):

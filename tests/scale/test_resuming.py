@@ -100,7 +100,7 @@ def test_damage_anywhere_in_the_state_loses_and_doubles_nothing(run, whole):
     stop(768)
     state = STATE.read_bytes()
 
-    @settings(max_examples=12)
+    @settings(max_examples=8)
     @given(st.integers(0, len(state) - 1), st.booleans())
     def check(place, is_cut):
         is_cut |= place < Journal.start

@@ -20,7 +20,7 @@ from ocrctl.core.texts.studying import Sample
 from ocrctl.core.workers import Task
 
 try:
-    from distributed import Client, Future, KilledWorker
+    from distributed import Client, KilledWorker
 except ImportError:
     raise MissingDependencyError("--cluster needs Dask. Install it with: pip install 'ocrctl[cluster]'") from None
 
@@ -74,11 +74,18 @@ class Cluster:
         return self._start(True, task, load_of_page(task[1], task[0].is_alone))
 
     def close(self) -> None:
-        with suppress(Exception):  # the scheduler may be gone
+        """If the scheduler is gone, Dask would log the traceback of its attempt to reconnect."""
+        dask_log = logging.getLogger("distributed.client")
+        was_disabled, dask_log.disabled = dask_log.disabled, True
+        with suppress(Exception):
             self._client.close()
+        dask_log.disabled = was_disabled
 
     def _send(self, plugin: object) -> None:
         try:
+            with suppress(OSError):  # a worker has just died
+                self._client.register_plugin(plugin)
+                return
             self._client.register_plugin(plugin)
         except Exception as error:
             raise ClusterError(
@@ -88,17 +95,18 @@ class Cluster:
 
     def _start(self, is_page: bool, item: Any, load: Load) -> Callable[[], Any]:
         job, key = Sealed((is_page, item, load)), f"{self._run}-{next(self._numbers)}"
-        with self._connected(), self._any_size():
+        with self._connected(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # as some images are
             future = self._client.submit(work, self._run, job, key=key)
         return lambda: self._outcome(future)
 
-    def _outcome(self, future: "Future[Sealed]") -> Any:
+    def _outcome(self, future: Any) -> Any:
         with self._connected():
             while not future.done():
                 with suppress(TimeoutError):
-                    future.exception(RECOUNT)  # type: ignore[no-untyped-call]
+                    future.exception(RECOUNT)
                 self._count_workers()
-            outcome = future.result().content  # type: ignore[no-untyped-call]
+            outcome = future.result().content
         if isinstance(outcome, OcrctlError):
             raise outcome
         return outcome
@@ -113,13 +121,6 @@ class Cluster:
                 log.info("ocrctl uses one thread of a worker. To use every core, start them with --nworkers -1.")
             self._workers, self._counted = len(threads), time.monotonic()
         return self._workers
-
-    @contextmanager
-    def _any_size(self) -> Iterator[None]:
-        """Dask warns of a task with over 10 MB, as some images are."""
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            yield
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
