@@ -21,7 +21,7 @@ from ocrctl.vision.archives import pack
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"
-LINES = ["the old mill", "a tin door", "to the barn", "one red hat"]
+LINES = ["the old mill", "a tin door", "to the barn", "one red hat"] * 3
 FILES = {
     "list.csv": "value,count\nbaker,38\ntanner,29\nJosé,2\n",
     "towns.csv": "code,town,weight\n01,Alba,3\n02,Brea,1\n",

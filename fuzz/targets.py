@@ -1,6 +1,5 @@
 """What is done with each kind of file. A target works in the current folder, and may refuse, but never crash."""
 
-import json
 import os
 import zlib
 from collections.abc import Callable, Iterable
@@ -16,6 +15,7 @@ from printed.typesetting import printed
 
 import ocrctl
 from ocrctl.core import cache as arrays
+from ocrctl.core.documents import parse
 from ocrctl.core.fst import files
 from ocrctl.core.fst.rules import Source, compile_source
 from ocrctl.core.host import Host
@@ -75,9 +75,8 @@ def pattern(data):
 
 
 def grammar(data):
-    with suppress(json.JSONDecodeError, UnicodeDecodeError):
-        if isinstance(options := json.loads(data, parse_int=float), dict):
-            host().choose("constraint", {**options, "use": "grammar"}, "").build()
+    if isinstance(options := parse(data.decode(errors="replace"), "fuzzed"), dict):
+        host().choose("constraint", {**options, "use": "grammar"}, "").build()
 
 
 def fst_file(data):

@@ -105,8 +105,11 @@ def _load(path: Path) -> Arrays:
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
     if data[: len(_MAGIC)] != _MAGIC or zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "little"):
         raise ValueError("damaged")
-    index = json.loads(data[-8 - int.from_bytes(data[-8:-4], "little") : -8])
-    return {
-        name: np.ndarray(shape, descr_to_dtype(descr), buffer=data, offset=offset)
-        for name, (descr, shape, offset) in index.items()
-    }
+    try:
+        index = json.loads(data[-8 - int.from_bytes(data[-8:-4], "little") : -8])
+        kinds = {name: descr_to_dtype(descr) for name, (descr, _, _) in index.items()}
+        if any(kind.hasobject for kind in kinds.values()) or any(offset < 0 for _, _, offset in index.values()):
+            raise ValueError
+        return {name: np.ndarray(shape, kinds[name], data, offset) for name, (_, shape, offset) in index.items()}
+    except Exception:  # numpy parses a type as Python source
+        raise ValueError("damaged") from None

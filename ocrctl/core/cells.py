@@ -2,9 +2,11 @@
 
 import math
 import os
+import stat
 import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import islice
 from numbers import Number
 from pathlib import Path, PurePath
 from typing import Any
@@ -148,15 +150,16 @@ def _ctc(source: Path | list[Any], alphabet: Any, blank: Any) -> Reading:
     else:
         raise InputError(f"{name} has {columns} columns, but 'alphabet' has {len(classes)} characters")
     if scores.min(initial=0) < 0 or not np.allclose(scores.sum(axis=1), 1, atol=0.02):  # logits, or their softmax's log
-        scores = np.exp(scores - scores.max(axis=1, keepdims=True))
-    probabilities = scores / scores.sum(axis=1, keepdims=True)
+        with np.errstate(over="ignore"):
+            np.exp(np.subtract(scores, scores.max(axis=1, keepdims=True), out=scores), out=scores)
+    probabilities = np.divide(scores, scores.sum(axis=1, keepdims=True), out=scores)  # in place: it may be gigabytes
     best = probabilities.argmax(axis=1)
     text = "".join(classes[column] for column in best[np.diff(best, prepend=-1) != 0])
     return Reading(text, ctc=probabilities, classes=classes)
 
 
 def read_matrix(path: Path) -> NDArray[np.float64]:
-    return np.asarray(carried((MATRIX, path))) if is_carried((MATRIX, path)) else _matrix(path, path.name)
+    return np.array(carried((MATRIX, path))) if is_carried((MATRIX, path)) else _matrix(path, path.name)
 
 
 def _matrix(source: Path | list[Any], name: str) -> NDArray[np.float64]:
@@ -165,14 +168,22 @@ def _matrix(source: Path | list[Any], name: str) -> NDArray[np.float64]:
     try:
         if isinstance(source, list):
             scores = np.array(source)
+        elif not stat.S_ISREG((about := source.stat()).st_mode):
+            raise InputError(f"{name} is a folder, a pipe or a device, and not a file")
         elif source.suffix.lower() == ".npy":
             scores = np.lib.format.open_memmap(source, mode="r")
+        elif about.st_size > limits.CTC_TEXT_BYTES:
+            raise InputError(f"{name}: the limit for a matrix as text is {limits.CTC_TEXT_BYTES >> 20} MB; use .npy")
         else:
-            lines = source.read_text("utf-8-sig").replace(";", " ").replace(",", " ").splitlines()
-            scores = np.array([line.split() for line in lines if line.strip()], np.float64)
+            with source.open(encoding="utf-8-sig") as file:
+                lines = (line.replace(";", " ").replace(",", " ") for line in file)
+                rows = (np.array(line.split(), np.float64) for line in lines if line.strip())
+                scores = np.array(list(islice(rows, limits.CTC_FRAMES + 1)))
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from None
-    except (ValueError, EOFError):
+    except Exception:  # numpy parses a header as Python source, and raises whatever that does
         raise InputError(f"{name} is not a matrix of numbers") from None
     if scores.ndim == 3 and 1 in scores.shape[:2]:  # a batch of one
         scores = scores[0] if scores.shape[0] == 1 else scores[:, 0]

@@ -25,6 +25,21 @@ class _Loader(yaml.SafeLoader):
                 key.tag = "tag:yaml.org,2002:str"
         return super().construct_mapping(node, deep)
 
+    def flatten_mapping(self, node: yaml.MappingNode) -> None:
+        """Merges of merges may double at each step."""
+        super().flatten_mapping(node)
+        if len(node.value) > limits.PROFILE_ITEMS:
+            raise yaml.YAMLError(f"more than {limits.PROFILE_ITEMS:,} items")
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            if isinstance(node.value, str):  # JSON spells an emoji as two escapes, and one alone is no character
+                node.value = node.value.encode("utf-16", "surrogatepass").decode("utf-16")
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, AttributeError, OverflowError):  # as for the 30th of February, or !!bool 7
+            problem = f"not a valid {node.tag.rpartition(':')[2]}. If it is text, put it in single quotes."
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from None
+
 
 def read_registry(path: Path) -> dict[str, Any]:
     """An installed package's YAML file, read with the quick loader since every run needs it."""
@@ -56,7 +71,7 @@ def parse(text: str, origin: str) -> Any:
         raise ProfileError(f"{origin}: {line}{error.problem}") from None
     except RecursionError:
         raise ProfileError(f"{origin}: nested more than {limits.NESTING} levels deep") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise ProfileError(f"{origin}: {str(error).splitlines()[0]}") from None
 
 

@@ -4,6 +4,7 @@ FIELD_LENGTH = 1_000  # characters, or slots of alternatives, in a field that is
 ALTERNATIVES = 256  # for one character
 CTC_FRAMES = 10_000
 CTC_CLASSES = 20_000
+CTC_TEXT_BYTES = 256 << 20  # of a matrix that is written as text
 IMAGE_PIXELS = 50_000_000  # an A4 page at 600 dpi has 35 million
 IMAGE_SIDE = 30_000  # pixels
 IMAGE_BYTES = 512 << 20

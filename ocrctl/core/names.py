@@ -10,6 +10,7 @@ from ocrctl.core.folding import fold, letters_and_digits
 _WORDS = re.compile(r"[^\W\d_]+|\d+")
 _HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _ADDED = ("confidence", "status")  # the last word of the columns that ocrctl adds
+_NUMBERS = 4  # that may follow a name
 
 
 def plain_name(name: str) -> str:
@@ -26,17 +27,20 @@ class Aliases:
     def __init__(self, fields: Mapping[str, Mapping[str, Any]]) -> None:
         pairs = [(name, name) for name in fields]
         pairs += [(alias, name) for name, settings in fields.items() for alias in settings.get("aliases", ())]
-        self._plain = {plain_name(alias): name for alias, name in reversed(pairs) if "*" not in alias}
+        self._plain = {plain_name(alias): name for alias, name in reversed(pairs) if alias == name or "*" not in alias}
         self._starred = [(fold(alias).replace("_", " "), name) for alias, name in pairs if "*" in alias]
 
     def field_of(self, column: str) -> str | None:
         if name := self._plain.get(plain_name(column)):
             return name
         words = _WORDS.findall(fold(_HUMPS.sub(" ", column)))
-        if len(words) < 2 or words[-1] in _ADDED:
+        for _ in range(_NUMBERS):
+            if len(words) > 1 and words[-1].isdigit():  # the second of its kind, as in phone_2
+                words.pop()
+                if name := self._plain.get(plain_name(" ".join(words))):
+                    return name
+        if len(words) < 2 or words[-1] in _ADDED or words[-1].isdigit():
             return None
-        if words[-1].isdigit():  # the second of its kind, as in phone_2
-            return self.field_of(" ".join(words[:-1]))
         spaced = " ".join(words)
         return next((name for alias, name in self._starred if _fits(spaced, alias)), None)
 

@@ -1,7 +1,6 @@
 """Labelled images of one size, from an `.npz` file."""
 
 import zipfile
-import zlib
 from typing import Any
 
 import numpy as np
@@ -46,7 +45,9 @@ def _load(name: str) -> dict[str, NDArray[Any]]:
             return arrays
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or 'the file is damaged'}") from None
-    except (ValueError, EOFError, MemoryError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+    except InputError:
+        raise
+    except Exception as error:  # on damaged data, zipfile and numpy raise nearly every kind
         if "allow_pickle" in str(error):
             raise InputError(f"{name} holds Python objects, which are never loaded; save numbers and text") from None
         raise InputError(f"{name} is not an .npz file, or is damaged") from None
@@ -72,6 +73,6 @@ def _texts(values: NDArray[Any], count: int, where: str) -> list[str]:
     distinct, places = np.unique(values.ravel(), return_inverse=True)
     try:
         texts = [tidy(each.decode() if isinstance(each, bytes) else str(each)) for each in distinct.tolist()]
-    except UnicodeDecodeError:
+    except (UnicodeDecodeError, SystemError):  # the second, for a code point past the last
         raise InputError(f"{where} holds bytes that are not UTF-8") from None
     return [texts[place] for place in places.tolist()]

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -16,6 +15,7 @@ T = TypeVar("T")
 Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 
 LARGEST = 1 << 30  # bytes, unpacked
+HUGE = np.float32(1e15)  # no number of a model is, and the product of two still fits a float
 
 
 def pack(kind: str, version: int, arrays: Mapping[str, ArrayLike]) -> bytes:
@@ -31,7 +31,7 @@ def pack(kind: str, version: int, arrays: Mapping[str, ArrayLike]) -> bytes:
 
 
 def unpack(path: Path, kind: str, version: int, make: Callable[[Arrays], T]) -> T:
-    """What `make` makes of a file's arrays. It raises `KeyError` or `ValueError` if they do not fit together."""
+    """What `make` makes of a file's arrays. It raises an error if they do not fit together."""
     damaged = InputError(f"{path} is damaged, or is not a model that 'ocrctl model train {kind}' made")
     try:
         content = path.read_bytes()
@@ -46,16 +46,10 @@ def unpack(path: Path, kind: str, version: int, make: Callable[[Arrays], T]) -> 
             raise InputError(f"{path} is a model for {arrays['kind']}, not for {kind}")
         if int(arrays["version"]) != version:
             raise InputError(f"{path}: this ocrctl reads {kind} models of version {version}; upgrade it")
+        if any(array.dtype.kind == "f" and not (abs(array) < HUGE).all() for array in arrays.values()):
+            raise damaged
         return make(arrays)
-    except (
-        KeyError,
-        ValueError,
-        TypeError,
-        EOFError,
-        OSError,
-        RuntimeError,
-        MemoryError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ):
+    except InputError:
+        raise
+    except Exception:  # on damaged data, zipfile and numpy raise nearly every kind
         raise damaged from None

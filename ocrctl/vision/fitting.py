@@ -1,7 +1,6 @@
 """Training a torch network in steps, with checkpoints. It needs the `train` extra."""
 
 import time
-import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -113,5 +112,5 @@ def _restore(state: dict[str, Tensor], path: Path) -> int:
             for name, tensor in state.items():
                 tensor.copy_(torch.from_numpy(saved[name]))
             return int(saved["steps"])
-    except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
+    except Exception:  # on damaged data, zipfile and numpy raise nearly every kind
         raise InputError(f"the checkpoint {path} is damaged; delete it to start again") from None

@@ -3,6 +3,7 @@
 import string
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 from ocrctl.core.errors import ProfileError
 from ocrctl.core.folding import fold
@@ -34,16 +35,17 @@ class Labels:
         rules = [leaf for leaf in found if isinstance(leaf, Reference)]
         self.meanings: list[str | Reference | None] = ["", None, *groups.values(), *rules]
         """For each label: its characters, its rule, or None for the characters outside the alphabet."""
+        self._labels = {char: label for label, group in enumerate(groups.values(), 2) for char in group}
+        self._rules = {rule: label for label, rule in enumerate(rules, 2 + len(groups))}
+        self._all = range(1, 2 + len(groups))
+        self.of = cache(self._of)
 
-    def of(self, leaf: Chars | Reference) -> list[int]:
+    def _of(self, leaf: Chars | Reference) -> list[int]:
         """The labels that a class or a reference matches."""
         if isinstance(leaf, Reference):
-            return [self.meanings.index(leaf)]
-        return [
-            label
-            for label, chars in enumerate(self.meanings)
-            if label and not isinstance(chars, Reference) and (bool(chars and chars[0] in leaf.listed) != leaf.negated)
-        ]
+            return [self._rules[leaf]]
+        listed = {self._labels[char] for char in leaf.listed}
+        return [label for label in self._all if label not in listed] if leaf.negated else sorted(listed)
 
 
 def compile_node(node: Node, labels: Labels) -> Fst:

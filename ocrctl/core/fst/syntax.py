@@ -4,7 +4,7 @@ import re
 import string
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from re import _parser  # type: ignore[attr-defined]
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +14,7 @@ from ocrctl.core.folding import fold
 LENGTH = 10_000  # characters in an expression
 REPEAT = 1_000  # the largest count in braces
 CLASS = 30_000  # characters in a class
+LISTED = 1_000_000  # characters in all the different classes of an expression
 DEPTH = 50  # groups within groups
 
 # `\w` is told by what it lacks, so that it takes the letters of every script without listing them.
@@ -125,6 +126,8 @@ class _Reader:
 
     folded: bool
     rules: dict[int, str]
+    classes: dict[tuple[Any, ...], Chars] = field(default_factory=dict)
+    listed: int = 0
 
     def series(self, items: Any, place: _Place) -> Node:
         if place.depth > DEPTH:
@@ -143,7 +146,9 @@ class _Reader:
             case "ANY":
                 return ~Chars(frozenset("" if place.flags & re.DOTALL else "\n"))
             case "IN":
-                return self._class(value, place.flags)
+                if (key := (place.flags, *value)) not in self.classes:
+                    self.classes[key] = self._class(value, place.flags)
+                return self.classes[key]
             case "BRANCH":
                 return Choice([self.series(branch, place) for branch in value[1]])
             case "SUBPATTERN":
@@ -187,6 +192,9 @@ class _Reader:
     def _listed(self, first: int, last: int, flags: int) -> Chars:
         if last - first >= CLASS:
             raise ProfileError(f"a class in the pattern lists more than {CLASS:,} characters. Negate it, as in [^,].")
+        self.listed += last + 1 - first
+        if self.listed > LISTED:
+            raise ProfileError(f"the classes in the pattern list more than {LISTED:,} characters in all")
         chars = set(map(chr, range(first, last + 1)))
         if self.folded:
             chars = set(map(fold, chars))

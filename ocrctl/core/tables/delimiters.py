@@ -13,6 +13,7 @@ from ocrctl.core.tables.text import open_text
 DELIMITERS = "\t;,|"  # on a tie, the one that values hold least often
 SAMPLE_ROWS = 200
 
+_EMPTY_TAIL = 10_000  # empty lines that end the sample; a spreadsheet may save a million
 _NAMES = {"tab": "\t", r"\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "none": NO_DELIMITER}
 _HINT = re.compile(r'"?sep=([^"\w\r\n])"?[,;\t]*\s*', re.IGNORECASE)
 _NUMBER = re.compile(r"\s*[\d.]+(?:[eE][-+]?\d+)?\s*")
@@ -44,12 +45,14 @@ def parse_delimiter(written: str) -> str:
 
 def read_head(lines: Iterator[str], at_least: int = 0) -> tuple[list[str], str | None]:
     """The first lines, and the delimiter that Excel's `sep=;` line names. That line is left blank."""
-    head, filled, size = [], 0, 0
+    head, filled, size, last = [], 0, 0, 0
     for line in lines:
         head.append(line)
-        filled += bool(line.strip(DELIMITERS + " \r\n"))
+        if line.strip(DELIMITERS + " \r\n"):
+            filled, last = filled + 1, len(head)
         size += len(line)
-        if len(head) >= at_least and (filled >= SAMPLE_ROWS or (filled > 2 and size > 1 << 20)):
+        is_enough = filled >= SAMPLE_ROWS or (filled > 2 and size > 1 << 20) or len(head) - last > _EMPTY_TAIL
+        if len(head) >= at_least and filled and is_enough:
             break
     if hint := head and _HINT.fullmatch(head[0]):
         head[0] = head[0][len(head[0].rstrip("\r\n")) :] or "\n"

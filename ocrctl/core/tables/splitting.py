@@ -73,7 +73,9 @@ class Splitter:
         """Split a row, adding to `taken` the further lines that it needs. Empty if a quote leads nowhere."""
         cells: list[str] = []
         line, at = taken[0], 0
-        while len(taken) == 1 or len(cells) < COLUMNS:
+        # A row that is given up is read again from its second line, so following it far would take quadratic time.
+        most = min(2 * self._width + 8, COLUMNS) if self._width else COLUMNS
+        while len(taken) == 1 or len(cells) < most:
             if opening := _OPENING.match(line, at):
                 text, end = self._quoted_text(taken, opening.end(), may_span)
                 if closing := self._closing.match(taken[-1], end):

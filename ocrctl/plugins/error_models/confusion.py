@@ -19,7 +19,7 @@ class Options(PluginOptions):
     """A table with the columns `read`, `written`, and `probability` or `count`. An empty cell stands for nothing."""
     prior: Annotated[Callable[[], ErrorModel], nested("error_model")] = Field("shapes", validate_default=True)
     """The error model for what the table does not list. Counts are smoothed toward it."""
-    strength: float = Field(100, gt=0)
+    strength: float = Field(100, gt=0, le=1e18)
     """How many sightings of each written character the prior is worth, beside the counts."""
     dropped: float = Field(1, gt=0)
     """Multiplies the chance that a character is dropped."""

@@ -8,6 +8,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from pydantic import Field
 from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading
 
 SPAN = 0.003  # cut where the chance that a character goes on across the cut is under this
+LONGEST = 500  # frames in a piece
 
 
 class Options(PluginOptions):
@@ -29,12 +31,19 @@ def build(options: Options) -> HypothesisBuilder:
     def lattice(reading: Reading) -> Lattice | None:
         if reading.ctc is None:
             return None
-        inked = reading.ctc[:, [bool(char) for char in reading.classes]]
-        cuts = np.flatnonzero((inked[:-1] * inked[1:]).sum(axis=1) < SPAN) + 1
+        inked = np.array([bool(char) for char in reading.classes], float)
+        cuts = np.flatnonzero(np.einsum("fc,fc,c->f", reading.ctc[:-1], reading.ctc[1:], inked) < SPAN) + 1
+        cuts = np.union1d(cuts, _forced(cuts, len(reading.ctc)))
         slots = [_strings(piece, reading.classes, options) for piece in np.split(reading.ctc, cuts)]
         return replace(Lattice.from_slots([slot for slot in slots if len(slot) > 1 or slot[0][0]]), in_context=True)
 
     return lattice
+
+
+def _forced(cuts: NDArray[np.intp], frames: int) -> NDArray[np.intp]:
+    """More cuts, where a network was in doubt for so long that the strings of one piece would take minutes."""
+    edges = [0, *cuts.tolist(), frames]
+    return np.array([at for start, end in pairwise(edges) for at in range(start + LONGEST, end, LONGEST)], np.intp)
 
 
 def _strings(frames: NDArray[np.float64], classes: Sequence[str], options: Options) -> list[tuple[str, float]]:

@@ -105,4 +105,6 @@ def _from_arrays(arrays: Arrays) -> Neighbours:
         raise ValueError("the points and the components disagree")
     if model.owners.min() < MISCUT or not 0 <= model.owners.max() < len(model.classes):
         raise ValueError("the points and the classes disagree")
+    if not all(model.classes) or model.reach < 0:
+        raise ValueError("a class has no name, or the reach is negative")
     return model
