@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
 from ocrctl.core.atomic import STANDARD, is_disk_full, writing
-from ocrctl.core.cells import IMAGE_SUFFIXES
+from ocrctl.core.cells import IMAGE_SUFFIXES, names_image
 from ocrctl.core.errors import InputError, OcrctlError
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.listing import ChangeList, Diff, places
@@ -50,7 +50,10 @@ def correct_files(
         )
         first = list(islice(records, 1))
         source = inputs.sources.get(first[0].input) if first else None
-        documents = DocumentOutput.choose(plan, inputs, output, to, source) if output else None
+        if output and first and inputs.is_running and names_image(first[0].input):
+            documents = DocumentOutput.for_images(inputs, output, to)
+        else:
+            documents = DocumentOutput.choose(plan, inputs, output, to, source) if output else None
         stream = None
         if output and not documents:
             to = _results_format(plan, output, to)
@@ -100,20 +103,23 @@ def _shown(
     for result in run.results():
         name, place = result.source["input"], None
         source = inputs.sources.get(name)
-        text = result.fields.get(inputs.field or "") if source and inputs.is_running else None
-        if source and text and text.status != "error" and (documents or (watchers and text.changes)):
+        text = result.fields.get(inputs.field or "") if (source or names_image(name)) and inputs.is_running else None
+        if text and text.status != "error" and (documents or (watchers and text.changes)):
             try:
-                document = inputs.documents.open(source)
-                if document.passage.text != text.read:
-                    raise InputError(f"{name} changed while it was being corrected")
-                place = document.place
-                if documents:
-                    documents.write(source, document, text)
+                if source:
+                    document = inputs.documents.open(source)
+                    if document.passage.text != text.read:
+                        raise InputError(f"{name} changed while it was being corrected")
+                    place = document.place
+                    if documents:
+                        documents.write(source, document, text)
+                elif documents:
+                    documents.write_image(name, text)
             except OcrctlError as error:
                 if run.summary.records == 1 or is_disk_full(error):
                     raise
                 run.report(str(error))
-        elif documents and not source and name not in passed_over:
+        elif documents and not (source or text) and name not in passed_over:
             passed_over.add(name)
             run.report(f"{name} holds records, so it was not written with the documents. Correct it apart.")
         for watcher in watchers:

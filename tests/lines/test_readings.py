@@ -73,3 +73,8 @@ def test_a_field_with_a_recognizer_of_its_own_takes_images_before_the_text_besid
         profile.correct_files(name, folder.with_name("out.jsonl"))
         assert json.loads(folder.with_name("out.jsonl").read_text())["fields"]["text"]["value"] == "ab\nba"
     assert ocrctl.evaluate(profile, folder, truth=folder).overall.corrected.word_error.count == 1
+    profile.correct_files(folder, f"{folder}/../texts/")
+    profile.correct_files(folder / "1.png", folder.with_name("one.txt"))
+    assert folder.with_name("one.txt").read_text() == (folder.with_name("texts") / "1.txt").read_text() == "ab\nba\n"
+    with pytest.raises(ocrctl.InputError, match="need a folder"):
+        profile.correct_files(folder, folder.with_name("all.txt"))

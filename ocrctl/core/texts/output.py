@@ -9,7 +9,7 @@ from typing import Self
 from ocrctl.core.atomic import STANDARD, writing
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import Inputs, format_of
-from ocrctl.core.passages import Change, Document
+from ocrctl.core.passages import Change, Document, Passage
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import FieldResult
 from ocrctl.core.texts.sources import PLAIN, PLAIN_SUFFIXES, Source, suffix_of
@@ -49,6 +49,24 @@ class DocumentOutput:
         if not (to or several or is_folder) and suffix_of(name) in PLAIN_SUFFIXES:
             to = None if suffix_of(first.name) in PLAIN_SUFFIXES else PLAIN
         return cls(name, to, is_folder or several, inputs.names)
+
+    @classmethod
+    def for_images(cls, inputs: Inputs, name: str, to: str | None) -> Self | None:
+        """Images of running text give results, unless plain text is asked for: by `--to`, a folder or a `.txt`."""
+        is_folder = name != STANDARD and (name.endswith(("/", os.sep)) or Path(name).is_dir())
+        if not (to == PLAIN or (not to and (is_folder or suffix_of(name) in PLAIN_SUFFIXES))):
+            return None
+        if not is_folder and (len(inputs.names) > 1 or Path(inputs.names[0]).is_dir()):
+            raise InputError(
+                "the texts of several images need a folder, as in -o texts/. For one file, use --to jsonl."
+            )
+        return cls(name, PLAIN, is_folder, inputs.names)
+
+    def write_image(self, name: str, result: FieldResult) -> None:
+        """The text that was read in an image."""
+        folder = next((each for each in map(Path, self.inputs) if each in Path(name).parents), Path(name).parent)
+        document = Document(passage=Passage(result.read), place=str)
+        self.write(Source(name, PLAIN, Path(name).relative_to(folder)), document, result)
 
     def write(self, source: Source, document: Document, result: FieldResult) -> None:
         if self.to not in (None, PLAIN, source.format):
