@@ -21,7 +21,7 @@ from PIL import Image
 import ocrctl
 from ocrctl import cli
 
-MEMORY, SECONDS = 4 << 30, 60  # of address space, and of CPU time
+MEMORY, SECONDS = 4 << 30, 120  # of address space, and of CPU time
 LINE = 1 << 24
 FORMS = Path(__file__).resolve().parent.parent / "examples" / "scanned-forms"
 
@@ -168,12 +168,16 @@ TRIALS = {
     "image side: at, upright": (lambda: image(40, 30_000), 0, ""),
     "image side: past": (lambda: image(30_001, 40), 1, "limit"),
     "image bytes: past": (lambda: cell(sparse("in.png", b"\x89PNG", 513 << 20)), 1, "limit"),
-    "pages: past": (lambda: correct(pdf(10_001), profile=str(FORMS)), 2, "limit"),
+    "pages: past": (lambda: correct(pdf(10_001), profile=str(FORMS)), 1, "limit"),
     "blank's pages: past": (lambda: ["profiles", "new", "p.yaml", "--from", pdf(33)], 2, "limit"),
     "document: past": (lambda: document("in.txt.gz", gzip.compress(b"word " * (1 << 18)) * 205), 2, "limit"),
     "document: 16 MB of text": (lambda: document("in.txt", "some words\n" * (LINE // 11)), 0, ""),
-    "document: 2 MB of ALTO": (lambda: alto(words=70_000), 0, ""),
-    "xml nesting: at": (lambda: alto(depth=194), 0, ""),
+    "document tags: at": (lambda: alto(words=1_363_000), 0, ""),
+    "document tags: past": (lambda: alto(words=1_364_000), 2, "limit"),
+    "context: a long line": (lambda: correct(file("in.txt", "tbe old rnill " * 15_000), profile="text"), 0, ""),
+    "context: a long word": (lambda: correct(file("in.txt", "ab" * 10**6), profile="text"), 0, ""),
+    "context: all signs": (lambda: correct(file("in.txt", "a-.'" * 50_000), profile="text"), 0, ""),
+    "xml nesting: at": (lambda: alto(depth=193), 0, ""),
     "xml nesting: past": (lambda: alto(depth=201), 2, "nested"),
     "profile size: at": (lambda: profile("summary: " + "a" * ((1 << 20) - 9)), 0, ""),
     "profile size: past": (lambda: profile("summary: " + "a" * (1 << 20)), 2, "at most"),

@@ -17,6 +17,8 @@ _MARKS = {
 _WIDE = {rb"[^\0]\0\0\0": "utf-32-le", rb"\0\0\0[^\0]": "utf-32-be", rb"[^\0]\0": "utf-16-le", rb"\0[^\0]": "utf-16-be"}
 _DECLARED = re.compile(rb"""<(?:\?xml\s[^<>]*?encoding|meta\s[^<>]*?charset)\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE)
 _HEAD = 4096
+PARTS = 3_000_000  # each takes up to a kilobyte of memory
+_PARTS = {"<": ("<", "tags"), "{": ("{", "objects"), "[": ("{", "objects")}  # by the first character
 _PADDING = " \t\r\n\0\x1a\ufeff"
 
 
@@ -77,6 +79,9 @@ def decode(content: bytes, named: str | None = None) -> Source:
     text = whole.strip(_PADDING)
     if not text:
         raise InputError("the file is empty.")
+    sign, parts = _PARTS.get(text[0], ("\n", "lines"))
+    if text.count(sign) > PARTS:
+        raise InputError(f"it is over the limit of {PARTS:,} {parts} for one document. Save each page as a file.")
     start = len(whole) - len(whole.lstrip(_PADDING))
     return Source(content, encoding, whole[:start], text, whole[start + len(text) :])
 
