@@ -8,6 +8,7 @@ from contextlib import redirect_stdout
 from pathlib import Path, PurePath
 
 from ocrctl.core.atomic import STANDARD, writing
+from ocrctl.core.cells import names_image
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.passages import Document, Passage, apply_changes
@@ -90,6 +91,9 @@ def _write_documents(
         try:
             if result.error or text is None or text.status == "error":
                 raise InputError(f"{name} could not be corrected, so it is not written")
+            if names_image(name):
+                chosen.write(source_of(name), Document(passage=Passage(text.read), place=str), text)
+                continue
             document = documents.open(source_of(name)) if paths[name] else None
             if document is None or document.passage.text != text.read:
                 if chosen.to != PLAIN:

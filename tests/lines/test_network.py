@@ -56,7 +56,7 @@ def test_a_page_is_read_line_by_line_and_a_bad_file_fails_alone(run, write, tmp_
     assert Levenshtein.distance(letter["value"], "\n".join(LETTER)) <= 2
 
 
-def test_a_reviewer_sees_the_image_of_the_line_in_doubt(profile, tmp_path):
+def test_a_reviewer_sees_the_image_of_the_line_in_doubt(profile, tmp_path, run):
     typeset(LETTER[1], "xqzt wvk 0O1l", LETTER[2]).save(tmp_path / "page.png")
     profile.correct_files(tmp_path / "page.png", results := tmp_path / "results.jsonl")
     with closing(open_store(results)) as store:
@@ -69,6 +69,8 @@ def test_a_reviewer_sees_the_image_of_the_line_in_doubt(profile, tmp_path):
         picture = Image.open(io.BytesIO(client.get(f"/pictures/{item['id']}").content))
     assert item["picture"]
     assert picture.size == pytest.approx((230, 45), abs=15)  # the other lines are twice as long
+    assert run("review", results, "-o", "texts/").code == 0
+    assert (tmp_path / "texts/page.txt").read_text("utf-8").startswith(LETTER[1])
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 900), (900, 1), (3, 3), (40, 400), (300, 300), (6, 30_000)])

@@ -63,7 +63,7 @@ class LineLanguage:
 
     def __init__(self, vocabulary: Vocabulary, book: Pairs, pairs: Pairs, weights: Weights) -> None:
         self._vocabulary, self._weights = vocabulary, weights
-        self._tables = vocabulary.chances, tuple(book), float(book.totals[:, 0].sum()), tuple(pairs)
+        self._tables = vocabulary.chances, book[:], float(book.totals[:, 0].sum()), pairs[:]
         order = sorted(range(len(CLASSES), len(vocabulary)), key=vocabulary.words.__getitem__)
         self._sorted = [vocabulary.words[number] for number in order]
         self._sums = np.append(0, vocabulary.chances[order].cumsum())
