@@ -103,6 +103,8 @@ def parse(regex: str, *, folded: bool, references: bool) -> Node:
             tree = _parser.parse(_REFERENCE.sub(as_group, regex) if references else regex)
     except re.error as error:
         raise ProfileError(f"not a regular expression: {error.msg if rules else error}") from None
+    except ValueError as error:  # flags that clash, or a count of thousands of digits
+        raise ProfileError(f"not a regular expression: {str(error).partition(':')[0]}") from None
     except OverflowError:
         raise ProfileError(f"the pattern repeats something more than {REPEAT:,} times") from None
     except RecursionError:

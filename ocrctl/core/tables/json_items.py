@@ -120,6 +120,6 @@ class _Items:
                 f"{self._name}: item {self._count} is over the limit of {RECORD_LENGTH:,} characters, or lacks a "
                 "closing bracket. The file should be a list of objects, one for each record."
             )
-        more = self._file.read(max(_CHUNK, min(waiting, RECORD_LENGTH - waiting)))
+        more = self._file.read(min(max(_CHUNK, waiting), RECORD_LENGTH - waiting))
         self._text, self._at = self._text[self._at :] + more, 0
         return bool(more)
