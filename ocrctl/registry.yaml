@@ -2,6 +2,7 @@
 
 # By folder under plugins/. A plugin's module bears its name, unless `module` says otherwise, and holds `Options` and
 # `build`. One that `learns` has a module `teacher` with a `TEACHER`. Nothing is imported until a profile uses it.
+# An `example` has options that work, for `ocrctl plugins show` and `check`.
 plugins:
   preprocessors:
     despeckle: {summary: Removes specks and fills pinholes.}
@@ -18,7 +19,9 @@ plugins:
     knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
     multiscale: {learns: true, summary: "Print in one typeface that you teach it, classified from coarse to fine."}
     tesseract: {summary: "The installed Tesseract, for printed fields and pages, with its choices for each letter."}
-    vote: {summary: "Several recognizers fused, with a memory's rejection as a veto."}
+    vote:
+      summary: "Several recognizers fused, with a memory's rejection as a veto."
+      example: {recognizers: [knn, eam]}
   hypotheses:
     best: {summary: The best guess alone.}
     alternatives: {summary: Each character with its rivals and their probabilities.}
@@ -28,17 +31,31 @@ plugins:
   error_models:
     uniform: {summary: Every misreading is as likely as any other.}
     shapes: {summary: "Look-alikes such as O/0, and many-to-one slips such as rn/m."}
-    confusion: {summary: Confusions from a table of counts or probabilities.}
+    confusion:
+      summary: Confusions from a table of counts or probabilities.
+      example: {path: "ocrctl:text/confusions.csv"}
     keyboard: {summary: "A typist's slips: neighbouring keys, and keys that are doubled or missed."}
   constraints:
-    lexicon: {summary: "A weighted list: closed, or open through a character n-gram."}
-    ngram: {summary: Strings that look like those of a list.}
-    pattern: {summary: A regular expression.}
-    grammar: {summary: "Weighted rules, or an .fst or .far file."}
+    lexicon:
+      summary: "A weighted list: closed, or open through a character n-gram."
+      example: {path: "ocrctl:us/states.csv"}
+    ngram:
+      summary: Strings that look like those of a list.
+      example: {path: "ocrctl:us/states.csv"}
+    pattern:
+      summary: A regular expression.
+      example: {regex: '\d+'}
+    grammar:
+      summary: "Weighted rules, or an .fst or .far file."
+      example: {rules: {zip: {'\d{5}': 9, '\d{5}[- ]?\d{4}': 1}}}
     date: {summary: Real calendar days.}
     amount: {summary: Sums of money.}
-    checksum: {summary: "Numbers with check digits: any python-stdnum module, cards, and passport lines."}
-    table: {summary: "The rows of a weighted table, for a group of fields."}
+    checksum:
+      summary: "Numbers with check digits: any python-stdnum module, cards, and passport lines."
+      example: {module: es.dni}
+    table:
+      summary: "The rows of a weighted table, for a group of fields."
+      example: {path: "ocrctl:us/states.csv", fields: [value]}
     words: {summary: "The words of a language with their frequencies, and lists of your own."}
     any: {summary: Any text at all.}
   postprocessors:
@@ -47,7 +64,9 @@ plugins:
     digits-or-letters: {module: digits_or_letters, summary: "Makes each word all digits or all letters."}
     context: {summary: "Corrects running text: the likeliest words under the error model and a word n-gram."}
     norvig: {summary: "The most frequent known word in the nearest tier of edits: the plain rival of context."}
-    replace: {summary: Fixed substitutions.}
+    replace:
+      summary: Fixed substitutions.
+      example: {words: {Tbe: The}}
     garbage: {summary: Marks or drops strings that are no words at all.}
   formats:
     csv: {module: delimited, suffixes: [.csv], summary: "A table with commas, semicolons or tabs."}

@@ -1,7 +1,7 @@
 """One field's plugins, and the way from a cell to its result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +12,7 @@ from ocrctl.core.calibration import Calibration
 from ocrctl.core.cells import image_in, parse_cell, tidy
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import Candidate, ErrorModel
-from ocrctl.core.errors import InputError, OcrctlError, PluginError
+from ocrctl.core.errors import BreachError, InputError, OcrctlError, PluginError
 from ocrctl.core.host import Choice
 from ocrctl.core.lattice import Lattice
 from ocrctl.core.reading import Reading
@@ -50,7 +50,7 @@ class Corrector:
     ) -> None:
         self._calibrations = calibration, image_calibration
         self._chosen = chosen
-        self._builders = [choice.guarded() for choice in chosen["hypotheses"]]
+        self._builders = [choice.guarded(_lattice_or_none) for choice in chosen["hypotheses"]]
         self._built = [choice.build() for choice in chosen["postprocessors"]]
         self._postprocessors = [
             choice.guard(plugin, _checked) for choice, plugin in zip(chosen["postprocessors"], self._built, strict=True)
@@ -145,10 +145,18 @@ def doubted(candidates: Sequence[Candidate], doubt: str | None) -> Sequence[Cand
     return [Candidate(each.value, each.confidence / 2, doubt) for each in candidates] if doubt else candidates
 
 
+def _lattice_or_none(made: object) -> object:
+    if made is not None and not isinstance(made, Lattice):
+        raise BreachError("it must give a Lattice or None")
+    return made
+
+
 def _checked(candidates: Sequence[Candidate]) -> list[Candidate]:
-    listed = list(candidates)
+    listed = list(candidates) if isinstance(candidates, Iterable) else None
+    if listed is None or not all(isinstance(each, Candidate) for each in listed):
+        raise BreachError("it must give a list of Candidates")
     if not all(isinstance(each.value, str) and 0 <= each.confidence <= 1 + 1e-9 for each in listed):
-        raise ValueError("a candidate needs text and a confidence from 0 to 1")
+        raise BreachError("a candidate needs text and a confidence from 0 to 1")
     return listed
 
 

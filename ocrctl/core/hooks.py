@@ -1,6 +1,6 @@
 """The hooks through which every plugin registers, built in or not.
 
-Each hook runs once, in the main process, when a profile or a list of plugins is first needed. It should return at
+Each hook runs whenever a profile is loaded or the plugins are listed, on a cluster's workers too. It should return at
 once and import nothing heavy: a plugin's `build` runs only when a profile uses it. The profile chooses and orders
 plugins; the order of hooks means nothing. `build` raises `ProfileError` for bad options or files, and
 `MissingDependencyError` for a missing package.
@@ -8,7 +8,7 @@ plugins; the order of hooks means nothing. `build` raises `ProfileError` for bad
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,6 +42,8 @@ class Plugin:
     """For a recognizer that `ocrctl model` can train and show."""
     signature: str | None = None
     """For a `DocumentFormat`: a regular expression that is found in the first 64 kB of its files, and of no others."""
+    example: Mapping[str, Any] | None = None
+    """Options that work, if some are required. `ocrctl plugins show` prints them, and `check` uses them."""
 
 
 class Specs:
@@ -64,12 +66,12 @@ class Specs:
 
     @hookspec
     def ocrctl_constraints(self) -> list[Plugin]:
-        """Plugins that build a `Constraint`: the weighted language of a field."""
+        """Plugins that build a `Constraint`: the weighted language of a field; or a `Table`, for a group."""
         return []
 
     @hookspec
     def ocrctl_postprocessors(self) -> list[Plugin]:
-        """Plugins that build a `Postprocessor`: a lattice and the candidates so far to candidates."""
+        """Plugins that build a `Postprocessor`: a lattice and the candidates so far to candidates; or a `Reviser`."""
         return []
 
     @hookspec
@@ -79,7 +81,7 @@ class Specs:
 
     @hookspec
     def ocrctl_formats(self) -> list[Plugin]:
-        """Plugins that build a `Format`: a reader of records and a writer of results."""
+        """Plugins that build a `Format`: a reader of records and a writer of results; or a `DocumentFormat`."""
         return []
 
     @hookspec

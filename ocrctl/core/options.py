@@ -2,11 +2,12 @@
 
 import ast
 import inspect
+import json
 import textwrap
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationInfo
 
@@ -35,7 +36,26 @@ class PluginOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-def describe(model: type[BaseModel]) -> dict[str, str]:
+def describe(model: type[BaseModel]) -> list[tuple[str, str | None, str]]:
+    """Each option's name, its default as JSON unless it is required, and its help."""
+    helps, rows = _helps(model), []
+    for name, about in model.model_fields.items():
+        default = None if about.is_required() else about.get_default(call_default_factory=True)
+        written = json.dumps(default, default=_written, ensure_ascii=False)
+        choices = get_args(about.annotation) if get_origin(about.annotation) is Literal else ()
+        listed = f" One of: {', '.join(map(str, choices))}." if choices else ""
+        rows.append((name, None if about.is_required() else written, (helps[name] + listed).strip()))
+    return rows
+
+
+def _written(default: object) -> str:
+    """A shipped file goes by the name that a profile would give it."""
+    if isinstance(default, Path) and (path := default.resolve()).is_relative_to(DATA.resolve()):
+        return SHIPPED + path.relative_to(DATA.resolve()).as_posix()
+    return str(default)
+
+
+def _helps(model: type[BaseModel]) -> dict[str, str]:
     """The help for each option. pydantic can read the docstrings too, but would do so on every run."""
     helps = {name: about.description or "" for name, about in model.model_fields.items()}
     for each in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from traceback import walk_tb
@@ -50,10 +50,14 @@ class Provider:
     def is_own(self) -> bool:
         return self.module.startswith("ocrctl.")
 
+    @cached_property
+    def muffler(self) -> Muffler:
+        return Muffler(self)
+
     def offer(self, taken: list[object]) -> Offer | None:
         """Import it, add it to `taken` and call its hooks; or give None if it is there. A fault is a `PluginError`."""
         try:
-            with nullcontext() if self.is_own else Muffler(self).muffled():
+            with nullcontext() if self.is_own else self.muffler.muffled():
                 if any((loaded := self.load()) is other for other in [None, *taken]):
                     return None
                 taken.append(loaded)

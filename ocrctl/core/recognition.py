@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ocrctl.core.contracts import Image
-from ocrctl.core.errors import InputError, OcrctlError, PluginError
+from ocrctl.core.errors import BreachError, InputError, OcrctlError, PluginError
 from ocrctl.core.host import Choice
 from ocrctl.core.images import load_image
 from ocrctl.core.reading import Reading
@@ -19,7 +19,7 @@ class Recognition:
     """A field's preprocessors and recognizer, built."""
 
     def __init__(self, preprocessors: Sequence[Choice], recognizer: Choice) -> None:
-        self._preprocessors: list[Callable[..., Any]] = [choice.guarded() for choice in preprocessors]
+        self._preprocessors: list[Callable[..., Any]] = [choice.guarded(_grey) for choice in preprocessors]
         self._recognize, self._name = recognizer.guarded(), recognizer.entry
 
     def read(self, source: "Path | Image") -> Reading:
@@ -52,8 +52,6 @@ class Recognition:
     def _prepared(self, image: Image) -> Image:
         for preprocess in self._preprocessors:
             image = preprocess(image)
-        if getattr(image, "ndim", None) != 2:
-            raise PluginError("a preprocessor did not give a grey image")
         return image
 
     def _readings(self, images: Sequence[Image]) -> list[Reading]:
@@ -61,3 +59,9 @@ class Recognition:
         if not isinstance(found, Sequence) or [isinstance(each, Reading) for each in found] != [True] * len(images):
             raise PluginError(f"{self._name} did not give one Reading for each image")
         return [replace(reading, recognized=True) for reading in found]
+
+
+def _grey(image: object) -> object:
+    if getattr(image, "ndim", None) != 2:
+        raise BreachError("it must give a grey image")
+    return image

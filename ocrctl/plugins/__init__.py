@@ -23,7 +23,8 @@ def _plugins(folder: str) -> list[Plugin]:
         build, suffixes = entry.get("build", "build"), tuple(entry.get("suffixes", ()))
         teacher = f"{module}.teacher:TEACHER" if entry.get("learns") else None
         factory, options = f"{module}:{build}", f"{module}:Options"
-        plugins.append(Plugin(name, factory, options, entry["summary"], suffixes, teacher, entry.get("signature")))
+        signature, example = entry.get("signature"), entry.get("example")
+        plugins.append(Plugin(name, factory, options, entry["summary"], suffixes, teacher, signature, example))
     return plugins
 
 

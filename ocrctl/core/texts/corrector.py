@@ -1,5 +1,6 @@
 """The way from running text to its result."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import partial
@@ -8,13 +9,15 @@ from pathlib import Path
 from typing import Any, Self
 
 from ocrctl.core.cells import names_image
-from ocrctl.core.errors import OcrctlError
+from ocrctl.core.errors import BreachError, OcrctlError, PluginError
 from ocrctl.core.field import Corrector, rounded, unread
 from ocrctl.core.host import Choice, fault
 from ocrctl.core.passages import Change, LearningReviser, Passage, Reviser, apply_changes
 from ocrctl.core.records import Alternative, FieldResult, Revision, failed
 from ocrctl.core.texts.chaining import composed, revised
 from ocrctl.core.texts.readings import passage_of
+
+log = logging.getLogger("ocrctl")
 
 
 class RunningCorrector(Corrector):
@@ -33,11 +36,16 @@ class RunningCorrector(Corrector):
     def studied(self, passages: Sequence[Passage]) -> Self:
         """A corrector for one run, whose revisers have seen its first passages."""
         twin = copy(self)
-        twin.revisers = [
-            (choice, choice.guard(each.study)(passages, self.field) if isinstance(each, LearningReviser) else each)
-            for choice, each in self.revisers
-        ]
+        twin.revisers = [(choice, self._studied(choice, each, passages)) for choice, each in self.revisers]
         return twin
+
+    def _studied(self, choice: Choice, reviser: Reviser, passages: Sequence[Passage]) -> Reviser:
+        try:
+            if isinstance(reviser, LearningReviser):
+                reviser = choice.guard(reviser.study, _a_reviser)(passages, self.field)
+        except PluginError as error:
+            log.warning("%s, as it studied the run. It goes on without.", error)
+        return reviser
 
     def correct(self, cell: Any, folder: Path) -> FieldResult:
         try:
@@ -77,7 +85,7 @@ class RunningCorrector(Corrector):
     def _changes(self, passage: Passage) -> list[Change]:
         changes: list[Change] = []
         for left, (choice, reviser) in enumerate(self.revisers, 1 - len(self.revisers)):
-            own = choice.guard(reviser.revise, partial(_checked, passage.text))(passage, self.field)
+            own = choice.guard(reviser.revise, partial(checked_changes, passage.text))(passage, self.field)
             changes = composed(changes, own, passage.text)
             passage = revised(passage, own) if left else passage
         return changes
@@ -90,13 +98,19 @@ def text_in(cell: Any) -> Passage | None:
     return cell if isinstance(cell, Passage) else None
 
 
-def _checked(text: str, changes: Sequence[Change]) -> list[Change]:
+def _a_reviser(studied: object) -> object:
+    if not isinstance(studied, Reviser):
+        raise BreachError("study must give a Reviser")
+    return studied
+
+
+def checked_changes(text: str, changes: Sequence[Change]) -> list[Change]:
     listed, done = list(changes), 0
     for start, end, after, confidence, *_ in listed:
         if not (done <= start < end <= len(text) and 0 <= confidence <= 1 + 1e-9):
-            raise ValueError("changes must be in order, not overlap, and have a confidence from 0 to 1")
+            raise BreachError("changes must be in order, not overlap, and have a confidence from 0 to 1")
         if after.count("\n") != text.count("\n", start, end):
-            raise ValueError("a change must keep the line breaks")
+            raise BreachError("a change must keep the line breaks")
         done = end
     return listed
 

@@ -1,0 +1,75 @@
+"""What every contract is written in."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ocrctl.core.errors import BreachError
+from ocrctl.core.field import Field
+from ocrctl.core.host import Entry, Host
+from ocrctl.core.plan import Plan
+from ocrctl.core.settings import override_layers
+from ocrctl.core.tables import open_text
+
+SLACK = 1e-3  # for probabilities that are summed
+USUAL = ("GARC1A", "Tcxas", "90210", "12/O3/2020")
+AWKWARD = ("A", "0", " ", "A[1] C:\\x", "JOSE\u0301", "İß ﬁ", "山田 😀", "-.,'", "W" * 60)
+
+
+class Case(NamedTuple):
+    """One call of a plugin."""
+
+    rule: str
+    """What must hold, as a sentence about the plugin without its subject."""
+    given: str
+    run: Callable[[Any], object] | None
+    """Takes what was built, raises `BreachError`, and gives the answer in a form that can be compared."""
+    may_refuse: bool = False
+    """Whether an `InputError` is a good answer."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the cases of one plugin are made from."""
+
+    host: Host
+    entry: Entry
+    texts: list[str]
+    files: list[Path]
+    folder: Path
+    """For scratch files."""
+
+    def values(self) -> Iterator[tuple[str, bool]]:
+        """Readings to try, each with whether it may be refused."""
+        for path in self.files:
+            with open_text(path) as file:
+                yield from ((line.strip(), False) for line in list(file) if line.strip())
+        yield from ((text, False) for text in (*self.texts, *USUAL))
+        yield from ((text, True) for text in AWKWARD)
+
+    def field(self, kind: str) -> Field:
+        """A built-in field of some type."""
+        return plan_for(self.host, {"fields.value": {"type": kind, "postprocessors": []}}).corrector("value").field
+
+
+def plan_for(host: Host, keys: dict[str, Any]) -> Plan:
+    return Plan("the check", list(override_layers(keys)), host)
+
+
+def require(holds: object, problem: str) -> None:
+    if not holds:
+        raise BreachError(problem)
+
+
+def require_type(given: object, wanted: Any, about: str) -> None:
+    require(isinstance(given, wanted), f"it gave {type(given).__name__}, not {about}")
+
+
+def require_chance(given: Any, about: str) -> None:
+    is_number = hasattr(given, "__float__") and not isinstance(given, str)
+    require(is_number and 0 <= given <= 1 + 1e-6, f"{about} is {given!r}, not a number from 0 to 1")
+
+
+def shown(text: str) -> str:
+    return repr(text if len(text) <= 30 else f"{text[:29]}…")

@@ -1,0 +1,95 @@
+"""The contracts of preprocessors and recognizers."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image as Pillow
+from PIL import ImageDraw, ImageFont
+
+from ocrctl.core.contracts import Image
+from ocrctl.core.images import load_image
+from ocrctl.core.lessons import Lesson, Sample
+from ocrctl.core.reading import Reading
+from ocrctl.teaching.teachers import blamed, teacher_of
+from ocrctl.testing.cases import SLACK, Case, Setting, require, require_chance, require_type
+
+WORDS = "the quick brown fox jumps over a lazy dog GARCIA 90210".split()  # noqa: SIM905
+LESSON_LINES = 24
+
+
+def printed(text: str) -> Image:
+    font = ImageFont.load_default(32)
+    page = Pillow.new("L", (round(font.getlength(text)) + 24, 56), 255)
+    ImageDraw.Draw(page).text((12, 8), text, 0, font)
+    return np.array(page)
+
+
+def _images(setting: Setting) -> Iterator[tuple[str, Image, bool]]:
+    yield from ((path.name, load_image(path), False) for path in setting.files)
+    yield from ((f"an image of {text!r}", printed(text), False) for text in (*setting.texts, "GARCIA", "90210"))
+    yield "a blank image", np.full((48, 160), 255, np.uint8), False
+    yield "a black image", np.zeros((48, 160), np.uint8), True
+    yield "an image of one pixel", np.zeros((1, 1), np.uint8), True
+    yield "an image that is one pixel high", printed("GARCIA")[28:29], True
+    yield "an image of noise", np.random.default_rng(0).integers(0, 256, (24, 40), np.uint8), True
+
+
+def preprocessor(setting: Setting) -> Iterator[Case]:
+    def run(image: Image, built: Any) -> object:
+        made = built(given := image.copy())
+        require_type(made, np.ndarray, "an array")
+        require(made.ndim == 2 and made.size, f"the array has the shape {made.shape}, not rows and columns")
+        require(made.dtype == np.uint8, f"the array holds {made.dtype}, not uint8")
+        require(np.array_equal(given, image), "it changed the image that it was given")
+        return made.shape, made.tobytes()
+
+    for name, image, odd in _images(setting):
+        yield Case("gives a grey image, and leaves its input as it was", name, partial(run, image), odd)
+
+
+def recognizer(setting: Setting) -> Iterator[Case]:
+    def read(images: Sequence[Image], built: Any) -> list[str]:
+        found = built(given := [image.copy() for image in images])
+        require_type(found, Sequence, "a list")
+        require(len(found) == len(images), f"it gave {len(found)} readings for {len(images)} images")
+        require(all(map(np.array_equal, given, images)), "it changed an image that it was given")
+        return [_sound(reading).text for reading in found]
+
+    def together(built: Any) -> object:
+        texts, alone = read(usual, built), [read([image], built)[0] for image in usual]
+        require(texts == alone, f"it read {texts} together, and {alone} one at a time")
+        return texts
+
+    images = list(_images(setting))
+    usual = [image for _, image, odd in images if not odd]
+    for name, image, odd in images:
+        yield Case("gives a sound Reading for each image", name, partial(read, [image]), odd)
+    yield Case("reads an image alike, alone or in a batch", f"{len(usual)} images", together)
+
+
+def _sound(reading: Any) -> Any:
+    require_type(reading, Reading, "a Reading")
+    require(isinstance(reading.text, str), "a reading's text is not a str")
+    for slot in reading.alternatives or ():
+        for _, chance in slot:
+            require_chance(chance, "an alternative's probability")
+        require(sum(chance for _, chance in slot) <= 1 + SLACK, "the alternatives of one place sum to more than 1")
+    if reading.ctc is not None:
+        require(reading.ctc.shape[1:] == (len(reading.classes),), "ctc needs a column for each of the classes")
+        require((reading.ctc >= 0).all() and (reading.ctc.sum(1) <= 1 + SLACK).all(), "ctc must hold probabilities")
+    require((reading.ink is None) == (reading.classifier is None), "ink and classifier go together")
+    return reading
+
+
+def taught(setting: Setting) -> Path:
+    """A small model of printed lines, for a recognizer that has none of its own."""
+    dice, teacher = np.random.default_rng(0), teacher_of(setting.entry)
+    lines = [" ".join(dice.choice(WORDS, 3)) for _ in range(LESSON_LINES)]
+    lesson = Lesson(samples=[Sample(printed(line), line) for line in lines], from_scratch=True)
+    path = setting.folder / f"model{teacher.suffix}"
+    with blamed(setting.entry):
+        path.write_bytes(teacher.teach(lesson, teacher.options()))
+    return path
