@@ -3,4 +3,5 @@ extends: handwriting
 fields:
   text:
     recognizer: {use: hmm, model: build/none.npz}
-    postprocessors: []
+    constraint: any
+    postprocessors: []  # it has a bigram of its own

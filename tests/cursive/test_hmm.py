@@ -81,19 +81,9 @@ def test_a_blank_is_empty(read):
 def test_a_page_is_read_line_by_line(run, model, tmp_path):
     texts = ["the other moon", "hope at the top", "near the path"]
     Image.fromarray(page(texts, pitch=55)).save(tmp_path / "page.png")
-    chosen = f"fields.text.recognizer={{use: hmm, model: {model}}}"
-    ran = run(
-        "correct",
-        "page.png",
-        "-p",
-        "handwriting",
-        "--set",
-        chosen,
-        "--set",
-        "fields.text.postprocessors=[]",
-        "--to",
-        "jsonl",
-    )
+    field = f"{{recognizer: {{use: hmm, model: {model}}}, constraint: any, postprocessors: []}}"
+    (tmp_path / "mine.yaml").write_text(f"extends: handwriting\nfields:\n  text: {field}\n")
+    ran = run("correct", "page.png", "--profile", "mine.yaml", "--to", "jsonl")
     assert ran.lines[0]["fields"]["text"]["value"] == "\n".join(texts)
 
 

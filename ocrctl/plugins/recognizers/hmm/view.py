@@ -9,6 +9,8 @@ from ocrctl.plugins.recognizers.hmm.model import Model
 from ocrctl.vision.ink import resized
 from ocrctl.vision.sheets import Tile, sheet
 
+DRAWN = 13  # the most states of one character
+
 
 def view_of(model: Model) -> ModelView:
     characters, history = model.characters, model.history
@@ -25,9 +27,10 @@ def view_of(model: Model) -> ModelView:
         facts["held-out word error"] = "{word_error:.1%} on {held_out:,} lines, with case and punctuation".format_map(
             history
         )
-    widest, tiles = int(characters.lengths.max()), []
+    tiles = []
     for char, first, length in zip(characters.alphabet, characters.firsts, characters.lengths, strict=True):
-        greys = np.pad(characters.greys[first : first + length].T, ((0, 0), (0, widest - length)))
-        ink = np.repeat(greys / max(greys.max(), 1e-6), 2, axis=1).astype(np.float32)
-        tiles += [Tile(char, f"{length} states", resized(ink, 80 / CELLS))] * (char != " ")
+        greys = characters.greys[first : first + min(length, DRAWN)].T
+        if char != " " and greys.any():
+            ink = np.repeat(np.pad(greys / greys.max(), ((0, 0), (0, DRAWN - greys.shape[1]))), 2, axis=1)
+            tiles.append(Tile(char, f"{length} states", resized(ink, 80 / CELLS)))
     return ModelView(facts, sheet("The mean grey levels of each character's states, from left to right", tiles))
