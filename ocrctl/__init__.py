@@ -6,7 +6,7 @@ The names here are the whole public API. They load on first use, so that importi
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from ocrctl.core.version import __version__ as __version__
 
 _EXPORTS = {
     "acceptor": ["Acceptor"],

@@ -75,8 +75,10 @@ def train(
             print(f"Left out {common.plural(count, 'image')} {fault}.", file=sys.stderr)
     path = output if re.fullmatch(r"[\w/]+\.[\w./-]+", output) else json.dumps(output, ensure_ascii=False)
     setting = shlex.quote(f"fields.NAME.recognizer={{use: {recognizer}, model: {path}}}")
-    print(f"Wrote {output}, from {common.plural(training.samples, 'sample')}. Use it for the field NAME with:")
-    print(f"  ocrctl correct INPUT --profile forms --set {setting}")
+    print(
+        f"Wrote {output}, from {common.plural(training.samples, 'sample')}. Use it for the field NAME of the profile P:"
+    )
+    print(f"  ocrctl correct INPUT --profile P --set {setting}")
     raise typer.Exit(1 if training.unreadable else 0)
 
 

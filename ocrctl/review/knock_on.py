@@ -23,7 +23,7 @@ def update(store: Store, origins: Origins, number: int) -> list[str]:
     """Work out a record's updates anew, and which of its fields need a person. Gives those that changed."""
     if (sheet := store.sheet(number)) is None:
         return []
-    updates = {}
+    updates: dict[str, FieldResult] = {}
     for bundle in origins.plan.bundles(tuple(sheet.result.fields)):
         updates |= _updates(origins, sheet, bundle)
     store.set_updates(number, updates)
@@ -60,7 +60,7 @@ def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldR
         Reading(known[column]) if column in known else reading_of(origins, sheet, column) for column in bundle.columns
     ]
     results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
-    updates = {}
+    updates: dict[str, FieldResult] = {}
     for column, ungated in zip(bundle.columns, results, strict=True):
         old, new = fields[column], gate(ungated, single_threshold(plan.max_error(column)))
         if column in decided or column in known or {old.status, new.status} & {"empty", "error"}:

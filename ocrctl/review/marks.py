@@ -18,7 +18,7 @@ Run = tuple[str, bool]  # some text, and whether it is in doubt. An empty one st
 
 def marked(read: str, candidates: Sequence[Alternative], lattice: Lattice | None = None) -> list[Run]:
     """The reading in runs. In doubt is what the recognizer was unsure of, and what a likely candidate changes."""
-    doubtful, gaps = _unsure(read, lattice) if lattice else set(), set()
+    doubtful, gaps = _unsure(read, lattice) if lattice else set(), set[int]()
     for value, confidence in candidates:
         if confidence >= RIVALLING * candidates[0].confidence:
             for edit in Levenshtein.editops(

@@ -96,7 +96,8 @@ def _checked(shape: dict[str, Any], where: str) -> Result:
             if not done <= each.start < each.end or field.read[each.start : each.end] != each.before:
                 raise InputError(f"{where}: fields.{name}: its changes do not fit the text as it was read")
             done = each.end
-        if not all(0 <= each.confidence <= 1 for each in (field, *field.alternatives, *(field.changes or ()))):
+        confidences = [each.confidence for part in (field.alternatives, field.changes or ()) for each in part]
+        if not all(0 <= each <= 1 for each in (field.confidence, *confidences)):
             raise InputError(f"{where}: fields.{name}: a confidence must be from 0 to 1")
     return result
 

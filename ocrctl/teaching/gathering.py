@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+from ocrctl.core.atomic import STANDARD
 from ocrctl.core.cells import names_image
 from ocrctl.core.errors import InputError
 from ocrctl.core.evaluation.truth import Truth
 from ocrctl.core.folders import Files
 from ocrctl.core.images import load_image
-from ocrctl.core.atomic import STANDARD
 from ocrctl.core.pipeline import REPORTED
 from ocrctl.core.plan import Plan
 from ocrctl.teaching.arrays import read_arrays

@@ -26,7 +26,8 @@ def export(network: nn.Module, example: Tensor, free_axes: Sequence[int], about:
     assert program is not None
     model = program.model_proto
     graph = model.graph
-    for part in (model, graph, *graph.node, *graph.input, *graph.output, *graph.value_info, *graph.initializer):
+    parts: list[Any] = [model, graph, *graph.node, *graph.input, *graph.output, *graph.value_info, *graph.initializer]
+    for part in parts:
         del part.metadata_props[:]  # stack traces, with the paths of the machine that trained it
         part.ClearField("doc_string")
     onnx.helper.set_model_props(model, {KEY: json.dumps({"version": VERSION, **about}, ensure_ascii=False)})

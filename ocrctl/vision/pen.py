@@ -90,7 +90,7 @@ class Pen:
 
     def glyph(self, char: str) -> Ink | None:
         """A character, `HEIGHT` rows high and no wider than its ink, or None if the pen has no shape for it."""
-        base, *accents = unicodedata.normalize("NFD", char)
+        base, *accents = list(unicodedata.normalize("NFD", char))
         if base not in SHAPES or not ACCENTS.keys() >= set(accents):
             return None
         shapes = SHAPES[base]
@@ -118,7 +118,7 @@ class Pen:
             path = np.round(pixels * 16).astype(np.int32)
             cv2.polylines(canvas, [path], False, 255, self._thickness - 1 + 2 * is_dot, cv2.LINE_AA, 4)
         left, _, width, _ = cv2.boundingRect(canvas)
-        return canvas[:, left : left + max(width, 1)].astype(np.float32) / 255
+        return np.asarray(canvas[:, left : left + max(width, 1)] / 255, np.float32)
 
 
 def write(text: str, seed: int = 0, height: int = 64) -> NDArray[np.uint8]:

@@ -104,10 +104,10 @@ def test_the_next_reviser_sees_the_rivals_of_a_change(load):
     assert {chosen, *dict(word.rivals)} >= {"house", "horse", "ho#se"}
     assert 0.7 < word.confidence + sum(dict(word.rivals).values()) <= 1 + 1e-6
 
-    text = "the old house"
+    text = "we saw the red cat"
     result = load({"use": "context", "rivals": 1e-9}, "spy", plugins=[spy]).correct("text", text)
     assert (result.value, result.changes) == (text, ())
-    assert "horse" in dict(spy.passage.words[-1].rivals)
+    assert "cot" in dict(spy.passage.words[-1].rivals)
 
 
 def test_a_run_learns_its_engines_habits(pages, run, write):

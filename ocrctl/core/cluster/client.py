@@ -14,6 +14,7 @@ from ocrctl.core.carried import Load
 from ocrctl.core.cluster.kit import Kit
 from ocrctl.core.cluster.loads import load_of_cells, load_of_page
 from ocrctl.core.errors import ClusterError, MissingDependencyError, OcrctlError
+from ocrctl.core.extras import install_command
 from ocrctl.core.plan import Plan
 from ocrctl.core.spool import Packed
 from ocrctl.core.texts.studying import Sample
@@ -22,7 +23,7 @@ from ocrctl.core.workers import Task
 try:
     from distributed import Client, KilledWorker
 except ImportError:
-    raise MissingDependencyError("--cluster needs Dask. Install it with: pip install 'ocrctl[cluster]'") from None
+    raise MissingDependencyError(f"--cluster needs Dask. Install it with: {install_command('cluster')}") from None
 
 from ocrctl.core.cluster.worker import Bench, Reader, Sealed, Sweeper, work
 

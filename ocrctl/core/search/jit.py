@@ -15,9 +15,9 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataC
 from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
-from ocrctl import __version__
 from ocrctl.core.cache import code_digest, digest
 from ocrctl.core.cache_place import cache_folder
+from ocrctl.core.version import __version__
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])

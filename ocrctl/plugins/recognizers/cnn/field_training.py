@@ -119,7 +119,8 @@ def teach(
     )
     about = {"reads": "fields", "classes": classes, "steps": steps, "fields": len(real), "glyphs": len(glyphs)}
     about["letter"] = letter
-    return export(network.to(memory_format=torch.contiguous_format), torch.zeros(1, 1, 32, 96), (2, 3), about)
+    network.to(memory_format=torch.contiguous_format)  # type: ignore[call-overload]
+    return export(network, torch.zeros(1, 1, 32, 96), (2, 3), about)
 
 
 def _letter_for(real: Sequence[Sample]) -> int:
@@ -139,7 +140,8 @@ def _network(classes: int, start: Path | None) -> FieldNetwork:
             for name, weight in network.state_dict().items():
                 if weight.ndim:
                     weight[: len(stored[name])] = stored[name]
-    return network.to(memory_format=torch.channels_last)
+    network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return network
 
 
 def _loss(network: FieldNetwork, batch: Sequence[_Example], classes: Sequence[str]) -> Tensor:
@@ -149,7 +151,7 @@ def _loss(network: FieldNetwork, batch: Sequence[_Example], classes: Sequence[st
     tells = torch.tensor([example.accents for example in batch])[:, None, None]
     logs = torch.where(tells, logs, (logs.exp() @ merging + 1e-30).log())
     targets = torch.tensor([columns[char] for example in batch for char in example.label], dtype=torch.long)
-    frames, lengths = [logs.shape[1]] * len(batch), [len(example.label) for example in batch]
+    frames, lengths = torch.tensor([(logs.shape[1], len(example.label)) for example in batch]).T
     losses = functional.ctc_loss(logs.transpose(0, 1), targets, frames, lengths, reduction="none", zero_infinity=True)
     return losses.mean() / 6
 

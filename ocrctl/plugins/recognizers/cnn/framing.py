@@ -43,7 +43,8 @@ def letter_height(ink: Ink) -> float:
 def trimmed(ink: Ink) -> Ink:
     """The input for ink that has been scaled already."""
     marks = ink > INKED / 2
-    kept = ink[_near(marks.any(axis=1), MARGIN)][:, _near(marks.any(axis=0), GAP // 2)]
+    rows, columns = np.asarray(marks.any(axis=1)), np.asarray(marks.any(axis=0))
+    kept = ink[_near(rows, MARGIN)][:, _near(columns, GAP // 2)]
     return np.asarray(kept + PAPER, np.float32)
 
 

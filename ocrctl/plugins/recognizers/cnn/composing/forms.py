@@ -130,7 +130,7 @@ class _Field:
                 points = np.asarray(cv2.resize(points, (2, 400), interpolation=cv2.INTER_CUBIC), np.float64)
         marks = np.zeros((len(line), width), np.uint8)
         cv2.polylines(marks, [points.astype(np.int32)], False, 255, int(dice.integers(1, 4)), cv2.LINE_AA)
-        scribble = marks.astype(np.float32) / 255
+        scribble = np.asarray(marks / 255, np.float32)
         _paste(scribble, line, 0, 0)
         return scribble
 
@@ -164,7 +164,7 @@ class _Field:
         scale = self._dice.uniform(0.4, 0.85)
         caption = resized(self._line(text.upper() if self._chance(0.5) else text, [self._print], 4, 0), scale)
         if self._chance(0.55):
-            left = LEFT - caption.shape[1] - int(self._dice.integers(8, 1.5 * SIZE))
+            left = LEFT - caption.shape[1] - int(self._dice.integers(8, int(1.5 * SIZE)))
             _paste(sheet, caption, round(ABOVE + TOP + SIZE - (TOP + SIZE) * scale + self._dice.normal(0, 3)), left)
         else:
             left, baseline = LEFT + int(self._dice.integers(-SIZE, 8)), ABOVE + TOP - int(self._dice.integers(6, 20))

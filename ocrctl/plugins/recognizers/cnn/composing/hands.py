@@ -54,7 +54,7 @@ class Writers:
             crop = cv2.resize(crop, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
             crop = np.clip((crop - edge) / softness + 0.5, 0, 1) * (crop > 0.1)
             drop = SIZE * 0.3 * dice.random() if char in HANGING else 0
-            return _placed(crop, round(TOP + SIZE + drop + scale) - len(crop))
+            return _placed(crop.astype(np.float32), round(TOP + SIZE + drop + scale) - len(crop))
 
         return glyph
 
@@ -78,7 +78,7 @@ def font_hand(name: str | None) -> Hand:
     def drawn(char: str) -> Ink:
         canvas = Image.new("L", (3 * SIZE, HEIGHT))
         ImageDraw.Draw(canvas).text((SIZE // 2, TOP + SIZE), char, 255, font, anchor="ls")
-        return _placed(np.asarray(canvas, np.float32) / 255, 0)
+        return _placed(np.asarray(canvas, np.float32) / np.float32(255), 0)
 
     def glyph(char: str) -> Ink | None:
         is_missing = not drawn(char).any() or np.array_equal(drawn(char), drawn("\uffff"))
@@ -89,7 +89,7 @@ def font_hand(name: str | None) -> Hand:
 
 def spell(char: str, hands: Sequence[Hand], pen: Pen) -> Ink | None:
     """A character from the first hand that has it. The pen adds the accents that a hand lacks."""
-    base, *accents = unicodedata.normalize("NFD", char)
+    base, *accents = list(unicodedata.normalize("NFD", char))
     for hand in hands:
         if (glyph := hand(char)) is not None:
             return glyph
