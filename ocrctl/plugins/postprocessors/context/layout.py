@@ -29,6 +29,7 @@ SPAN = np.dtype(
 LETTER_LIKE = frozenset(SYMBOLS + "«»/[]") - frozenset("$£€¥%#@§°+=©®™&*")  # at the edge of a word
 UNLIKELY_JOIN = 0.1  # two whole words are not tried as a listed one that is this much rarer than they are together
 DOUBTFUL = (0.0, 2e-3, 1e-4, 1e-5, 2e-6, 5e-7)  # by its length, the frequency under which a word may be a fragment
+COMPOUND = 3  # a hyphen beside a rare word stays, unless the word without it is this much commoner: tip-toeing
 HYPHEN, APOSTROPHE, SIGN = 4.0, 2.0, 5.0  # what each costs between two words, beside a space
 _GAP = re.compile(rf"(?P<space> |[ \t]*\r?\n[ \t]*)|(?P<hyphen>[{HYPHENS}] ?)|[^\s\w]{{1,2}}|[^\s\w] | [^\s\w]|")
 _MISREAD_HYPHEN = re.compile(r" ?[^\s\w][ \t]*\r?\n[ \t]*")
@@ -131,6 +132,10 @@ def _joinable(run: list[_Link], vocabulary: Vocabulary) -> Iterator[list[_Link]]
     if joint == "(" or (joint == "." and left.text.isupper() and len(left.text) > 2):
         return  # as in word(s) and CHOC.MILK
     whole, doubts = left.lower + right.lower, left.doubtful + right.doubtful
+    if joint == "-" and whole in vocabulary.index:
+        rarer = min(left.chance, right.chance)
+        if rarer < DOUBTFUL[-1] and vocabulary.chances[vocabulary.index[whole]] < COMPOUND * rarer:
+            return
     if doubts or vocabulary.chances[vocabulary.index[whole]] > UNLIKELY_JOIN * left.chance * right.chance:
         yield run[-2:]
     if len(run) == 3 and doubts:
