@@ -5,7 +5,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "completion.md"))
+RUNNABLE = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "plugins.md", "completion.md"))
 
 
 @pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", RUNNABLE, re.S))

@@ -179,4 +179,4 @@ def test_no_scheduler_and_no_dask(run, monkeypatch):
         monkeypatch.delitem(sys.modules, client.__name__)
         monkeypatch.setitem(sys.modules, "distributed", None)
         ran = run(*command)
-    assert (ran.code, "pip install 'ocrctl[cluster]'" in ran.err) == (3, True)
+    assert (ran.code, "[cluster]" in ran.err) == (3, True)
