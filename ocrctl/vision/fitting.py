@@ -1,7 +1,8 @@
 """Training a torch network in steps, with checkpoints. It needs the `train` extra."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,17 @@ SAVE_EVERY = 60.0  # seconds
 CHECKS = 10
 
 
+@contextmanager
+def _without_denormals() -> Iterator[None]:
+    """CTC makes many tiny numbers, on which a CPU is slow. The setting is the thread's, so it must be undone."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_without_denormals()
 def fit(
     network: nn.Module,
     loss_at: Callable[[int], Tensor],

@@ -101,7 +101,6 @@ def teach(
     classes = list(load_network(start).about["classes"] if start else CLASSES)
     classes += sorted({char for sample in lesson.samples for char in _label(sample)} - set(classes))
     torch.manual_seed(seed)
-    torch.set_flush_denormal(True)  # CTC makes many tiny numbers, on which a CPU is slow
     network = _network(len(classes), start)
     words = sorted(read_lexicon(MODELS.parent / "us" / "surnames.csv.gz"))[::4]
     forms = Forms(glyphs, [word.upper() for word in words], hand_fonts, print_fonts)

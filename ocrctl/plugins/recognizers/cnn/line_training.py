@@ -93,7 +93,6 @@ def teach(
     classes = list(load_network(start).about["classes"] if start else CLASSES)
     classes += sorted({char for line in lines for char in line.label} - set(classes))
     torch.manual_seed(seed)
-    torch.set_flush_denormal(True)  # CTC makes many tiny numbers, on which a CPU is slow
     network = _network(len(classes), start)
     curriculum = _Curriculum(lines, classes, fonts, 0.07 if composed is None else composed, seed)
     checked = _lines(lesson.held_out[:: len(lesson.held_out) // MOST_CHECKED + 1])
