@@ -3,6 +3,7 @@
 import ast
 import inspect
 import json
+import os
 import textwrap
 from contextlib import suppress
 from itertools import pairwise
@@ -81,6 +82,14 @@ def nested(kind: str) -> PlainValidator:
     return PlainValidator(choose)
 
 
+def path_of(written: str | Path) -> Path:
+    """From the folder of the profile that names it. A `~` that is nobody's home stays as it is."""
+    path = Path(written)
+    with suppress(RuntimeError, ValueError):
+        path = path.expanduser()
+    return (written.folder if isinstance(written, Located) else Path()) / path
+
+
 def resolve_path(written: object) -> Path:
     """The existing file that a profile names."""
     if not isinstance(written, str | Path):
@@ -90,8 +99,8 @@ def resolve_path(written: object) -> Path:
     elif isinstance(written, Located) and written.copy:
         path = written.copy
     else:
-        path = (written.folder if isinstance(written, Located) else Path()) / Path(written).expanduser()
-    if not path.is_file():
+        path = path_of(written)
+    if not os.path.isfile(path):  # noqa: PTH113 (it takes any name)
         raise ValueError(f"no such file: {path}")
     return path.absolute()
 
@@ -100,7 +109,7 @@ def existing_file(written: str) -> Path | None:
     """The same, for text that may or may not be a path."""
     try:
         return resolve_path(written)
-    except (ValueError, OSError, RuntimeError):
+    except ValueError:
         return None
 
 

@@ -1,5 +1,6 @@
 """The keys of a profile, and how its layers merge: field type, the profiles that it extends, itself, overrides."""
 
+import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,11 @@ from ocrctl.core.documents import locate, read_document
 from ocrctl.core.errors import suggest
 from ocrctl.core.host import Choice, Host, fault, validate
 from ocrctl.core.names import Aliases, plain_name
-from ocrctl.core.options import Located, PluginOptions, ProfilePath, Share
+from ocrctl.core.options import PluginOptions, ProfilePath, Share, path_of
 from ocrctl.core.templates.keys import BoxKeys
 
 PROFILE_VERSION = 1
+DEEPEST = 32
 BASE_TYPE = "any"  # the field type under every other
 
 # The keys of a field that choose plugins, with the kind that each takes. Those in CHAINS take a list.
@@ -73,14 +75,16 @@ def read_layers(name: str, host: Host, seen: tuple[object, ...] = ()) -> list[Se
         identity: object = str(name)
         document = host.profiles[name]
     else:
-        path = (name.folder if isinstance(name, Located) else Path()) / Path(name).expanduser()
-        path = path / "profile.yaml" if path.is_dir() else path
-        if not path.exists():
+        path = path_of(name)
+        path = path / "profile.yaml" if os.path.isdir(path) else path  # noqa: PTH112 (it takes any name)
+        if not os.path.exists(path):  # noqa: PTH110
             problem = f"no profile named '{name}', and no file {path}. {suggest(name, host.profiles)}"
             raise fault("extends" if seen else "", name, problem)
         identity, document = path.resolve(), read_document(path)
     if identity in seen:
         raise fault("extends", name, "the profiles extend each other in a circle")
+    if len(seen) > DEEPEST:
+        raise fault("extends", name, f"the profiles extend each other more than {DEEPEST} deep")
     document = {key: value for key, value in document.items() if value is not None}
     validate(ProfileKeys, {key: value for key, value in document.items() if key == "version"}, "")
     validate(ProfileKeys, document, "")
