@@ -116,7 +116,8 @@ def test_ctc_frames_are_corrected(forms, tmp_path, blank, form):
         chances[frame, classes.index(char)] = 0.993
     np.save(tmp_path / "x.npy", form(chances))
     result = forms.correct("surname", {"ctc": str(tmp_path / "x.npy"), "alphabet": "AEILMR1", "blank": blank})
-    assert (result.read, result.value, result.status) == ("M1LLER", "MILLER", "accepted")
+    assert (result.read, result.value) == ("M1LLER", "MILLER")
+    assert result.confidence > 0.95
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ STRUCK = "it looks struck out"
 REJECTED = "a glyph is like none that the recognizer knows"
 
 LEAST_WHOLE = 0.4  # writing whose glyphs are less surely whole than this, on average, is a scribble
+SHAPELESS = 0.02  # a letter that is less surely whole than this counts as rejected
 MOST_CROSSINGS = 4.2  # of a piece's strokes by a row or a column, on average, for each letter height of its length
 LONGEST = 12  # of one piece, in letter heights
 KEEP, FLOOR = 64, 1e-4  # the most rivals of a glyph, and the least chance of one
@@ -77,7 +78,8 @@ def _doubt(glyphs: Sequence[Glyph], line: Writing) -> str | None:
     whole = np.average([each.whole for each in glyphs], weights=[each.box.height for each in glyphs])
     if whole < LEAST_WHOLE or any(_is_tangled(piece, line) for piece in line.pieces):
         return SCRIBBLE
-    return REJECTED if any(each.rejected for each in glyphs) else None
+    shapeless = any(each.whole < SHAPELESS and each.box.height > 0.7 * line.height for each in glyphs)
+    return REJECTED if shapeless or any(each.rejected for each in glyphs) else None
 
 
 def _is_tangled(piece: Piece, line: Writing) -> bool:

@@ -120,7 +120,7 @@ def test_the_stubs_pass_where_nothing_is_broken():
 
 def test_a_signature_may_not_take_other_formats_files():
     with pytest.raises(AssertionError, match="for some XML, its signature is found"):
-        check_plugin("bad", plugins=[offering("format", lambda options: Stub(open=document), signature="<")])
+        check_plugin("bad", plugins=[offering("format", lambda options: Stub(open=document), signature="<[?]xml")])
 
 
 PLUGIN = """

@@ -3,12 +3,13 @@ from collections import defaultdict
 
 import pytest
 
-from ocrctl.plugins.recognizers import eam
+from ocrctl.plugins.recognizers.cnn import glyphs
+from ocrctl.vision.network import MODELS, load_network
 
 
 @pytest.fixture(scope="session")
 def classifier():
-    return eam.build(eam.Options()).classifier
+    return glyphs.Classifier(load_network(MODELS / "glyphs.onnx"))
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import pytest
 from cutting.forms import column, comb, paper, paste, tight, turned
 
 from ocrctl import GlyphScores
+from ocrctl.plugins.recognizers import eam
 from ocrctl.vision.cutting import REJECTED, STRUCK, read_field
 from ocrctl.vision.ink import resized
 from ocrctl.vision.pen import write
@@ -113,7 +114,9 @@ def test_a_blank_field_is_empty(classifier, image):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_scribble_is_doubted(classifier, seed):
+@pytest.mark.parametrize("by_memory", [False, True])
+def test_a_scribble_is_doubted(classifier, by_memory, seed):
+    classifier = eam.build(eam.Options()).classifier if by_memory else classifier
     dice = np.random.default_rng(seed)
     points = np.c_[np.linspace(40, 160, 40) + dice.normal(0, 18, 40), dice.uniform(10, 54, 40)].astype(np.int32)
     reading = read_field(cv2.polylines(paper(220), [points], False, 0, 2), classifier)

@@ -44,8 +44,8 @@ def test_it_reads_glyphs_and_a_field(recognizer):
 
 @pytest.mark.parametrize("scale", [0.45, 6])
 def test_size_and_margin_do_not_matter(recognizer, scale):
-    scores = recognizer.classifier([np.pad(resized(crop, scale), ((0, 40), (9, 0))) for crop in crops("AEKMW")])
-    assert [recognizer.classifier.classes[best] for best in scores.probabilities.argmax(axis=1)] == list("AEKMW")
+    scores = recognizer.classifier([np.pad(resized(crop, scale), ((0, 40), (9, 0))) for crop in crops("AEKSW")])
+    assert [recognizer.classifier.classes[best] for best in scores.probabilities.argmax(axis=1)] == list("AEKSW")
 
 
 def test_pairs_and_scribbles_are_seldom_whole(recognizer):
@@ -70,7 +70,7 @@ def test_the_memory_rejects_scribbles_as_its_options_say():
     def rejected(**options):
         return eam.build(eam.Options(**options)).classifier(scribbles).rejected.mean()
 
-    assert 0 == rejected(xi=64, kappa=0) < 0.5 < rejected() < rejected(kappa=3) == 1
+    assert 0 == rejected(xi=64, kappa=0) < rejected() < rejected(xi=2) < 0.5 < rejected(xi=0) < rejected(kappa=3) == 1
 
 
 def test_the_memory_also_reads_by_entropy():

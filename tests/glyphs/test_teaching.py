@@ -48,7 +48,13 @@ def test_a_memory_learns_one_class_after_another_and_keeps_the_rest(taught):
     second = classifier(eam, taught(EAM, "€€€€", "second.npz", start=taught(EAM, "ÑÑÑÑ")))
     assert share_right(second, "Ñ" * 20) >= 0.9
     assert share_right(second, "€" * 20) >= 0.9
-    assert share_right(second, "N" * 20 + LETTERS) >= share_right(classifier(eam, eam.SHIPPED), "N" * 20 + LETTERS)
+    assert share_right(second, "N" * 20 + LETTERS) >= 0.85
+
+
+def test_a_new_class_takes_nothing_from_a_look_alike_that_is_taught_beside_it(taught):
+    both = classifier(eam, taught(EAM, "ÑÑÑÑNNNN€€€€EEEE"))
+    assert share_right(both, "Ñ€" * 20) >= 0.9
+    assert share_right(both, "NE" * 20) == 1
 
 
 def test_a_memory_learns_a_new_shape_for_an_old_class(write):

@@ -161,7 +161,11 @@ def test_without_torch_it_names_the_extra(run, shades):
 def test_the_closing_advice_works(run, write, name):
     advice = run(*TRAIN, "sorted", "-o", name).out.splitlines()[-1]
     write("t.csv", "digits\ncrops/a.png\n")
-    ran = run(*shlex.split(advice.replace("INPUT", "t.csv").replace("NAME", "digits"))[1:], "--jobs", "1")
+    ran = run(
+        *shlex.split(advice.replace("INPUT", "t.csv").replace("NAME", "digits").replace(" P ", " forms "))[1:],
+        "--jobs",
+        "1",
+    )
     assert ran.rows[0]["digits"] == "10"
 
 
