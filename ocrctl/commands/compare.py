@@ -54,6 +54,8 @@ def compare(
     """Tell which of several profiles, or of several values of a key, corrects best."""
     from ocrctl.core.atomic import writing
     from ocrctl.core.evaluation.tables import comparison_notes, comparison_tables
+    from ocrctl.core.profile import plan_of
+    from ocrctl.core.provenance import profile_files
 
     if html == "-":
         raise ocrctl.InputError("--html needs the name of a file, since standard output carries the report")
@@ -64,7 +66,8 @@ def compare(
         name: ocrctl.load_profile(profile, common.parse_overrides(pairs) | shared, plugins=plugins or ())
         for name, (profile, pairs) in strategies(profiles, overrides or ()).items()
     }
-    with writing(html, _existing([*inputs, truth])) if html else nullcontext() as page:
+    own = [name for profile in loaded.values() for name in profile_files(plan_of(profile))]
+    with writing(html, _existing([*inputs, truth, *own])) if html else nullcontext() as page:
         with common.progress_line("Corrected") as progress:
             found = ocrctl.compare(
                 loaded, inputs, truth, input_format=input_format, field=field, jobs=jobs, progress=progress

@@ -49,7 +49,13 @@ def build(
     lists and bigrams, to use as --profile OUT.
     """
     if not (corpus or collection or words or names):
-        if not inputs or any(path.is_dir() for path in inputs) or (harvest, profile, language) != (1000, "text", None):
+        if folder := next((path for path in inputs or () if path.is_dir()), None):
+            raise ocrctl.InputError(f"{folder} is a folder; put --corpus or --collection before it")
+        if inputs and (harvest, profile, language) != (1000, "text", None):
+            raise ocrctl.InputError(
+                "--harvest, --profile and --language need --corpus, --collection, --words or --names"
+            )
+        if not inputs:
             raise ocrctl.InputError("give files to count into one list, or --corpus, --collection, --words or --names")
         _count_lists(inputs, output, column, encoding, min_count)
         return

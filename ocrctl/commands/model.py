@@ -38,7 +38,7 @@ def train(
         list[str] | None, typer.Option(metavar="T", help="The labels, by id: once, or once for each table or folder.")
     ] = None,
     held_out: Annotated[
-        list[str] | None, typer.Option(metavar="INPUT", help="Labelled images to measure on, and not to learn from.")
+        list[str] | None, typer.Option(metavar="INPUT", help="Labelled images to measure and tune on, never to fit.")
     ] = None,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The one column to learn from.")] = None,
     start: Annotated[

@@ -135,14 +135,18 @@ def _write(
     truth: str | None,
     glyphs: str | None,
 ) -> list[str]:
+    from ocrctl.core.provenance import profile_files
     from ocrctl.review.export import export
-    from ocrctl.review.truth import write_truth
+    from ocrctl.review.truth import refuse_other_truth, write_truth
 
     faults = []
     names = [name for (name,) in store.run("SELECT DISTINCT input FROM records")]
     is_at_risk = any(name and Path(name).is_file() for name in (output, truth, glyphs))  # there may be many inputs
     inputs = map(origins.places.find, names if is_at_risk else ())
     protected = [str(path) for path in (results, store.path, *inputs) if path and path.exists()]
+    protected += profile_files(origins.plan)
+    if truth:
+        refuse_other_truth(origins.plan, truth)
     if output:
         for fault in (faults := export(store, origins, output, to, protected)):
             log.warning("%s", fault)

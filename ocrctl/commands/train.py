@@ -9,6 +9,8 @@ import typer
 import ocrctl
 from ocrctl.commands import common
 
+FEW = 1000
+
 
 def train(
     inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)],
@@ -42,7 +44,7 @@ def train(
         input_format=input_format,
         field=field,
         jobs=jobs,
-        progress=lambda name: print(f"Trained {name} ({time.perf_counter() - started:.0f} s).", file=sys.stderr),
+        progress=lambda name: print(f"Trained {name}, {time.perf_counter() - started:.0f} s in.", file=sys.stderr),
     )
     _print_account(training, has_truth=truth is not None)
     print(f"Wrote {output}. Use it with: ocrctl correct INPUT --profile {output}")
@@ -62,6 +64,8 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     common.print_table(rows, "<>>><" if has_truth else "<><")
     if has_truth:
         print("Each share is of values held out from the counts. The weights were tuned on some of them.")
+    if few := [name for name, own in training.fields.items() if own.values < FEW and not own.is_running]:
+        print(f"Under {FEW:,} values are too few to trust the confidences of: {', '.join(few)}.")
     if training.added:
         print(f"No field type, so a list was built from the data: {', '.join(training.added)}.")
     if not has_truth:

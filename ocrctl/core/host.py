@@ -178,14 +178,20 @@ class Host:
         return self.plugins[kind][name]
 
     def choose(
-        self, kind: str, spec: Mapping[str, Any], key: str, inherited: Mapping[str, Any] | None = None
+        self,
+        kind: str,
+        spec: Mapping[str, Any],
+        key: str,
+        inherited: Mapping[str, Any] | None = None,
+        in_chain: bool = False,
     ) -> Choice:
         """Check `{use: name, option: value}`. An `inherited` value fills an option of its name that is not given."""
         entry = self.find(kind, spec["use"], key)
         values = {name: value for name, value in (inherited or {}).items() if name in entry.options.model_fields}
         values |= {name: value for name, value in spec.items() if name != "use"}
+        at = f"{key}.{spec['use']}" if in_chain else key  # as --set names its options
         with entry.blamed():  # its validators are its code too
-            return Choice(entry, validate(entry.options, values, key, spec["use"], self), key, spec["use"])
+            return Choice(entry, validate(entry.options, values, at, spec["use"], self), key, spec["use"])
 
     def lacks(self, name: str, known: Iterable[str]) -> str:
         """The message for a plugin that is not among the `known`."""

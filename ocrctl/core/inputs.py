@@ -17,6 +17,7 @@ from ocrctl.core.cells import names_image
 from ocrctl.core.errors import InputError, PluginError
 from ocrctl.core.folders import IMAGES, SCANS, Files, Found
 from ocrctl.core.plan import Plan
+from ocrctl.core.provenance import profile_files
 from ocrctl.core.records import Input, Record
 from ocrctl.core.resuming.trail import Trail
 from ocrctl.core.tables import guess_format
@@ -71,7 +72,13 @@ class Inputs:
         files = [name for name in names if not Path(name).is_dir() and not names_image(name)]
         self._texts = Files(folders, self.documents.kind(), files)
         self._images = Files([name for name in names if name != STANDARD and name not in folders])
-        if not (field or self._reads_pages) and (bare := next((name for name in names if name in self._images), None)):
+        bare = None if field or self._reads_pages else next((name for name in names if name in self._images), None)
+        if bare and self.is_running and len(plan.fields) == 1:
+            raise InputError(
+                f"{bare}: this profile corrects text, and reads no images. Use --profile handwriting for cursive "
+                f"writing, or add --set fields.{self.field}.recognizer=tesseract for print."
+            )
+        if bare:
             raise InputError(
                 f"{bare}: images have no header to say what they hold. Name the field type with --field, such as "
                 f"--field surname. {NEEDS_TEMPLATE}"
@@ -117,6 +124,8 @@ class Inputs:
     def keep_clear(self, output: str) -> None:
         """See that an output will not overwrite what is read, and will not be read itself."""
         path = Path(output).resolve()
+        if path.is_file() and any(map(path.samefile, profile_files(self._plan))):
+            raise InputError(f"{output} is part of the profile, which is never overwritten; choose another name")
         for folder in (Path(name) for name in self.names if Path(name).is_dir() and output != STANDARD):
             kind = SCANS if str(folder) in self._scans else IMAGES if str(folder) in self._images else None
             is_read = (kind or self.documents.kind()).takes(path)
@@ -139,7 +148,7 @@ class Inputs:
         if Path(name).is_dir():
             return self._read_folder(name, report)
         if SCANS.takes(Path(name)) and not self._format_name:
-            raise InputError(f"{name}: a PDF is read as scanned forms, without --field. {NEEDS_TEMPLATE}")
+            raise InputError(f"{name}: a PDF is read only as scanned forms, and never with --field. {NEEDS_TEMPLATE}")
         return self._read(name)
 
     def _read_scans(self, files: Iterator[Found], jobs: "Cores", trail: Trail | None) -> Iterator[Record]:

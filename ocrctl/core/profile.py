@@ -141,4 +141,6 @@ class Profile:
 
 
 def plan_of(profile: Profile) -> Plan:
+    if not isinstance(profile, Profile):
+        raise TypeError(f"expected what ocrctl.load_profile gives, not a {type(profile).__name__}")
     return profile._plan

@@ -38,6 +38,13 @@ def profile_mark(plan: Plan) -> str:
     return digest([plan.hash, plan.formats, *plan.host.files, *(path for _, path in own_files(plan))])
 
 
+def profile_files(plan: Plan) -> list[str]:
+    """The user's profiles, plugin files, lists and models, which no output may replace."""
+    origins = {getattr(key, "origin", OVERRIDDEN) for layer in plan.layers for key in layer} - {OVERRIDDEN}
+    paths = [*map(Path, origins), *plan.host.files, *(path for _, path in own_files(plan))]
+    return [str(path) for path in paths if path.is_file()]
+
+
 def own_files(plan: Plan) -> Iterator[tuple[Located, Path]]:
     """The files that the user's profile names, each with the text that does. Installed profiles bring their own."""
 

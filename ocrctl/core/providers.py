@@ -146,7 +146,7 @@ def _called(loaded: object) -> Offer:
     manager.add_hookspecs(Specs)
     manager.register(loaded)
     if not (hooks := manager.get_hookcallers(loaded)):
-        raise PluginError("it has no function that is marked with @ocrctl.hookimpl")
+        raise PluginError("it has no function that is marked with @ocrctl.hookimpl, outside a class")
     for hook in hooks:
         if not hook.has_spec() and not all(each.optionalhook for each in hook.get_hookimpls()):
             known = [name for name in vars(Specs) if name.startswith("ocrctl_")]

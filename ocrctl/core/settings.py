@@ -152,7 +152,8 @@ def choose_plugins(name: str, settings: Settings, host: Host, inherited: Mapping
     chosen = {}
     for key, kind in SLOTS.items():
         specs = settings.get(key, []) if key in CHAINS or key not in settings else [settings[key]]
-        chosen[key] = [host.choose(kind, spec, f"fields.{name}.{key}", inherited) for spec in specs]
+        at = f"fields.{name}.{key}"
+        chosen[key] = [host.choose(kind, spec, at, inherited, in_chain=key in CHAINS) for spec in specs]
     return chosen
 
 

@@ -7,11 +7,13 @@ has a certainty: its confidence, less or more as the audit has found. Training t
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from ocrctl.core.errors import InputError
 from ocrctl.core.evaluation.truth import CERTAINTY
-from ocrctl.core.inputs import format_of
+from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import WHOLE, Layout, Result
 from ocrctl.review.export import layout_of, write_results
@@ -44,6 +46,19 @@ class _Tally:
 
     def certainty(self, confidence: float) -> float:
         return max(1 - (1 - confidence) * (self.found + PRIOR) / (self.expected + PRIOR), 0.0)
+
+
+def refuse_other_truth(plan: Plan, output: str) -> None:
+    """Other commands read their `--truth`, so a file of that name is replaced only if a review wrote it."""
+    if not Path(output).is_file() or not Path(output).stat().st_size:
+        return
+    with suppress(InputError):
+        opened = Inputs(plan, [output], any_columns=True, is_truth=True)
+        with closing(opened.records()) as records:
+            next(records, None)
+        if any(column.endswith(CERTAINTY) for column in opened.columns):
+            return
+    raise InputError(f"{output} is not from a review, and is never overwritten. Here --truth names a file to write.")
 
 
 def write_truth(store: Store, plan: Plan, output: str, protected: Sequence[str]) -> Counter[str]:

@@ -45,7 +45,8 @@ def examine(
         if not path.is_file():
             raise InputError(f"{path}: no such file")
     known = [key for key in host.owners if kind in (None, key[0])]
-    subjects = [key for key in known if key[1] == name] or [key for key in known if host.owners[key].name == name]
+    package = name, name.removeprefix("ocrctl-")  # its entry point's name, which pip's usually ends with
+    subjects = [key for key in known if key[1] == name] or [key for key in known if host.owners[key].name in package]
     faults = [
         fault for provider, fault in host.faults.items() if not subjects and name in (provider, Path(provider).stem)
     ]

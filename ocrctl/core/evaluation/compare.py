@@ -94,6 +94,8 @@ def compare(
     In each column, the first profile that knows it says what was read and what counts as the same value. The options
     are those of `Profile.correct_files`.
     """
+    if not isinstance(profiles, Mapping):
+        raise TypeError("profiles must be a mapping from names to profiles")
     if not profiles or NO_CORRECTION in profiles:
         raise ProfileError(f"a comparison needs at least one profile, and none may be called '{NO_CORRECTION}'")
     plans = [plan_of(profile) for profile in profiles.values()]

@@ -35,7 +35,9 @@ _NOT_TEXT = {
     ZIP: "a workbook or a zip archive, not text. Read a workbook with --from xlsx, and unpack an archive first",
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as plain .xlsx or as CSV",
     b"%PDF-": "a PDF document, not a table. Give the text that OCR read from it, as CSV, xlsx or JSON Lines",
-    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"), "an image, not a table"),
+    **dict.fromkeys(
+        (b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0", b"MM\0*"), "an image, not a table or text"
+    ),
 }
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _WORDS_ONLY = bytes(byte if bytes([byte]).isalnum() or (byte > 0x7F and byte != 0xA0) else 0x20 for byte in range(256))

@@ -9,7 +9,8 @@ import pydantic
 
 from ocrctl import Candidate, Constraint, Field, Lattice, PluginOptions, SearchSettings
 from ocrctl.plugins.postprocessors.wfst.checking import checked_search
-from ocrctl.plugins.postprocessors.wfst.digits import doubt_about_number
+from ocrctl.plugins.postprocessors.wfst.digits import doubt_about_number, doubt_about_sign
+from ocrctl.plugins.postprocessors.wfst.letters import doubt_about_letters
 
 LEAST_ALPHABET = 30  # text outside the language is taken to be random over at least this many characters
 ONE_LENGTH = 0.1  # the chance that such text has a given length
@@ -88,8 +89,9 @@ class Wfst:
             best[1:] = min(best[1], RIGHT_AS_READ), "the search reached its limit of work"
         elif best[2] and found.checked:  # it fails its check, though no likelier value is in sight
             best[1] = min(best[1], max([RIGHT_AS_READ, *(entry[1] for entry in ranked[1:2])]))
-        elif best[0] != read and not (best[2] or found.checked or constraint.checks_digits):
-            best[2] = doubt_about_number(best[0], lattice)
+        elif best[0] != read and not (best[2] or found.checked):
+            best[2] = None if constraint.checks_digits else doubt_about_number(best[0], lattice)
+            best[2] = best[2] or doubt_about_sign(best[0], read) or doubt_about_letters(best[0], lattice)
         return list(map(Candidate._make, ranked[: self._n]))
 
 

@@ -1,11 +1,13 @@
 """Telling a change to a number that the recognizer offered from one that was only guessed."""
 
+import re
 from collections import defaultdict
 
 from ocrctl import Lattice
 
 GUESSED = "a digit was guessed, and nothing can check it"
 DROPPED = "a letter or a per cent sign was dropped from a number"
+SIGN = "a minus sign or a decimal point was dropped from a number"
 
 
 def doubt_about_number(value: str, lattice: Lattice) -> str | None:
@@ -33,6 +35,11 @@ def doubt_about_number(value: str, lattice: Lattice) -> str | None:
         if _means_something(was) and not now.isalnum() and _meaningful(value) < _meaningful(read):  # 1.2K, 12%
             doubt = DROPPED
     return doubt
+
+
+def doubt_about_sign(value: str, read: str) -> str | None:
+    """These may be specks, but a spreadsheet also writes the code 02134 as 2134.0."""
+    return SIGN if value.isdigit() and re.fullmatch(r"-\d+|\d+\.0", read) else None
 
 
 def _digits(text: str) -> list[str]:

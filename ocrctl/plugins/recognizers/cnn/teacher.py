@@ -1,5 +1,6 @@
 """`ocrctl model train cnn` and `ocrctl model show cnn`."""
 
+import logging
 from pathlib import Path
 
 from pydantic import Field
@@ -7,6 +8,8 @@ from pydantic import Field
 from ocrctl import InputError, Lesson, ModelView, PluginOptions, Teacher
 from ocrctl.plugins.recognizers.cnn import Unit, fields, glyphs, lines
 from ocrctl.vision.network import MODELS, load_network
+
+log = logging.getLogger("ocrctl")
 
 
 class Options(PluginOptions):
@@ -38,6 +41,9 @@ def teach(lesson: Lesson, options: Options) -> bytes:
 
         common = options.model_dump(exclude={"reads", "hand_fonts", "print_fonts"})
         return line_training.teach(lesson, fonts=options.hand_fonts + options.print_fonts, **common)
+    some = [sample.label for sample in lesson.samples[:200]]
+    if not options.reads and 2 * sum(label.count(" ") > 2 and not label.isupper() for label in some) > len(some):
+        log.warning("These labels look like sentences, and this network reads capitals. For cursive: --set reads=lines")
     from ocrctl.plugins.recognizers.cnn import field_training
 
     return field_training.teach(lesson, **options.model_dump(exclude={"reads"}))

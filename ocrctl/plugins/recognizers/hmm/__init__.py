@@ -12,7 +12,7 @@ from ocrctl.plugins.recognizers.hmm.decoding import PATHS, Decoder, slots_of
 from ocrctl.plugins.recognizers.hmm.model import load_model
 from ocrctl.vision.page_lines import page_ink, split_lines
 
-NO_MODEL = "hmm ships no model. Make one with 'ocrctl model train hmm LINES -o FILE', and give it as the option 'model'"
+NO_MODEL = "hmm ships no model. Make one with 'ocrctl model train hmm LINES -o FILE', and name that FILE as its model"
 
 
 class Options(PluginOptions):

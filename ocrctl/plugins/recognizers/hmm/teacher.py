@@ -69,7 +69,7 @@ def teach(lesson: Lesson, options: Options) -> bytes:
     if not unseen:  # the last ones, since lines that lie together are often in one hand
         count = min(len(lines) // SPARED, TUNING_LINES)
         lines, unseen = lines[:-count], lines[-count:]
-        log.info("The last %s lines are held out, to fit the confidences. --held-out would choose others.", count)
+        log.info("Lines held out from the end, to fit the confidences: %s. --held-out would choose others.", count)
     characters = start.characters if start else flat_start(lines)
     labels = [line.text.strip() for line in lines]
     bigram = counted(labels + texts, characters.alphabet, _frequencies(options), start and start.bigram)
