@@ -33,15 +33,22 @@ def upright_tones(image: NDArray[np.uint8]) -> NDArray[np.uint8]:
 def ink_against(image: NDArray[np.uint8], paper: NDArray[np.float32]) -> Ink:
     """The ink of dark writing, given how bright the paper is under each pixel."""
     darkness = 1 - image / paper
-    middle = np.median(darkness)
-    darkness -= middle
-    grain = -float(np.quantile(darkness, 0.16))  # only the bright side, since the dark side holds the writing
+    ordered = np.sort(darkness, axis=None)
+    darkness -= (middle := _quantile(ordered, 0.5))
+    grain = middle - _quantile(ordered, 0.16)  # only the bright side, since the dark side holds the writing
     smooth = cv2.blur(darkness, (2, 2))
     darkest = float(smooth.max())
     if darkest < max(FAINTEST / 2, GRAIN * grain * 0.6):
         return np.zeros(image.shape, np.float32)
-    pen = float(np.quantile(darkness[smooth > 0.3 * darkest], 0.85))
+    pen = _quantile(np.sort(darkness[smooth > 0.3 * darkest]), 0.85)
     return np.asarray(np.clip(darkness / max(pen, FAINTEST, GRAIN * grain), 0, 1), np.float32)
+
+
+def _quantile(ordered: NDArray[Any], share: float) -> float:
+    """One vectorised sort is several times quicker than what np.quantile does."""
+    place, part = divmod(share * (len(ordered) - 1), 1)
+    below, above = ordered[int(place)], ordered[min(int(place) + 1, len(ordered) - 1)]
+    return float(below + part * (above - below))
 
 
 def resized(image: NDArray[Any], scale: float) -> NDArray[Any]:

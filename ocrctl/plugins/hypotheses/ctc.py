@@ -4,11 +4,12 @@ Frames depend on each other only through a character that spans both. So the mat
 likely to, and a prefix beam search sums the alignments inside each piece.
 """
 
-import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from operator import itemgetter
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,10 @@ from pydantic import Field
 from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading
 
 SPAN = 0.003  # cut where the chance that a character goes on across the cut is under this
-LONGEST = 500  # frames in a piece
+LONGEST = 500  # frames in a piece; where a network was in doubt for longer, its strings would take minutes
+
+Key = TypeVar("Key")
+Choices = list[tuple[str, float]]
 
 
 class Options(PluginOptions):
@@ -33,34 +37,46 @@ def build(options: Options) -> HypothesisBuilder:
             return None
         inked = np.array([bool(char) for char in reading.classes], float)
         cuts = np.flatnonzero(np.einsum("fc,fc,c->f", reading.ctc[:-1], reading.ctc[1:], inked) < SPAN) + 1
-        cuts = np.union1d(cuts, _forced(cuts, len(reading.ctc)))
-        slots = [_strings(piece, reading.classes, options) for piece in np.split(reading.ctc, cuts)]
+        frames = _choices(reading.ctc, reading.classes, options)
+        slots = [
+            _strings(frames[start : min(start + LONGEST, end)], options)
+            for first, end in pairwise([0, *cuts.tolist(), len(frames)])
+            for start in range(first, end, LONGEST)
+        ]
         return replace(Lattice.from_slots([slot for slot in slots if len(slot) > 1 or slot[0][0]]), in_context=True)
 
     return lattice
 
 
-def _forced(cuts: NDArray[np.intp], frames: int) -> NDArray[np.intp]:
-    """More cuts, where a network was in doubt for so long that the strings of one piece would take minutes."""
-    edges = [0, *cuts.tolist(), frames]
-    return np.array([at for start, end in pairwise(edges) for at in range(start + LONGEST, end, LONGEST)], np.intp)
+def _choices(frames: NDArray[np.float64], classes: Sequence[str], options: Options) -> list[Choices]:
+    """Each frame's likely characters, the likeliest first."""
+    rows, columns = np.nonzero(frames >= options.floor * frames.max(axis=1, keepdims=True))
+    chances = frames[rows, columns]
+    order = np.lexsort((-columns, -chances, rows))
+    listed = list(zip(map(classes.__getitem__, columns[order].tolist()), chances[order].tolist(), strict=True))
+    edges = np.searchsorted(rows, np.arange(len(frames) + 1)).tolist()
+    return [listed[start : min(start + options.keep, end)] for start, end in pairwise(edges)]
 
 
-def _strings(frames: NDArray[np.float64], classes: Sequence[str], options: Options) -> list[tuple[str, float]]:
+def _strings(frames: Sequence[Choices], options: Options) -> Choices:
     """The likeliest strings of some frames, with their probabilities."""
-    beam = {("", ""): 1.0}  # by the string so far and the class of the last frame
-    for frame in frames:
-        likely = np.flatnonzero(frame >= options.floor * frame.max())
-        choices = heapq.nlargest(options.keep, zip(frame[likely].tolist(), likely.tolist(), strict=True))
+    if len(frames) == 1 and len(dict(frames[0])) == len(frames[0]):
+        return frames[0]
+    beam = [(("", ""), 1.0)]  # by the string so far and the class of the last frame
+    for choices in frames:
         grown: dict[tuple[str, str], float] = defaultdict(float)
-        for (string, last), chance in beam.items():
-            for probability, column in choices:
-                char = classes[column]
+        for (string, last), chance in beam:
+            for char, probability in choices:
                 grown[string if char == last else string + char, char] += chance * probability
-        kept = heapq.nlargest(4 * options.keep, grown.items(), key=lambda item: item[1])
-        scale = 1.0 if kept[0][1] > 1e-100 else 1e50  # a very long piece would underflow
-        beam = {key: chance * scale for key, chance in kept if chance >= options.floor * kept[0][1]}
+        least = options.floor * (most := max(grown.values()))
+        beam = _likeliest([item for item in grown.items() if item[1] >= least], 4 * options.keep)
+        if most <= 1e-100:  # a very long piece would underflow
+            beam = [(key, chance * 1e50) for key, chance in beam]
     totals: dict[str, float] = defaultdict(float)
-    for (string, _), chance in beam.items():
+    for (string, _), chance in beam:
         totals[string] += chance
-    return heapq.nlargest(options.keep, totals.items(), key=lambda item: item[1])
+    return _likeliest(totals.items(), options.keep)
+
+
+def _likeliest(items: Iterable[tuple[Key, float]], count: int) -> list[tuple[Key, float]]:
+    return sorted(items, key=itemgetter(1), reverse=True)[:count]

@@ -1,6 +1,7 @@
 """A convolutional network: one that reads a whole field, single glyphs, or a cursive line."""
 
-from typing import Literal
+from importlib import import_module
+from typing import Literal, get_args
 
 from ocrctl import PluginOptions, ProfileError, ProfilePath, Recognizer
 
@@ -15,13 +16,12 @@ class Options(PluginOptions):
 
 
 def build(options: Options) -> Recognizer:
-    # Every field names this plugin, but only an image needs OpenCV and onnxruntime.
-    from ocrctl.plugins.recognizers.cnn import fields, glyphs, lines
+    # Every field names this plugin, but only an image needs OpenCV and onnxruntime, and only a line SciPy.
     from ocrctl.vision.network import MODELS, load_network
 
     network = load_network(options.model or MODELS / f"{options.reads or 'fields'}.onnx")
-    readers = {"fields": fields.reader, "glyphs": glyphs.reader, "lines": lines.reader}
     reads = str(network.about.get("reads"))
-    if reads not in readers or options.reads not in (None, reads):
+    if reads not in get_args(Unit) or options.reads not in (None, reads):
         raise ProfileError(f"{options.model} reads {reads}, not {options.reads or 'fields, glyphs or lines'}")
-    return readers[reads](network)
+    recognizer: Recognizer = import_module(f"{__name__}.{reads}").reader(network)
+    return recognizer
