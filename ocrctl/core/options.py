@@ -121,7 +121,8 @@ def parse_share(written: object) -> object:
         except ValueError:
             raise ValueError(f"expected a share such as 1% or 0.01, not '{written}'") from None
     if isinstance(written, int | float) and not 0 <= written < 1:
-        raise ValueError(f"expected a share from 0 to under 100%, such as 1% or 0.01, not {written:.0%}")
+        shown = f", not {written:.0%}" if abs(written) < 1e6 else ""
+        raise ValueError(f"expected a share from 0 to under 100%, such as 1% or 0.01{shown}")
     return written
 
 

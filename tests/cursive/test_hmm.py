@@ -142,6 +142,15 @@ def test_faults_are_told(run, model, tmp_path):
         assert (ran.code, message in ran.err) == (2, True), ran.err
 
 
+@pytest.mark.parametrize("name", ["lengths", "owners", "staying", "listed", "axes", "means", "pairs"])
+@pytest.mark.parametrize("spoil", [lambda it: it[:, None], lambda it: it.astype(np.complex64), lambda it: it[:0]])
+def test_an_array_of_another_form_is_damage(model, tmp_path, name, spoil):
+    with np.load(model) as saved:
+        np.savez(tmp_path / "spoilt.npz", **{**saved, name: spoil(saved[name])})
+    with pytest.raises(ocrctl.InputError, match="damaged"):
+        load_model(tmp_path / "spoilt.npz")
+
+
 def test_a_states_cost_is_that_of_its_nearest_gaussian(model):
     characters, frames = load_model(model).characters, np.random.default_rng(0).random((5, FEATURES), np.float32)
     points = (in_context(frames) @ characters.axes)[:, None]

@@ -158,3 +158,8 @@ def test_words_that_share_a_number_can_be_joined():
     header = TSV.splitlines(True)[0]
     content = header + "".join(f"5\t1\t1\t1\t1\t1\t{9 * n}\t0\t8\t8\t90\t{word}\n" for n, word in enumerate("abcde"))
     assert opened("tesseract_tsv", rewritten("tesseract_tsv", content, ("a b c d", "abcd"))).passage.text == "abcd e"
+
+
+def test_a_share_too_large_for_a_float_is_refused():
+    with pytest.raises(ocrctl.ProfileError, match="expected a share"):
+        ocrctl.load_profile("forms", {"max_error": 10**400})

@@ -14,6 +14,12 @@ from ocrctl.vision.archives import Arrays, pack, unpack
 
 KIND, VERSION = "hmm", 1
 _ARRAYS = [field.name for field in fields(Characters) if field.name != "alphabet"]
+_FORMS = {  # the type and the dimensions of each array
+    **dict.fromkeys(("lengths", "owners"), ("int64", 1)),
+    **dict.fromkeys(("staying", "weights", "listed"), ("float32", 1)),
+    **dict.fromkeys(("axes", "means", "variances", "greys"), ("float32", 2)),
+    "pairs": ("int64", 2),
+}
 
 
 class Tuning(NamedTuple):
@@ -48,6 +54,8 @@ def load_model(path: Path) -> Model:
 
 
 def _make(arrays: Arrays) -> Model:
+    if any((arrays[name].dtype.name, arrays[name].ndim) != form for name, form in _FORMS.items()):
+        raise ValueError
     about = json.loads(arrays["about"].tobytes())
     (steps, body, rate), (weight, penalty, trust) = about["framing"], about["tuning"]
     model = Model(
@@ -76,7 +84,14 @@ def _is_sound(model: Model) -> bool:
         and characters.weights.shape == gaussians[:1]
         and all(np.isfinite(getattr(characters, name)).all() for name in _ARRAYS)
         and min(characters.variances.min(), characters.weights.min(), model.framing.rate, model.tuning.weight) > 0
+        and 0 < characters.staying.min() <= characters.staying.max() < 1
+        and len(characters.greys) == states
+        and np.isfinite([model.framing.rate, *model.tuning[:2], *model.tuning.trust]).all()
         and bigram.tokens[0] == EDGE
+        and all(bigram.tokens)
+        and bigram.listed.min() >= 0
+        and bigram.pairs.shape[1] == 3
+        and bigram.pairs[:, 2].min() > 0
         and len(bigram.tokens) == len(bigram.listed)
         and set("".join(bigram.tokens)) <= set(characters.alphabet + SPELT)
         and 0 <= bigram.pairs.min() <= bigram.pairs[:, :2].max() < len(bigram.tokens)
