@@ -17,7 +17,7 @@ compare: .venv/installed
 		--profile cnn.yaml --profile eam.yaml --profile knn.yaml --html ../../build/recognizers.html
 
 test: .venv/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -93,7 +93,7 @@ def _is_sound(model: Model) -> bool:
         and bigram.pairs.shape[1] == 3
         and bigram.pairs[:, 2].min() > 0
         and len(bigram.tokens) == len(bigram.listed)
-        and set("".join(bigram.tokens)) <= set(characters.alphabet + SPELT)
+        and set("".join(token.removesuffix(SPELT) for token in bigram.tokens)) <= set(characters.alphabet)
         and 0 <= bigram.pairs.min() <= bigram.pairs[:, :2].max() < len(bigram.tokens)
         and len(model.tuning.trust) == len(Tuning().trust)
     )
