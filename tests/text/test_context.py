@@ -32,6 +32,7 @@ def corrected(text, language="en"):
         ("a rnodern building", "a modern building"),
         ("in the begmning", "in the beginning"),
         ("the com mittee met ofthe", "the committee met of the"),
+        ("the\xa0com\xa0mittee\xa0met", "the\xa0committee\xa0met"),
         ("govern-\nrnent", "govern-\nment"),
         ("the govern-\r\n  rnent\tsaid", "the govern-\r\n  ment\tsaid"),
         ("He left. GThe door shut.", "He left. The door shut."),
