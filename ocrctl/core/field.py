@@ -61,7 +61,7 @@ class Corrector:
 
     def load(self) -> None:
         """Build now what would otherwise wait for the first cell that needs it."""
-        _ = self._recognition
+        _ = self.recognition
         self.candidates(Lattice.from_text("0"))
 
     def correct(self, cell: Any, folder: Path) -> FieldResult:
@@ -85,9 +85,9 @@ class Corrector:
         content = parse_cell(cell, folder)
         if isinstance(content, Reading):
             return content
-        if not self._recognition:
+        if not self.recognition:
             raise InputError(f"the cell names an image, but fields.{self.field.name} has no recognizer")
-        return self._recognition.read(content)
+        return self.recognition.read(content)
 
     def read_images(self, cells: Sequence[tuple[Any, Path]]) -> list[Any]:
         """Some cells, each given with its folder, with readings in the place of the images that could be read.
@@ -96,9 +96,9 @@ class Corrector:
         """
         images = {place: image for place, cell in enumerate(cells) if (image := image_in(*cell)) is not None}
         read = [cell for cell, _ in cells]
-        if images and self._recognition:
+        if images and self.recognition:
             places = list(images)
-            for number, reading in self._recognition.read_all(list(images.values())).items():
+            for number, reading in self.recognition.read_all(list(images.values())).items():
                 read[places[number]] = reading
         return read
 
@@ -129,7 +129,7 @@ class Corrector:
         return math.exp(-max(lattice_cost, 0)) * math.prod(map(self.field.error_model.probability, text, text))
 
     @cached_property
-    def _recognition(self) -> Recognition | None:
+    def recognition(self) -> Recognition | None:
         """Built on the first image, since a recognizer is slow to load and text does not need one."""
         chosen = self._chosen
         return Recognition(chosen["preprocessors"], chosen["recognizer"][0]) if chosen["recognizer"] else None

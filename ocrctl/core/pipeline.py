@@ -6,15 +6,17 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import chain, islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ocrctl.core.cells import image_in, names_image
+from ocrctl.core.cells import image_in, image_named, names_image
 from ocrctl.core.errors import InputError
+from ocrctl.core.fingerprints import file_hash
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import provenance
 from ocrctl.core.records import Place, Record, Result, Revision, Unread, failed, place_of
-from ocrctl.core.spool import Packed, Row, Spool, pack, unpack
+from ocrctl.core.spool import Packed, Row, Spool, image_of, images_of, pack, unpack, with_image
 from ocrctl.core.summary import FieldSummary, Summary
 from ocrctl.core.texts.studying import length, take_sample
 from ocrctl.core.workers import Cores, Task, Workers, workers_on
@@ -143,9 +145,24 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
 def _row(record: Record, fields: dict[str, Packed], extra: dict[str, Any]) -> Row:
     for column, doubt in record.doubts.items() if record.doubts else ():
         if (result := unpack(fields[column])).status != "error":
-            fields[column] = pack(result._replace(status="review", reason=doubt))
+            fields[column] = with_image(pack(result._replace(status="review", reason=doubt)), image_of(fields[column]))
+    for column, path in _image_files(record, fields):
+        if unpack(packed := fields[column]).status != "error":
+            fields[column] = with_image(packed, image_of(packed)._replace(hash=file_hash(path)))
     places = None if record.places is None else {column: tuple(place) for column, place in record.places.items()}
     return record.id, fields, extra, record.input, record.line, record.error, places
+
+
+def _image_files(record: Record, columns: Iterable[str]) -> Iterator[tuple[str, Path]]:
+    """Those of the columns that were read from an image file or a scan, each with that file."""
+    for column in columns:
+        cell = record.cells[column]
+        if record.places and (place := record.places.get(column)):
+            yield column, Path(place.input or record.input)
+        elif (not isinstance(cell, str) or names_image(cell)) and (
+            path := image_named(cell, Path(record.input).parent)
+        ):
+            yield column, path
 
 
 class Run:
@@ -176,7 +193,7 @@ class Run:
         for identifier, fields, _, name, line, error, places in rows:
             if error:
                 self.report(f"{place_of(name, line)}{error}")
-            for column, (_, _, confidence, status, reason, _, changes) in fields.items():
+            for column, (_, _, confidence, status, reason, _, changes, *_) in fields.items():
                 if changes is not None:
                     sure = (each.confidence for each in map(Revision._make, changes) if each.status == "accepted")
                     self._confidences[column].update(sure)
@@ -270,4 +287,5 @@ def _gated(row: Row, made_by: Mapping[str, Any], threshold: Callable[[str], floa
     identifier, fields, extra, name, line, error, places = row
     gated = {column: gate(unpack(packed), threshold(column)) for column, packed in fields.items()}
     found = {column: Place(*place) for column, place in places.items()} if places else None
-    return Result(identifier, gated, extra, {"input": name, "line": line, **made_by}, error, places=found)
+    source = {"input": name, "line": line, **made_by}
+    return Result(identifier, gated, extra, source, error, places=found, images=images_of(fields))

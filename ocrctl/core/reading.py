@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.core.contracts import GlyphClassifier
+from ocrctl.core.records import Corners
 
 Slot = Sequence[tuple[str, float]]
 
@@ -30,3 +31,5 @@ class Reading:
     """A reason to have a person look, such as a scribble. It must not quote the value."""
     recognized: bool = False
     """Whether the field's recognizer made it from an image. The host sets this."""
+    line_corners: Sequence[Corners] = ()
+    """For each line of `text` that is not blank, its four corners in the image, clockwise from the top left."""

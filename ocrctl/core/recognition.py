@@ -11,6 +11,7 @@ from ocrctl.core.errors import BreachError, InputError, OcrctlError, PluginError
 from ocrctl.core.host import Choice
 from ocrctl.core.images import load_image
 from ocrctl.core.reading import Reading
+from ocrctl.core.records import Corners
 
 BATCH, BATCH_PIXELS = 32, 8_000_000  # a batch ends at whichever it reaches first
 
@@ -38,6 +39,11 @@ class Recognition:
                 readings.update(zip(batch, self._readings(list(batch.values())), strict=True))
         return readings
 
+    def locate_lines(self, image: Image) -> tuple[Image, list[tuple[str, Corners]]]:
+        """The image as the recognizer is given it, and the text and corners of each line that it finds there."""
+        (reading,) = self._recognized([prepared := self._prepared(image)])
+        return prepared, list(zip(_lines(reading), _corners(reading), strict=False))
+
     def _batches(self, sources: Sequence["Path | Image"]) -> Iterator[dict[int, Image]]:
         batch: dict[int, Image] = {}
         for place, source in enumerate(sources):
@@ -55,10 +61,30 @@ class Recognition:
         return image
 
     def _readings(self, images: Sequence[Image]) -> list[Reading]:
+        """A preprocessor may move the lines, so that their corners would not fit the input."""
+        return [
+            replace(reading, recognized=True, line_corners=() if self._preprocessors else _corners(reading))
+            for reading in self._recognized(images)
+        ]
+
+    def _recognized(self, images: Sequence[Image]) -> Sequence[Reading]:
         found = self._recognize(images)
         if not isinstance(found, Sequence) or [isinstance(each, Reading) for each in found] != [True] * len(images):
             raise PluginError(f"{self._name} did not give one Reading for each image")
-        return [replace(reading, recognized=True) for reading in found]
+        return found
+
+
+def _lines(reading: Reading) -> list[str]:
+    return [line for line in reading.text.split("\n") if line.strip()]
+
+
+def _corners(reading: Reading) -> tuple[Corners, ...]:
+    """In whole pixels, or none unless there are four for each line."""
+    with suppress(TypeError, ValueError, OverflowError):
+        lines = tuple(tuple((round(float(x)), round(float(y))) for x, y in line) for line in reading.line_corners)
+        if lines and list(map(len, lines)) == [4] * len(_lines(reading)):
+            return lines
+    return ()
 
 
 def _grey(image: object) -> object:

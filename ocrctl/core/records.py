@@ -25,10 +25,28 @@ class Place(NamedTuple):
 
     def as_json(self) -> dict[str, Any]:
         """The keys that it adds to a field in the results format."""
-        across, down = zip(*self.corners, strict=True)
-        box = [min(across), min(down), round(max(across) - min(across), 1), round(max(down) - min(down), 1)]
-        shape = {"page": self.page, "box": box, "corners": [list(corner) for corner in self.corners]}
+        shape = {"page": self.page, **_outline(self.corners)}
         return shape | {"input": self.input} if self.input else shape
+
+
+class SourceImage(NamedTuple):
+    """What is known of the image that a field was read from."""
+
+    hash: str | None = None
+    """Of its file."""
+    lines: tuple[Corners, ...] = ()
+    """For running text, where each line that is not blank lies in the field's image."""
+
+    def as_json(self) -> dict[str, Any]:
+        """The keys that it adds to a field in the results format."""
+        shape = {"image_hash": self.hash, "lines": list(map(_outline, self.lines))}
+        return {key: value for key, value in shape.items() if value}
+
+
+def _outline(corners: Corners) -> dict[str, Any]:
+    across, down = zip(*corners, strict=True)
+    box = [min(across), min(down), round(max(across) - min(across), 1), round(max(down) - min(down), 1)]
+    return {"box": box, "corners": [list(corner) for corner in corners]}
 
 
 @dataclass(frozen=True)
@@ -135,12 +153,16 @@ class Result:
     """What a review made of some values, by their field and the number of their change, which is -1 for a field."""
     places: dict[str, Place] | None = None
     """For a scanned form, where each field was found."""
+    images: dict[str, SourceImage] | None = None
+    """For the fields that were read from images."""
 
     def as_json(self) -> dict[str, Any]:
         """The record as the results format gives it."""
         fields = {name: result.as_json() for name, result in self.fields.items()}
         for name, place in self.places.items() if self.places else ():
             fields[name] |= place.as_json()
+        for name, image in self.images.items() if self.images else ():
+            fields[name] |= image.as_json()
         for (name, change), mark in self.reviewed.items() if self.reviewed else ():
             (fields[name] if change == WHOLE else fields[name]["changes"][change])["reviewed"] = mark
         shape = {

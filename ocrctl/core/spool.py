@@ -7,11 +7,14 @@ from contextlib import suppress
 from typing import Any
 
 from ocrctl.core.errors import InputError
-from ocrctl.core.records import Alternative, FieldResult, Revision
+from ocrctl.core.records import Alternative, FieldResult, Revision, SourceImage
 
-Packed = tuple[Any, ...]  # a FieldResult as plain tuples, which are quick to store and to send
+Packed = tuple[Any, ...]  # a FieldResult, and perhaps a SourceImage, as plain tuples: they are quick to store and send
 Row = tuple[str, dict[str, Packed], dict[str, Any], str, int, str | None, dict[str, Packed] | None]
 """A record's id, fields, extra, input, line, error and places."""
+
+
+_FIELDS = len(FieldResult._fields)
 
 
 def pack(result: FieldResult) -> Packed:
@@ -20,9 +23,21 @@ def pack(result: FieldResult) -> Packed:
 
 
 def unpack(packed: Packed) -> FieldResult:
-    read, value, confidence, status, reason, rivals, changes = packed
+    read, value, confidence, status, reason, rivals, changes = packed[:_FIELDS]
     changes = changes and tuple(map(Revision._make, changes))
     return FieldResult(read, value, confidence, status, reason, tuple(map(Alternative._make, rivals)), changes)
+
+
+def with_image(packed: Packed, image: SourceImage) -> Packed:
+    return (*packed[:_FIELDS], *image) if any(image) else packed
+
+
+def image_of(packed: Packed) -> SourceImage:
+    return SourceImage(*packed[_FIELDS:])
+
+
+def images_of(fields: dict[str, Packed]) -> dict[str, SourceImage] | None:
+    return {column: image_of(packed) for column, packed in fields.items() if len(packed) > _FIELDS} or None
 
 
 class Spool:

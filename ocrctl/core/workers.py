@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 from ocrctl.core.joint.bundles import Bundle
 from ocrctl.core.plan import Plan
 from ocrctl.core.pool import Pool
-from ocrctl.core.spool import Packed, pack
+from ocrctl.core.reading import Reading
+from ocrctl.core.records import SourceImage
+from ocrctl.core.spool import Packed, pack, with_image
 from ocrctl.core.texts.studying import Sample, study
 
 if TYPE_CHECKING:
@@ -76,7 +78,11 @@ def correct_tasks(plan: Plan, studied: Mapping[str, "Corrector"], tasks: Sequenc
 
     def correct(owner: str | Bundle, folder: Path) -> Any:
         if isinstance(owner, str):
-            return pack((studied.get(owner) or plan.corrector(owner)).correct(next(read[owner]), folder))
+            cell = next(read[owner])
+            result = (studied.get(owner) or plan.corrector(owner)).correct(cell, folder)
+            if result.changes and isinstance(cell, Reading):
+                return with_image(pack(result), SourceImage(lines=tuple(cell.line_corners)))
+            return pack(result)
         own = [next(read[field]) for field in fields(owner)]
         return tuple(map(pack, plan.joint_corrector(owner).correct(own, folder)))
 

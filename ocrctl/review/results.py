@@ -90,6 +90,9 @@ def _checked(shape: dict[str, Any], where: str) -> Result:
     for name, place in result.places.items() if result.places else ():
         if len(place.corners) != 4 or place.page < 1:
             raise InputError(f"{where}: fields.{name}: its page and corners are not as ocrctl writes them")
+    for name, image in result.images.items() if result.images else ():
+        if any(len(corners) != 4 for corners in image.lines):
+            raise InputError(f"{where}: fields.{name}: its lines are not as ocrctl writes them")
     for name, field in result.fields.items():
         done = 0
         for each in field.changes or ():
@@ -102,15 +105,22 @@ def _checked(shape: dict[str, Any], where: str) -> Result:
     return result
 
 
+def _corners(lines: Any) -> Any:
+    """The corners of each line. Whatever has another shape is left for the validator to refuse."""
+    return [each.get("corners") if isinstance(each, dict) else None for each in lines] if type(lines) is list else lines
+
+
 def _result(shape: dict[str, Any]) -> Result:
-    marks, places = {}, {}
+    marks, places, images = {}, {}, {}
     for name, field in shape["fields"].items():
         changes = field.get("changes") if isinstance(field, dict) else None
         if isinstance(field, dict) and "corners" in field:
             own = {key: field.pop(key, None) for key in ("page", "box", "corners", "input")}
             places[name] = own["page"], own["corners"], own["input"]
+        if isinstance(field, dict) and ("image_hash" in field or "lines" in field):
+            images[name] = field.pop("image_hash", None), _corners(field.pop("lines", []))
         for number, each in enumerate([field, *(changes if isinstance(changes, list) else ())], WHOLE):
             if isinstance(each, dict) and "reviewed" in each:
                 marks[name, number] = each.pop("reviewed")
-    found = {"reviewed": marks or None, "places": places or None}
+    found = {"reviewed": marks or None, "places": places or None, "images": images or None}
     return _RESULT.validate_python({"extra": {}, "source": {}, **shape, **found})

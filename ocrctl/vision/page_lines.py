@@ -25,6 +25,16 @@ class Line(NamedTuple):
     to_page: NDArray[np.float64]
     """The 2×3 matrix that takes a point of `ink` to the page."""
 
+    def within(self, band: "Line") -> "Line":
+        """This line, which was found in the ink of `band`, placed on that one's page."""
+        return Line(self.ink, band.to_page @ np.vstack([self.to_page, [0, 0, 1]]))
+
+    def corners(self, scale: float = 1.0) -> tuple[tuple[float, float], ...]:
+        """Clockwise from the top left, in an image that is `scale` times the size of the page's ink."""
+        rows, columns = self.ink.shape
+        points = scale * self.to_page @ [[0, columns, columns, 0], [0, 0, rows, rows], [1, 1, 1, 1]]
+        return tuple((x, y) for x, y in points.T.tolist())
+
 
 def page_ink(image: NDArray[np.uint8], pixels: int = PAGE_PIXELS) -> Ink:
     """As `to_ink`, for what may be a whole page: it keeps more pixels, and follows shadows more closely."""

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from ocrctl import PluginOptions, ProfilePath, Reading, Recognizer
 from ocrctl.plugins.recognizers.hmm.decoding import PATHS, Decoder, slots_of
 from ocrctl.plugins.recognizers.hmm.model import load_model
-from ocrctl.vision.page_lines import page_ink, split_lines
+from ocrctl.vision.page_lines import find_lines, page_ink
 
 NO_MODEL = "hmm ships no model. Make one with 'ocrctl model train hmm LINES -o FILE', and name that FILE as its model"
 
@@ -35,15 +35,18 @@ def build(options: Options) -> Recognizer:
 
     def read(image: NDArray[np.uint8]) -> Reading:
         slots: list[list[tuple[str, float]]] = []
-        doubt = None
-        for line in split_lines(page_ink(image)):
-            if (prepared := framing.prepared(line)) is None:
+        doubt, corners, ink = None, [], page_ink(image)
+        for line in find_lines(ink):
+            if (prepared := framing.prepared(line.ink)) is None:
                 continue
             words = decoder.judged(*decoder.graph(framing.frames(prepared), tuning), tuning)
             doubt = doubt if words else "it has marks that could not be read"
+            if words:
+                corners.append(line.corners(len(image) / len(ink)))
             for place, slot in enumerate(slots_of(words, tuning)):
                 slots += [[(" " if place else "\n", 1.0)], slot]
-        return Reading("".join(slot[0][0] for slot in slots[1:]), alternatives=slots[1:] or None, doubt=doubt)
+        text = "".join(slot[0][0] for slot in slots[1:])
+        return Reading(text, alternatives=slots[1:] or None, doubt=doubt, line_corners=corners)
 
     def recognize(images: Sequence[NDArray[np.uint8]]) -> list[Reading]:
         return list(map(read, images))

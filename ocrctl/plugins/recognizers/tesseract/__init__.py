@@ -61,13 +61,14 @@ class Tesseract:
 
 
 def _reading(views: Sequence[Sequence[Line]]) -> Reading:
+    corners = [line.corners for line in views[0]]  # the later views are at other sizes
     if not (views := [lines for lines in views if lines]):
         return Reading("", doubt=UNREAD)
     if len(views) == 1 or any(len(lines) > 1 or len(lines[0].text) > LONGEST_FUSED for lines in views):
         slots = [slot for line in views[0] for slot in ([("\n", 1.0)], *line.in_step())][1:]
     else:
         slots = _fused([lines[0].as_seen() for lines in views]) or views[0][0].in_step()
-    return Reading("".join(slot[0][0] for slot in slots), slots)
+    return Reading("".join(slot[0][0] for slot in slots), slots, line_corners=corners)
 
 
 def _fused(views: Sequence[Sequence[Slot]]) -> list[Slot]:

@@ -1,5 +1,6 @@
 """From Tesseract's hOCR to places with rivals. It lists its network's choices at each step along a line."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -19,6 +20,8 @@ class Line(NamedTuple):
     """Tesseract's own reading, which its dictionary has had a say in."""
     places: list[Slot]
     """Its network's choices, the best first. They may spell something else."""
+    corners: tuple[tuple[int, int], ...] = ()
+    """Clockwise from the top left."""
 
     def in_step(self) -> list[Slot]:
         """Places whose best choices spell the text."""
@@ -50,7 +53,15 @@ def _lines(page: ElementTree.Element) -> Iterator[Line]:
     for line in page.iter():
         words = [word for word in line if word.get("class") == "ocrx_word"]
         if text := " ".join(filter(None, map(_text, words))):
-            yield Line(text, _places([step for word in words for step in word.iter() if _is_step(step)]))
+            steps = [step for word in words for step in word.iter() if _is_step(step)]
+            yield Line(text, _places(steps), _corners(line))
+
+
+def _corners(line: ElementTree.Element) -> tuple[tuple[int, int], ...]:
+    if not (box := re.search(r"bbox (\d+) (\d+) (\d+) (\d+)", line.get("title", ""))):
+        return ()
+    left, top, right, bottom = map(int, box.groups())
+    return (left, top), (right, top), (right, bottom), (left, bottom)
 
 
 def _text(word: ElementTree.Element) -> str:
