@@ -15,17 +15,23 @@ _FREE = """NOT EXISTS (
     SELECT 1 FROM items AS held INDEXED BY items_held WHERE held.holder != ?1 AND held.held_until > ?2
     AND held.record = i.record AND (held.id = i.id OR (held.change < 0 AND i.change < 0)))"""
 WAITING = "wanted AND decision IS NULL"
-DRAWN = "draw IS NOT NULL AND decision IS NULL AND NOT wanted"
+# The audit shows its values in the order of `draw`. The fact `audit_reached` is the highest that has come up.
+REACHED = "draw <= (SELECT CAST(value AS INTEGER) FROM facts WHERE key = 'audit_reached')"
+DRAWN = f"draw IS NOT NULL AND decision IS NULL AND (NOT wanted OR {REACHED})"
 
 
 def lease_next(store: Store, reviewer: str, audit: bool) -> Item | None:
     """The item that the reviewer already holds, or else the first that is free. What was skipped comes last."""
     pool, order = (DRAWN, "skips, draw") if audit else (WAITING, "skips, record, id")
-    found = store.items(f"holder = ?1 AND {pool} AND {_FREE}", reviewer, time.time())
+    held = f"{pool} AND {REACHED}" if audit else pool  # a field that the reviewer picked must not jump the draw
+    found = store.items(f"holder = ?1 AND {held} AND {_FREE}", reviewer, time.time())
     found = found or store.items(f"{pool} AND {_FREE} ORDER BY {order} LIMIT 1", reviewer, time.time())
     if not found:
         release(store, reviewer)
-    return lease(store, reviewer, found[0].id) if found else None
+        return None
+    if audit and not store.items(f"id = ? AND {REACHED}", found[0].id):
+        store.set_fact("audit_reached", found[0].draw)
+    return lease(store, reviewer, found[0].id)
 
 
 def lease(store: Store, reviewer: str, item: int) -> Item | None:

@@ -8,8 +8,10 @@ from ocrctl.core.cells import tidy
 from ocrctl.core.contracts import Candidate
 from ocrctl.core.errors import OcrctlError
 from ocrctl.core.folding import fold
+from ocrctl.core.interaction.inline import inline_completion
 from ocrctl.core.profile import Profile
 from ocrctl.core.records import WHOLE, FieldResult
+from ocrctl.core.templates.keys import TICK, TICKED, UNTICKED
 from ocrctl.review.desk import standing
 from ocrctl.review.knock_on import FITS, fitting_values, reading_of
 from ocrctl.review.merging import merged, on_one_line
@@ -29,35 +31,62 @@ class Option(NamedTuple):
     doubt: str | None = None
 
 
+class Offer(NamedTuple):
+    """The answer to a key."""
+
+    options: list[Option]
+    completion: str | None = None
+    """The value of the option that the box shows inline. It only extends what was typed."""
+
+
 class Proposer:
     """For one item, as long as no other field of its record is decided."""
 
     def __init__(self, origins: Origins, profile: Profile, sheet: Sheet, item: Item, keyboard: str) -> None:
         proposed, decision = standing(sheet, item), sheet.decisions.get((item.field, item.change))
-        self._first = _first_options(proposed)
+        own = origins.plan.field_of(item.field) or ""
+        self.is_tick = origins.plan.fields.get(own, {}).get("type") == TICK
+        self._is_running = item.change != WHOLE or own in origins.plan.running
+        self._first = _tick_options(proposed) if self.is_tick else _first_options(proposed)
         if decision and decision.verdict != "unreadable":
             self._first = _distinct([Option(decision.value, None, "decided"), *self._first])
         self._completer: Completer | None = None
         self._listed: dict[str, str] = {}  # by folded value: the table's spelling, for a field that has only a table
         self._is_change = item.change != WHOLE
+        if self.is_tick:
+            return
         if self._is_change:
             reading: object = on_one_line(proposed.read)
         else:
             reading = reading_of(origins, sheet, item.field) if proposed.status != "error" and proposed.read else None
         with suppress(OcrctlError):  # what is typed can still be forced
             prior = fitting_values(origins.plan, merged(sheet), item.field)
-            share = 1 if prior and origins.plan.is_bare(origins.plan.field_of(item.field) or "") else FITS
+            share = 1 if prior and origins.plan.is_bare(own) else FITS
             self._listed = {fold(value): value for value in reversed(prior)} if prior and share == 1 else {}
             self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=share)
             self._completer.complete("0", 1)  # whatever is loaded on first use must not hold up the first key
+
+    def offer(self, typed: str) -> Offer:
+        """The options for some typed text, and its inline completion. Running text gets no completion."""
+        options = self.options(typed)
+        if self._is_running or not typed.strip():
+            return Offer(options)
+        ranked = [Candidate(each.value, each.confidence or 0.0) for each in options if each.kind != "typed"]
+        return Offer(options, inline_completion(typed, ranked))
+
+    def proposes(self, value: str) -> bool:
+        """Whether a value that was typed in full is also a proposal."""
+        return any(each.value == tidy(value) and each.kind != "typed" for each in self.options(value))
 
     def options(self, typed: str) -> list[Option]:
         """The best first. Whatever is typed is among them, exactly as typed."""
         if not typed.strip():
             return self._first
         completions: Sequence[Candidate] = ()
-        with suppress(OcrctlError):
-            completions = self._completer.complete(typed, OFFERED) if self._completer else ()
+        is_phrase = self._is_running and len(typed.split()) > 1  # the completer of running text knows single words
+        if self._completer and not is_phrase:
+            with suppress(OcrctlError):
+                completions = self._completer.complete(typed, OFFERED)
         literal = tidy(typed)
         lacking = next((each for each in completions if each.doubt and fold(each.value) == fold(literal)), None)
         kept = (each for each in completions if each is not lacking)
@@ -78,6 +107,14 @@ def _first_options(proposed: FieldResult) -> list[Option]:
     return _distinct(
         [Option(proposed.value, proposed.confidence or None), *rivals, Option(proposed.read, None, "read")]
     )
+
+
+def _tick_options(proposed: FieldResult) -> list[Option]:
+    """Yes and no, the likelier first. A box that could not be read has no likelier state."""
+    both = [Option(TICKED, None), Option(UNTICKED, None)]
+    if proposed.status == "error":
+        return both
+    return _distinct([*(each for each in _first_options(proposed) if each.kind != "read"), *both])
 
 
 def _distinct(options: Sequence[Option]) -> list[Option]:

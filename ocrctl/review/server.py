@@ -1,6 +1,8 @@
 """The review page and the routes behind it. They serve that page alone, and may change in any release."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +12,7 @@ from fastapi import Path as InPath
 from pydantic import BaseModel, Field
 
 from ocrctl.core.profile import Profile
-from ocrctl.review.desk import Desk, TakenError
+from ocrctl.review.desk import OVERRULED, Desk, Shown, TakenError
 from ocrctl.review.guards import Access, guarded_app, refusal
 from ocrctl.review.progress import progress_of
 from ocrctl.review.proposals import Proposer
@@ -22,6 +24,7 @@ ASSETS = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".
 MAX_BODY = 1 << 20  # bytes
 PROPOSERS = 32  # that are kept: one for each reviewer is enough
 LARGEST = 2**63 - 1
+STALE = 412  # the status that makes a page reload
 
 Number = Annotated[int, Field(ge=0, le=LARGEST)]
 Text = Annotated[str, Field(max_length=100_000)]
@@ -29,14 +32,24 @@ Text = Annotated[str, Field(max_length=100_000)]
 
 class Asking(BaseModel):
     reviewer: str = Field(pattern=r"^[\w-]{8,64}$")
+    review: Text | None = None
+    """The review that the page shows. Only a page that has just loaded has none."""
     audit: bool = False
 
 
+class Undoing(Asking):
+    key: int = Field(gt=OVERRULED, le=LARGEST)
+
+
 class Holding(Asking):
-    item: Number
-    seen: Number | None = None
-    drawn: bool = False
-    """Whether the item was shown as the audit's, and not picked by the reviewer."""
+    shown: tuple[Number, Number | None, Number, Text] | None = None
+    """As the server sent it with the item."""
+
+    @property
+    def item(self) -> Shown:
+        if self.shown is None:
+            raise HTTPException(422, "shown: the request names no item")
+        return Shown(*self.shown)
 
 
 class Typing(Holding):
@@ -45,7 +58,8 @@ class Typing(Holding):
 
 class Deciding(Holding):
     value: Text | None
-    forced: bool = False
+    typed: bool = False
+    """Whether the value is the reviewer's own text, and was not picked from the proposals."""
 
 
 class Turning(Holding):
@@ -59,79 +73,91 @@ class Routes:
         self._desk, self._keyboard = desk, keyboard
         self._profile = Profile(desk.origins.plan)
         self._turn = threading.Lock()
-        self._proposers: dict[int, Proposer] = {}
+        self._proposers: dict[Shown, Proposer] = {}
 
     def next(self, asked: Asking) -> dict[str, Any]:
-        with self._turn:
+        with self._serving(asked.review) if asked.review else self._turn:
             return self._onward(asked)
 
     def decide(self, asked: Deciding) -> dict[str, Any]:
-        with self._turn:
-            desk = self._desk
-            changed = desk.decide(
-                asked.reviewer, asked.item, asked.seen, asked.value, forced=asked.forced, audit=asked.drawn
-            )
-            updates = desk.find(asked.item)[1].updates
-            updated = [{"field": name, **updates[name].as_json()} for name in changed if name in updates]
-            return self._onward(asked) | {"updated": updated}
+        with self._serving(asked.review):
+            desk, shown, value = self._desk, asked.item, asked.value
+            forced = asked.typed and value is not None and not self._proposer(shown).proposes(value)
+            changed = desk.decide(asked.reviewer, shown, value, forced=forced)
+            item, sheet = desk.find(shown.item)
+            updated = [{"field": name, **sheet.updates[name].as_json()} for name in changed if name in sheet.updates]
+            saved = sheet.decisions[item.field, item.change]
+            return self._onward(asked) | {"saved": saved._asdict(), "updated": updated}
 
     def skip(self, asked: Holding) -> dict[str, Any]:
-        with self._turn:
-            self._desk.skip(asked.reviewer, asked.item, asked.seen, audit=asked.drawn)
+        with self._serving(asked.review):
+            self._desk.skip(asked.reviewer, asked.item)
             return self._onward(asked)
 
-    def undo(self, asked: Asking) -> dict[str, Any]:
-        with self._turn:
-            if (item := self._desk.undo(asked.reviewer)) is None:
+    def undo(self, asked: Undoing) -> dict[str, Any]:
+        with self._serving(asked.review):
+            if (item := self._desk.undo(asked.reviewer, asked.key)) is None:
                 raise HTTPException(400, "There is nothing to undo.")
-            return self._state(item, self._desk.was_drawn(item))
+            return self._state(item)
 
     def take(self, asked: Turning) -> dict[str, Any]:
-        with self._turn:
-            item = self._desk.take(asked.reviewer, asked.item, asked.field)
-            return self._state(item, False)
+        with self._serving(asked.review):
+            return self._state(self._desk.take(asked.reviewer, asked.item.item, asked.field))
 
     def keep(self, asked: Holding) -> dict[str, Any]:
-        with self._turn:
-            self._desk.keep(asked.reviewer, asked.item, asked.seen)
-            return {"progress": asdict(progress_of(self._desk.store))}
+        with self._serving(asked.review):
+            act = self._desk.keep(asked.reviewer, asked.item)
+            saved = act and {"verdict": act.verdict, "value": act.value}
+            return {"progress": asdict(progress_of(self._desk.store)), "saved": saved}
 
     def leave(self, asked: Asking) -> None:
-        with self._turn:
+        with self._serving(asked.review):
             self._desk.leave(asked.reviewer)
 
-    def propose(self, asked: Typing) -> list[dict[str, Any]]:
-        with self._turn:
-            proposer = self._proposers.get(asked.item) or self._new_proposer(asked.item)
-            return [each._asdict() for each in proposer.options(asked.typed)]
+    def propose(self, asked: Typing) -> dict[str, Any]:
+        with self._serving(asked.review):
+            options, completion = self._proposer(asked.item).offer(asked.typed)
+            return {"options": [each._asdict() for each in options], "completion": completion}
 
-    def picture(self, item: Annotated[int, InPath(ge=0, le=LARGEST)]) -> Response:
-        with self._turn:
+    def picture(self, item: Annotated[int, InPath(ge=0, le=LARGEST)], review: str | None = None) -> Response:
+        with self._serving(review):
             found, sheet = self._desk.find(item)
             if (content := self._desk.origins.picture(sheet, found.field, found.change)) is None:
                 raise HTTPException(404, "that value was not read from an image")
         return Response(content, media_type="image/png")
 
-    def _onward(self, asked: Asking) -> dict[str, Any]:
-        return self._state(self._desk.next(asked.reviewer, asked.audit), asked.audit)
+    @contextmanager
+    def _serving(self, review: str | None) -> Iterator[None]:
+        """Serve one request at a time, and only for a page that shows this review."""
+        with self._turn:
+            if review != self._desk.review:
+                raise HTTPException(STALE, "This page is of another review than the server's. Reload it.")
+            yield
 
-    def _state(self, item: Item | None, is_drawn: bool) -> dict[str, Any]:
-        desk, shown = self._desk, None
+    def _onward(self, asked: Asking) -> dict[str, Any]:
+        return self._state(self._desk.next(asked.reviewer, asked.audit))
+
+    def _state(self, item: Item | None) -> dict[str, Any]:
+        desk, view = self._desk, None
         if item:
-            shown = view_of(desk.origins, desk.find(item.id)[1], item, is_drawn)
-            shown["options"] = [each._asdict() for each in self._new_proposer(item.id).options("")]
+            sheet = desk.find(item.id)[1]
+            shown = Shown.of(sheet, item)
+            self._proposers.pop(shown, None)  # another field of its record may have been decided since
+            proposer = self._proposer(shown)
+            view = view_of(desk.origins, sheet, item, desk.is_drawn(item))
+            view |= {"review": desk.review, "shown": shown, "tick": proposer.is_tick}
+            view["options"] = [each._asdict() for each in proposer.options("")]
         progress = asdict(progress_of(desk.store))
         name, has_documents = desk.store.fact("name"), bool(desk.store.fact("running"))
-        return {"name": name, "documents": has_documents, "item": shown, "progress": progress}
+        return {"review": desk.review, "name": name, "documents": has_documents, "item": view, "progress": progress}
 
-    def _new_proposer(self, number: int) -> Proposer:
-        item, sheet = self._desk.find(number)
-        self._proposers.pop(number, None)
-        if len(self._proposers) >= PROPOSERS:
-            del self._proposers[next(iter(self._proposers))]
-        return self._proposers.setdefault(
-            number, Proposer(self._desk.origins, self._profile, sheet, item, self._keyboard)
-        )
+    def _proposer(self, shown: Shown) -> Proposer:
+        if shown not in self._proposers:
+            item, sheet = self._desk.find(shown.item)
+            if len(self._proposers) >= PROPOSERS:
+                del self._proposers[next(iter(self._proposers))]
+            self._proposers[shown] = Proposer(self._desk.origins, self._profile, sheet, item, self._keyboard)
+        return self._proposers[shown]
 
 
 def review_app(desk: Desk, access: Access, keyboard: str = "qwerty") -> FastAPI:

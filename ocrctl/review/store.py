@@ -58,7 +58,7 @@ CREATE TABLE decisions (
     replaces INTEGER,
     reviewer TEXT NOT NULL,
     time REAL NOT NULL,
-    undone INTEGER NOT NULL DEFAULT 0
+    undone INTEGER NOT NULL DEFAULT 0   -- if not 0, the key of the request that took it back
 );
 CREATE INDEX decisions_by_reviewer ON decisions (reviewer, id);
 """

@@ -66,7 +66,8 @@ def test_a_reviewer_sees_the_image_of_the_line_in_doubt(profile, tmp_path, run):
             item = client.post("/next", json={"reviewer": name * 8, "audit": False}).json()["item"]
             if item["place"].endswith("line 2"):
                 break
-        picture = Image.open(io.BytesIO(client.get(f"/pictures/{item['id']}").content))
+        served = client.get(f"/pictures/{item['id']}?review={item['review']}")
+        picture = Image.open(io.BytesIO(served.content))
     assert item["picture"]
     assert picture.size == pytest.approx((230, 45), abs=15)  # the other lines are twice as long
     assert run("review", results, "-o", "texts/").code == 0

@@ -1,4 +1,5 @@
 import json
+import secrets
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -43,23 +44,24 @@ class Reviewer:
 
     def __init__(self, client, name):
         self.client, self.name, self.audit, self.item = client, name * 8, False, None
+        self.review = None
 
     def post(self, route, **body):
-        held = {"item": self.item["id"], "seen": self.item["seen"], "drawn": self.item["drawn"]} if self.item else {}
+        held = {"review": self.review, "shown": self.item and self.item["shown"], "key": 2 + secrets.randbits(48)}
         return self.client.post(f"/{route}", json={"reviewer": self.name, "audit": self.audit, **held, **body})
 
     def do(self, route, **body):
         response = self.post(route, **body)
         assert response.status_code == 200, response.text
         self.state = response.json()
-        self.item, self.progress = self.state["item"], self.state["progress"]
+        self.review, self.item, self.progress = (self.state[key] for key in ("review", "item", "progress"))
         return self.at
 
     def decide(self, *values):
         return [self.do("decide", value=value) for value in values][-1]
 
     def propose(self, typed):
-        return [(each["value"], each["kind"]) for each in self.post("propose", typed=typed).json()]
+        return [(each["value"], each["kind"]) for each in self.post("propose", typed=typed).json()["options"]]
 
     @property
     def at(self):

@@ -36,7 +36,7 @@ def test_typing_proposes_anew_and_always_offers_the_text_itself(sit):
 
 def test_each_kind_of_decision_is_marked_in_the_export(sit, exported):
     one = sit()
-    one.do("decide", value="cooper", forced=True)
+    one.do("decide", value="cooper", typed=True)
     one.decide(None, "", "tanner")
     assert (one.item, one.progress["done"], one.progress["left"]) == (None, 4, 0)
     fields = exported()
@@ -127,7 +127,7 @@ def test_a_late_renewal_does_not_let_go_of_the_next_item(sit):
     one = sit()
     skipped = one.item
     assert one.do("skip") == ("b", "code")
-    one.post("keep", item=skipped["id"])
+    one.post("keep", shown=skipped["shown"])
     assert sit("b").at == ("c", "trade")
 
 
@@ -135,7 +135,10 @@ def test_a_decision_that_is_sent_twice_counts_once(sit):
     one = sit()
     assert [one.post("decide", value="baker").status_code for _ in range(2)] == [200, 200]
     assert one.store.one("SELECT count(*) FROM decisions") == 1
-    assert one.post("keep").json() == {"error": "Your last decision was saved."}
+    assert one.post("keep").json()["saved"] == {
+        "verdict": one.store.one("SELECT verdict FROM decisions"),
+        "value": "baker",
+    }
 
 
 def test_the_audit_draws_accepted_values_at_random_and_gives_their_error(sit, by_hand, run, exported):
@@ -184,8 +187,9 @@ def test_marks_show_the_recognizers_doubt_and_a_missing_character():
     [
         ("decide", {}, 422, "value"),
         ("decide", {"value": "x" * 1001}, 400, "the limit is 1,000"),
-        ("decide", {"value": "x", "item": 999}, 409, "not in the review"),
-        ("decide", {"value": "x", "item": 2**64}, 422, "item"),
+        ("decide", {"value": "x", "shown": [999, None, 0, ""]}, 409, "not in the review"),
+        ("decide", {"value": "x", "shown": [2**64, None, 0, ""]}, 422, "shown"),
+        ("decide", {"value": "x", "shown": None}, 422, "names no item"),
         ("take", {"field": "note"}, 400, "no such field"),
         ("next", {"reviewer": ""}, 422, "reviewer"),
     ],

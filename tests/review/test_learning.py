@@ -80,7 +80,8 @@ def scans(write, tmp_path, monkeypatch):
 @pytest.mark.usefixtures("scans")
 def test_the_picture_is_the_fields_image_and_a_changed_or_lost_one_is_told(sit):
     one = sit()
-    picture = Image.open(io.BytesIO(one.client.get(f"/pictures/{one.item['id']}").content))
+    served = one.client.get(f"/pictures/{one.item['id']}?review={one.item['review']}")
+    picture = Image.open(io.BytesIO(served.content))
     assert (picture.tobytes(), one.item["warning"]) == (load_image(Path("scans/1.png")).tobytes(), None)
     shutil.copy(HANDWRITTEN / "images/h2-zip.png", "scans/1.png")
     assert "no longer reads as it did" in sit().item["warning"]

@@ -120,7 +120,8 @@ def test_review_shows_the_box_as_it_is_on_the_paper_and_exports_its_place(run, s
     run("correct", "a.pdf", "-p", small, "--max-error", "40%", "-o", "results.jsonl")
     reviewer = sit()
     assert (reviewer.item["place"], reviewer.item["warning"]) == ("a.pdf, page 2", None)
-    picture = Image.open(io.BytesIO(reviewer.client.get(f"/pictures/{reviewer.item['id']}").content))
+    served = reviewer.client.get(f"/pictures/{reviewer.item['id']}?review={reviewer.item['review']}")
+    picture = Image.open(io.BytesIO(served.content))
     sides = {"name": (640, 60), "code": (220, 56), "renewal": (30, 30)}[reviewer.item["field"]]
     assert picture.width / picture.height == pytest.approx((sides[0] + 0.7 * sides[1]) / (1.7 * sides[1]), rel=0.05)
     assert np.asarray(picture).min() < 128

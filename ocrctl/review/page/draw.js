@@ -8,6 +8,7 @@ const STATUSES = {
   unreadable: ["unreadable", "failed"], inferred: ["inferred", "settled"], confirmed: ["confirmed", "settled"],
   corrected: ["corrected", "settled"], forced: ["forced", "settled"],
 };
+const TICK_KEYS = { yes: "Y", no: "N" };
 let drawings = 0; // each list of options gets new ids, so that a screen reader speaks the chosen one again
 
 function make(tag, properties, ...children) {
@@ -41,7 +42,7 @@ export function drawItem(item, take) {
   $("scan").hidden = $("frame").hidden = !item.picture;
   if (item.picture) { // a new element, so that the last item's image is never shown beside this one's value
     const alt = `The scan of ${item.field} in record ${item.record}`;
-    $("picture").replaceWith(make("img", { id: "picture", src: `pictures/${item.id}`, alt }));
+    $("picture").replaceWith(make("img", { id: "picture", src: `pictures/${item.id}?review=${item.review}`, alt }));
   }
   const runs = item.reading.map(([text, doubtful]) => (doubtful ? make("mark", {}, visible(text)) : visible(text)));
   const read = item.reading.map(([text]) => text).join("");
@@ -68,15 +69,16 @@ function row({ name, value, status, tied, editable }, item, take) {
   return line;
 }
 
-export function drawOptions(options, accept) {
+export function drawOptions(options, isTick, accept) {
   drawings += 1;
   $("options").replaceChildren(...options.map(({ value, confidence, kind, doubt }, place) => {
     const shown = value ? contrasted(visible(value), visible(options[0].value)) : ["blank"];
     const parts = [make("span", { className: value ? "value" : "value nothing", dir: "auto" }, ...shown)];
+    if (isTick && TICK_KEYS[value]) parts.unshift(make("kbd", {}, TICK_KEYS[value]));
     if (confidence !== null) parts.push(make("progress", { value: confidence, ariaHidden: "true" }));
     const note = [doubt, KINDS[kind] ?? (confidence !== null && percent(confidence))].filter(Boolean).join(" · ");
     parts.push(make("span", { className: "chance" }, note));
-    const option = make("li", { id: `option-${drawings}-${place}`, onclick: () => accept(place) }, ...parts);
+    const option = make("li", { id: `option-${drawings}-${place}`, onclick: () => accept(options[place]) }, ...parts);
     option.setAttribute("role", "option");
     option.setAttribute("aria-label", `${visible(value) || "blank"}, ${note}`);
     return option;
@@ -98,7 +100,7 @@ function contrasted(value, best) {
 export function drawChoice(chosen) {
   const options = [...$("options").children];
   options.forEach((option, place) => option.setAttribute("aria-selected", place === chosen));
-  if (options.length) $("typed").setAttribute("aria-activedescendant", options[chosen].id);
+  if (options[chosen]) $("typed").setAttribute("aria-activedescendant", options[chosen].id);
   else $("typed").removeAttribute("aria-activedescendant");
   $("force").disabled = !$("typed").value.trim();
 }

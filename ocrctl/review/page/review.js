@@ -1,39 +1,38 @@
-// The keys, and the talk with the server. The page moves on only once the server has saved an act.
+// The reviewer's acts and their keys. The page moves on only once the server has saved an act.
 
-import { $, describe, drawChoice, drawEnd, drawItem, drawOptions, drawProgress, visible } from "./draw.js";
+import { Box } from "./box.js";
+import { $, describe, drawEnd, drawItem, drawProgress, visible } from "./draw.js";
+import { notice, post } from "./server.js";
+import { dropRestOf } from "./slips.js";
 
 const HEARTBEAT = 10_000, RETRY = 2_000; // milliseconds
-const OFFLINE = "The server does not answer, so nothing more is saved. Start it again, and this page goes on.";
-
-// The name outlives a reload. It is out of storage meanwhile, or a duplicate of this tab would be the same reviewer.
-const reviewer = sessionStorage.getItem("reviewer") ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
-sessionStorage.removeItem("reviewer");
+const TICKS = { y: "yes", x: "yes", n: "no" };
 
 let auditing = location.hash === "#audit";
-let item = null, options = [], chosen = 0;
-let proposedFor = ""; // the text that `options` answer
-let proposing = null, acting = false, offline = false, heartbeat = 0;
+let item = null;
+let acting = false, offline = false, heartbeat = 0;
+let undoKey = null; // of an undo whose answer was lost: sent again with the same key, it takes back nothing more
+let opening = notice;
+
+const box = new Box({
+  propose: (typed) => ask("propose", { typed }),
+  accept: decide,
+  fail: (error) => warn(error.message),
+});
 
 async function ask(route, body = {}) {
-  const held = item ? { item: item.id, seen: item.seen, drawn: item.drawn } : {};
-  let response, answer;
   try {
-    response = await fetch(route, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ reviewer, audit: auditing, ...held, ...body }),
-      keepalive: route === "leave",
-    });
-    answer = await response.json();
-  } catch {
-    offline = true;
-    beatIn(RETRY);
-    throw new Error(OFFLINE);
+    const answer = await post(route, { audit: auditing, shown: item?.shown, ...body });
+    if (offline) warn("");
+    offline = false;
+    return answer;
+  } catch (error) {
+    if (error.isOffline) {
+      offline = true;
+      beatIn(RETRY);
+    }
+    throw error;
   }
-  if (offline) warn("");
-  offline = false;
-  if (!response.ok) throw Object.assign(new Error(answer.error), { isTaken: response.status === 409 });
-  return answer;
 }
 
 function warn(text) {
@@ -41,11 +40,10 @@ function warn(text) {
 }
 
 function show(state, last) {
-  item = state.item;
+  [item, undoKey] = [state.item, null];
   $("name").textContent = state.name;
-  $("typed").value = "";
   drawItem(item, (field) => act(() => ask("take", { field }), () => ""));
-  offer(item?.options ?? [], "");
+  box.open(item);
   drawProgress(state.progress, auditing);
   drawEnd(state, auditing);
   $("last").textContent = last || "Saved as you go.";
@@ -54,20 +52,15 @@ function show(state, last) {
   (item ? $("typed") : audit.parentElement.hidden ? $("end-title") : audit).focus();
 }
 
-function offer(offered, typed) {
-  [options, proposedFor, chosen] = [offered, typed, 0];
-  drawOptions(options, (place) => decide(() => options[place]));
-  drawChoice(chosen);
-}
-
 // One act at a time: a key that comes meanwhile would decide a value that nobody has seen.
 async function act(request, report, movesOnIfTaken = false) {
   if (acting) return;
-  acting = $("typed").readOnly = true;
+  box.lock(acting = true);
   try {
     const state = await request();
     if (state) {
-      warn("");
+      warn(opening);
+      opening = "";
       show(state, report(state));
     }
   } catch (error) {
@@ -75,40 +68,35 @@ async function act(request, report, movesOnIfTaken = false) {
     if (state) show(state, "");
     warn(state ? `${error.message} Yours was not saved; here is the next.` : error.message);
   } finally {
-    acting = $("typed").readOnly = false;
+    box.lock(acting = false);
   }
 }
 
-// One request is out at a time, and the next asks for all that has been typed since.
-function propose() {
-  proposing ??= (async () => {
-    await null;
-    try {
-      while (item && proposedFor !== $("typed").value) {
-        const [asked, typed] = [item, $("typed").value];
-        const offered = typed.trim() ? await ask("propose", { typed }) : item.options;
-        if (item === asked) offer(offered, typed);
-      }
-    } finally {
-      proposing = null;
-    }
-  })();
-  return proposing;
+// What the store holds, in the server's own words.
+function savedAs(field, { verdict, value }) {
+  if (verdict === "skipped") return `Skipped ${field}.`;
+  return `Saved ${field} as ${verdict === "unreadable" ? verdict : visible(value) || "blank"}${/[.!?]$/.test(value) ? "" : "."}`;
 }
 
-// `pick` gives an option. Its value is null for one that is unreadable.
-function decide(pick, waits = false) {
-  if (!item) return;
+// The value of `option` is null for an item that is unreadable.
+function decide(option) {
+  if (!item || !option) return;
   const { field } = item;
-  let option;
-  act(async () => {
-    if (waits) await propose();
-    option = pick();
-    return option && ask("decide", { value: option.value, forced: option.kind === "typed" });
-  }, ({ updated }) => [
-    `Saved ${field} as ${option.value === null ? "unreadable" : visible(option.value) || "blank"}.`,
+  change("decide", { value: option.value, typed: option.kind === "typed" }, ({ saved, updated }) => [
+    savedAs(field, saved),
     ...updated.map((own) => `${own.field} is now ${own.value}${own.status === "accepted" ? "" : ", in doubt"}.`),
-  ].join(" "), true);
+  ].join(" "));
+}
+
+function change(route, body, report) {
+  act(() => {
+    undoKey = null;
+    return ask(route, body);
+  }, report, true);
+}
+
+function undo() {
+  act(() => ask("undo", { key: undoKey ??= 2 + Math.floor(Math.random() * 2 ** 52) }), () => "Undone.");
 }
 
 function turnTo(audit) {
@@ -120,44 +108,38 @@ function turnTo(audit) {
 }
 
 const ACTS = {
-  accept: () => decide(() => options[chosen], true),
-  force: () => decide(() => $("typed").value.trim() && { value: $("typed").value.trim(), kind: "typed" }),
-  blank: () => decide(() => ({ value: "" })),
-  unreadable: () => decide(() => ({ value: null })),
-  skip: () => item && act(() => ask("skip"), () => "Skipped. It comes back after the others.", true),
-  undo: () => act(() => ask("undo"), () => "Undone."),
+  accept: () => decide(box.choice),
+  force: () => decide(box.ownText),
+  blank: () => decide({ value: "" }),
+  unreadable: () => decide({ value: null }),
+  skip: () => item && change("skip", {}, () => "Skipped. It comes back after the others."),
+  undo,
   "to-doubts": () => turnTo(false),
   "to-audit": () => turnTo(true),
   "start-audit": () => turnTo(true),
 };
 
-function move(step) {
-  chosen = (chosen + step + options.length) % options.length || 0;
-  drawChoice(chosen);
-}
-
-function retype(text) {
-  $("typed").value = text;
-  $("typed").dispatchEvent(new Event("input"));
+function tick(value) {
+  dropRestOf(value);
+  decide({ value });
 }
 
 // The function for a key, if it is one of ours. In a text that has been typed, the usual editing keys stay.
 function meaning({ key, code, ctrlKey, metaKey, altKey, shiftKey, target }) {
-  const input = $("typed");
   if (altKey) return null;
+  const letter = /^[a-z]$/i.test(key) ? key.toLowerCase() : code.replace("Key", "").toLowerCase();
   if (ctrlKey || metaKey) {
-    const letter = /^[a-z]$/i.test(key) ? key.toLowerCase() : code.replace("Key", "").toLowerCase();
-    return !shiftKey && { b: ACTS.blank, u: ACTS.unreadable, z: !input.value && ACTS.undo }[letter];
+    return !shiftKey && { b: ACTS.blank, u: ACTS.unreadable, z: box.isEmpty && ACTS.undo }[letter];
   }
   if (key === "PageDown") return item && ACTS.skip;
-  if (target !== input) return null;
+  if (item?.tick && TICKS[letter]) return () => tick(TICKS[letter]);
+  if (target !== $("typed")) return null;
   if (key === "Enter") return shiftKey ? ACTS.force : ACTS.accept;
-  const canEdit = !shiftKey && options.length > 0 && input.selectionStart === input.value.length;
-  return !acting && {
-    ArrowDown: () => move(1),
-    ArrowUp: () => move(-1),
-    ArrowRight: canEdit && (() => retype(options[chosen].value.replace(/[-¬]\s*\n\s*/g, "").replace(/\s*\n\s*/g, " "))),
-    Escape: () => retype(""),
+  return !acting && !shiftKey && {
+    ArrowDown: () => box.move(1),
+    ArrowUp: () => box.move(-1),
+    ArrowRight: box.isEmpty && (() => box.editChoice()),
+    Escape: () => box.retype(""),
   }[key];
 }
 
@@ -170,8 +152,13 @@ document.addEventListener("keydown", (event) => {
     $("typed").focus();
   }
 });
+// An on-screen keyboard may send Enter as a line break alone.
+$("typed").addEventListener("beforeinput", (event) => {
+  if (event.inputType !== "insertLineBreak") return;
+  event.preventDefault();
+  ACTS.accept();
+});
 for (const [id, run] of Object.entries(ACTS)) $(id).addEventListener("click", run);
-$("typed").addEventListener("input", () => propose().catch((error) => warn(error.message)));
 $("frame").addEventListener("click", () => $("picture").classList.toggle("large"));
 
 function beatIn(delay) {
@@ -194,7 +181,11 @@ async function beat() {
     return;
   }
   try {
-    drawProgress((await ask("keep")).progress, auditing);
+    const { progress, saved } = await ask("keep");
+    if (item !== held || acting) return;
+    drawProgress(progress, auditing);
+    // The page stays on the item, since the reviewer may be typing another value for it.
+    if (saved) warn(`The server is back. ${savedAs(held.field, saved)} Decide it again to go on: your last decision stands.`);
   } catch (error) {
     if (item !== held || acting) return;
     if (error.isTaken) await act(() => ask("next"), () => `${error.message} Here is the next.`);
@@ -202,12 +193,8 @@ async function beat() {
   }
 }
 
-addEventListener("pagehide", () => {
-  sessionStorage.setItem("reviewer", reviewer);
-  ask("leave").catch(() => {});
-});
+addEventListener("pagehide", () => ask("leave").catch(() => {}));
 addEventListener("pageshow", () => {
-  sessionStorage.removeItem("reviewer");
   beat();
   beatIn(RETRY); // after a reload, the last page's farewell may come late, and let go of this one's item
 });
