@@ -1,0 +1,16 @@
+import ocrctl_released_hypothesis_builder
+
+import ocrctl
+from ocrctl.testing import check_plugin
+
+NAME = "released-hypothesis-builder"
+PLUGINS = [ocrctl_released_hypothesis_builder]  # so that the tests run before the package is installed, too
+
+
+def test_it_keeps_the_contract() -> None:
+    check_plugin(NAME, plugins=PLUGINS, kind="hypothesis_builder")
+
+
+def test_the_list_fills_the_gaps() -> None:
+    profile = ocrctl.load_profile("forms", {"fields.state.hypotheses": NAME}, plugins=PLUGINS)
+    assert profile.correct("state", "?EX??").value.upper() == "TEXAS"

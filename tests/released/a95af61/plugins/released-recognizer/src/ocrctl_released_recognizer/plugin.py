@@ -1,0 +1,26 @@
+"""Reads tally marks: it counts the upright strokes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+import ocrctl
+
+
+class Options(ocrctl.PluginOptions):
+    threshold: int = 128
+    """A darker pixel is ink."""
+
+
+def build(options: Options) -> ocrctl.Recognizer:
+    def count(image: NDArray[np.uint8]) -> ocrctl.Reading:
+        inked = image.min(axis=0) < options.threshold
+        strokes = int(inked[0]) + int((inked[1:] & ~inked[:-1]).sum())
+        # A Reading can also carry each character's alternatives, or CTC frames.
+        return ocrctl.Reading(str(strokes) if strokes else "")
+
+    def read(images: Sequence[NDArray[np.uint8]]) -> list[ocrctl.Reading]:
+        return [count(image) for image in images]
+
+    return read
