@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ocrctl import __version__
+from ocrctl.core.cache import read_checked
 from ocrctl.core.cache_place import cache_folder, can_write
 from ocrctl.core.errors import OcrctlError
 from ocrctl.core.extras import EXTRAS, install_command
@@ -47,7 +48,7 @@ _PURPOSES = {"train": "training networks", "cluster": "--cluster"}
 
 class Finding(NamedTuple):
     part: str
-    state: Literal["ok", "missing", "broken"]
+    state: Literal["ok", "repaired", "missing", "broken"]
     """What is `missing` is optional. What is `broken` should work, and does not."""
     detail: str
     remedy: str = ""
@@ -64,6 +65,7 @@ def examine() -> Iterator[Finding]:
     yield _tesseract(host)
     yield from _models()
     yield _cache()
+    yield _machine_code()
     yield from _plugins(host, complaints)
 
 
@@ -147,6 +149,45 @@ def _cache() -> Finding:
         with suppress(OSError):  # another run may be at work there
             size += path.stat().st_size
     return Finding("cache", "ok", f"{size / 1e6:,.0f} MB in {folder}, which may be deleted at any time")
+
+
+def _machine_code() -> Finding:
+    """Check the cached kernels and remove the damaged ones; then compile and run a small one."""
+    part = "machine code"
+    try:
+        from ocrctl.core.search import jit
+
+        files = jit.cached_files()
+        damaged = [path for path in files if not _is_intact(path)]
+        for path in damaged:
+            with suppress(OSError):
+                path.unlink()
+        jit.kernel(_successor)(1)
+    except Exception as error:
+        remedy = "Run: pip install --force-reinstall numba"
+        return Finding(part, "broken", f"numba cannot compile: {_first_line(error)}", remedy)
+    if failure := jit.cache_failure():
+        detail = f"it cannot be cached with {_versions('numba')}, so each run compiles it: {_first_line(failure)}"
+        return Finding(part, "missing", detail, "Upgrade ocrctl, or install an earlier numba.")
+    if not damaged:
+        return Finding(part, "ok", f"numba compiles, and no cached file is damaged ({len(files)} checked)")
+    detail = f"damage in {len(damaged)} of {len(files)} cached files"
+    if not any(can_write(path.parent) for path in damaged):
+        remedy = f"Delete {damaged[0].parent.parent}, or set OCRCTL_CACHE to a folder that you can write."
+        return Finding(part, "missing", f"{detail}, which each run compiles again", remedy)
+    return Finding(part, "repaired", f"{detail}, now removed", "The next job that needs that code compiles it again.")
+
+
+def _successor(number: int) -> int:
+    return number + 1
+
+
+def _is_intact(path: Path) -> bool:
+    try:
+        read_checked(path)
+    except (OSError, ValueError):
+        return False
+    return True
 
 
 def _host() -> tuple[Host, list[str]]:

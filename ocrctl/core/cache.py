@@ -23,6 +23,7 @@ Arrays = Mapping[str, NDArray[Any]]
 
 _MAGIC = b"ocrctl arrays 1\n"
 _ALIGN = 64
+_CHECKSUM_BYTES = 32
 _scratch: ContextVar[Path | None] = ContextVar("scratch", default=None)
 log = logging.getLogger("ocrctl")
 
@@ -77,6 +78,27 @@ def scratch_cache(folder: Path) -> Iterator[None]:
         yield
     finally:
         _scratch.reset(token)
+
+
+def write_checked(path: Path, content: bytes) -> None:
+    """Write a file atomically, with a checksum after its content."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as file:
+        file.write(content + _checksum(path, content))
+
+
+def read_checked(path: Path) -> bytes:
+    """The content that `write_checked` wrote. Raises `ValueError` if the file has changed since."""
+    whole = path.read_bytes()
+    content, checksum = whole[:-_CHECKSUM_BYTES], whole[-_CHECKSUM_BYTES:]
+    if checksum != _checksum(path, content):
+        raise ValueError("damaged")
+    return content
+
+
+def _checksum(path: Path, content: bytes) -> bytes:
+    """It covers the name too, so that one intact file cannot stand in for another."""
+    return hashlib.sha256(path.name.encode() + content).digest()
 
 
 def _save(arrays: Arrays, file: BinaryIO) -> None:

@@ -39,12 +39,13 @@ def test_one_run_may_overtake_another_in_the_middle_of_a_build(tmp_path, monkeyp
     assert len(list((tmp_path / "arrays").iterdir())) == 1
 
 
-def test_variants_of_a_kernel_that_are_saved_at_once_are_not_mixed_up(tmp_path):
-    """Both runs find an empty index. The first one's index is written last, and the second one's code."""
-    first, second = (jit._Index(str(tmp_path), "kernel", 0) for _ in range(2))
-    first.save("for integers", "integer code")
-    index = (tmp_path / "kernel.nbi").read_bytes()
-    (tmp_path / "kernel.nbi").unlink()
-    second.save("for floats", "float code")
-    (tmp_path / "kernel.nbi").write_bytes(index)
-    assert first.load("for integers") == "integer code"
+def test_variants_of_a_kernel_that_are_saved_at_once_are_not_mixed_up(tmp_path, monkeypatch):
+    """Both runs start on an empty cache, and each saves another variant."""
+    monkeypatch.setattr(jit, "_FOLDER", tmp_path)
+    first, second, later = (jit.kernel(half) for _ in range(3))
+    assert (first(3), second(0.5)) == (1.5, 0.25)
+    assert (later(3), later(0.5), len(later.stats.cache_hits)) == (1.5, 0.25, 2)
+
+
+def half(number):
+    return number / 2

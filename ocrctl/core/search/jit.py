@@ -3,7 +3,6 @@
 import logging
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
@@ -11,8 +10,6 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numba.extending
 from llvmlite import ir
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, InTreeCacheLocator
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from ocrctl.core.cache import code_digest, digest
@@ -26,67 +23,39 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 _FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), __version__, numba.__version__, sys.version])
 
-
 _OPTIONS = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}}  # costs may be infinite, but never NaN
-
-
-class _Locator(InTreeCacheLocator):  # type: ignore[misc]
-    """Files a kernel by its source, wherever that is installed. A folder that is read-only can still be read."""
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator | None":
-        return cls(function, file) if Path(file).is_file() else None
-
-    def get_cache_path(self) -> str:
-        return str(_FOLDER / digest([Path(self._py_file)]))
-
-
-class _Filing(CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
-
-
-class _Index(IndexDataCacheFile):  # type: ignore[misc]
-    """numba numbers a kernel's variants as they come, so two runs at once can file different code under one number."""
-
-    def save(self, key: Any, data: Any) -> None:
-        name = self._data_name(int(digest([key]), 16))
-        self._save_data(name, data)
-        self._save_index(self._load_index() | {key: name})
-
-
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """numba's own cache, but quicker to read, and rebuilt when damaged.
-
-    numba loads its whole compiler before it reads a cached function, which takes a second. Running one needs only the
-    memory allocator.
-    """
-
-    _impl_class = _Filing
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Index(self._cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp())
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # the folder is read-only, or the disk is full
-            self._save_overload(signature, compiled)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
+_cache_failures: list[Exception] = []
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use, and cache it."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # its source is in no file
-        compiled._cache = _Cache(function)
+    source = Path(function.__code__.co_filename)
+    try:
+        from ocrctl.core.search.kernel_cache import KernelCache
+
+        if source.is_file():
+            compiled._cache = KernelCache(function, _FOLDER / digest([source]), _note_cache_failure)
+    except Exception as error:  # numba's private classes have changed, which leaves plain njit
+        _note_cache_failure(error)
     return cast(Function, compiled)
+
+
+def _note_cache_failure(error: Exception) -> None:
+    if not _cache_failures:
+        _cache_failures.append(error)
+        message = "Machine code cannot be cached with numba %s (%s), so each run compiles it. Run 'ocrctl doctor'."
+        logging.getLogger("ocrctl").warning(message, numba.__version__, type(error).__name__)
+
+
+def cache_failure() -> Exception | None:
+    """The first error, if there was one, that kept this process from using numba's cache classes."""
+    return next(iter(_cache_failures), None)
+
+
+def cached_files() -> list[Path]:
+    """The files of machine code that this installation would load. `read_checked` reads them."""
+    return sorted(_FOLDER.glob("*/*.nbc"))
 
 
 def inner(function: Function) -> Function:
