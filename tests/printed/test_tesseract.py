@@ -9,6 +9,7 @@ from printed.typesetting import printed, scanned
 import ocrctl
 from ocrctl.plugins.recognizers import tesseract
 from ocrctl.plugins.recognizers.tesseract.choices import pages_of
+from ocrctl.plugins.recognizers.tesseract.program import Program, _name
 
 installed = pytest.mark.skipif(not shutil.which("tesseract"), reason="tesseract is not installed")
 CORRECT = "correct", "in.csv", "--profile", "forms", "-o", "out.csv", "--jobs", "1", "--set"
@@ -95,6 +96,29 @@ def test_a_missing_language_stops_the_run(run, table, tmp_path, program):
     ran = run(*CORRECT, "fields.amount.recognizer=tesseract", "--set", "language=pt-BR")
     assert (ran.code, (tmp_path / "out.csv").exists()) == (3, False)
     assert "tesseract-ocr-por" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("language", "package"),
+    [
+        ("script/Latin", "script-latn"),
+        ("Latin", "script-latn"),
+        ("HanS_vert", "script-hans-vert"),
+        ("Lao", "script-laoo"),
+        ("lao", "lao"),
+        ("chi_sim", "chi-sim"),
+    ],
+)
+def test_a_missing_model_is_named_by_its_debian_package(program, language, package):
+    program("exit 1")
+    with pytest.raises(ocrctl.MissingDependencyError, match=f"'apt install tesseract-ocr-{package}'"):
+        Program(language, 1)
+
+
+@pytest.mark.parametrize("listed", ["Latin", "script/Latin"])
+@pytest.mark.parametrize("asked", ["Latin", "script/Latin"])
+def test_a_script_is_found_with_or_without_its_folder(asked, listed):
+    assert _name(asked, ["eng", listed]) == listed
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import shutil
 import subprocess
 from collections.abc import Sequence
@@ -27,6 +26,14 @@ _CODES = """
 """
 CODES = dict(pair.split(":") for pair in _CODES.split())
 """Tesseract's names for the languages that a profile may have."""
+_SCRIPTS = """
+    arabic:arab armenian:armn bengali:beng canadian_aboriginal:cans cherokee:cher cyrillic:cyrl devanagari:deva
+    ethiopic:ethi fraktur:frak georgian:geor greek:grek gujarati:gujr gurmukhi:guru hangul:hang hans:hans hant:hant
+    hebrew:hebr japanese:jpan kannada:knda khmer:khmr lao:laoo latin:latn malayalam:mlym myanmar:mymr oriya:orya
+    sinhala:sinh syriac:syrc tamil:taml telugu:telu thaana:thaa thai:thai tibetan:tibt vietnamese:viet
+"""
+SCRIPTS = dict(pair.split(":") for pair in _SCRIPTS.split())
+"""The codes, mostly of ISO 15924, by which Debian names the packages of Tesseract's models for whole scripts."""
 
 
 class Program:
@@ -43,7 +50,7 @@ class Program:
         installed = [line.strip() for line in listed.splitlines()[1:]]
         self._languages = [_name(each.strip(), installed) for each in language.split("+")]
         if missing := [each for each in self._languages if each not in installed]:
-            packages = " ".join(f"tesseract-ocr-{re.sub('[_/]', '-', each.lower())}" for each in missing)
+            packages = " ".join(map(_debian_package, missing))
             raise MissingDependencyError(
                 f"Tesseract lacks the language {' and '.join(missing)}; it has {', '.join(installed) or 'none'}. "
                 f"Install it with 'apt install {packages}' (Debian, Ubuntu) or 'brew install tesseract-lang' (macOS), "
@@ -76,4 +83,14 @@ class Program:
 
 def _name(language: str, installed: Sequence[str]) -> str:
     tag = language.lower().replace("_", "-").split("-")
-    return language if language in installed else CODES.get("-".join(tag[:2])) or CODES.get(tag[0], language)
+    bare = language.removeprefix("script/")  # upstream keeps scripts in that folder, and Debian does not
+    listed = next((name for name in (language, bare, f"script/{bare}") if name in installed), None)
+    return listed or CODES.get("-".join(tag[:2])) or CODES.get(tag[0], language)
+
+
+def _debian_package(language: str) -> str:
+    name = language.lower().removeprefix("script/")
+    script = name.removesuffix("_vert")
+    if script in SCRIPTS and language != "lao":  # which is a language, where Lao is the script
+        name = f"script-{SCRIPTS[script]}{name.removeprefix(script)}"
+    return f"tesseract-ocr-{name.replace('_', '-')}"
