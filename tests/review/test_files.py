@@ -97,7 +97,7 @@ def test_results_that_are_written_anew_keep_the_decisions_that_fit_and_a_copy_of
     fields = exported()
     assert ("reviewed" in fields["a"]["trade"], fields["b"]["town"]["value"]) == (False, "Burton")
     assert exported("results.jsonl.review.1.sqlite")["a"]["trade"]["value"] == "barber"
-    assert one.post("decide", value="tanner").status_code == 409
+    assert one.post("decide", value="tanner").status_code == 412
 
 
 def test_results_that_are_damaged_later_leave_the_review_as_it_was(sit, run, exported):
