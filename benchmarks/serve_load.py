@@ -2,6 +2,9 @@
 
     python benchmarks/serve_load.py [--seconds 30] [--clients 32]
 
+Before that it times the first key, and a small request alone and beside two of 10,000 records, and takes the memory
+that a body with too many records costs. `--seconds 0` does only these.
+
 The readings are synthetic, and hardly ever repeat. Each client keeps one connection, and checks every answer. The
 peer is the same server's `GET /health`, which does no work: the most that HTTP allows on the machine.
 """
@@ -17,13 +20,15 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 
 import numpy as np
 import psutil
 from common import OCRCTL, ROOT, damage, print_machine, surname_counts
 
 Ask = Callable[[random.Random], tuple[str, object, Callable[[object], bool]]]  # a route, a body, a check of the answer
+REFUSED_MB, BESIDE_MS = 150, 1000  # the targets: a refused body's peak, and the slowest small request
 NAMES = list(surname_counts())[:20_000]
 IMAGES = [base64.b64encode(path.read_bytes()).decode() for path in sorted(ROOT.glob("examples/*/images/*surname.png"))]
 
@@ -90,6 +95,57 @@ def load(label: str, server: psutil.Process, port: int, ask: Ask, clients: int, 
     return failures.total()
 
 
+def post(port: int, route: str, body: bytes) -> tuple[int, float]:
+    """The status, and the milliseconds that it took."""
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=300)) as connection:
+        started = time.monotonic()
+        connection.request("POST", route, body)
+        response = connection.getresponse()
+        response.read()
+        return response.status, 1000 * (time.monotonic() - started)
+
+
+def first_key(port: int) -> int:
+    dice = random.Random(0)
+    answers = [post(port, "/complete", json.dumps(complete(dice)[1]).encode()) for _ in range(21)]
+    print(f"The first key: {answers[0][1]:.0f} ms; the next 20: median {np.median([ms for _, ms in answers[1:]]):.0f}")
+    return sum(status != 200 for status, _ in answers)
+
+
+def refused_body(server: psutil.Process, port: int) -> int:
+    body = b"[" + b"{}," * 10_000_000 + b"{}]"
+    before = peak = server.memory_info().rss
+    with ThreadPoolExecutor(1) as thread:
+        answer = thread.submit(post, port, "/correct", body)
+        while not wait([answer], 0.001).done:
+            peak = max(peak, server.memory_info().rss)
+    (status, took), growth = answer.result(), (peak - before) / 1e6
+    print(f"{len(body) / 1e6:.0f} MB of empty records: {status} after {took:.0f} ms, and {growth:.0f} MB at the peak")
+    return (status != 413) + (growth > REFUSED_MB)
+
+
+def small_beside_large(port: int) -> int:
+    dice = random.Random(0)
+
+    def body(records: int) -> bytes:
+        return json.dumps([correct(dice)[1][0] for _ in range(records)]).encode()
+
+    def small() -> tuple[int, float]:
+        time.sleep(0.05)
+        return post(port, "/correct", body(1))
+
+    alone, beside, bodies = [small() for _ in range(41)][1:], [], [body(10_000) for _ in range(2)]
+    with ThreadPoolExecutor(2) as threads:
+        large = [threads.submit(post, port, "/correct", each) for each in bodies]
+        while not any(each.done() for each in large):
+            beside.append(small())
+    done = [each.result() for each in large]
+    for label, answers in ("One record alone", alone), ("One record beside them", beside), ("10,000 records", done):
+        median, slow, slowest = np.percentile([ms for _, ms in answers], [50, 95, 100])
+        print(f"{label:24}{len(answers):4} requests: median {median:.0f} ms, 95% {slow:.0f}, slowest {slowest:.0f}")
+    return sum(status != 200 for status, _ in alone + beside + done) + (max(ms for _, ms in beside) > BESIDE_MS)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=30)
@@ -102,6 +158,10 @@ def main() -> None:
             found = next(filter(None, (re.search(r"http://127.0.0.1:(\d+)", line) for line in process.stderr)), None)
             if not found:
                 sys.exit("the server did not start; run 'ocrctl serve --profile forms' to see why")
+            server, port = psutil.Process(process.pid), int(found[1])
+            failed = [first_key(port), refused_body(server, port), small_beside_large(port)]
+            if not arguments.seconds:
+                sys.exit(any(failed))
             print(f"{'':22} requests failed a second  median    99%  CPU ms   resident MB, at each third")
             runs = [
                 ("mixed, warming up", mixed, 1),
@@ -110,8 +170,7 @@ def main() -> None:
                 ("POST /complete", complete, 1 / 6),
                 ("GET /health", health, 1 / 6),
             ]
-            server, port = psutil.Process(process.pid), int(found[1])
-            failed = [
+            failed += [
                 load(label, server, port, ask, arguments.clients, share * arguments.seconds)
                 for label, ask, share in runs
             ]

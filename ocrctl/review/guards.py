@@ -6,6 +6,7 @@
 Every refusal is `{"error": cause}`. A route refuses by raising an `InputError` (400) or an `HTTPException`.
 """
 
+import asyncio
 import hashlib
 import hmac
 import ipaddress
@@ -14,6 +15,7 @@ import os
 import re
 import socket
 import traceback
+from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -28,11 +30,13 @@ from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ocrctl.core.errors import InputError, OcrctlError
+from ocrctl.review.sign_in import sign_in_page
 
 LOOPBACK = "127.0.0.1"
 TOKEN_VARIABLE = "OCRCTL_TOKEN"
 SHORTEST_TOKEN = 16
 MAX_BODY = 32 << 20  # bytes
+LARGE_BODY = 1 << 16
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
@@ -157,7 +161,10 @@ class _Guards:
                 raise HTTPException(403, "the Origin header names another site")
 
     def _check_token(self, request: Request) -> Response | None:
-        """Gives a redirection if the token is in a page's address, to exchange it for a cookie."""
+        """Gives a redirection if the token is in a page's address, to exchange it for a cookie.
+
+        A browser that has no token gets a page that asks for it.
+        """
         if (token := self._access.token) is None:
             return None
         # Cookies are shared between the ports of a host, so the name keeps two servers apart.
@@ -173,6 +180,8 @@ class _Guards:
             return None
         if _same(request.cookies.get(cookie, ""), ticket):
             return None
+        if request.method == "GET" and "text/html" in request.headers.get("accept", ""):
+            return sign_in_page(was_wrong="token" in request.query_params)
         cause = "the token is missing or wrong. Send 'Authorization: Bearer TOKEN', or open /?token=TOKEN in a browser."
         raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
 
@@ -182,15 +191,19 @@ class _Guards:
         too_large = HTTPException(413, f"the body is over the limit of {most:,} bytes")
         if (declared := request.headers.get("content-length", "")).isdecimal() and float(declared) > most:
             raise too_large
-        body = bytearray()
+        chunks: deque[bytes] = deque()
+        size = 0
         async for chunk in request.stream():
-            body += chunk
-            if len(body) > most:
+            chunks.append(chunk)
+            if (size := size + len(chunk)) > most:
                 raise too_large
-        waiting: list[Message] = [{"type": "http.request", "body": bytes(body)}]
 
         async def receive() -> Message:
-            return waiting.pop() if waiting else await request.receive()
+            if not chunks:
+                return await request.receive()
+            if size > LARGE_BODY:
+                await asyncio.sleep(0)  # lets other requests in while a form is parsed
+            return {"type": "http.request", "body": chunks.popleft(), "more_body": bool(chunks)}
 
         return receive
 

@@ -227,6 +227,23 @@ def test_openapi_describes_every_route(client):
     )
 
 
+def test_openapi_states_the_token(client, client_of, profile):
+    token = "sixteen-characters"
+    locked = client_of(api(profile, Access(token=token)))
+    document = locked.get("/openapi.json", headers={"Authorization": f"Bearer {token}"}).json()
+    assert document["security"] == [{"token": []}]
+    assert document["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
+    assert client.get("/openapi.json").json()["security"] == [{}, {"token": []}]
+
+
+def test_the_front_is_a_page_with_its_own_assets_or_else_the_description(client):
+    addresses = re.findall(r'(?:href|src)="([^"]*)"', client.get("/").text)
+    assert len(addresses) > 3
+    assert all(":" not in each and "//" not in each and client.get(each).status_code == 200 for each in addresses)
+    assert client.get("/page/routes.py").status_code == 404
+    assert "paths" in client.get("/", headers={"Accept": "application/json"}, follow_redirects=True).json()
+
+
 def test_the_command_serves_until_it_is_interrupted(write):
     path = write("zip.yaml", "fields: {zip: zip}")
     command = [sys.executable, "-m", "ocrctl", "serve", "--profile", path, "--port", "0", "--max-error", "0.0001%"]

@@ -10,13 +10,21 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from ocrctl.core.errors import InputError
+from ocrctl.core.limits import NESTING
 from ocrctl.core.records import Input
 from ocrctl.core.tables.json_values import parse_record
 from ocrctl.review.api.shapes import MOST_RECORDS
 
 RECORDS = "records"  # the part of a form that holds them
-_SKIMMER = json.JSONDecoder(parse_int=len, parse_float=len, strict=False)
+_SKIMMER = json.JSONDecoder(parse_int=len, parse_float=len, object_pairs_hook=len, strict=False)
 _BETWEEN = re.compile(r"\s*[\[,]\s*")
+_OBJECT = re.compile(r"\s*\{")
+# Each skips whole strings, and stops at the next bracket; the first stops at a comma too.
+_NEXT_IN_LIST = re.compile(r'(?:[^"\[\]{},]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{},])', re.DOTALL)
+_NEXT_IN_ITEM = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}])', re.DOTALL)
+_DEEP = re.compile(rf"(?:\s*\[){{{NESTING}}}")
+_TOO_DEEP = "the body's lists and objects are nested too deeply"
+_NOT_A_LIST = "the body must be a JSON list of records; put a single one in a list"
 
 
 class Body(NamedTuple):
@@ -60,20 +68,20 @@ def _unique(named: list[tuple[str, bytes]]) -> dict[str, bytes]:
     return {name: content for name, content in files.items() if name not in shared}
 
 
-def records_in(body: bytes, knows: Callable[[str], bool]) -> list[dict[str, Any]]:
+def records_in(body: bytes, knows: Callable[[str], bool]) -> Iterator[dict[str, Any]]:
     """The cells of each record, read as those of a JSON file are. Each has an `id`."""
-    source, records = Input("", Path(), knows), []
+    source = Input("", Path(), knows)
     for number, text in enumerate(_items(body), 1):
         record = parse_record(text, number, number, source)
         if record.error:
             raise InputError(f"record {number}: {record.error}")
-        records.append(record.cells | {"id": record.id})
-    return records
+        yield record.cells | {"id": record.id}
 
 
 def _items(body: bytes) -> Iterator[str]:
     try:
         text = body.decode(json.detect_encoding(body))  # Windows tools write UTF-16
+        _check_outline(text)
         items = _SKIMMER.decode(text)
     except UnicodeDecodeError as error:
         raise InputError(f"the body is not {error.encoding.upper()}, at byte {error.start + 1}") from None
@@ -81,14 +89,32 @@ def _items(body: bytes) -> Iterator[str]:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
         raise InputError(f"the body is not valid JSON: {cause}") from None
     except RecursionError:
-        raise InputError("the body's lists and objects are nested too deeply") from None
+        raise InputError(_TOO_DEEP) from None
     if not isinstance(items, list):
-        raise InputError("the body must be a JSON list of records; put a single one in a list")
-    if len(items) > MOST_RECORDS:
-        raise HTTPException(413, f"{len(items):,} records; the limit for a request is {MOST_RECORDS:,}")
+        raise InputError(_NOT_A_LIST)
     end = 0
     for _ in items:
         gap = _BETWEEN.match(text, end)
         assert gap
         end = _SKIMMER.raw_decode(text, gap.end())[1]
         yield text[gap.end() : end]
+
+
+def _check_outline(text: str) -> None:
+    """Refuse too many records, or ones that are wrapped, by brackets and commas alone.
+
+    Parsed JSON takes up to 20 times the memory of its text, so this comes first. Bad syntax is left to the parser.
+    """
+    if _OBJECT.match(text):
+        raise InputError(_NOT_A_LIST)
+    depth, position, number = 0, 0, 1
+    while found := (_NEXT_IN_ITEM if depth > 1 else _NEXT_IN_LIST).match(text, position):
+        mark, position = found[1], found.end()
+        if mark == "[" and depth == 1:
+            is_deep = _DEEP.match(text, position)
+            raise InputError(_TOO_DEEP if is_deep else f"record {number}: a record must be a JSON object")
+        depth += (mark in "[{") - (mark in "]}")
+        if depth < 1:
+            return
+        if mark == "," and (number := number + 1) > MOST_RECORDS:
+            raise HTTPException(413, f"too many records; the limit for a request is {MOST_RECORDS:,}")
