@@ -27,6 +27,15 @@ IMAGE, MATRIX = "image", "matrix"  # the kinds of file that a cell can name
 _SHAPE = "'alternatives' must be a list of places, each a list of [text, probability] pairs"
 
 
+class Exact(str):
+    """The text of a value that was stored and not read by OCR, such as a number in a workbook."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"Exact({str(self)!r})"
+
+
 def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
     """What a cell holds: a reading, an image's path, or a grey image. Paths are relative to `folder`."""
     if isinstance(cell, str):

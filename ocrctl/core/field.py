@@ -9,7 +9,7 @@ from typing import Any
 
 from ocrctl.core import limits
 from ocrctl.core.calibration import Calibration
-from ocrctl.core.cells import image_in, parse_cell, tidy
+from ocrctl.core.cells import Exact, image_in, parse_cell, tidy
 from ocrctl.core.constraint import Constraint
 from ocrctl.core.contracts import Candidate, ErrorModel
 from ocrctl.core.errors import BreachError, InputError, OcrctlError, PluginError
@@ -21,6 +21,7 @@ from ocrctl.core.records import Alternative, FieldResult, Status, failed
 from ocrctl.core.search.composer import Composer
 
 DIGITS = 5  # of a confidence
+CERTAIN = 1.0  # the confidence of an exact value, which no reading reaches
 _SUREST = 1 - 10**-DIGITS
 
 
@@ -66,6 +67,8 @@ class Corrector:
 
     def correct(self, cell: Any, folder: Path) -> FieldResult:
         """The result for one cell. Whatever goes wrong with it becomes the status `error`."""
+        if isinstance(cell, Exact):
+            return self.check(str(cell))
         reading = None
         try:
             reading = self.read(cell, folder)
@@ -80,6 +83,20 @@ class Corrector:
             return to_result(read, self.candidates(self.lattice(reading)))
         except OcrctlError as error:
             return failed(reading.text if reading else cell, str(error))
+
+    def check(self, text: str) -> FieldResult:
+        """The result for an exact value. It stays as it is, and goes to review only if the field cannot hold it."""
+        try:
+            found = self.candidates(self.lattice(Reading(text)))
+        except OcrctlError as error:
+            return failed(text, str(error))
+        constraint = self.field.constraint
+        invalid = f"not {constraint.description}"
+        same = next((each for each in found if constraint.key(each.value) == constraint.key(text)), None)
+        if same and same.doubt != invalid:
+            return FieldResult(text, text, CERTAIN, "accepted")
+        confidence = rounded(same.confidence) if same else 0.0
+        return FieldResult(text, text, confidence, "review", f"a stored value, but {invalid}")
 
     def read(self, cell: Any, folder: Path) -> Reading:
         content = parse_cell(cell, folder)

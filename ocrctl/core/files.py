@@ -68,7 +68,7 @@ def correct_files(
         run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]
         results = _shown(run, inputs, documents, [each for each in (listed, Diff(diff) if diff else None) if each])
         if stream:
-            _write_results(plan, inputs, results, fields, to, stream)
+            _write_results(plan, inputs, results, fields, to, stream, output or "")
         for _ in results:
             pass
         if listed and list_stream:
@@ -86,11 +86,17 @@ def _results_format(plan: Plan, output: str, to: str | None) -> str | None:
 
 
 def _write_results(
-    plan: Plan, inputs: Inputs, results: Iterator[Result], fields: Sequence[str], to: str | None, stream: BinaryIO
+    plan: Plan,
+    inputs: Inputs,
+    results: Iterator[Result],
+    fields: Sequence[str],
+    to: str | None,
+    stream: BinaryIO,
+    name: str,
 ) -> None:
     to = to or cast(str, inputs.format)
     choice = plan.format(to)
-    layout = Layout(list(inputs.columns), fields, inputs.style if to == inputs.format else {})
+    layout = Layout(list(inputs.columns), fields, inputs.style if to == inputs.format else {}, name=name)
     with choice.entry.blamed(OSError), redirect_stdout(sys.stderr):
         choice.build().write(results, layout, stream)
 

@@ -9,13 +9,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ocrctl.core.cells import image_in, image_named, names_image
+from ocrctl.core.cells import Exact, image_in, image_named, names_image
 from ocrctl.core.errors import InputError
+from ocrctl.core.field import CERTAIN
 from ocrctl.core.fingerprints import file_hash
 from ocrctl.core.gate import batch_threshold, gate, single_threshold
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import provenance
-from ocrctl.core.records import Place, Record, Result, Revision, Unread, failed, place_of
+from ocrctl.core.records import FieldResult, Place, Record, Result, Revision, Unread, failed, place_of
 from ocrctl.core.spool import Packed, Row, Spool, image_of, images_of, pack, unpack, with_image
 from ocrctl.core.summary import FieldSummary, Summary
 from ocrctl.core.texts.studying import length, take_sample
@@ -54,7 +55,7 @@ class _Memory:
         """The slot for a task's result, and whether it is new."""
         field, cell, _ = task
         if isinstance(cell, str) and len(cell) <= 100 and not names_image(cell):
-            key: object = field, cell
+            key: object = field, cell, type(cell)
         elif isinstance(cell, dict) or (not isinstance(field, str) and all(map(_is_plain, cell))):
             key = hashlib.blake2b(repr(task).encode(errors="replace"), digest_size=16).digest()
         else:
@@ -111,8 +112,11 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
         slots: dict[str, Slot | _Portion] = {}
         portions: dict[str, _Portion] = {}
         extra = {}
+        cells = (
+            record.cells | {name: Exact(record.cells[name]) for name in record.exact} if record.exact else record.cells
+        )
         for bundle in () if record.error else plan.bundles(tuple(record.cells)):
-            slot, is_new = memory.slot(task := (bundle, [record.cells[name] for name in bundle.columns], record.input))
+            slot, is_new = memory.slot(task := (bundle, [cells[name] for name in bundle.columns], record.input))
             portions |= {column: _Portion(slot, place) for place, column in enumerate(bundle.columns)}
             if is_new:
                 tasks.append(task)
@@ -125,8 +129,10 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
                 slots[column] = [pack(failed(cell, record.error))]
             elif column in portions:
                 slots[column] = portions[column]
+            elif column in record.exact and field in plan.running:
+                slots[column] = [pack(FieldResult(cell, cell, CERTAIN, "accepted", changes=()))]
             else:
-                slot, is_new = memory.slot(task := (field, cell, record.input))
+                slot, is_new = memory.slot(task := (field, cells[column], record.input))
                 slots[column] = slot
                 if is_new:
                     tasks.append(task)
@@ -197,7 +203,7 @@ class Run:
                 if changes is not None:
                     sure = (each.confidence for each in map(Revision._make, changes) if each.status == "accepted")
                     self._confidences[column].update(sure)
-                elif status == "accepted":
+                elif status == "accepted" and confidence < CERTAIN:  # exact values earn the readings no extra errors
                     self._confidences[column][confidence] += 1
                 elif status == "error" and not error and places is None:
                     self.report(f"{place_of(name, line)}{column}: {reason}")
@@ -285,7 +291,7 @@ def _record(cells: object, number: int) -> Record:
 
 def _gated(row: Row, made_by: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
     identifier, fields, extra, name, line, error, places = row
-    gated = {column: gate(unpack(packed), threshold(column)) for column, packed in fields.items()}
+    gated = {column: gate(unpack(packed), min(threshold(column), CERTAIN)) for column, packed in fields.items()}
     found = {column: Place(*place) for column, place in places.items()} if places else None
     source = {"input": name, "line": line, **made_by}
     return Result(identifier, gated, extra, source, error, places=found, images=images_of(fields))

@@ -73,6 +73,8 @@ class Record:
     """For a scanned form, where each field was found."""
     doubts: dict[str, str] | None = None
     """For some fields, a reason to have a person look whatever is read."""
+    exact: frozenset[str] = frozenset()
+    """The columns whose text spells a stored value, such as a workbook's number or date. They are never corrected."""
 
 
 class Alternative(NamedTuple):
@@ -212,6 +214,8 @@ class Layout:
     """The first input's `Batch.style`, if it has the output's format."""
     reviewed: bool = False
     """Whether the results have been through a review, so that a table marks what was decided."""
+    name: str = ""
+    """The output's name, if it is known, for a format whose content depends on the ending."""
 
 
 class Format(Protocol):

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path, PurePath
 
 from ocrctl.core.atomic import STANDARD, writing
@@ -45,7 +46,7 @@ def write_results(
 ) -> None:
     choice = plan.format(to)
     with writing(output, protected) as stream, choice.entry.blamed(OSError), redirect_stdout(sys.stderr):
-        choice.build().write(results, layout, stream)
+        choice.build().write(results, replace(layout, name=output), stream)
 
 
 def layout_of(store: Store, to: str) -> Layout:

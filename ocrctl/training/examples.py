@@ -34,7 +34,7 @@ def gather(
     for number, (record, truths) in enumerate(pairs):
         for column, cell in record.cells.items():
             field, truth = plan.field_of(column), tidy((truths or {}).get(column, ""))
-            if field is None or field in plan.running or (truths is not None and not truth):
+            if field is None or field in plan.running or column in record.exact or (truths is not None and not truth):
                 continue
             corrector = plan.corrector(field)
             try:

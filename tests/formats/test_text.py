@@ -148,7 +148,7 @@ def test_only_a_workbook_is_taken_for_xlsx(saved, files):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"%PDF-1.7", "PDF"), (b"\xd0\xcf\x11\xe0", "old .xls"), (b"\x89PNG", "image"), (bytes(range(256)), "binary")],
+    [(b"%PDF-1.7", "PDF"), (b"\x89PNG", "image"), (bytes(range(256)), "binary")],
 )
 def test_other_files_are_named(saved, content, message):
     with pytest.raises(InputError, match=message):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ocrctl.core.cells import tidy
+from ocrctl.core.cells import Exact, tidy
 from ocrctl.core.contracts import Candidate
 from ocrctl.core.errors import OcrctlError
 from ocrctl.core.field import doubted, to_result, unread
@@ -35,12 +35,15 @@ class JointCorrector:
 
     def correct(self, cells: Sequence[Any], folder: Path, settled: Collection[str] = ()) -> list[FieldResult]:
         """The cells of the columns in `settled` hold a person's decisions. They stay, and the others go by them."""
+        pairs = zip(self._correctors.items(), cells, strict=True)
+        exact = {column: corrector.check(str(cell)) for (column, corrector), cell in pairs if isinstance(cell, Exact)}
+        settled = {*settled, *(column for column, result in exact.items() if result.status == "accepted")}
         results: dict[str, FieldResult] = {}
         reads: dict[str, str] = {}
         lattices: dict[str, Lattice] = {}
         for (column, corrector), cell in zip(self._correctors.items(), cells, strict=True):
             try:
-                reading = corrector.read(cell, folder)
+                reading = corrector.read(str(cell) if column in exact else cell, folder)
                 reads[column] = tidy(reading.text)
                 if reads[column]:
                     lattices[column] = (
@@ -62,6 +65,9 @@ class JointCorrector:
         for column, candidates in found.items():
             if calibration := self._calibrations[column]:
                 found[column] = calibration.apply(candidates, reads[column], 0.0)
+        for column, result in exact.items():
+            doubt = found[column][0].doubt if result.status == "accepted" and found.get(column) else None
+            results[column] = to_result(result.read, [Candidate(result.value, 0.5, doubt)]) if doubt else result
         return [results.get(column) or to_result(reads[column], found[column]) for column in self._correctors]
 
     def _grouped(self, lattices: dict[str, Lattice], settled: Collection[str]) -> dict[str, Sequence[Candidate]]:

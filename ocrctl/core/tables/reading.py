@@ -18,6 +18,8 @@ def read_table(
     `open_rows` gives the rows from the top, each as (line number, cells, what is wrong with it or None). It is called
     again if a column has no name, to see whether it holds anything. A row with too many cells becomes an error, and
     its last column keeps the rest, with `joint` between them.
+
+    The style holds `header_line`, and the `positions` that the columns have in a row, counted from 0.
     """
     rows = (row for row in open_rows() if not is_empty(row[1]))
     if header_row:
@@ -33,7 +35,7 @@ def read_table(
     body: Iterable[Row] = chain((row for row in sample if row[0] > line), rows)
     if unused:
         body = _without(unused, body)
-    style = {"id_header": next(map(tidy, filter(is_id, header)), "id")}
+    style = {"id_header": next(map(tidy, filter(is_id, header)), "id"), "header_line": line, "positions": list(kept)}
     return Batch(_records(body, columns, source.name, joint), columns, style)
 
 
