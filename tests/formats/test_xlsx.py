@@ -4,6 +4,7 @@ import io
 import marshal
 import zipfile
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 
 import openpyxl
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ocrctl import InputError, Layout, Result
-from ocrctl.plugins.formats.xlsx import writer
+from ocrctl.plugins.formats.xlsx import fresh
 from ocrctl.plugins.formats.xlsx.display import display
 
 DAY = datetime(2024, 3, 5)
@@ -53,7 +54,18 @@ def notes(files, texts):
         (0.1 + 0.2, "General", "0.3"),
         (4111111111111111, "0.00E+00", "4111111111111111"),
         (12.5, "0.00", "12.50"),
-        (1234.505, '"$"#,##0.00', "$1,234.51"),
+        (1234.5, '"$"#,##0.00', "$1,234.50"),
+        (1234.505, '"$"#,##0.00', "1234.505"),
+        (1204.5, "#,##0", "1204.5"),
+        (1 / 3, "0.0", "0.3333333333333333"),
+        (1234567890123456.0, "General", "1234567890123456"),
+        (0.123456, "0%", "12.3456%"),
+        (DAY.replace(year=1925), "dd/mm/yy", "05/03/1925"),
+        (DAY, "mmm-yy", "2024-03-05"),
+        (DAY, "ddd mmm yyyy", "2024-03-05"),
+        (DAY.replace(hour=9), "dd/mm/yyyy", "2024-03-05 09:00:00"),
+        (time(9, 5, 7), "h:mm", "09:05:07"),
+        (timedelta(hours=30, seconds=1.5), "[h]:mm", "30:00:01.5"),
         (-1234.5, "#,##0.00_);[Red](#,##0.00)", "(1,234.50)"),
         (-5, "0.00\\ [$€-407]", "-5.00 €"),
         (0.125, "0.0%", "12.5%"),
@@ -61,13 +73,61 @@ def notes(files, texts):
         (DAY, "mm-dd-yy", "2024-03-05"),
         (DAY, "dd/mm/yyyy;@", "05/03/2024"),
         (DAY, "[$-409]mmmm\\ d\\,\\ yyyy", "March 5, 2024"),
-        (DAY.replace(hour=15, minute=7), "d-mmm-yy h:mm AM/PM", "5-Mar-24 3:07 PM"),
+        (DAY.replace(hour=15, minute=7), "d-mmm-yy h:mm AM/PM", "5-Mar-2024 3:07 PM"),
         (time(9, 5), "hh:mm:ss", "09:05:00"),
         (timedelta(hours=30), "[h]:mm", "30:00"),
     ],
 )
-def test_a_cell_reads_as_it_is_shown(value, number_format, shown):
+def test_a_cell_reads_as_it_is_shown_unless_that_hides_something(value, number_format, shown):
     assert display(value, number_format) == shown
+
+
+@given(
+    st.decimals(-(10**8), 10**8, places=6) | st.integers(-(2**53), 2**53),
+    st.sampled_from(["General", "0", "00000", "#,##0", "0.0", "#,##0.00", "0.00E+00", "# ?/?", "0.0,,", "0%", "0.0%"]),
+)
+def test_no_number_format_loses_a_digit(number, number_format):
+    shown = display(float(number), number_format)
+    assert Decimal(shown.replace(",", "").rstrip("%")) == number * (100 if "%" in shown else 1)
+
+
+def test_stored_values_are_marked_and_one_too_large_for_its_date_format_is_kept(files):
+    [record] = files.records(workbook("dd/mm/yy", S=[["zip", "date", "name"], [5550104477, DAY, "7"]]), "xlsx")
+    assert (record.cells["zip"], record.exact) == ("5550104477", {"zip", "date"})
+
+
+def merged(rows, *areas):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(S=rows)))
+    for area in areas:
+        book.active.merge_cells(area)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("header", "areas", "columns"),
+    [
+        ([["id", "Place"], [None, "city", "zip"]], "A1:A2 B1:C1", "id,city,zip"),
+        ([["Intake"], ["id", "Place"], [None, "city", "zip"]], "A1:C1 A2:A3 B2:C2", "id,city,zip"),
+        ([["Who", "Place"], ["name", "city", "zip"]], "B1:C1", "name,city,zip"),
+        ([["name", "Marks"], [None, "oral", "written"]], "A1:A2 B1:C1", "name,oral,written"),
+        ([["name", "Home", "Work"], [None, "city", "city"]], "A1:A2", "name,Home city,Work city"),
+        ([["id", "A"], [None, "B"], [None, "city", "zip"]], "A1:A3 B1:C1 B2:C2", "id,city,zip"),
+        ([["id", "name", "zip"], []], "A1:A2 B1:B2 C1:C2", "id,name,zip"),
+        ([["id", "name"]], "B1:C1", "id,name,name_2"),
+        ([["Date"], ["id", "city", "zip"]], "A1:C1", "id,city,zip"),
+    ],
+)
+def test_a_merged_header_names_every_column(files, header, areas, columns):
+    content = merged([*header, ["a1", "b1", "c1"]], *areas.split())
+    expected = [dict(zip(columns.split(","), ["a1", "b1", "c1"], strict=True))]
+    assert files.cells(content, "xlsx") == expected
+    assert files.cells(content, "xlsx", header_row=len(header) - (not header[-1])) == expected
+
+
+def test_merged_cells_take_no_record_into_the_header(files):
+    content = merged([["id", "name"], ["a", "CITY", "x"], [None, "DATE", "y"]], "B1:C1", "A2:A3")
+    assert [row["name"] for row in files.cells(content, "xlsx")] == ["CITY", "DATE"]
 
 
 def test_zeros_titles_margins_and_unnamed_columns(files):
@@ -105,7 +165,7 @@ def test_unsound_files_are_refused(files):
     sound = workbook(S=[["name"], ["A"]])
     for content, message in [
         (b"name\nA\n", "--from csv"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged, has a password"),
         (sound[:-50], "damaged"),
         (repacked(sound, lambda xml: xml[:-150]), "damaged"),
         (repacked(sound, lambda xml: xml + b" " * (21 << 20)), "times its size"),
@@ -125,7 +185,7 @@ def test_cells_are_text_and_the_bytes_carry_no_time(files):
 
 
 def test_what_does_not_fit_goes_to_further_sheets(files, monkeypatch):
-    monkeypatch.setattr(writer, "ROWS", 20)
+    monkeypatch.setattr(fresh, "ROWS", 20)
     long = "0123456789" * 4000
     book = openpyxl.load_workbook(io.BytesIO(notes(files, [long, *"abcdefghijklmnopqrs"])))
     assert list(book["Results 2"].values) == [("id", "note"), ("r", "s")]

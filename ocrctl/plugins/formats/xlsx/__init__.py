@@ -1,4 +1,4 @@
-"""Excel workbooks. openpyxl loads only when one is read or written."""
+"""Workbooks: xlsx, xlsm, xls, xlsb and ods in, and xlsx out. The libraries load only when they are needed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Options(PluginOptions):
 
 @dataclass(frozen=True)
 class Xlsx:
-    """One sheet in, as the text that it shows; a sheet of text cells out."""
+    """One sheet in; the same workbook out, with corrections."""
 
     options: Options
 
