@@ -200,7 +200,8 @@ def test_macros_are_left_out_of_an_xlsx_file(run):
 @pytest.mark.parametrize("name", ["claims.xls", "claims.ods"])
 def test_other_workbooks_are_read(run, write, name):
     assert run("correct", SAMPLES / name, *FORMS, "-o", "out").code == 0
-    assert values(Path("out").read_bytes())[1][:4] == ["7", "GARCIA", "1925-12-01", "1204.5"]
+    header, row = values(Path("out").read_bytes())
+    assert (header[0], row[:4]) == ("id", ["7", "GARCIA", "1925-12-01", "1204.5"])
     ran = run("correct", write(name, (SAMPLES / name).read_bytes()[:700]), *FORMS)
     assert (ran.code, name in ran.err) == (2, True)
 

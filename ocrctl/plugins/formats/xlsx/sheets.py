@@ -4,7 +4,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import openpyxl
@@ -15,6 +15,7 @@ from openpyxl.utils.datetime import from_excel
 from ocrctl import Input, InputError, OcrctlError, open_text
 from ocrctl.plugins.formats.xlsx.cells import COLUMNS, ROWS, Area, Formula, Row, Stored, unescape
 from ocrctl.plugins.formats.xlsx.display import display
+from ocrctl.plugins.formats.xlsx.open_document import merged_areas
 from ocrctl.plugins.formats.xlsx.package import Package, SheetXml
 
 UNPACKED_FREELY = 20 << 20  # bytes that a workbook may always unpack to
@@ -89,9 +90,11 @@ def other_sheets(source: Input) -> Iterator[dict[str, Sheet]]:
                 yield number, cells, None
 
     def merged(title: str) -> list[Area]:
-        corners = load(title).merged_cell_ranges or ()
+        if (corners := load(title).merged_cell_ranges) is None:
+            return open_document_areas().get(title, [])
         return [Area(left + 1, top + 1, right + 1, bottom + 1) for (top, left), (bottom, right) in corners]
 
+    open_document_areas = cache(partial(merged_areas, source.path))
     try:
         with source.path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
