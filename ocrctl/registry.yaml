@@ -87,14 +87,14 @@ plugins:
       summary: Tesseract's table of words, written back in place.
     abbyy: {signature: '(?s)\A\s*(?=<).*?<(\w+:)?document\s[^<>]*(abbyy\.com|FineReader)', summary: "ABBYY FineReader XML, to read."}
     textract:
-      signature: '(?s)\A\s*[\[{].*?"(?:(?:BlockType|blockType|block_type)"\s*:\s*"(?:PAGE|LINE|WORD|KEY_VALUE_SET)"|(?:DocumentMetadata|ExpenseDocuments|IdentityDocuments|JobStatus)"\s*:)'
+      signature: '(?s)\A\s*[\[{].*?"(?:(?:BlockType|blockType|block_type)"\s*:\s*"(?:PAGE|LINE|WORD|KEY_VALUE_SET)"|(?:DocumentMetadata|ExpenseDocuments|IdentityDocuments|JobStatus|LendingFields)"\s*:|(?:jobStatus|job_status)"\s*:\s*"[A-Z_]+"\s*,\s*"(?:statusMessage|status_message|blocks|results)"|__type"\s*:\s*"[\w.#]+Exception")'
       summary: "Amazon Textract's JSON, to read."
     google-vision:
       module: google_vision
-      signature: '(?s)\A\s*[\[{].*?"(fullTextAnnotation|full_text_annotation|textAnnotations|text_annotations)"\s*:'
+      signature: '(?s)\A\s*(?:[\[{].*?"(fullTextAnnotation|full_text_annotation|textAnnotations|text_annotations)"\s*:|\{\s*(?:"(?:responses|inputConfig|input_config)"\s*:.*?)?"error"\s*:\s*\{\s*"code"\s*:\s*\d)'
       summary: Google Vision's JSON, to read.
     azure:
-      signature: '(?s)\A\s*[\[{].*?"(?:(?:analyze_?[rR]esult|read_?[rR]esults?|recognition_?[rR]esults?|text_?[aA]ngle|stringIndexType|string_index_type)"\s*:|(?:apiVersion|api_version)"\s*:\s*"20[\w-]+"\s*,\s*"(?:modelId|model_id)")'
+      signature: '(?s)\A\s*\{\s*"(?:error"\s*:\s*\{\s*"code"\s*:\s*"|status"\s*:\s*"\w+"\s*,\s*"createdDateTime"\s*:\s*"[^"]*"\s*,\s*"lastUpdatedDateTime")|\A\s*[\[{].*?"(?:(?:analyze_?[rR]esult|read_?[rR]esults?|recognition_?[rR]esults?|text_?[aA]ngle|stringIndexType|string_index_type)"\s*:|value_data"\s*:\s*\{|(?:apiVersion|api_version)"\s*:\s*"20[\w-]+"\s*,\s*"(?:modelId|model_id)")'
       summary: Azure Document Intelligence's JSON, to read.
 
 field_types:

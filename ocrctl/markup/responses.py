@@ -5,20 +5,24 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, TypeVar
 
-from ocrctl import InputError, Reading
+from ocrctl import Document, InputError, Reading
 from ocrctl.markup.scores import number
 from ocrctl.markup.source import Source
+from ocrctl.markup.transcript import Transcript
 
 T = TypeVar("T")
+Pairs = Iterator[tuple[str, str]]
 
 SELECTED, UNSELECTED = "selected", "unselected"
+SELECTION_MARK = re.compile(r":((?:un)?selected):")  # as Azure writes one within text
 
 _BLANK = re.compile(r"\s*")
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_TEXT_KEYS = {"text", "content", "description", "markdown"}
 _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
 
 
@@ -59,6 +63,9 @@ class Json:
     def texts(self, key: str) -> list[str]:
         return self._list(key, str)
 
+    def numbers(self, key: str) -> list[int]:
+        return [int(value) for item in self._typed(key, list) if (value := number(item)) is not None]
+
     def _list(self, key: str, kind: type[T]) -> list[T]:
         return [_check(item, kind, f"an item of '{key}'") for item in self._typed(key, list) if item is not None]
 
@@ -68,7 +75,10 @@ class Json:
 
 
 def read_responses(source: Source, kind: str, *keys: str) -> list[Json]:
-    """The objects that have one of `keys`: alone, in a list, one after another, or wrapped in other objects."""
+    """The objects that have one of `keys`: alone, in a list, one after another, or wrapped in other objects.
+
+    An error that stands in the place of one counts too.
+    """
     if not source.text.startswith(("{", "[")):
         raise InputError(f"this is not {kind}: it does not start as JSON does.")
     found = [response for value in _values(source) for response in _unwrap(value, keys)]
@@ -79,7 +89,39 @@ def read_responses(source: Source, kind: str, *keys: str) -> list[Json]:
 
 def failure(message: str) -> InputError:
     """For a response that reports an error, or that was saved before the work was done."""
-    return InputError(f"the service gave no result: {' '.join(message.split())[:200].rstrip('.')}.")
+    return InputError(f"the service gave no result: {one_line(message)}.")
+
+
+def one_line(message: str) -> str:
+    """A service's words, made fit to quote."""
+    return " ".join("".join(char if char.isprintable() else " " for char in message).split())[:200].rstrip(".")
+
+
+def error_in(response: Json) -> str:
+    """The message, or else the code, of the error that a response reports. It is empty if there is none."""
+    error = response.value("error")
+    if isinstance(error, dict):
+        return describe(Json(error))
+    if isinstance(kind := response.members.get("__type"), str) and kind.endswith(("Exception", "Error")):  # Amazon's
+        return response.text("message") or clean(kind)
+    return clean(error) if isinstance(error, str) else ""
+
+
+def describe(error: Json) -> str:
+    """An error or a warning. Google's code 0 means success."""
+    return error.text("message") or (clean(f"error {code}") if (code := error.value("code")) else "")
+
+
+def document_of(
+    responses: Sequence[Json], transcript: Transcript[None], pairs: Iterable[tuple[str, str]] = ()
+) -> Document:
+    """Refuses to give an empty document for responses that hold text somewhere."""
+    document = transcript.document(named_fields(pairs))
+    if not document.passage.text and not document.pairs:
+        for response in responses:
+            if path := _path_to_text(response.members):
+                raise InputError(f"its text is under '{one_line('.'.join(path))}', a shape that ocrctl does not read.")
+    return document
 
 
 def named_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Reading]:
@@ -121,9 +163,24 @@ def _values(source: Source) -> Iterator[Any]:
 def _unwrap(value: Any, keys: tuple[str, ...]) -> Iterator[Json]:
     if isinstance(value, dict) and Json(value).has(*keys):
         yield Json(value)
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
+    elif isinstance(value, dict):
+        inner = [response for item in value.values() for response in _unwrap(item, keys)]
+        yield from inner or ([Json(value)] if error_in(Json(value)) else [])
+    elif isinstance(value, list):
+        for item in value:
             yield from _unwrap(item, keys)
+
+
+def _path_to_text(value: Any) -> list[str]:
+    """The keys that lead to the first text in some JSON, if it has any."""
+    if isinstance(value, list):
+        return next(filter(None, map(_path_to_text, value)), [])
+    for key, item in value.items() if isinstance(value, dict) else ():
+        if key.lower() in _TEXT_KEYS and isinstance(item, str) and SELECTION_MARK.sub("", item).strip():
+            return [key]
+        if path := _path_to_text(item):
+            return [key, *path]
+    return []
 
 
 def _check(value: Any, kind: type[T], what: str) -> T:

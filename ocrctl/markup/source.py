@@ -1,11 +1,14 @@
 """A document's bytes as text, and the way back to the same bytes."""
 
 import codecs
+import logging
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ocrctl import Document, InputError, PluginOptions
+
+log = logging.getLogger(__name__)
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16's, with which it begins
@@ -36,11 +39,16 @@ class Source:
     before: str
     text: str
     after: str
+    name: str = ""
 
     @property
     def first_line(self) -> int:
         """The number, in the file, of the line where `text` starts."""
         return self.before.count("\n") + 1
+
+    def warn(self, message: str) -> None:
+        """Tell the user something about the file, once however often a command opens it."""
+        log.warning("%s: %s", self.name, message, extra={"once": True})
 
     def encode(self, text: str, errors: str = "xmlcharrefreplace") -> bytes:
         """The file with another text."""
@@ -56,7 +64,7 @@ class Reader:
 
     def open(self, content: bytes, name: str, /) -> Document:
         try:
-            return self.read(decode(content, self.options.encoding))
+            return self.read(replace(decode(content, self.options.encoding), name=name))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         except RecursionError:

@@ -56,3 +56,36 @@ def test_a_result_without_lines():
 def test_a_failure_is_told():
     with pytest.raises(InputError, match="scan: the service gave no result: The file is corrupt"):
         opened("azure", {"status": "failed", "error": {"message": "The file is corrupt."}})
+
+
+@pytest.mark.parametrize(
+    ("field", "expected"),
+    [
+        ({"type": "object", "content": "A<<B", "valueObject": {"Last": {"content": "A"}}}, {"": "A<<B", ".Last": "A"}),
+        ({"type": "array", "content": "a b", "valueArray": [{"valueString": "a"}]}, {"": "a b", ".1": "a"}),
+        ({"type": "array", "valueArray": []}, {"": ""}),
+        ({"type": "currency", "content": "$1O", "valueCurrency": {"amount": 10}}, {"": "$1O"}),
+        ({"type": "currency", "valueCurrency": {"amount": 0, "currencyCode": "EUR"}}, {"": "0 EUR"}),
+        ({"value_type": "currency", "value": {"amount": 4.5, "symbol": "$", "code": "USD"}}, {"": "$4.5"}),
+        ({"valueAddress": {"city": "Ely", "road": "Elm St", "streetAddress": "1 Elm St"}}, {"": "1 Elm St Ely"}),
+        ({"valueAddress": {"postalCode": "89301", "road": "Elm St", "houseNumber": "1"}}, {"": "1 Elm St 89301"}),
+        ({"valueSelectionGroup": ["A", "C"], "content": ":selected: :unselected: :selected:"}, {"": "A, C"}),
+        ({"type": "selectionGroup", "valueSelectionGroup": [], "content": ":unselected:"}, {"": ""}),
+        ({"type": "selectionMark", "valueSelectionMark": "selected", "content": "X"}, {"": "selected"}),
+        ({"type": "signature", "valueSignature": "unsigned"}, {"": "unsigned"}),
+        ({"type": "boolean", "valueBoolean": False}, {"": "False"}),
+        ({"type": "country", "valueCountry": "ESP"}, {"": "ESP"}),
+        ({"kind": "array", "values": [{"kind": "object", "properties": {"N": {"value": 2}}}]}, {".1.N": "2"}),
+        ({"value_type": "float", "value_data": {"text": "2,O0"}, "value": 2.0}, {"": "2,O0"}),
+        ("bare", {"": "bare"}),
+    ],
+)
+def test_every_kind_of_field_value(field, expected):
+    found = fields(opened("azure", {"modelId": "x", "documents": [{"fields": {"F": field}}]}))
+    assert found == {f"F{key}": value for key, value in expected.items()}
+
+
+def test_a_form_of_the_python_client_for_version_2():
+    field = {"label_data": {"text": "To:"}, "value_data": {"text": "Ana"}}
+    document = opened("azure", [{"form_type": "form-0", "fields": {"field-0": field}, "pages": [{"lines": LINES}]}])
+    assert (fields(document), document.passage.text) == ({"To": "Ana"}, "two words")

@@ -1,14 +1,15 @@
 """Google Cloud Vision's responses to `TEXT_DETECTION` and `DOCUMENT_TEXT_DETECTION`."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.responses import Json, failure, read_responses
+from ocrctl.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
 from ocrctl.markup.scores import share
 from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.markup.transcript import Token, Transcript
 
-_KEYS = ("fullTextAnnotation", "textAnnotations", "responses", "error")
+_KEYS = ("fullTextAnnotation", "textAnnotations", "responses")
 _BREAKS = {"1": "SPACE", "2": "SURE_SPACE", "3": "EOL_SURE_SPACE", "4": "HYPHEN", "5": "LINE_BREAK"}
 _LINE_ENDS = ("EOL_SURE_SPACE", "HYPHEN", "LINE_BREAK")
 
@@ -23,21 +24,37 @@ def build(options: Options) -> DocumentFormat:
 
 def _read(source: Source) -> Document:
     transcript: Transcript[None] = Transcript()
-    for response in read_responses(source, "a response of Google Vision", *_KEYS):
-        _add_response(transcript, response)
-    return transcript.document()
+    responses = read_responses(source, "a response of Google Vision", *_KEYS)
+    for response in responses:
+        _add_response(source, transcript, response)
+    _check_pages(source, responses)
+    return document_of(responses, transcript)
 
 
-def _add_response(transcript: Transcript[None], response: Json) -> None:
+def _check_pages(source: Source, responses: Sequence[Json]) -> None:
+    """The service reads five pages of a file at a time, and says how many the file has."""
+    files: dict[tuple[str, int], int] = defaultdict(int)
+    for file in (each for response in responses for each in (response, *response.children("responses"))):
+        address = file.child("inputConfig").child("gcsSource").text("uri")
+        files[address, file.whole("totalPages") or 0] += len(file.children("responses"))
+    for (_, stated), present in files.items():
+        if present < stated:
+            source.warn(f"the response is cut short: it holds {present} of the document's {stated} pages.")
+
+
+def _add_response(source: Source, transcript: Transcript[None], response: Json) -> None:
     """That of an image; or that of a batch or a file, which holds others."""
     annotation = response.child("fullTextAnnotation")
-    pages = [page for page in annotation.children("pages") if page.children("blocks")]
+    pages = [page for page in annotation.children("pages") if _has_symbols(page)]
     plain = annotation.text("text") or "".join(
         each.text("description") for each in response.children("textAnnotations")[:1]
     )
-    if not pages and not plain and (message := response.child("error").text("message")):
-        raise failure(message)
     number = response.child("context").whole("pageNumber")
+    if error := error_in(response):
+        error = f"page {number}: {error}" if number else error
+        if not pages and not plain:
+            raise failure(error)
+        source.warn(f"the service failed on part of the document: {one_line(error)}.")
     for page in pages:
         transcript.new_page(number)
         for paragraph in (each for block in page.children("blocks") for each in block.children("paragraphs")):
@@ -49,7 +66,13 @@ def _add_response(transcript: Transcript[None], response: Json) -> None:
         for text in plain.splitlines():
             transcript.add_line([Token(text, None)])
     for inner in response.children("responses"):
-        _add_response(transcript, inner)
+        _add_response(source, transcript, inner)
+
+
+def _has_symbols(page: Json) -> bool:
+    """A field mask can leave a page its blocks and take their text."""
+    paragraphs = (each for block in page.children("blocks") for each in block.children("paragraphs"))
+    return any(text for paragraph in paragraphs for text, _, _ in _symbols(paragraph))
 
 
 def _lines(paragraph: Json) -> Iterator[list[Token[None]]]:

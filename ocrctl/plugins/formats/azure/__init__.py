@@ -1,16 +1,19 @@
 """Azure's responses: Document Intelligence (Form Recognizer) 2 to 4, and the Read and OCR calls of AI Vision."""
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.responses import Json, failure, named_fields, read_responses
+from ocrctl.markup.responses import Json, describe, document_of, error_in, failure, one_line, read_responses
 from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.markup.transcript import Transcript
 from ocrctl.plugins.formats.azure.fields import pairs
 from ocrctl.plugins.formats.azure.text import add_result
 
-_KEYS = (
-    *("analyzeResult", "modelId", "readResults", "readResult", "recognitionResults", "recognitionResult"),
-    *("documentResults", "keyValuePairs", "regions", "lines", "createdDateTime", "error"),
+_RESULTS = (
+    *("readResults", "readResult", "recognitionResults", "recognitionResult"),
+    *("documentResults", "keyValuePairs", "regions", "lines"),
 )
+_KEYS = ("analyzeResult", "modelId", *_RESULTS, "formType", "createdDateTime")
+_CONTENT = (*_RESULTS, "pageResults", "pages", "paragraphs", "content", "documents", "fields")
+_NO_RESULT = ("failed", "running", "notstarted", "canceled", "cancelled", "skipped")
 
 
 class Options(EncodingOptions):
@@ -22,18 +25,24 @@ def build(options: Options) -> DocumentFormat:
 
 
 def _read(source: Source) -> Document:
-    results = [_result(response) for response in read_responses(source, "a response of Azure's OCR", *_KEYS)]
-    fields = [pair for result in results for pair in pairs(result)]
+    results = [_result(source, response) for response in read_responses(source, "a response of Azure's OCR", *_KEYS)]
     transcript: Transcript[None] = Transcript()
     for result in results:
         add_result(transcript, result)
-    return transcript.document(named_fields(fields))
+    return document_of(results, transcript, [pair for result in results for pair in pairs(result)])
 
 
-def _result(response: Json) -> Json:
-    """The REST interface wraps what the client libraries give bare."""
+def _result(source: Source, response: Json) -> Json:
+    """The REST interface wraps what the client libraries give bare. Refuse a failure, and pass on any warnings."""
     result, status = response.child("analyzeResult") or response, response.text("status")
-    if status.lower() in ("failed", "running", "notstarted", "canceled") or response.child("error"):
-        errors = [response.child("error"), *result.children("errors")]
-        raise failure(" ".join(error.text("message") for error in errors).strip() or f"its status is {status}")
+    errors = [describe(error) for error in result.children("errors")]
+    if status.lower() in _NO_RESULT or error_in(response):
+        raise failure(" ".join([error_in(response), *errors]).strip() or f"its status is {status}")
+    if not result.has(*_CONTENT):
+        raise failure(" ".join(errors).strip() or "the response has no pages, text or fields")
+    for error in errors or ([f"its status is {status}"] if status.lower().startswith("partial") else []):
+        source.warn(f"the service failed on part of the document: {one_line(error) or 'no cause given'}.")
+    for warning in result.children("warnings"):
+        target = f" ({one_line(warning.text('target'))})" if warning.text("target") else ""
+        source.warn(f"the service warns: {one_line(describe(warning))}{target}.")
     return result

@@ -1,45 +1,83 @@
 """The key-value pairs and the typed fields of an Azure result."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
-from ocrctl.markup.responses import Json, clean
+from ocrctl.markup.responses import SELECTION_MARK, Json, Pairs, clean
 
-_MARK = re.compile(r":((?:un)?selected):")
-_SCALARS = (
-    *("valueSelectionMark", "valueString", "valueDate", "valueTime", "valuePhoneNumber", "valueNumber"),
-    *("valueInteger", "valueCountryRegion", "valueSignature", "valueBoolean", "value"),
-)
-
-Pairs = Iterator[tuple[str, str]]
+_VALUE = re.compile(r"value(?!_?(type|data)$)", re.IGNORECASE)  # valueString, value_date, or one `value` for all kinds
+_STREET = ("houseNumber", "road", "unit", "level", "poBox")
+_REGION = ("suburb", "cityDistrict", "city", "stateDistrict", "state", "postalCode", "countryRegion")
+_ADDRESS = ("house", "streetAddress", *_STREET, *_REGION)
 
 
 def pairs(result: Json) -> Pairs:
     for holder in [result, *result.children("pageResults")]:
         for pair in holder.children("keyValuePairs"):
             yield pair.child("key").text("content", "text"), _text(pair.child("value"))
-    for document in result.children("documents") + result.children("documentResults"):
+    for document in [result, *result.children("documents"), *result.children("documentResults")]:
         for name, field in document.child("fields").members.items():
             yield from _field(clean(name), field)
 
 
 def _field(name: str, written: Any) -> Pairs:
-    """A list or an object gives a field for each value in it: `Items.2.Price`."""
-    field = Json(written if isinstance(written, dict) else {})
-    kind = field.text("type", "valueType")  # the client for Python has one `value` for all kinds
-    items = field.children("value" if kind == "list" else "valueArray")
-    members = field.child("value" if kind == "dictionary" else "valueObject").members
-    for number, item in enumerate(items, 1):
-        yield from _field(f"{name}.{number}", item.members)
-    for key, member in members.items():
-        yield from _field(f"{name}.{clean(key)}", member)
-    if not items and not members:
+    """A list or an object gives a field for each value in it, as `Items.2.Price`, and one for its own text if any."""
+    field = Json(written if isinstance(written, dict) else {"value": written})
+    name = field.child("labelData").text("text") or name
+    parts = _parts(field)
+    if not parts:
         yield name, _text(field)
+    elif text := _as_read(field):
+        yield name, text
+    for key, part in parts.items():
+        yield from _field(f"{name}.{clean(key)}", part)
+
+
+def _parts(field: Json) -> dict[str, Any]:
+    """The fields in a list, by number, or in an object, by name."""
+    value = _parsed(field)
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return {str(number): item for number, item in enumerate((item for item in value if item is not None), 1)}
+    if isinstance(value, dict) and (field.has("valueObject") or _kind(field) in ("object", "dictionary")):
+        return value
+    return {}
+
+
+def _kind(field: Json) -> str:
+    """The REST interface and the clients for Python and JavaScript each have their own key for it."""
+    return field.text("type", "valueType", "kind")
+
+
+def _parsed(field: Json) -> Any:
+    """The value that the service made of the text, of whatever kind."""
+    found = (value for key, value in field.members.items() if _VALUE.match(key) or key == "properties")
+    return next((value for value in found if value is not None), None)
+
+
+def _as_read(field: Json) -> str:
+    return SELECTION_MARK.sub(r"\1", field.text("content", "text") or field.child("valueData").text("text"))
 
 
 def _text(field: Json) -> str:
-    """As it was read, where the service tells that, and not as it parsed it."""
-    parsed = (value for key in _SCALARS if isinstance(value := field.value(key), str | int | float))
-    text = field.text("valueSelectionMark", "content", "text") or clean(str(next(parsed, "")))
-    return _MARK.sub(r"\1", text)
+    """As it was read, where the service tells that. Selection marks give their state, and a group its chosen labels."""
+    is_selection = field.has("valueSelectionMark", "valueSelectionGroup") or _kind(field).startswith("selection")
+    value = _parsed(field)
+    if is_selection and value is not None:
+        return SELECTION_MARK.sub(r"\1", _spelled(value))
+    return _as_read(field) or SELECTION_MARK.sub(r"\1", _spelled(value))
+
+
+def _spelled(value: Any) -> str:
+    """A parsed value as text."""
+    if isinstance(value, list):
+        return ", ".join(filter(None, map(_spelled, value)))
+    if not isinstance(value, dict):
+        return "" if value is None else clean(str(value))
+    parts = Json(value)
+    if parts.has("amount"):
+        symbol = parts.text("currencySymbol", "symbol")
+        return f"{symbol}{parts.value('amount')} {'' if symbol else parts.text('currencyCode', 'code')}".strip()
+    if parts.has(*_ADDRESS):
+        repeated = [key for key in _STREET if parts.text(key) in parts.text("streetAddress")]
+        return " ".join(filter(None, (parts.text(key) for key in _ADDRESS if key not in repeated)))
+    return _spelled(list(value.values()))

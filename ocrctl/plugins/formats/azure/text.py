@@ -1,14 +1,12 @@
 """The lines and words of an Azure result."""
 
-import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
-from ocrctl.markup.responses import Json
+from ocrctl.markup.responses import SELECTION_MARK, Json
 from ocrctl.markup.scores import share
 from ocrctl.markup.transcript import Token, Transcript
 
-_MARK = re.compile(r":(?:un)?selected:")
 _LOW = 0.5  # for the one confidence that version 2.0 of Read tells: "Low"
 
 
@@ -38,7 +36,7 @@ def _add_plain(transcript: Transcript[None], result: Json) -> None:
     for text in [each.text("content") for each in result.children("paragraphs")] or [result.text("content")]:
         transcript.new_block()
         for line in text.splitlines():
-            transcript.add_line([Token(_MARK.sub("", line), None)])
+            transcript.add_line([Token(SELECTION_MARK.sub("", line), None)])
 
 
 def _blocks(page: Json) -> list[Json]:
@@ -62,8 +60,11 @@ def _within(line: Json, words: Sequence[Json], offsets: Sequence[int]) -> list[J
 
 def _tokens(line: Json, words: Sequence[Json]) -> list[Token[None]]:
     """Its words if they make up its text. In Chinese and Japanese they do not, since it has no spaces."""
-    whole = Token(_MARK.sub("", line.text("content", "text")), None)
-    tokens = [Token(_MARK.sub("", word.text("content", "text")), None, confidence=_confidence(word)) for word in words]
+    whole = Token(SELECTION_MARK.sub("", line.text("content", "text")), None)
+    tokens = [
+        Token(SELECTION_MARK.sub("", word.text("content", "text")), None, confidence=_confidence(word))
+        for word in words
+    ]
     return tokens if whole.text in ("", " ".join(token.text for token in tokens if token.text)) else [whole]
 
 

@@ -1,45 +1,22 @@
-"""Amazon Textract's responses: text, layout, forms, queries, expenses and identity documents."""
+"""The blocks of a Textract response: pages, lines, words, layout, key-value sets and queries."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from ocrctl import Document, DocumentFormat, InputError
-from ocrctl.markup.responses import SELECTED, UNSELECTED, Json, failure, named_fields, read_responses
+from ocrctl import InputError
+from ocrctl.markup.responses import Json, Pairs
 from ocrctl.markup.scores import share
-from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.markup.transcript import Token, Transcript
+from ocrctl.plugins.formats.textract.fields import detected
 
-_KIND = "a response of Amazon Textract"
-_KEYS = ("blocks", "expenseDocuments", "identityDocuments", "jobStatus", "blockType")
-
-Pairs = Iterator[tuple[str, str]]
+KIND = "a response of Amazon Textract"
 
 
-class Options(EncodingOptions):
-    pass
+class Graph:
+    """Blocks, which refer to each other by id."""
 
-
-def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
-
-
-def _read(source: Source) -> Document:
-    parts: list[Json] = []
-    for response in read_responses(source, _KIND, *_KEYS):
-        if (status := response.text("jobStatus")) in ("FAILED", "IN_PROGRESS"):
-            raise failure(response.text("statusMessage") or f"the job's status is {status}")
-        parts += response, *response.children("expenseDocuments"), *response.children("identityDocuments")
-    # The blocks of a long document come in several responses, and refer to each other across them.
-    graph = _Graph(
-        [block for part in parts for block in ([part] if part.has("blockType") else part.children("blocks"))]
-    )
-    pairs = [*graph.pairs(), *(pair for part in parts for pair in _typed_fields(part))]
-    return graph.transcript().document(named_fields(pairs))
-
-
-class _Graph:
     def __init__(self, blocks: Sequence[Json]) -> None:
         if blocks and not any(block.has("id") for block in blocks):
-            raise InputError(f"this is not {_KIND}: its blocks have no ids.")
+            raise InputError(f"this is not {KIND}: its blocks have no ids.")
         self._blocks = blocks
         self._by_id = {block.text("id"): block for block in blocks}
 
@@ -66,6 +43,18 @@ class _Graph:
             elif kind == "QUERY":
                 answers = [answer.text("text") for answer in self._related(block, "ANSWER")]
                 yield from ((block.child("query").text("alias", "text"), answer) for answer in answers or [""])
+
+    def count_pages(self) -> int:
+        return len(self._pages())
+
+    def incomplete_kinds(self) -> set[str]:
+        """The types of the blocks that refer to a missing one."""
+        return {
+            block.text("blockType")
+            for block in self._blocks
+            for link in block.children("relationships")
+            if any(name not in self._by_id for name in link.texts("ids"))
+        }
 
     def _pages(self) -> list[tuple[int | None, list[Json]]]:
         """Each page's number, if it has one, and its lines. Responses of one page each all call it page 1."""
@@ -95,29 +84,8 @@ class _Graph:
         return [self._by_id[name] for name in names if name in self._by_id]
 
     def _text(self, block: Json) -> str:
-        marks = {"SELECTED": SELECTED, "NOT_SELECTED": UNSELECTED}
-        children = self._related(block, "CHILD")
-        return " ".join(marks.get(each.text("selectionStatus"), each.text("text")) for each in children) or block.text(
-            "text"
-        )
+        return " ".join(map(detected, self._related(block, "CHILD"))) or block.text("text")
 
 
 def _token(block: Json) -> Token[None]:
     return Token(block.text("text"), None, block.text("id"), share(block.value("confidence"), 100))
-
-
-def _typed_fields(document: Json) -> Pairs:
-    """Those of an invoice, a receipt or an identity document."""
-    yield from map(_typed_field, document.children("summaryFields") + document.children("identityDocumentFields"))
-    items = [item for group in document.children("lineItemGroups") for item in group.children("lineItems")]
-    for number, item in enumerate(items, 1):
-        for key, value in map(_typed_field, item.children("lineItemExpenseFields")):
-            yield f"LineItems.{number}.{key}", value
-
-
-def _typed_field(field: Json) -> tuple[str, str]:
-    """By its type, after that of its group: `RECEIVER_BILL_TO.NAME`. One of no known type goes by its label."""
-    kind, label = field.child("type").text("text"), field.child("labelDetection").text("text")
-    groups = [name for group in field.children("groupProperties") for name in group.texts("types")]
-    name = (label or kind) if kind in ("", "OTHER") else kind
-    return ".".join([*groups[:1], name]), field.child("valueDetection").text("text")

@@ -1,0 +1,44 @@
+"""The typed fields of Textract's expense, identity and lending documents."""
+
+from collections.abc import Iterator
+
+from ocrctl.markup.responses import SELECTED, UNSELECTED, Json, Pairs
+
+_MARKS = {"SELECTED": SELECTED, "NOT_SELECTED": UNSELECTED}
+
+
+def documents_in(holder: Json) -> Iterator[Json]:
+    """A response, and everything in it that may have blocks or fields of its own."""
+    yield holder
+    for key in ("expenseDocuments", "identityDocuments", "results", "extractions"):
+        for inner in holder.children(key):
+            yield from documents_in(inner)
+    yield from filter(None, map(holder.child, ("lendingDocument", "expenseDocument", "identityDocument")))
+
+
+def typed_fields(document: Json) -> Pairs:
+    yield from map(_typed_field, document.children("summaryFields") + document.children("identityDocumentFields"))
+    items = [item for group in document.children("lineItemGroups") for item in group.children("lineItems")]
+    for number, item in enumerate(items, 1):
+        for key, value in map(_typed_field, item.children("lineItemExpenseFields")):
+            yield f"LineItems.{number}.{key}", value
+    for field in document.children("lendingFields"):
+        name = _name(field.text("type"), field.child("keyDetection"))
+        yield from ((name, detected(value)) for value in field.children("valueDetections") or [Json({})])
+
+
+def detected(detection: Json) -> str:
+    """The state of a selection mark, or else the text."""
+    return _MARKS.get(detection.text("selectionStatus"), detection.text("text"))
+
+
+def _typed_field(field: Json) -> tuple[str, str]:
+    """Its name follows that of its group: `RECEIVER_BILL_TO.NAME`."""
+    groups = [name for group in field.children("groupProperties") for name in group.texts("types")]
+    name = _name(field.child("type").text("text"), field.child("labelDetection"))
+    return ".".join([*groups[:1], name]), field.child("valueDetection").text("text")
+
+
+def _name(kind: str, label: Json) -> str:
+    """A field of no known type goes by its printed label."""
+    return (label.text("text") or kind) if kind in ("", "OTHER") else kind
