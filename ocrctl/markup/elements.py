@@ -54,21 +54,26 @@ class Editor:
     """Makes the elements that an edit needs. `key` is the format's attribute for ids."""
 
     def __init__(self, tree: Node, key: str) -> None:
-        self._key = key
-        self._taken = {node.get(key) for node in tree.descendants()}
+        self.key = key
+        self.original_ids = frozenset(node.get(key) for node in tree.descendants())
+        self.joined: dict[str, Node] = {}
+        """By the id of a word that a join removed, the word that took it in."""
+        self.split: dict[str, list[str]] = {}
+        """By the id of a word that was split, the ids of its further parts."""
+        self._taken = set(self.original_ids)
         self._copies: Counter[str] = Counter()
 
     def clone(self, node: Node) -> Node:
         """A copy in which each id has a number added."""
         twin = node.copy()
         for each in [twin, *twin.descendants()]:
-            if stem := each.get(self._key):
+            if stem := each.get(self.key):
                 fresh = stem
                 while fresh in self._taken:
                     self._copies[stem] += 1
                     fresh = f"{stem}_{self._copies[stem] + 1}"
                 self._taken.add(fresh)
-                each.set(self._key, fresh)
+                each.set(self.key, fresh)
         return twin
 
     def words(self, old: Sequence[Node], count: int, known: Collection[str] | None = None, gap: str = "") -> list[Node]:
@@ -82,7 +87,10 @@ class Editor:
             twin = self.clone(old[-1])
             add_after(nodes[-1], twin, _indent(nodes[-1]) or gap)
             nodes.append(twin)
+            self.split.setdefault(old[-1].get(self.key), []).append(twin.get(self.key))
         for spare in old[count:]:
+            if nodes:
+                self.joined[spare.get(self.key)] = nodes[-1]
             for item in spare.items() if nodes and known else ():
                 if not isinstance(item, Text) and not (isinstance(item, Node) and item.tag in (known or ())):
                     nodes[-1].append(item.copy())

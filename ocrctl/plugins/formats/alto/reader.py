@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 from ocrctl.markup.elements import neighbour
 from ocrctl.markup.scores import Choices, mean, share
 from ocrctl.markup.transcript import HYPHENS, Token, Transcript
 from ocrctl.markup.tree import Node
+from ocrctl.plugins.formats.alto.order import reading_ranks, strings_in_order
 
 FIRST_HALF, SECOND_HALF = "HypPart1", "HypPart2"
 WORST_CC = 9
@@ -33,17 +35,20 @@ class String:
 
 def transcribe(tree: Node) -> Transcript[String]:
     transcript: Transcript[String] = Transcript()
-    ranks = {ref.get("REF"): rank for rank, ref in enumerate(tree.descendants("ElementRef"))}
+    ranks = reading_ranks(tree)
     everything: list[String] = []
     for page in _outermost(tree, "Page") or [tree]:
         transcript.new_page()
-        for block in sorted(_outermost(page, "TextBlock"), key=lambda block: _rank(block, ranks)):
-            transcript.new_block()
-            for line in block.children("TextLine"):
-                nodes = [node for node in line.children("String") if node.get("CONTENT").strip()]
-                strings = [_string(node, is_last=node is nodes[-1]) for node in nodes]
-                everything += strings
-                transcript.add_line(map(_token, strings), line.get("ID"))
+        block = None
+        spelled = [node for node in strings_in_order(page, ranks) if node.get("CONTENT").strip()]
+        for line, run in groupby(spelled, lambda node: node.parent):
+            assert line
+            if line.parent is not block:
+                transcript.new_block()
+            block, nodes = line.parent, list(run)
+            strings = [_string(node, is_last=node is nodes[-1]) for node in nodes]
+            everything += strings
+            transcript.add_line(map(_token, strings), line.get("ID"))
     _pair_halves(everything)
     return transcript
 
@@ -66,14 +71,6 @@ def _pair_halves(strings: Iterable[String]) -> None:
 
 def _outermost(node: Node, tag: str) -> list[Node]:
     return [found for child in node.children() for found in ([child] if child.tag == tag else _outermost(child, tag))]
-
-
-def _rank(block: Node, ranks: dict[str, int]) -> int:
-    """Its place in `ReadingOrder`, which may name a block that holds it. Blocks that are not named come last."""
-    node: Node | None = block
-    while node and node.get("ID") not in ranks:
-        node = node.parent
-    return ranks[node.get("ID")] if node else 1 << 62
 
 
 def _string(node: Node, *, is_last: bool) -> String:

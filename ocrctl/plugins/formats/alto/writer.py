@@ -9,6 +9,7 @@ from ocrctl.markup.elements import Editor, add_after, neighbour, remove, replace
 from ocrctl.markup.geometry import Box, PlacedGlyph, Shape, place
 from ocrctl.markup.transcript import HYPHENS, Edit
 from ocrctl.markup.tree import Node
+from ocrctl.plugins.formats.alto.order import update_references
 from ocrctl.plugins.formats.alto.reader import FIRST_HALF, SECOND_HALF, WORST_CC, String, character_scores
 
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
@@ -34,6 +35,7 @@ def write(tree: Node, edits: Sequence[Edit[String]]) -> str:
     for string in heirs:
         first, second = (string, string.other) if string.half == FIRST_HALF else (string.other, string)
         _substitute(first, second, heirs)
+    update_references(tree, editor)
     return tree.markup()
 
 
@@ -52,6 +54,7 @@ def _write_strings(editor: Editor, edit: Edit[String], texts: Sequence[str]) -> 
     old = [token.origin.node for token in edit.old]
     shapes = [_shape(node) for node in old]
     scores = _character_scores(old, texts, edit.confidence)
+    is_scattered = any(_next_string(left) is not right for left, right in pairwise(old))
     for node in old[1:] if edit.reshapes else ():
         _remove_space(node, forwards=False)
     words = place(shapes, texts)
@@ -67,7 +70,21 @@ def _write_strings(editor: Editor, edit: Edit[String], texts: Sequence[str]) -> 
             remove(*node.children("ALTERNATIVE"))
     for left, right in pairwise(nodes):
         add_after(left, _space(left, right))
+    if is_scattered and (line := nodes[0].parent):
+        _remove_stray_spaces(line)
     return nodes
+
+
+def _next_string(node: Node) -> Node | None:
+    after = neighbour(node, forwards=True)
+    return _next_string(after) if after and after.tag == "SP" else after
+
+
+def _remove_stray_spaces(line: Node) -> None:
+    """An `SP` must follow a `String`. Joining words that the reading order alone makes neighbours can strand one."""
+    for space in line.children("SP"):
+        if not (before := neighbour(space, forwards=False)) or before.tag in ("SP", "Shape"):
+            remove(space)
 
 
 def _delete(old: Sequence[String]) -> list[Node]:

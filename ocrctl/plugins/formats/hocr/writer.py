@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 from functools import partial
+from urllib.parse import unquote
 
 from ocrctl.markup.alignment import carry, patch
 from ocrctl.markup.elements import Editor, remove, replace
 from ocrctl.markup.geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
+from ocrctl.markup.references import References
 from ocrctl.markup.scores import assign
 from ocrctl.markup.transcript import Edit
 from ocrctl.markup.tree import Node, Text
 from ocrctl.plugins.formats.hocr.words import Content, choices, classes, set_values, values
 
 _BY_CHARACTER = ("cuts", "x_bboxes", "x_confs", "nlp")
+_ID_LISTS = (
+    *("for", "headers", "itemref", "aria-activedescendant", "aria-controls", "aria-describedby", "aria-details"),
+    *("aria-errormessage", "aria-flowto", "aria-labelledby", "aria-owns"),
+)
 
 
 def write(tree: Node, edits: Sequence[Edit[Content]]) -> str:
@@ -27,7 +33,21 @@ def write(tree: Node, edits: Sequence[Edit[Content]]) -> str:
         for index, content in enumerate(old):
             if not content.node:
                 _spell(content.leaves, "" if nodes or index else " ".join(texts))
+    _update_references(tree, editor)
     return tree.markup()
+
+
+def _update_references(tree: Node, editor: Editor) -> None:
+    """Links within the file, and HTML's attributes that hold ids."""
+    references = References(tree, editor)
+    for node in tree.descendants():
+        for name, value in list(node.attributes.items()):
+            if name in _ID_LISTS:
+                references.redirect(node, name)
+            elif name in ("href", "xlink:href") and value.startswith("#"):
+                old = unquote(value[1:])
+                if old and (new := references.target(old)) != old:
+                    node.set(name, f"#{new}" if new else None)
 
 
 def _forget_characters(content: Content) -> None:

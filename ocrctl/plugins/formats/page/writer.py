@@ -10,6 +10,7 @@ from ocrctl.markup.transcript import Edit, edits_between
 from ocrctl.markup.tree import Node
 from ocrctl.plugins.formats.page.custom import move_tags, renumber
 from ocrctl.plugins.formats.page.reader import Origin, equivalents, lines_of, text_of, word_text, word_tokens
+from ocrctl.plugins.formats.page.references import update_references
 
 _PARTS = ("AlternativeImage", "Coords", "Glyph", "TextEquiv", "TextStyle", "UserDefined", "Labels")
 
@@ -25,6 +26,7 @@ def write(tree: Node, edits: Sequence[Edit[Origin]]) -> str:
         stale |= {region: depth for depth, region in enumerate(_ancestors(holder))}
     for region in sorted(stale, key=lambda region: -stale[region]):
         _gather(region)
+    update_references(tree, editor)
     return tree.markup()
 
 
