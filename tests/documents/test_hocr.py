@@ -98,3 +98,12 @@ def test_html_that_is_not_xml():
 def test_pages_are_parted_by_a_blank_line():
     document = opened("hocr", hocr("one") + hocr("two"))
     assert (document.passage.text, document.place(5)) == ("one\n\ntwo", "page 2, line 1, l1")
+
+
+@pytest.mark.parametrize(("sign", "escaped"), [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;")])
+def test_the_unescaped_choices_of_tesseract_4(sign, escaped):
+    choice = f"<span class='ocr_glyph' id='choice_1_1_1' title='x_confs 90'>{sign}</span>"
+    word = f"<span class='ocrx_word'>{escaped}<span class='ocrx_cinfo' id='timestep_1_1_1'>{choice}</span></span>"
+    content = f"<span class='ocr_line'>{word} <span class='ocrx_word'>tbe</span></span>"
+    assert opened("hocr", content).passage.text == f"{sign} tbe"
+    assert rewritten("hocr", content, ("tbe", "the")) == content.replace("tbe", "the")

@@ -141,3 +141,16 @@ def test_a_table_takes_one_run(run, table, tmp_path, program):
     assert run(*CORRECT, "fields.amount.recognizer=tesseract").code == 0
     assert "7,304.00" in (tmp_path / "out.csv").read_text()
     assert (tmp_path / "runs").read_text() == "run\n"
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"), [("&", "&"), ("<", "<"), ("<<", "<<"), (">", ">"), ("&amp;", "&"), ("&#39;", "'")]
+)
+def test_choices_are_read_escaped_or_not(written, meant):
+    choices = "".join(
+        f"<span class='ocr_glyph' id='choice_1_1_{score}' title='x_confs {score}'>{text}</span>"
+        for text, score in [("8", 60), (written, 39)]
+    )
+    word = f"<span class='ocrx_word'>8<span class='ocrx_cinfo' id='timestep_1_1_1'>{choices}</span></span>"
+    ((line,),) = pages_of(f"<div class='ocr_page'><span class='ocr_line'>{word}</span></div>".encode(), 1)
+    assert [text for text, _ in line.places[0]][:2] == ["8", meant]

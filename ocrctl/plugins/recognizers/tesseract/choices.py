@@ -13,6 +13,8 @@ from ocrctl.markup.scores import Slot, assign, share
 from ocrctl.vision.fusion import peaks
 
 CUT_OFF = 0.005  # scores are whole percentages, rounded down
+_CHOICE = re.compile(rb"""(<span\b[^<>]*\bid=['"]choice_[^<>]*>)(.*?)(?=</span>)""")
+_UNESCAPED = re.compile(rb"[<>]|&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)")
 
 
 class Line(NamedTuple):
@@ -41,12 +43,25 @@ class Line(NamedTuple):
 
 def pages_of(hocr: bytes, count: int) -> list[list[Line]]:
     try:
-        pages = [each for each in ElementTree.fromstring(hocr).iter() if each.get("class") == "ocr_page"]
-    except ElementTree.ParseError:
+        pages = [
+            each for each in ElementTree.fromstring(_escape_choices(hocr)).iter() if each.get("class") == "ocr_page"
+        ]
+    except ElementTree.ParseError as error:
+        if b"ocr_page" in hocr:
+            raise PluginError(f"Tesseract's hOCR is damaged: {error}") from None
         raise PluginError("Tesseract's output is not hOCR; ocrctl needs version 4.1 or later") from None
     if len(pages) != count:
         raise PluginError(f"Tesseract gave {len(pages)} pages for {count} images")
     return [list(_lines(page)) for page in pages]
+
+
+def _escape_choices(hocr: bytes) -> bytes:
+    """Tesseract 4 escapes the text of a word, but not that of its choices."""
+
+    def escaped(choice: re.Match[bytes]) -> bytes:
+        return choice[1] + _UNESCAPED.sub(lambda sign: b"&#%d;" % ord(sign[0]), choice[2])
+
+    return _CHOICE.sub(escaped, hocr)
 
 
 def _lines(page: ElementTree.Element) -> Iterator[Line]:
