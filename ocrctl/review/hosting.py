@@ -17,9 +17,11 @@ GRACE = 10  # seconds for the requests in hand, once the server is told to stop
 def run(app: ASGIApp, access: Access, port: int, ready: Callable[[str], object] | None = None) -> None:
     """Serve until interrupted. Port 0 takes any free one; `ready` is told the URL once connections are taken."""
     with bind(access.host, port) as listener:
+        server = server_for(app)
+        server.config.load()  # imports what it needs, which the first request would otherwise wait for
         if ready:
             ready(url_of(listener))
-        server_for(app).run([listener])
+        server.run([listener])
 
 
 def bind(host: str, port: int) -> socket.socket:
