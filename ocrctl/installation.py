@@ -38,6 +38,7 @@ PACKAGES = {
     "onnxruntime": "onnxruntime",
     "pypdfium2": "pypdfium2",
     "openpyxl": "openpyxl",
+    "python_calamine": "python-calamine",
     "charset_normalizer": "charset-normalizer",
     "fastapi": "fastapi",
     "uvicorn": "uvicorn",
