@@ -37,6 +37,7 @@ PACKAGES = {
     "cv2": "opencv-python-headless",
     "onnxruntime": "onnxruntime",
     "pypdfium2": "pypdfium2",
+    "pikepdf": "pikepdf",
     "openpyxl": "openpyxl",
     "python_calamine": "python-calamine",
     "charset_normalizer": "charset-normalizer",
