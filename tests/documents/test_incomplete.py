@@ -71,6 +71,7 @@ def test_a_partial_response_is_read_with_a_warning(module, content, message, cap
     [
         ("textract", [pages(1) | {"Blocks": BLOCKS[:3], "NextToken": "t"}, pages(1) | {"Blocks": BLOCKS[3:]}]),
         ("textract", {"Blocks": BLOCKS[:2]}),
+        ("textract", TEXTRACT | {"JobStatus": "succeeded "}),
         ("textract", pages(1) | {"Blocks": [block("PAGE", "blank")]}),
         ("google_vision", [{"responses": [VISION], "totalPages": 2}] * 2),
         ("google_vision", {"responses": [{"error": {"code": 0, "message": ""}}]}),

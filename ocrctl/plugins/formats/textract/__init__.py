@@ -34,7 +34,7 @@ def _read(source: Source) -> Document:
 
 def _check_status(source: Source, response: Json) -> None:
     """Refuse a job that failed or is unfinished, and pass on the warnings of one that partly failed."""
-    status, message = response.text("jobStatus"), response.text("statusMessage")
+    status, message = response.text("jobStatus").strip().upper(), response.text("statusMessage")
     if error := error_in(response):
         raise failure(error)
     if status not in ("", "SUCCEEDED", "PARTIAL_SUCCESS"):
