@@ -67,6 +67,7 @@ def review(
     input_format: common.InputFormat = None,
 ) -> None:
     """Decide the doubtful values in a browser, audit the accepted ones, and export the outcome."""
+    from ocrctl.review.finishing import reopening
     from ocrctl.review.guards import Access
     from ocrctl.review.intake import open_store
     from ocrctl.review.knock_on import catch_up
@@ -97,13 +98,31 @@ def review(
         if is_found:
             catch_up(opened, origins)
         if access:
-            _serve(opened, origins, access, port, keyboard, no_browser)
+            options = [("--profile", _absolute(profile)), ("--from", input_format)]
+            options += [("--plugin", _absolute(name)) for name in plugins or ()]
+            options += [("--set", each) for each in overrides or ()]
+            _serve(opened, origins, access, port, keyboard, no_browser, reopening(results, opened, places, options))
         faults = _write(opened, origins, results, output, to, truth, glyphs) if written else []
         _print_progress(opened, sys.stdout if status and "-" not in written else sys.stderr)
     raise typer.Exit(1 if faults else 0)
 
 
-def _serve(store: "Store", origins: "Origins", access: "Access", port: int, keyboard: str, no_browser: bool) -> None:
+def _absolute(name: str | None) -> str | None:
+    """A file's whole path. Any other name, such as a built-in profile's, stays."""
+    return (
+        str(Path(name).absolute()) if name and (Path(name).is_file() or Path(name, "profile.yaml").is_file()) else name
+    )
+
+
+def _serve(
+    store: "Store",
+    origins: "Origins",
+    access: "Access",
+    port: int,
+    keyboard: str,
+    no_browser: bool,
+    arguments: list[str],
+) -> None:
     from ocrctl.review import hosting
     from ocrctl.review.desk import Desk
     from ocrctl.review.server import review_app
@@ -118,7 +137,7 @@ def _serve(store: "Store", origins: "Origins", access: "Access", port: int, keyb
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with suppress(KeyboardInterrupt):
-        hosting.run(review_app(Desk(store, origins), access, keyboard), access, port, ready)
+        hosting.run(review_app(Desk(store, origins), access, keyboard, arguments), access, port, ready)
 
 
 def _has_screen() -> bool:

@@ -12,7 +12,7 @@ from ocrctl.core.cells import tidy
 from ocrctl.core.errors import InputError
 from ocrctl.core.records import WHOLE, FieldResult
 from ocrctl.review import knock_on, leases
-from ocrctl.review.merging import with_breaks
+from ocrctl.review.hyphenation import with_breaks
 from ocrctl.review.origins import Origins
 from ocrctl.review.results import value_at, values_of
 from ocrctl.review.store import Item, Sheet, Store

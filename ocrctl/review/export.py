@@ -14,8 +14,8 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.passages import Document, Passage, apply_changes
 from ocrctl.core.plan import Plan
-from ocrctl.core.records import Layout, Result
-from ocrctl.core.texts.output import DocumentOutput
+from ocrctl.core.records import FieldResult, Layout, Result
+from ocrctl.core.texts.output import DocumentOutput, PlaceTakenError, implied_path, relative_path
 from ocrctl.core.texts.sources import PLAIN, Documents, Source, unsigned
 from ocrctl.review.merging import merged
 from ocrctl.review.origins import MOVED, Origins
@@ -66,44 +66,57 @@ def _as_plain(text: str) -> Document:
 def _write_documents(
     store: Store, origins: Origins, field: str, output: str, to: str | None, protected: Sequence[str]
 ) -> list[str]:
-    names = [name for (name,) in store.run("SELECT input FROM records ORDER BY number")]
-    paths = {name: origins.places.find(name) for name in names}
-    found = [str(path) for path in paths.values() if path]
-    folder = os.path.commonpath([Path(name).parent.resolve() for name in names])
+    names = [name for (name,) in store.run("SELECT DISTINCT input FROM records ORDER BY number")]
     documents = Documents(origins.plan, origins.format)
 
-    def source_of(name: str) -> Source:
-        kind = documents.format_of(path, name) if (path := paths[name]) else None
-        relative = PurePath(Path(name).parent.resolve().relative_to(folder), Path(name).name)
+    def source_of(name: str, relative: PurePath) -> Source:
+        kind = documents.format_of(path, name) if (path := origins.places.find(name)) else None
         return Source(str(path or name), kind or unsigned(name), relative)
 
-    if found:
-        several = found * 2 if len(names) > len(found) == 1 else found  # they need a folder, though one alone is left
-        inputs = Inputs(origins.plan, several, origins.format, field)
-        chosen = DocumentOutput.choose(origins.plan, inputs, output, to, source_of(names[0]))
+    first = next((name for name in names if not names_image(name) and origins.places.find(name)), None)
+    is_folder = output != STANDARD and (output.endswith(("/", os.sep)) or Path(output).is_dir())
+    if first:
+        source = source_of(first, PurePath())
+        inputs = Inputs(origins.plan, [source.name] * min(len(names), 2), origins.format, field)
+        if (chosen := DocumentOutput.choose(origins.plan, inputs, output, to, source)) is None:
+            raise InputError(f"the profile does not take {field} for running text. Give --profile, or try --to jsonl.")
+    elif len(names) > 1 and not is_folder and (output == STANDARD or Path(output).suffix):
+        raise InputError("several documents need a folder, as in -o fixed/. For one file of them, use --to jsonl.")
     else:
-        chosen = DocumentOutput(output, to, len(names) > 1 or output.endswith("/") or Path(output).is_dir(), ())
-    if chosen is None:
-        raise InputError(f"the profile does not take {field} for running text. Give --profile, or try --to jsonl.")
+        chosen = DocumentOutput(output, to, is_folder or len(names) > 1, ())
     chosen.inputs = protected
     faults = []
     for result in map(merged, store.sheets()):
-        name, text = result.source.get("input", ""), result.fields.get(field)
+        name = result.source.get("input", "")
         try:
-            if result.error or text is None or text.status == "error":
-                raise InputError(f"{name} could not be corrected, so it is not written")
-            if names_image(name):
-                chosen.write(source_of(name), Document(passage=Passage(text.read), place=str), text)
-                continue
-            document = documents.open(source_of(name)) if paths[name] else None
-            if document is None or document.passage.text != text.read:
-                if chosen.to != PLAIN:
-                    cause = "has changed since it was corrected." if document else f"is not there. {MOVED}"
-                    raise InputError(f"{name} {cause} --to text needs no input.")
-                document = _as_plain(text.read)
-            chosen.write(source_of(name), document, text)
+            source = source_of(name, relative_path(result))
+            document, text = _opened(result, field, source, documents, as_plain=chosen.to == PLAIN)
+            try:
+                chosen.write(source, document, text)
+            except PlaceTakenError:  # `correct` would be run again on the two apart, but a review cannot be
+                chosen.write(source._replace(relative=implied_path(result)), document, text)
         except InputError as error:
             if len(names) == 1:
                 raise
             faults.append(str(error))
-    return faults
+    return list(dict.fromkeys(faults))
+
+
+def _opened(
+    result: Result, field: str, source: Source, documents: Documents, *, as_plain: bool
+) -> tuple[Document, FieldResult]:
+    """The document that a result was made from, and its corrected text."""
+    name, text = result.source.get("input", ""), result.fields.get(field)
+    if result.source.get("line"):
+        raise InputError(f"{name} holds records, so it is not written with the documents. Try --to jsonl.")
+    if result.error or text is None or text.status == "error":
+        raise InputError(f"{name} could not be corrected, so it is not written")
+    if names_image(name):
+        return Document(passage=Passage(text.read), place=str), text
+    document = documents.open(source) if source.name != STANDARD and Path(source.name).is_file() else None
+    if document and document.passage.text == text.read:
+        return document, text
+    if not as_plain:
+        cause = "has changed since it was corrected." if document else f"is not there. {MOVED}"
+        raise InputError(f"{name} {cause} --to text needs no input.")
+    return _as_plain(text.read), text

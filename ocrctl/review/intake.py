@@ -11,6 +11,7 @@ from pathlib import Path
 from ocrctl.core import limits
 from ocrctl.core.errors import InputError, OcrctlError
 from ocrctl.core.records import WHOLE, Result
+from ocrctl.review.hyphenation import join_split_words
 from ocrctl.review.results import read_results, to_text, value_at, values_of
 from ocrctl.review.store import SUFFIX, Decision, Sheet, Store
 
@@ -21,6 +22,16 @@ log = logging.getLogger("ocrctl")
 
 def open_store(results: Path, named: Path | None = None) -> Store:
     """The review of some results, brought in step with them. The review's own file may stand for the results."""
+    store = _open(results, named)
+    try:
+        _join_words_in_place(store)
+    except BaseException:
+        store.close()
+        raise
+    return store
+
+
+def _open(results: Path, named: Path | None) -> Store:
     if results.name.endswith(".sqlite") and results.is_file() and not named:
         return _by_itself(results)
     path = named or results.with_name(results.name + SUFFIX)
@@ -100,10 +111,10 @@ def _fill(store: Store, results: Path, earlier: "_Earlier", dice: random.Random)
     accepted, expected, bad, source = 0, 0.0, 0, None
     columns: dict[str, bool] = {}  # whether each is a field
     running = None  # the field that holds the text of documents
-    for result in read_results(results):
+    for result, _ in map(join_split_words, read_results(results)):
         source, bad = source or result.source, bad + bool(result.error)
         columns |= dict.fromkeys(result.fields, True) | {name: False for name in result.extra if name not in columns}
-        if not running and not result.source.get("line"):
+        if not running and not result.source.get("line") and not result.places:
             running = next((name for name, own in result.fields.items() if own.changes is not None), None)
         place = {"input": result.source.get("input", ""), "line": result.source.get("line", 0)}
         number = store.insert("records", id=result.id, result=to_text(result), **place)
@@ -125,8 +136,30 @@ def _fill(store: Store, results: Path, earlier: "_Earlier", dice: random.Random)
     for turn, (_, number, field, change) in enumerate(sorted(drawn)):
         store.insert("items", record=number, field=field, change=change, draw=turn)
     facts = {"source": source, "columns": columns, "accepted": accepted, "expected": expected, "bad": bad}
+    facts["whole_words"] = True
     for key, value in (facts | {"name": results.name, "running": running, "regroup": bool(earlier.kept)}).items():
         store.set_fact(key, value)
+
+
+def _join_words_in_place(store: Store) -> None:
+    """In a review that an earlier release began, make one item of each split word that has no decision yet."""
+    query = """SELECT number FROM records WHERE instr(result, '"changes"')"""
+    if store.fact("whole_words") or not (records := store.run(query)):
+        return
+    with store.transaction():
+        for sheet in filter(None, (store.sheet(number) for (number,) in records)):
+            result, numbers = join_split_words(sheet.result, sheet.decisions)
+            if result == sheet.result:
+                continue
+            store.run("UPDATE records SET result = ? WHERE number = ?", to_text(result), sheet.number)
+            kept: dict[tuple[str, int], int] = {}
+            for item in store.items("record = ? ORDER BY doubted DESC", sheet.number):
+                key = item.field, numbers.get((item.field, item.change), item.change)
+                if kept.setdefault(key, item.id) != item.id:
+                    store.run("DELETE FROM items WHERE id = ?", item.id)
+            for (_, change), number in sorted(kept.items()):  # no change gets a higher number, so none clash
+                store.run("UPDATE items SET change = ? WHERE id = ?", change, number)
+        store.set_fact("whole_words", True)
 
 
 class _Earlier:

@@ -1,37 +1,63 @@
-"""The part of a page's image that a change to its text is about. OpenCV is imported with the first page."""
+"""Cutting out of a page's image the lines that a change to its text touches."""
 
-from functools import lru_cache
+import math
+from collections.abc import Sequence
 
 import numpy as np
+from rapidfuzz import fuzz, process
 
 from ocrctl.core.contracts import Image
-from ocrctl.core.records import FieldResult
+from ocrctl.core.records import Corners, FieldResult
+
+MARGIN = 0.08  # of a line's height
+SIMILAR = 70  # percent: two readings that are so alike are of the same line
 
 
-def line_of(image: Image, field: FieldResult, change: int) -> Image:
-    """The lines that the change touches, or the whole image unless it splits into just the lines that were read."""
+def text_lines(text: str) -> list[str]:
+    """The lines that are not blank."""
+    return [line for line in text.split("\n") if line.strip()]
+
+
+def touched_lines(field: FieldResult, change: int) -> slice:
+    """Which of the field's `text_lines` a change lies in."""
     start, end, *_ = (field.changes or ())[change]
-    first, last, count = (_count(field.read[:place]) for place in (start + 1, end, len(field.read)))
-    if count < 2 or len(boxes := _boxes(image.tobytes(), image.shape[1])) != count:
+    first, last = (len(text_lines(field.read[:place])) for place in (start + 1, end))
+    return slice(max(first - 1, 0), max(last, 1))
+
+
+def match_lines(read: Sequence[str], found: Sequence[tuple[str, Corners]]) -> list[Corners | None]:
+    """For each line that the results have, the corners of the same line in a new reading of the page, if it has it."""
+    texts = [text for text, _ in found]
+    if len(read) == len(found) and fuzz.ratio("\n".join(read), "\n".join(texts)) >= SIMILAR:
+        return [corners for _, corners in found]
+    best = (process.extractOne(line, texts, scorer=fuzz.ratio, score_cutoff=SIMILAR) for line in read)
+    return [found[each[2]][1] if each else None for each in best]
+
+
+def segment_lines(image: Image, count: int) -> list[Corners | None]:
+    """The corners of the lines, for a recognizer that gives none. They are trusted only if there are `count`."""
+    from ocrctl.vision.page_lines import find_lines, page_ink  # OpenCV is slow to import
+
+    lines = find_lines(ink := page_ink(image))
+    return [line.corners(len(image) / len(ink)) for line in lines] if len(lines) == count else [None] * count
+
+
+def crop_lines(image: Image, lines: Sequence[Corners | None]) -> Image:
+    """Some lines, levelled and set one under another. If the place of one is unknown, the whole image."""
+    crops = [_levelled(image, corners) for corners in lines if corners]
+    if not crops or len(crops) < len(lines):
         return image
-    corners = np.concatenate(boxes[max(first - 1, 0) : max(last, 1)], axis=1)
-    (left, top), (right, bottom) = corners.min(axis=1), corners.max(axis=1)
-    return image[top : bottom + 1, left : right + 1]
+    width = max(crop.shape[1] for crop in crops)
+    return np.vstack([np.pad(crop, ((0, 0), (0, width - crop.shape[1])), constant_values=255) for crop in crops])
 
 
-def _count(text: str) -> int:
-    return sum(bool(line.strip()) for line in text.split("\n"))
+def _levelled(image: Image, corners: Corners) -> Image:
+    from PIL import Image as Pillow
 
-
-@lru_cache(2)
-def _boxes(pixels: bytes, width: int) -> list[np.ndarray]:
-    """For each line, the columns and the rows of its corners. A page's lines are reviewed one after another."""
-    from ocrctl.vision.page_lines import find_lines, page_ink
-
-    ink = page_ink(np.frombuffer(pixels, np.uint8).reshape(-1, width))
-    boxes = []
-    for line in find_lines(ink):
-        rows, columns = line.ink.shape
-        corners = line.to_page @ [[0, columns, 0, columns], [0, 0, rows, rows], [1, 1, 1, 1]]
-        boxes.append((corners * width / ink.shape[1]).clip(0).astype(int))
-    return boxes
+    origin, right, _, below = np.nan_to_num(corners).clip(-max(image.shape), 2 * max(image.shape))
+    width, height = (min(max(math.dist(origin, end), 1), math.hypot(*image.shape)) for end in (right, below))
+    across, down, margin = (right - origin) / width, (below - origin) / height, MARGIN * height
+    matrix = np.column_stack([across, down, origin - margin * (across + down)]).ravel().tolist()
+    size = round(width + 2 * margin), round(height + 2 * margin)
+    page = Pillow.fromarray(image)
+    return np.asarray(page.transform(size, Pillow.Transform.AFFINE, matrix, Pillow.Resampling.BICUBIC, fillcolor=255))

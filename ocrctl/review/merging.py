@@ -1,10 +1,7 @@
 """A record's result with the decisions on it."""
 
-import re
 from dataclasses import replace
 from math import prod
-
-from rapidfuzz.distance import Levenshtein
 
 from ocrctl.core.field import DIGITS
 from ocrctl.core.passages import Change, apply_changes
@@ -13,7 +10,6 @@ from ocrctl.review.store import Decision, Sheet
 
 BY_A_PERSON = ("confirmed", "corrected", "forced")  # the marks of a value that somebody vouches for
 UNREADABLE = "a reviewer could not read it"
-_BREAK = re.compile(r"([-¬\u00ad\u2010]?)[^\S\n]*\n\s*")
 
 
 def merged(sheet: Sheet) -> Result:
@@ -56,23 +52,3 @@ def _decided_text(field: FieldResult, decisions: dict[int, Decision]) -> FieldRe
     reason = f"changes in doubt: {doubtful:,} of {len(changes):,}" if doubtful else None
     status: Status = "review" if doubtful else "accepted"
     return FieldResult(field.read, text, confidence, status, reason, (), tuple(changes))
-
-
-def on_one_line(text: str) -> str:
-    """With a broken word joined, and a space for any other line break."""
-    return _BREAK.sub(lambda found: "" if found[1] else " ", text)
-
-
-def with_breaks(typed: str, before: str) -> str:
-    """A word that was typed on one line, broken where the stretch that it replaces is. A document keeps its lines."""
-    if typed.count("\n") == before.count("\n"):
-        return typed
-    typed = " ".join(typed.split())
-    blocks = Levenshtein.opcodes(on_one_line(before), typed)
-    for found in reversed(list(_BREAK.finditer(before))):
-        old = len(on_one_line(before[: found.start()]))
-        new = next((min(x.dest_start + old - x.src_start, x.dest_end) for x in blocks if old < x.src_end), len(typed))
-        head, tail = typed[:new].removesuffix(found[1]), typed[new:].removeprefix(found[1]).lstrip(" ")
-        head = head.rstrip(" ")
-        typed = head + (found[0] if head else found[0].removeprefix(found[1])) + tail
-    return typed

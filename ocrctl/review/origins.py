@@ -9,9 +9,11 @@ from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
-from ocrctl.core.cells import image_in, names_image, tidy
+from ocrctl.core.cells import image_in, image_named, names_image, tidy
+from ocrctl.core.contracts import Image
 from ocrctl.core.documents import locate
 from ocrctl.core.errors import InputError, OcrctlError, ProfileError
+from ocrctl.core.fingerprints import file_hash
 from ocrctl.core.host import Host
 from ocrctl.core.images import load_image
 from ocrctl.core.inputs import Inputs
@@ -19,9 +21,9 @@ from ocrctl.core.options import Located
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import OVERRIDDEN
 from ocrctl.core.reading import Reading
-from ocrctl.core.records import WHOLE, Place, Record, Result
+from ocrctl.core.records import WHOLE, Corners, Place, Record, Result, SourceImage
 from ocrctl.core.settings import override_layers, read_layers
-from ocrctl.review.lines import line_of
+from ocrctl.review.lines import crop_lines, match_lines, segment_lines, text_lines, touched_lines
 from ocrctl.review.results import from_text
 from ocrctl.review.scans import Scans
 from ocrctl.review.store import Sheet, Store
@@ -49,6 +51,14 @@ class Places:
     def root(self, name: str) -> Path:
         """The folder that a run was started in, going by one of its inputs."""
         return next((root for root in self._roots if name and _exists(root / name)), Path())
+
+    def needed_folder(self, name: str) -> Path | None:
+        """What `--inputs` must name for an input to be found from any working folder."""
+        if self._inputs:
+            return self._inputs.absolute()
+        nearby = (root / name for root in (self._beside, *self._beside.parents))
+        found, without = self.find(name), next(filter(_exists, nearby), None)
+        return Path.cwd() if found and not found.is_absolute() and found.absolute() != without else None
 
     def _guesses(self, name: str) -> Iterator[Path]:
         parts = PurePath(name).relative_to(PurePath(name).anchor).parts
@@ -94,6 +104,7 @@ class Origins:
         self._readings: dict[tuple[int, str], Reading] = {}
         self._form = lru_cache(8)(self._read_form)
         self._scans = Scans(plan)
+        self._located: dict[tuple[int, str], tuple[Image, Sequence[Corners | None]]] = {}
 
     def copy_cells(self, store: Store) -> None:
         """Read each table once, so that the review no longer depends on it."""
@@ -139,18 +150,43 @@ class Origins:
 
         A box of a scanned form is shown as it is on the paper, unless it is wanted `as_read`, without the print.
         """
-        from PIL import Image
+        from PIL import Image as Pillow
 
-        if not as_read and (place := (sheet.result.places or {}).get(field)):
+        result = sheet.result.fields[field]
+        is_line = change != WHOLE and len(text_lines(result.read)) > 1
+        if not (as_read or is_line) and (place := (sheet.result.places or {}).get(field)):
             image = self._scans.excerpt(self._scan(sheet.result.source.get("input", ""), place), place)
         elif (found := image_in(*self.cell(sheet, field))) is None:
             return None
         else:
             image = load_image(found) if isinstance(found, Path) else found
-        if change != WHOLE:
-            image = line_of(image, sheet.result.fields[field], change)
-        Image.fromarray(image).save(content := io.BytesIO(), "png", compress_level=1)
+        if is_line:
+            image, lines = self._lines(sheet, field, image)
+            image = crop_lines(image, lines[touched_lines(result, change)])
+        Pillow.fromarray(image).save(content := io.BytesIO(), "png", compress_level=1)
         return content.getvalue()
+
+    def has_changed(self, sheet: Sheet, field: str) -> bool | None:
+        """Whether a field's image file differs from the one that was read. None if the results do not tell."""
+        if not (known := _source_image(sheet, field).hash):
+            return None
+        if place := (sheet.result.places or {}).get(field):
+            return file_hash(self._scan(sheet.result.source.get("input", ""), place)) != known
+        return (path := image_named(*self.cell(sheet, field))) and file_hash(path) != known
+
+    def _lines(self, sheet: Sheet, field: str, image: Image) -> tuple[Image, Sequence[Corners | None]]:
+        """An image, and where each line of the field lies in it. Results that do not say have the page read again."""
+        read, stored = text_lines(sheet.result.fields[field].read), _source_image(sheet, field).lines
+        if len(stored) == len(read):
+            return image, stored
+        if (key := (sheet.number, field)) not in self._located:
+            prepared, found = image, list[tuple[str, Corners]]()
+            with suppress(OcrctlError):
+                if (own := self.plan.field_of(field)) and (recognition := self.plan.corrector(own).recognition):
+                    prepared, found = recognition.locate_lines(image)
+            located = (prepared, match_lines(read, found)) if found else (image, segment_lines(image, len(read)))
+            self._located = {key: located}  # a page's lines are reviewed one after another
+        return self._located[key]
 
     def _scan(self, name: str, place: Place) -> Path:
         return self.places.find(place.input or name) or Path(place.input or name)
@@ -198,6 +234,10 @@ def _copy(store: Store, name: str, inputs: Inputs) -> int:
                 if rich:
                     store.run("UPDATE records SET cells = ? WHERE number = ?", json.dumps(rich, default=str), number)
     return int(store.one("SELECT count(*) FROM records WHERE input = ?", name)) - found
+
+
+def _source_image(sheet: Sheet, field: str) -> SourceImage:
+    return (sheet.result.images or {}).get(field, SourceImage())
 
 
 def _lone_field(result: Result) -> str | None:

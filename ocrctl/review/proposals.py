@@ -13,8 +13,9 @@ from ocrctl.core.profile import Profile
 from ocrctl.core.records import WHOLE, FieldResult
 from ocrctl.core.templates.keys import TICK, TICKED, UNTICKED
 from ocrctl.review.desk import standing
+from ocrctl.review.hyphenation import on_one_line
 from ocrctl.review.knock_on import FITS, fitting_values, reading_of
-from ocrctl.review.merging import merged, on_one_line
+from ocrctl.review.merging import merged
 from ocrctl.review.origins import Origins
 from ocrctl.review.store import Item, Sheet
 

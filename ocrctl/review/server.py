@@ -1,7 +1,8 @@
 """The review page and the routes behind it. They serve that page alone, and may change in any release."""
 
 import threading
-from collections.abc import Iterator
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -13,6 +14,7 @@ from pydantic import BaseModel, Field
 
 from ocrctl.core.profile import Profile
 from ocrctl.review.desk import OVERRULED, Desk, Shown, TakenError
+from ocrctl.review.finishing import Finishing
 from ocrctl.review.guards import Access, guarded_app, refusal
 from ocrctl.review.progress import progress_of
 from ocrctl.review.proposals import Proposer
@@ -66,10 +68,15 @@ class Turning(Holding):
     field: Text
 
 
+class Downloading(Asking):
+    to: Text
+
+
 class Routes:
     """Each act answers with all that the page shows next."""
 
-    def __init__(self, desk: Desk, keyboard: str) -> None:
+    def __init__(self, desk: Desk, keyboard: str, arguments: Sequence[str]) -> None:
+        self._finishing = Finishing(desk.store, desk.origins, arguments)
         self._desk, self._keyboard = desk, keyboard
         self._profile = Profile(desk.origins.plan)
         self._turn = threading.Lock()
@@ -126,6 +133,12 @@ class Routes:
                 raise HTTPException(404, "that value was not read from an image")
         return Response(content, media_type="image/png")
 
+    def download(self, asked: Downloading) -> dict[str, Any]:
+        with self._serving(asked.review):
+            pass  # a long export must not hold up the other reviewers
+        name, content, faults = self._finishing.download(asked.to)
+        return {"name": name, "content": b64encode(content).decode(), "faults": faults}
+
     @contextmanager
     def _serving(self, review: str | None) -> Iterator[None]:
         """Serve one request at a time, and only for a page that shows this review."""
@@ -148,8 +161,8 @@ class Routes:
             view |= {"review": desk.review, "shown": shown, "tick": proposer.is_tick}
             view["options"] = [each._asdict() for each in proposer.options("")]
         progress = asdict(progress_of(desk.store))
-        name, has_documents = desk.store.fact("name"), bool(desk.store.fact("running"))
-        return {"review": desk.review, "name": name, "documents": has_documents, "item": view, "progress": progress}
+        name, export = desk.store.fact("name"), None if item else self._finishing.summary
+        return {"review": desk.review, "name": name, "export": export, "item": view, "progress": progress}
 
     def _proposer(self, shown: Shown) -> Proposer:
         if shown not in self._proposers:
@@ -160,9 +173,10 @@ class Routes:
         return self._proposers[shown]
 
 
-def review_app(desk: Desk, access: Access, keyboard: str = "qwerty") -> FastAPI:
-    app, routes = guarded_app(access, title="ocrctl review", openapi_url=None), Routes(desk, keyboard)
-    for name in ("next", "decide", "skip", "undo", "take", "keep", "leave", "propose"):
+def review_app(desk: Desk, access: Access, keyboard: str = "qwerty", arguments: Sequence[str] = ()) -> FastAPI:
+    """`arguments` are those of the export command that the last screen shows."""
+    app, routes = guarded_app(access, title="ocrctl review", openapi_url=None), Routes(desk, keyboard, arguments)
+    for name in ("next", "decide", "skip", "undo", "take", "keep", "leave", "propose", "download"):
         app.post(f"/{name}", response_model=None)(getattr(routes, name))
     app.get("/pictures/{item}")(routes.picture)
     app.get("/")(lambda: _asset("index.html"))

@@ -18,7 +18,9 @@ CONTEXT = 240  # characters on either side of a change
 SHOWN = 200  # characters of another field
 DRAWN = "it was accepted, and drawn at random for the audit"
 CHOSEN = "you chose it"
-CHANGED = "This scan no longer reads as it did: either it or the recognizer has changed."
+CHANGED = "This image has changed since it was read, so it may not show this value."
+CHANGED_READING = "This image has changed since it was read, and no longer reads as it did."
+OTHER_READING = "This scan no longer reads as it did: either it or the recognizer has changed."
 
 
 def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[str, Any]:
@@ -61,14 +63,12 @@ def _inspect(origins: Origins, sheet: Sheet, field: str, change: int) -> tuple[b
             return False, None
     except OcrctlError as error:
         return False, None if result.status == "error" else f"The image cannot be shown: {error}. {MOVED}"
+    if (has_changed := origins.has_changed(sheet, field)) is False:
+        return True, None
     with suppress(OcrctlError):
-        if (
-            result.status != "error"
-            and result.changes is None
-            and tidy(origins.reading(sheet, field).text) != result.read
-        ):
-            return True, CHANGED
-    return True, None
+        if result.status != "error" and tidy(origins.reading(sheet, field).text) != tidy(result.read):
+            return True, CHANGED_READING if has_changed else OTHER_READING
+    return True, CHANGED if has_changed else None
 
 
 def _reading(origins: Origins, sheet: Sheet, item: Item, proposed: FieldResult) -> list[Run]:

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import ocrctl
-from ocrctl.review.merging import with_breaks
+from ocrctl.review.hyphenation import with_breaks
 
 PAGE = "Tbe cat aud the dog met.\r\nThe govern-\r\nrnent aud they left.\r\n"
 HOCR = """<html><body><div class="ocr_page"><span class="ocr_line">

@@ -11,8 +11,40 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.passages import Change, Document, Passage
 from ocrctl.core.plan import Plan
-from ocrctl.core.records import FieldResult
+from ocrctl.core.records import FieldResult, Result
 from ocrctl.core.texts.sources import PLAIN, PLAIN_SUFFIXES, Source, suffix_of
+
+
+class PlaceTakenError(InputError):
+    """Two inputs would be written to one file."""
+
+
+def implied_path(result: Result) -> PurePath:
+    """Where a document's copy goes in a folder, going by its id: that has a slash for each subfolder."""
+    return _inside(PurePath(*PurePath(result.source.get("input", "")).parts[-1 - result.id.count("/") :]))
+
+
+def relative_path(result: Result) -> PurePath:
+    """Where a document's copy goes in a folder."""
+    noted = result.source.get("relative")
+    return _inside(PurePath(noted)) if isinstance(noted, str) and noted else implied_path(result)
+
+
+def note_path(result: Result, source: Source | None, inputs: Sequence[str]) -> None:
+    """Keep in the result where its document's copy goes, unless the id tells. An image has no `source`."""
+    relative = source.relative if source else _image_path(result.source["input"], inputs)
+    if relative != implied_path(result):
+        result.source["relative"] = relative.as_posix()
+
+
+def _image_path(name: str, inputs: Sequence[str]) -> PurePath:
+    path = Path(name)
+    return path.relative_to(next((each for each in map(Path, inputs) if each in path.parents), path.parent))
+
+
+def _inside(path: PurePath) -> PurePath:
+    """Results may come from anyone, so no path in them leads out of the output's folder."""
+    return PurePath(*[part for part in path.parts if part not in ("..", path.anchor)] or ["text"])
 
 
 @dataclass
@@ -64,9 +96,8 @@ class DocumentOutput:
 
     def write_image(self, name: str, result: FieldResult) -> None:
         """The text that was read in an image."""
-        folder = next((each for each in map(Path, self.inputs) if each in Path(name).parents), Path(name).parent)
         document = Document(passage=Passage(result.read), place=str)
-        self.write(Source(name, PLAIN, Path(name).relative_to(folder)), document, result)
+        self.write(Source(name, PLAIN, _image_path(name, self.inputs)), document, result)
 
     def write(self, source: Source, document: Document, result: FieldResult) -> None:
         if self.to not in (None, PLAIN, source.format):
@@ -93,4 +124,4 @@ class DocumentOutput:
             if (target := Path(self.name, choice)) not in self._taken and not has_owner:
                 self._taken.add(target)
                 return str(target)
-        raise InputError(f"{source.name}: another input has taken its place, {target}. Correct the two apart.")
+        raise PlaceTakenError(f"{source.name}: another input has taken its place, {target}. Correct the two apart.")

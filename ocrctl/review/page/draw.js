@@ -11,7 +11,7 @@ const STATUSES = {
 const TICK_KEYS = { yes: "Y", no: "N" };
 let drawings = 0; // each list of options gets new ids, so that a screen reader speaks the chosen one again
 
-function make(tag, properties, ...children) {
+export function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
   return element;
@@ -39,11 +39,6 @@ export function drawItem(item, take) {
   $("field").textContent = item.field;
   $("reason").textContent = sentence(item.reason) + (item.skipped ? " (skipped before)" : "");
   $("warning").textContent = item.warning ?? "";
-  $("scan").hidden = $("frame").hidden = !item.picture;
-  if (item.picture) { // a new element, so that the last item's image is never shown beside this one's value
-    const alt = `The scan of ${item.field} in record ${item.record}`;
-    $("picture").replaceWith(make("img", { id: "picture", src: `pictures/${item.id}?review=${item.review}`, alt }));
-  }
   const runs = item.reading.map(([text, doubtful]) => (doubtful ? make("mark", {}, visible(text)) : visible(text)));
   const read = item.reading.map(([text]) => text).join("");
   $("reading").replaceChildren(...(read ? runs : [make("span", { className: "nothing" }, "nothing")]));
@@ -128,7 +123,7 @@ export function drawProgress(progress, auditing) {
   )));
 }
 
-export function drawEnd({ item, name, documents, progress }, auditing) {
+export function drawEnd({ item, progress }, auditing) {
   $("end").hidden = Boolean(item);
   const held = auditing ? progress.undrawn : progress.left;
   const finished = auditing ? "Nothing is left to audit" : "Nothing is left in doubt";
@@ -137,8 +132,6 @@ export function drawEnd({ item, name, documents, progress }, auditing) {
     ? `Open elsewhere: ${number(held)}. If one is let go, it appears here.`
     : "Every decision is saved.";
   $("start-audit").parentElement.hidden = auditing || !progress.undrawn;
-  const quoted = /^[\w.-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
-  $("command").textContent = `ocrctl review ${quoted} -o ${documents ? "reviewed/" : "reviewed.csv"}`;
 }
 
 // For a screen reader, which would pass over the marks and say a misread word as if it were one.

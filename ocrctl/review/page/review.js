@@ -2,6 +2,8 @@
 
 import { Box } from "./box.js";
 import { $, describe, drawEnd, drawItem, drawProgress, visible } from "./draw.js";
+import { drawExport } from "./finish.js";
+import { drawPicture } from "./picture.js";
 import { notice, post } from "./server.js";
 import { dropRestOf } from "./slips.js";
 
@@ -42,10 +44,12 @@ function warn(text) {
 function show(state, last) {
   [item, undoKey] = [state.item, null];
   $("name").textContent = state.name;
+  drawPicture(item);
   drawItem(item, (field) => act(() => ask("take", { field }), () => ""));
   box.open(item);
   drawProgress(state.progress, auditing);
   drawEnd(state, auditing);
+  drawExport(state.export);
   $("last").textContent = last || "Saved as you go.";
   $("spoken").textContent = `${last} ${item ? describe(item) : $("end-title").textContent}`;
   const audit = $("start-audit");
@@ -159,7 +163,6 @@ $("typed").addEventListener("beforeinput", (event) => {
   ACTS.accept();
 });
 for (const [id, run] of Object.entries(ACTS)) $(id).addEventListener("click", run);
-$("frame").addEventListener("click", () => $("picture").classList.toggle("large"));
 
 function beatIn(delay) {
   clearTimeout(heartbeat);
