@@ -22,6 +22,7 @@ from ocrctl.core.search.composer import Composer
 
 DIGITS = 5  # of a confidence
 CERTAIN = 1.0  # the confidence of an exact value, which no reading reaches
+STORED = "a stored value, but"  # how the reason starts when one goes to review
 _SUREST = 1 - 10**-DIGITS
 
 
@@ -96,7 +97,7 @@ class Corrector:
         if same and same.doubt != invalid:
             return FieldResult(text, text, CERTAIN, "accepted")
         confidence = rounded(same.confidence) if same else 0.0
-        return FieldResult(text, text, confidence, "review", f"a stored value, but {invalid}")
+        return FieldResult(text, text, confidence, "review", f"{STORED} {invalid}")
 
     def read(self, cell: Any, folder: Path) -> Reading:
         content = parse_cell(cell, folder)
@@ -150,6 +151,11 @@ class Corrector:
         """Built on the first image, since a recognizer is slow to load and text does not need one."""
         chosen = self._chosen
         return Recognition(chosen["preprocessors"], chosen["recognizer"][0]) if chosen["recognizer"] else None
+
+
+def is_exact(result: FieldResult) -> bool:
+    """Whether a result is for a value that must not be corrected."""
+    return result.confidence == CERTAIN or (result.reason or "").startswith(STORED)
 
 
 def unread(reading: Reading) -> FieldResult:

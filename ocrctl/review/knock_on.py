@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ocrctl.core.cells import tidy
+from ocrctl.core.cells import Exact, tidy
 from ocrctl.core.errors import OcrctlError
+from ocrctl.core.field import is_exact
 from ocrctl.core.gate import gate, single_threshold
 from ocrctl.core.joint.bundles import Bundle
 from ocrctl.core.joint.table import Column
@@ -56,9 +57,9 @@ def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldR
     if not settled:
         return {}
     known = earlier | settled
-    cells = [
-        Reading(known[column]) if column in known else reading_of(origins, sheet, column) for column in bundle.columns
-    ]
+    given: dict[str, Reading | Exact] = {name: Exact(own.value) for name, own in fields.items() if is_exact(own)}
+    given |= {column: Reading(value) for column, value in known.items()}
+    cells = [given[column] if column in given else reading_of(origins, sheet, column) for column in bundle.columns]
     results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
     updates: dict[str, FieldResult] = {}
     for column, ungated in zip(bundle.columns, results, strict=True):

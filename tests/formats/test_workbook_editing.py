@@ -246,3 +246,18 @@ def test_a_workbook_without_styles_gets_them(files):
 def test_any_correction_reads_back(files, text):
     content = rewritten(files, saved([["name"], ["a"]]), lambda _: f"{text}.")
     assert files.cells(content, "xlsx")[0]["name"] == f"{text}."
+
+
+def test_stored_values_that_fail_a_sum_go_to_review_unchanged(run, write):
+    write(
+        "p.yaml",
+        "fields: {a: {type: amount}, b: {type: amount}, c: {type: amount}}\nchecks: [{sum: [a, b], equals: c}]",
+    )
+    content = saved([["a", "b", "c"], [10, 20, 80], [10, "2O", 30]])
+    wrong, right = (
+        line["fields"]
+        for line in run("correct", write("in.xlsx", content), "--profile", "p.yaml", "--to", "jsonl").lines
+    )
+    assert (wrong["c"]["value"], wrong["c"]["status"]) == ("80", "review")
+    assert wrong["c"]["reason"].startswith("a stored value, but it fails the check")
+    assert (right["b"]["value"], right["b"]["status"], right["c"]["confidence"]) == ("20", "accepted", 1)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ocrctl.core.cells import Exact, tidy
 from ocrctl.core.contracts import Candidate
 from ocrctl.core.errors import OcrctlError
-from ocrctl.core.field import doubted, to_result, unread
+from ocrctl.core.field import STORED, doubted, to_result, unread
 from ocrctl.core.joint.bundles import Bundle
 from ocrctl.core.joint.checks import Term
 from ocrctl.core.joint.group import Group
@@ -67,7 +67,7 @@ class JointCorrector:
                 found[column] = calibration.apply(candidates, reads[column], 0.0)
         for column, result in exact.items():
             doubt = found[column][0].doubt if result.status == "accepted" and found.get(column) else None
-            results[column] = to_result(result.read, [Candidate(result.value, 0.5, doubt)]) if doubt else result
+            results[column] = FieldResult(*result[:2], 0.5, "review", f"{STORED} it {doubt}") if doubt else result
         return [results.get(column) or to_result(reads[column], found[column]) for column in self._correctors]
 
     def _grouped(self, lattices: dict[str, Lattice], settled: Collection[str]) -> dict[str, Sequence[Candidate]]:
