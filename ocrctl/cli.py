@@ -24,6 +24,8 @@ from ocrctl.commands import (
     train,
     triage,
 )
+from ocrctl.core.overwriting import STANDARD, protecting_inputs
+from ocrctl.core.terminal import printable, printable_streams
 
 app = typer.Typer(
     help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",
@@ -70,7 +72,8 @@ class _Notices(logging.Handler):
             if record.getMessage() in self._said:
                 return
             self._said.add(record.getMessage())
-        print(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
+        message = printable(record.getMessage(), keep_lines=True)  # a progress line takes over sys.stderr
+        print(("warning: " if record.levelno >= logging.WARNING else "") + message, file=sys.stderr)
 
 
 def main() -> None:
@@ -89,9 +92,10 @@ def run(arguments: list[str]) -> None:
     log.addHandler(notices)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs decides how many cores are used
     try:
-        app(arguments, prog_name="ocrctl")
+        with printable_streams(), protecting_inputs(STANDARD):
+            app(arguments, prog_name="ocrctl")
     except OcrctlError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(printable(f"error: {error}", keep_lines=True), file=sys.stderr)
         sys.exit(error.exit_code)
     except KeyboardInterrupt:
         sys.exit(130)

@@ -9,6 +9,7 @@ import typer
 
 from ocrctl.commands import completion
 from ocrctl.core.errors import ProfileError
+from ocrctl.core.terminal import printable, unfiltered
 
 INPUTS = "Tables, documents, scanned forms, or images with --field; folders of any but tables; - is standard input."
 ProfileName = Annotated[
@@ -32,6 +33,10 @@ PluginFiles = Annotated[
 MaxError = Annotated[
     str | None,
     typer.Option(metavar="SHARE", help="The share of accepted values that may be wrong, per field, such as 1%."),
+]
+KeepRead = Annotated[
+    bool,
+    typer.Option("--keep-read", help="Add <field>_read and <field>_reason to a table: the reading, and any doubt."),
 ]
 Jobs = Annotated[int, typer.Option("--jobs", "-j", min=0, metavar="N", help="Cores to use; 0 is all of them.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The input's encoding, if it cannot be told.")]
@@ -71,7 +76,7 @@ def parse_overrides(pairs: Iterable[str] | None, max_error: str | None = None, *
 
 def print_table(rows: Sequence[Sequence[object]], align: str = "", file: TextIO | None = None) -> None:
     """Print rows in columns. `align` has `<` or `>` for each, and its last character goes on."""
-    cells = [[str(cell) for cell in row] for row in rows]
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = align.ljust(len(widths), align[-1:] or "<")
     for row in cells:
@@ -94,7 +99,13 @@ def progress_line(verb: str) -> Iterator[Callable[[int], None] | None]:
 
     columns = SpinnerColumn(), TextColumn(verb + " {task.completed:,.0f} records"), TimeElapsedColumn()
     # No refreshing thread: the workers are forked.
-    shown = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
+    shown = Progress(
+        *columns,
+        console=Console(file=unfiltered(sys.stderr)),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+    )
     with shown:
         task = shown.add_task("", total=None)
         yield lambda done: shown.update(task, completed=done, refresh=True)

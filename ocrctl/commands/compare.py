@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import nullcontext
 from itertools import product
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -54,8 +53,6 @@ def compare(
     """Tell which of several profiles, or of several values of a key, corrects best."""
     from ocrctl.core.atomic import writing
     from ocrctl.core.evaluation.tables import comparison_notes, comparison_tables
-    from ocrctl.core.profile import plan_of
-    from ocrctl.core.provenance import profile_files
 
     if html == "-":
         raise ocrctl.InputError("--html needs the name of a file, since standard output carries the report")
@@ -66,8 +63,7 @@ def compare(
         name: ocrctl.load_profile(profile, common.parse_overrides(pairs) | shared, plugins=plugins or ())
         for name, (profile, pairs) in strategies(profiles, overrides or ()).items()
     }
-    own = [name for profile in loaded.values() for name in profile_files(plan_of(profile))]
-    with writing(html, _existing([*inputs, truth, *own])) if html else nullcontext() as page:
+    with writing(html, [*inputs, truth]) if html else nullcontext() as page:
         with common.progress_line("Corrected") as progress:
             found = ocrctl.compare(
                 loaded, inputs, truth, input_format=input_format, field=field, jobs=jobs, progress=progress
@@ -107,7 +103,3 @@ def _short(key: str, keys: Collection[str]) -> str:
     parts = key.split(".")
     endings = (".".join(parts[-count:]) for count in range(1, len(parts)))
     return next((end for end in endings if sum(f".{other}".endswith(f".{end}") for other in keys) == 1), key)
-
-
-def _existing(names: Iterable[str]) -> list[str]:
-    return [name for name in names if Path(name).exists()]

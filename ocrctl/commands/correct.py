@@ -8,6 +8,7 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
+from ocrctl.core.terminal import printable
 
 
 def correct(
@@ -33,6 +34,7 @@ def correct(
     diff: Annotated[
         bool, typer.Option("--diff", help="Show the changes. Without -o, nothing else is written.")
     ] = False,
+    keep_read: common.KeepRead = False,
     max_error: common.MaxError = None,
     jobs: common.Jobs = 0,
     cluster: Annotated[
@@ -81,6 +83,7 @@ def correct(
             diff=sys.stdout if diff else None,
             cluster=cluster,
             resume=resume,
+            keep_read=keep_read,
         )
     _print_summary(summary, time.perf_counter() - started)
     raise typer.Exit(1 if summary.failures else 0)
@@ -111,7 +114,10 @@ def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
     for name, tally in summary.fields.items():
         sources.setdefault(tally.calibration, []).append(name)
     for source, names in sources.items():
-        print(f"{f'Calibrated on {source}' if source else 'Not calibrated'}: {', '.join(names)}.", file=sys.stderr)
+        print(
+            f"{f'Calibrated on {source}' if source else 'Not calibrated'}: {printable(', '.join(names))}.",
+            file=sys.stderr,
+        )
     for name, tally in summary.fields.items():
         if tally.mismatch:
             print(
@@ -119,5 +125,7 @@ def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
                 "not hold. 'ocrctl train' adapts a profile to a batch, with or without truth.",
                 file=sys.stderr,
             )
+    if summary.title_rows:
+        print(f"Skipped {common.plural(summary.title_rows, 'title row')} above the header.", file=sys.stderr)
     if summary.passed_through:
-        print(f"Passed through: {', '.join(summary.passed_through)}.", file=sys.stderr)
+        print(f"Passed through: {printable(', '.join(summary.passed_through))}.", file=sys.stderr)

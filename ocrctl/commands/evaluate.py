@@ -1,8 +1,6 @@
 """`ocrctl evaluate`."""
 
-import io
 import json
-import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,8 +56,6 @@ def print_json(report: dict[str, Any]) -> None:
 
 
 def print_report(tables: Iterable["Table"], closing: Iterable[str]) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a confusion may hold a character that the terminal lacks
     for table in tables:
         print(table.title)
         common.print_table(table.rows, table.align)

@@ -15,6 +15,7 @@ import typer
 
 from ocrctl.commands import common, completion
 from ocrctl.core.errors import InputError
+from ocrctl.core.terminal import printable, unfiltered
 
 app = typer.Typer(help="Train and inspect the models of recognizers.", no_args_is_help=True)
 
@@ -120,7 +121,8 @@ class _Steps:
     """Progress on standard error: one live line on a terminal, and a line now and then in a log."""
 
     def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
+        self._screen = unfiltered(sys.stderr)
+        self._live = self._screen.isatty()
         self._since = self._shown = 0.0
         self._first = self._done = self._total = -1
 
@@ -134,12 +136,12 @@ class _Steps:
         self._shown, line = now, f"Step {done:,} of {total:,}"
         if self._first < done < total:
             line += f", {timedelta(seconds=round((now - self._since) / (done - self._first) * (total - done)))} left"
-        line += f": {remark}" if remark else ""
+        line += f": {printable(remark)}" if remark else ""
         if self._live and done < total:  # the cursor goes back, so that any other message takes the line's place
-            print(f"\x1b[K{line[: shutil.get_terminal_size().columns - 1]}", end="\r", file=sys.stderr, flush=True)
+            print(f"\x1b[K{line[: shutil.get_terminal_size().columns - 1]}", end="\r", file=self._screen, flush=True)
         else:
-            print("\x1b[K" * self._live + line, file=sys.stderr, flush=True)
+            print("\x1b[K" * self._live + line, file=self._screen, flush=True)
 
     def close(self) -> None:
         if self._live:
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
+            print("\x1b[K", end="", file=self._screen, flush=True)

@@ -1,6 +1,7 @@
 """`ocrctl profiles`."""
 
 import logging
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
+from ocrctl.core.terminal import unfiltered
 
 log = logging.getLogger("ocrctl")
 app = typer.Typer(help="List, show, start and check profiles.", no_args_is_help=True)
@@ -40,7 +42,8 @@ def show(profile: Name, overrides: common.Overrides = None, plugins: common.Plug
     """Print a profile with everything that it inherits filled in. The output is itself a profile."""
     from ocrctl.core.authoring import expanded
 
-    print(expanded(ocrctl.load_profile(profile, common.parse_overrides(overrides), plugins=plugins or ())), end="")
+    text = expanded(ocrctl.load_profile(profile, common.parse_overrides(overrides), plugins=plugins or ()))
+    print(text, end="", file=sys.stdout if sys.stdout.isatty() else unfiltered(sys.stdout))
 
 
 @app.command()

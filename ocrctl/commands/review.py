@@ -6,6 +6,7 @@ import sys
 import threading
 import webbrowser
 from contextlib import closing, suppress
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TextIO
 from urllib.parse import quote
@@ -14,6 +15,7 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
+from ocrctl.core.overwriting import check_output, is_same_output, note_inputs
 
 if TYPE_CHECKING:
     from ocrctl.review.guards import Access
@@ -76,8 +78,9 @@ def review(
 
     output = output or ("-" if to else None)
     written = [name for name in (output, truth, glyphs) if name]
-    if len({Path(name).resolve() for name in written}) < len(written):
+    if any(is_same_output(*pair) for pair in combinations(written, 2)):
         raise ocrctl.InputError("-o, --truth and --glyphs each need a name of their own")
+    note_inputs([results])
     access = None if written or status else Access.of(host, None, allow_host or (), MAX_BODY)
     places, keys = Places(results, inputs), common.parse_overrides(overrides)
     with closing(open_store(results, store)) as opened:
@@ -156,14 +159,14 @@ def _write(
 ) -> list[str]:
     from ocrctl.core.provenance import profile_files
     from ocrctl.review.export import export
+    from ocrctl.review.source_files import source_files
     from ocrctl.review.truth import refuse_other_truth, write_truth
 
     faults = []
-    names = [name for (name,) in store.run("SELECT DISTINCT input FROM records")]
-    is_at_risk = any(name and Path(name).is_file() for name in (output, truth, glyphs))  # there may be many inputs
-    inputs = map(origins.places.find, names if is_at_risk else ())
-    protected = [str(path) for path in (results, store.path, *inputs) if path and path.exists()]
-    protected += profile_files(origins.plan)
+    protected = [str(results), str(store.path), *profile_files(origins.plan)]
+    for name in filter(None, (output, truth, glyphs)):
+        check_output(name, protected)
+    note_inputs(source_files(store, origins.places), are_many=True)
     if truth:
         refuse_other_truth(origins.plan, truth)
     if output:
@@ -177,8 +180,6 @@ def _write(
     if glyphs:
         from ocrctl.review.glyphs import register_glyphs
 
-        if Path(glyphs).exists() and any(map(Path(glyphs).samefile, protected)):
-            raise ocrctl.InputError(f"{glyphs} is also an input, which is never overwritten; choose another name")
         counts = register_glyphs(store, origins, glyphs)
         left = f" Left out, as their images could not be cut to match: {counts['left']:,}." if counts["left"] else ""
         log.info(f"{glyphs}: {counts['glyphs']:,} glyphs of {common.plural(counts['values'], 'value')}.{left}")

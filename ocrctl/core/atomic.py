@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from ocrctl.core.errors import InputError
-
-STANDARD = "-"  # the name of standard input or output
+from ocrctl.core.overwriting import STANDARD as STANDARD
+from ocrctl.core.overwriting import check_output, real_path
+from ocrctl.core.terminal import results_stream
 
 
 def system_fault(error: BaseException | None) -> OSError | None:
@@ -30,6 +31,7 @@ def is_disk_full(error: BaseException) -> bool:
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A temporary file beside `path`, which takes its place if the block ends well."""
+    path = real_path(path)
     if path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
         with path.open("wb") as file:
             yield file
@@ -51,18 +53,17 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 @contextmanager
 def writing(output: str, inputs: Sequence[str] = ()) -> Iterator[BinaryIO]:
     """Standard output, or a file that appears whole or not at all, and is none of the inputs."""
-    path = Path(output)
+    check_output(output, inputs)
+    path = real_path(output)
     try:
         if output == STANDARD:
             sys.stdout.flush()
-            yield sys.stdout.buffer
+            yield results_stream()
             sys.stdout.buffer.flush()
             return
-        if path.is_file() and any(name != STANDARD and path.samefile(name) for name in inputs):
-            raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as file:
-            if path.suffix.lower() != ".gz":
+            if Path(output).suffix.lower() != ".gz":
                 yield file
                 return
             with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:

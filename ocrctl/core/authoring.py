@@ -16,6 +16,7 @@ from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs
 from ocrctl.core.joint.settings import CheckKeys
 from ocrctl.core.options import SHIPPED, Located, existing_file, resolve_path
+from ocrctl.core.overwriting import real_path
 from ocrctl.core.plan import Plan
 from ocrctl.core.profile import Profile, load_profile, plan_of
 from ocrctl.core.settings import PROFILE_VERSION
@@ -89,7 +90,7 @@ def write_starter(
     `read_print` reads the captions on a blank, and may give nothing.
     """
     path = path if path.suffix.lower() in (".yaml", ".yml") else path / "profile.yaml"
-    if path.exists():
+    if real_path(path).exists():
         raise ProfileError(f"{path} exists already")
     plan = plan_of(load_profile(extends, plugins=plugins))
     parent = extends if extends in plan.host.profiles else os.path.relpath(extends, path.parent)

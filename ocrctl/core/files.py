@@ -12,8 +12,10 @@ from ocrctl.core.cells import IMAGE_SUFFIXES, names_image
 from ocrctl.core.errors import InputError, OcrctlError
 from ocrctl.core.inputs import Inputs, format_of
 from ocrctl.core.listing import ChangeList, Diff, places
+from ocrctl.core.overwriting import is_same_output, note_inputs, protecting_inputs, real_path
 from ocrctl.core.pipeline import Run
 from ocrctl.core.plan import Plan
+from ocrctl.core.provenance import profile_files
 from ocrctl.core.records import Layout, Result
 from ocrctl.core.resuming.checkpoint import Checkpoint
 from ocrctl.core.spool import Spool
@@ -34,15 +36,18 @@ def correct_files(
     changes: str | None = None,
     diff: TextIO | None = None,
     resume: bool = False,
+    keep_read: bool = False,
 ) -> Summary:
     if to:
         plan.format(to)  # a wrong name is told before the work, not after it
-    if changes and output and Path(changes).resolve() == Path(output).resolve():
+    if changes and output and is_same_output(changes, output):
         raise InputError(f"{output} is named for both the output and the changes; choose two names")
     outputs = [name for name in (output, changes) if name]
     for name in outputs:
         inputs.keep_clear(name)
     with ExitStack() as stack:
+        stack.enter_context(protecting_inputs(*outputs))
+        note_inputs([*inputs.names, *profile_files(plan)])
         checkpoint = Checkpoint.of(plan, inputs, outputs, resume)
         run = Run(plan, stack.enter_context(checkpoint) if checkpoint else stack.enter_context(closing(Spool())))
         records = stack.enter_context(
@@ -66,9 +71,10 @@ def correct_files(
         fields = [column for column in inputs.columns if plan.field_of(column)]
         run.summary.fields = {column: FieldSummary() for column in fields}
         run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]
+        run.summary.title_rows = inputs.title_rows
         results = _shown(run, inputs, documents, [each for each in (listed, Diff(diff) if diff else None) if each])
         if stream:
-            _write_results(plan, inputs, results, fields, to, stream, output or "")
+            _write_results(plan, inputs, results, fields, to, stream, output or "", keep_read)
         for _ in results:
             pass
         if listed and list_stream:
@@ -80,7 +86,7 @@ def _results_format(plan: Plan, output: str, to: str | None) -> str | None:
     to = to or format_of(plan, output)
     if not to and Path(output).suffix.lower() in (*_NOT_WRITTEN, *IMAGE_SUFFIXES):
         raise InputError(f"{output}: ocrctl cannot write that format. Name it .xlsx, .csv or .jsonl, or give --to.")
-    if output != STANDARD and (output.endswith("/") or Path(output).is_dir()):
+    if output != STANDARD and (output.endswith("/") or real_path(output).is_dir()):
         raise InputError(f"cannot write {output}: it is a folder, and these results go in one file")
     return to
 
@@ -93,10 +99,12 @@ def _write_results(
     to: str | None,
     stream: BinaryIO,
     name: str,
+    keep_read: bool,
 ) -> None:
     to = to or cast(str, inputs.format)
     choice = plan.format(to)
-    layout = Layout(list(inputs.columns), fields, inputs.style if to == inputs.format else {}, name=name)
+    style = inputs.style if to == inputs.format else {}
+    layout = Layout(list(inputs.columns), fields, style, name=name, keep_read=keep_read)
     with choice.entry.blamed(OSError), redirect_stdout(sys.stderr):
         choice.build().write(results, layout, stream)
 

@@ -7,15 +7,16 @@ import sys
 import tempfile
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from ocrctl.core import limits
 from ocrctl.core.atomic import STANDARD
-from ocrctl.core.cells import names_image
+from ocrctl.core.cells import files_named, names_image
 from ocrctl.core.errors import InputError, PluginError
 from ocrctl.core.folders import IMAGES, SCANS, Files, Found
+from ocrctl.core.overwriting import OverwriteError, note_inputs
 from ocrctl.core.plan import Plan
 from ocrctl.core.provenance import profile_files
 from ocrctl.core.records import Input, Record
@@ -55,6 +56,7 @@ class Inputs:
         for name in names:
             if name != STANDARD and not Path(name).exists():
                 raise InputError(f"{name}: no such file")
+        note_inputs(chain(names, profile_files(plan)))
         if field and plan.field_of(field) is None:
             raise plan.unknown_field(field)
         self._plan, self.names, self._format_name, self._field = plan, names, format_name, field
@@ -87,6 +89,7 @@ class Inputs:
         self.columns: dict[str, None] = {}
         self.format: str | None = None
         self.style: Mapping[str, Any] = {}
+        self.title_rows = 0
         self._any_columns = any_columns
 
     def files(self) -> Iterator[Path]:
@@ -102,6 +105,7 @@ class Inputs:
 
         Scans are aligned on `jobs` cores. The forms of those that the `trail` knows have ids and nothing to read.
         """
+        note_inputs(self.files(), are_many=True)
         failed = 0
 
         def each(read: Callable[[str], Iterator[Item]], names: Iterable[str]) -> Iterator[Item]:
@@ -111,7 +115,7 @@ class Inputs:
                     yield from read(name)
                 except (InputError, PluginError) as error:
                     failed += 1
-                    if not report or failed == len(self.names):
+                    if not report or isinstance(error, OverwriteError) or failed == len(self.names):
                         raise
                     report(str(error))
 
@@ -122,10 +126,8 @@ class Inputs:
                 yield from each(lambda name: self._read_any(name, report), names)
 
     def keep_clear(self, output: str) -> None:
-        """See that an output will not overwrite what is read, and will not be read itself."""
+        """See that an output is not among the inputs of a folder, and will not be read itself."""
         path = Path(output).resolve()
-        if path.is_file() and any(map(path.samefile, profile_files(self._plan))):
-            raise InputError(f"{output} is part of the profile, which is never overwritten; choose another name")
         for folder in (Path(name) for name in self.names if Path(name).is_dir() and output != STANDARD):
             kind = SCANS if str(folder) in self._scans else IMAGES if str(folder) in self._images else None
             is_read = (kind or self.documents.kind()).takes(path)
@@ -225,11 +227,13 @@ class Inputs:
                     if self.format is None:
                         self.format, self.style = format_name, batch.style
                     self.columns |= columns
+                    self.title_rows += batch.title_rows
                     readable = False
                     for record in batch.records:
                         if not record.cells.keys() <= columns.keys():
                             columns |= dict.fromkeys(record.cells)
                             self.columns |= columns
+                        note_inputs((named for _, named in files_named(record.cells.values(), name)), are_many=True)
                         readable |= not record.error
                         yield record
             except OSError as error:

@@ -1,7 +1,6 @@
 """Every change of a run, as a table and as a diff."""
 
 import json
-import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import groupby
@@ -12,10 +11,10 @@ from ocrctl.core.inputs import format_of
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import FieldResult, Layout, Result, Revision
 from ocrctl.core.spool import Spool
+from ocrctl.core.terminal import printable, unfiltered
 
 COLUMNS = ("file", "place", "before", "after", "confidence", "status", "reason")
 CONTEXT = 40  # characters that a diff shows on either side of a change
-_UNSHOWN = re.compile(r"[\x00-\x1f\x7f-\x9f]")  # a document must not drive the terminal
 
 Place = Callable[[int], str]
 
@@ -66,7 +65,7 @@ class Diff:
     def __init__(self, stream: TextIO) -> None:
         from rich.console import Console
 
-        self._console = Console(file=stream, soft_wrap=True, highlight=False)
+        self._console = Console(file=unfiltered(stream), soft_wrap=True, highlight=False)
         self._file: str | None = None
 
     def add(self, file: str, field: FieldResult, place: Place) -> None:
@@ -110,4 +109,4 @@ def _clusters(field: FieldResult) -> Iterator[list[Revision]]:
 
 
 def _shown(text: str) -> str:
-    return _UNSHOWN.sub(" ", text.replace("\r\n", "\n").replace("\n", "⏎"))
+    return printable(text.replace("\r\n", "\n").replace("\n", "⏎").replace("\t", " "))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ocrctl.core.cache import digest
 from ocrctl.core.errors import InputError
+from ocrctl.core.overwriting import check_output, real_path
 
 MANIFEST_VERSION = 1
 
@@ -22,7 +23,8 @@ class MadeFolders:
     """The name of the file that holds a hash of each of the others."""
 
     def check(self, target: Path) -> None:
-        """Refuse a place that holds anything but such a folder, as it was left."""
+        """Refuse a place that holds anything but such a folder, as it was left, or that holds an input."""
+        target = real_path(target)
         if target.resolve() == Path.cwd().resolve():
             raise InputError("the new folder would replace the working directory; choose another name")
         with suppress(OSError, ValueError, KeyError, TypeError):
@@ -32,6 +34,8 @@ class MadeFolders:
             if manifest["version"] > MANIFEST_VERSION:
                 raise InputError(f"{target} was made by a newer ocrctl; upgrade, or choose another name")
             if manifest["files"] == self._contents(target):
+                for name in manifest["files"]:
+                    check_output(target / name)
                 return
         raise InputError(f"{target} exists, and holds something that {self.maker} did not write; choose another name")
 

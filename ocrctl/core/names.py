@@ -9,7 +9,14 @@ from ocrctl.core.folding import fold, letters_and_digits
 
 _WORDS = re.compile(r"[^\W\d_]+|\d+")
 _HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_ADDED = ("confidence", "status")  # the last word of the columns that ocrctl adds
+_ADDED = (
+    "confidence",
+    "status",
+    "read",
+    "reason",
+    "reviewed",
+    "input",
+)  # the last word of the columns that ocrctl adds
 _NUMBERS = 4  # that may follow a name
 
 

@@ -22,6 +22,7 @@ from ocrctl.core.settings import (
     resolve_fields,
 )
 from ocrctl.core.templates.keys import boxed_fields, resolve_template
+from ocrctl.core.terminal import printable
 
 if TYPE_CHECKING:
     from ocrctl.core.field import Corrector
@@ -178,9 +179,10 @@ class Plan:
         if {"fields", "version", "source"} <= set(columns):
             return InputError(f"{where} holds results, not records. Give the file that they were made from.")
         return InputError(
-            f"{where}: the profile knows none of its columns ({', '.join(columns) or 'it has none'}). "
+            f"{where}: the profile knows none of its columns ({printable(', '.join(columns)) or 'it has none'}). "
             f"The profile's fields are: {', '.join(self.fields) or 'none'}. "
-            "Rename a column, or give one a type with --set fields.COLUMN.type=TYPE."
+            "Rename a column, or give one a type with --set fields.COLUMN.type=TYPE. "
+            "If a table's header is further down, name its line with --header-row."
         )
 
 

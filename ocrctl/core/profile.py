@@ -11,9 +11,11 @@ from ocrctl.core.files import correct_files
 from ocrctl.core.gate import gate, single_threshold
 from ocrctl.core.host import Host
 from ocrctl.core.inputs import Inputs, StrPath, as_names
+from ocrctl.core.overwriting import note_inputs
 from ocrctl.core.pipeline import correct_stream
 from ocrctl.core.plan import Plan
 from ocrctl.core.pool import usable_cores
+from ocrctl.core.provenance import profile_files
 from ocrctl.core.records import FieldResult, Result
 from ocrctl.core.settings import override_layers, read_layers
 from ocrctl.core.summary import Summary
@@ -37,7 +39,9 @@ def load_profile(
     written = os.fspath(name)
     is_path = not isinstance(name, str) and written in host.profiles
     layers = read_layers(f"./{written}" if is_path else written, host)
-    return Profile(Plan(written, [*layers, *override_layers(overrides or {})], host))
+    plan = Plan(written, [*layers, *override_layers(overrides or {})], host)
+    note_inputs(profile_files(plan))
+    return Profile(plan)
 
 
 class Profile:
@@ -104,11 +108,13 @@ class Profile:
         diff: TextIO | None = None,
         cluster: str | None = None,
         resume: bool = False,
+        keep_read: bool = False,
     ) -> Summary:
         """Correct files, or folders of scans, images or documents, as one batch. `-` is standard input or output.
 
         Results go to one file, and documents of running text to a file or a folder. With None, they go nowhere.
-        `changes` is a table to list every change in, and `diff` a stream to show them on.
+        `changes` is a table to list every change in, and `diff` a stream to show them on. With `keep_read`, a
+        table gains `<field>_read` and `<field>_reason`.
 
         `to` and `input_format` name formats, where the file names do not. `field` is the field of images and bare
         lines. `jobs` is the number of cores, 0 for all. `progress` is told the number of records done so far.
@@ -120,12 +126,12 @@ class Profile:
         written, listed = (None if name is None else os.fspath(name) for name in (output, changes))
         if cluster is None:
             return correct_files(
-                self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff, resume
+                self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff, resume, keep_read
             )
         from ocrctl.core.cluster.client import Cluster  # Dask is an extra
 
         with closing(Cluster(cluster, self._plan)) as cores:
-            return correct_files(self._plan, opened, written, to, cores, progress, listed, diff, resume)
+            return correct_files(self._plan, opened, written, to, cores, progress, listed, diff, resume, keep_read)
 
     def _named(self, field: str) -> str:
         name = self._plan.field_of(field)

@@ -200,6 +200,8 @@ class Batch:
     """The header, if the format has one; otherwise the columns are known only from the records."""
     style: Mapping[str, Any] = field(default_factory=dict)
     """What the same format needs to write the file as it was, such as the delimiter."""
+    title_rows: int = 0
+    """How many rows above the header were skipped, not counting empty ones."""
 
 
 @dataclass(frozen=True)
@@ -216,6 +218,8 @@ class Layout:
     """Whether the results have been through a review, so that a table marks what was decided."""
     name: str = ""
     """The output's name, if it is known, for a format whose content depends on the ending."""
+    keep_read: bool = False
+    """Whether a table also gives each field as it was read, and the reason for its status."""
 
 
 class Format(Protocol):

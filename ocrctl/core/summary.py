@@ -34,3 +34,5 @@ class Summary:
     """The columns that the profile does not know."""
     failures: int = 0
     """The files, records and fields that could not be read. Each was logged, up to a limit."""
+    title_rows: int = 0
+    """The rows above the tables' headers, which were skipped."""

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import logging
 import math
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,12 +11,17 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ocrctl.core import limits
+from ocrctl.core.counts import find_decimal_mark, is_ambiguous, parse_count
 from ocrctl.core.errors import InputError, suggest
 from ocrctl.core.folding import fold
 from ocrctl.core.names import plain_name
+from ocrctl.core.overwriting import note_inputs
+from ocrctl.core.printing import ONCE
 from ocrctl.core.tables import open_text, read_rows
+from ocrctl.core.tables.delimiters import find_delimiter
 
 _COUNTS = ("count", "weight", "frequency", "freq")
+log = logging.getLogger("ocrctl")
 
 
 def read_lexicon(path: Path, column: str | None = None, encoding: str | None = None) -> dict[str, float]:
@@ -23,10 +29,18 @@ def read_lexicon(path: Path, column: str | None = None, encoding: str | None = N
 
     In a table with a header, the values are in `column` (by default `value`), and the counts in `count` or `weight`.
     """
+    note_inputs([path])
     weights: dict[str, float] = {}
+    decimal_mark = None
     for line, value, count in _entries(path, column, encoding):
         value = value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
-        weight = _number(count) if count.strip() else 1.0
+        count = count.strip()
+        if not count or count.isdecimal():
+            weight = float(count or 1)
+        else:
+            if not decimal_mark and is_ambiguous(count):
+                decimal_mark = _decimal_mark(path, column, encoding, f"line {line}: the count '{count}'")
+            weight = parse_count(count, decimal_mark or ".")
         if not 0 <= weight < math.inf:
             raise InputError(f"{path}: line {line}: the count '{count}' is not a plain number of 0 or more")
         if len(value) > limits.FIELD_LENGTH:
@@ -38,6 +52,16 @@ def read_lexicon(path: Path, column: str | None = None, encoding: str | None = N
     return weights
 
 
+def _decimal_mark(path: Path, column: str | None, encoding: str | None, example: str) -> str:
+    mark = find_decimal_mark(
+        (count for _, _, count in _entries(path, column, encoding)), find_delimiter(path, encoding)
+    )
+    if not mark:
+        message = "%s: %s is read as a fraction. If the point separates thousands, write the counts without it."
+        log.warning(message, path, example, extra=ONCE)
+    return mark or "."
+
+
 def _entries(path: Path, column: str | None, encoding: str | None) -> Iterator[tuple[int, str, str]]:
     """The line number, value and count of each entry."""
     rows = read_rows(path, encoding=encoding)
@@ -47,12 +71,12 @@ def _entries(path: Path, column: str | None, encoding: str | None) -> Iterator[t
         names = [plain_name(cell) for cell in cells]
         if wanted in names and (not place or len(cells) > 1):
             counts = next((names.index(name) for name in _COUNTS if name in names and name != wanted), None)
-            return _columns(chain(head[place + 1 :], rows), names.index(wanted), counts)
+            return _columns(chain(head[place + 1 :], rows), names.index(wanted), counts, len(names))
     if column:
         raise InputError(f"{path}: no column named '{column}'. {suggest(column, head[0][1] if head else [])}")
-    counted = [len(cells) == 2 and not math.isnan(_number(cells[1])) for _, cells in head]
+    counted = [len(cells) == 2 and not math.isnan(parse_count(cells[1])) for _, cells in head]
     if head and len(head[0][1]) == 2 and any(counted) and sum(counted) >= len(head) / 2:
-        return _columns(chain(head[not counted[0] :], rows), 0, 1)
+        return _columns(chain(head[not counted[0] :], rows), 0, 1, 2)
     if ".txt" not in path.suffixes and len(head) > 1 and all(len(cells) > 1 for _, cells in head):
         raise InputError(
             f"{path}: say which column holds the values, with 'column' or --column: {', '.join(head[0][1])}"
@@ -60,8 +84,12 @@ def _entries(path: Path, column: str | None, encoding: str | None) -> Iterator[t
     return _lines(path, encoding)
 
 
-def _columns(rows: Iterator[tuple[int, list[str]]], values: int, counts: int | None) -> Iterator[tuple[int, str, str]]:
+def _columns(
+    rows: Iterator[tuple[int, list[str]]], values: int, counts: int | None, width: int
+) -> Iterator[tuple[int, str, str]]:
     for line, cells in rows:
+        if len(cells) > width and counts == width - 1 and all(map(str.isdecimal, cells[counts:])):
+            cells = [*cells[:counts], ",".join(cells[counts:])]  # 1,200 without quotes, between commas
         if values < len(cells):
             yield line, cells[values], cells[counts] if counts is not None and counts < len(cells) else ""
 
@@ -72,13 +100,6 @@ def _lines(path: Path, encoding: str | None) -> Iterator[tuple[int, str, str]]:
             text = line.strip()
             quoted = len(text) > 1 and text[0] == text[-1] == '"'  # as a spreadsheet saves a value with a comma
             yield number, text[1:-1].replace('""', '"') if quoted else text, ""
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
 
 
 def merge_lexicons(

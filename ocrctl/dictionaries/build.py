@@ -10,6 +10,7 @@ from ocrctl.core.documents import dump
 from ocrctl.core.errors import InputError
 from ocrctl.core.inputs import StrPath, as_names
 from ocrctl.core.made_folders import MadeFolders
+from ocrctl.core.overwriting import protecting_inputs
 from ocrctl.core.plan import Plan
 from ocrctl.core.profile import load_profile, plan_of
 from ocrctl.core.wordlists import merge_lexicons, write_lexicon
@@ -56,6 +57,7 @@ class _Reader:
         self._report(message)
 
 
+@protecting_inputs()
 def build_lexicon(
     output: StrPath,
     *,

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from ocrctl.core.errors import InputError
 from ocrctl.core.evaluation.truth import CERTAINTY
 from ocrctl.core.inputs import Inputs, format_of
+from ocrctl.core.overwriting import real_path, unprotected
 from ocrctl.core.plan import Plan
 from ocrctl.core.records import WHOLE, Layout, Result
 from ocrctl.review.export import layout_of, write_results
@@ -50,10 +50,10 @@ class _Tally:
 
 def refuse_other_truth(plan: Plan, output: str) -> None:
     """Other commands read their `--truth`, so a file of that name is replaced only if a review wrote it."""
-    if not Path(output).is_file() or not Path(output).stat().st_size:
+    if not (path := real_path(output)).is_file() or not path.stat().st_size:
         return
-    with suppress(InputError):
-        opened = Inputs(plan, [output], any_columns=True, is_truth=True)
+    with suppress(InputError), unprotected():
+        opened = Inputs(plan, [str(path)], any_columns=True, is_truth=True)
         with closing(opened.records()) as records:
             next(records, None)
         if any(column.endswith(CERTAINTY) for column in opened.columns):

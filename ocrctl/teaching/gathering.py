@@ -11,6 +11,7 @@ from ocrctl.core.errors import InputError
 from ocrctl.core.evaluation.truth import Truth
 from ocrctl.core.folders import Files
 from ocrctl.core.images import load_image
+from ocrctl.core.overwriting import note_inputs
 from ocrctl.core.pipeline import REPORTED
 from ocrctl.core.plan import Plan
 from ocrctl.teaching.arrays import read_arrays
@@ -23,10 +24,9 @@ log = logging.getLogger("ocrctl")
 class Gatherer:
     """Reads the samples of one lesson, and keeps count of what it could not use."""
 
-    def __init__(self, plan: Plan, column: str | None, output: Path) -> None:
+    def __init__(self, plan: Plan, column: str | None) -> None:
         self.unreadable = self.unlabelled = 0
         self._plan, self._column = plan, column
-        self._output = output if output.exists() else None
         self._truth = cache(lambda name: Truth.read(plan, name))
         self._takers: dict[tuple[str, str], str] = {}  # the input that took each id of each truth
 
@@ -35,7 +35,7 @@ class Gatherer:
         for name in (*inputs, *held_out, *truths):
             if name != STANDARD and not Path(name).exists():
                 raise InputError(f"{name}: no such file")
-            self.protect(Path(name))
+            note_inputs([name])
         if both := {Path(name).resolve() for name in inputs} & {Path(name).resolve() for name in held_out}:
             raise InputError(f"{min(both).name} cannot be both learnt from and held out")
         takers, held_takers = ([name for name in names if not _is_arrays(name)] for names in (inputs, held_out))
@@ -46,11 +46,6 @@ class Gatherer:
         else:
             raise InputError(f"give --truth once, or once for each of the {len(takers)} tables and folders, in order")
         return self._read(inputs, given, None), self._read(held_out, given, truths[0] if len(truths) == 1 else None)
-
-    def protect(self, path: Path) -> None:
-        """Refuse a file that the model would be written over."""
-        if self._output and path.is_file() and path.samefile(self._output):
-            raise InputError(f"{self._output} is also an input, which is never overwritten; choose another name")
 
     def _read(self, names: Sequence[str], given: dict[str, str], spare: str | None) -> Samples:
         """`spare` is the truth for an input that is given none and has no labels of its own."""
@@ -71,7 +66,7 @@ class Gatherer:
     def _labelled(self, name: str, truth_name: str | None) -> list[Labelled]:
         is_table = not (Path(name).is_dir() or names_image(name))
         if truth_name := truth_name or (truth_beside(name) if is_table else None):
-            self.protect(Path(truth_name))
+            note_inputs([truth_name])
         truth = self._truth(truth_name) if truth_name else None
         if is_table:
             labelled = list(from_table(self._plan, name, truth, self._column))
@@ -104,7 +99,7 @@ class Gatherer:
             if isinstance(path, InputError):
                 self._report(path)
                 continue
-            self.protect(path)
+            note_inputs([path], are_many=True)
             if not label:
                 self.unlabelled += 1
                 unknown += [identifier] * (label is None)

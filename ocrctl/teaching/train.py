@@ -19,6 +19,7 @@ from ocrctl.core.host import Entry, validate
 from ocrctl.core.inputs import StrPath, as_names
 from ocrctl.core.lessons import Lesson
 from ocrctl.core.options import DATA, resolve_path
+from ocrctl.core.overwriting import check_output, note_inputs, protecting_inputs, real_path
 from ocrctl.core.profile import load_profile, plan_of
 from ocrctl.teaching.checkpoints import Fingerprint, checkpoints_of, choose_checkpoint, deferred_interrupt
 from ocrctl.teaching.gathering import Gatherer
@@ -40,6 +41,7 @@ class ModelTraining:
     unreadable: int
 
 
+@protecting_inputs()
 def train_model(
     recognizer: str,
     inputs: StrPath | Iterable[StrPath],
@@ -61,12 +63,13 @@ def train_model(
     teacher's. `progress` is told the steps done, the steps in all, and a remark. Work that was interrupted leaves a
     checkpoint beside `output`, from which the same call with `resume` goes on.
     """
-    plan, path = plan_of(load_profile(*TABLE_PROFILE, plugins=plugins)), Path(output)
+    plan, path = plan_of(load_profile(*TABLE_PROFILE, plugins=plugins)), real_path(output)
     entry = find_learner(plan.host, recognizer)
     chosen = validate(teacher_of(entry).options, locate(dict(options or {}), "--set", Path()), "", host=plan.host)
-    gatherer = Gatherer(plan, column, path)
+    gatherer = Gatherer(plan, column)
+    check_output(path)
     if base := _starting_model(start, from_scratch):
-        gatherer.protect(base)
+        note_inputs([base])
     _check_output(path, resume)
     samples, unseen = gatherer.gather(as_names(inputs), as_names(held_out), as_names(truth))
     if not samples:

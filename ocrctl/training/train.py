@@ -12,6 +12,7 @@ from ocrctl.core.documents import locate
 from ocrctl.core.errors import InputError
 from ocrctl.core.evaluation.truth import Truth
 from ocrctl.core.inputs import Inputs, StrPath, as_names
+from ocrctl.core.overwriting import protecting_inputs
 from ocrctl.core.plan import Plan
 from ocrctl.core.pool import map_jobs, usable_cores
 from ocrctl.core.profile import Profile, plan_of
@@ -32,6 +33,7 @@ REPEATED = 0.2  # without truth, a column gets a list if this share of its cells
 Labelled = Sequence[tuple[Record, Mapping[str, str] | None]]
 
 
+@protecting_inputs()
 def train(
     inputs: StrPath | Iterable[StrPath],
     profile: Profile,

@@ -138,7 +138,7 @@ def test_changes_to_form_fields_are_listed_too(run, write):
 def test_the_diff(run, write, fixes, monkeypatch):
     write("a.txt", "Good.\nAt tbe \x1b[2J com mittee.\n")
     shown = run("correct", "a.txt", *fixes, "--diff").out
-    assert shown == "a.txt\n  line 2, column 4: At [-tbe-]{+the+}  [2J [-com mittee-]{+committee+}.\n"
+    assert shown == "a.txt\n  line 2, column 4: At [-tbe-]{+the+} \\x1b[2J [-com mittee-]{+committee+}.\n"
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("NO_COLOR", raising=False)

@@ -29,7 +29,8 @@ def read_delimited(
         encoding = file.encoding
         head, hinted = read_head(iter(file), header_row or 0)
     chosen = parse_delimiter(delimiter) if delimiter else hinted or _by_header(head, source, header_row)
-    line, header, _ = choose_header(source, split_head(head, chosen), header_row)
+    rows = split_head(head, chosen)
+    line, header, _ = choose_header(source, rows, header_row)
     if len(header) == 1 and not delimiter:
         chosen = NO_DELIMITER
     padded = len(header) > 1 and all(cell.startswith(" ") for cell in head[line - 1].split(chosen)[1:])
@@ -43,7 +44,8 @@ def read_delimited(
 
     batch = read_table(source, open_rows, header_row=line, joint=chosen)
     style = {"newline": head[line - 1][len(head[line - 1].rstrip("\r\n")) :] or "\n", "mark": encoding != "utf-8"}
-    return replace(batch, style={**batch.style, **style} | ({} if chosen == NO_DELIMITER else {"delimiter": chosen}))
+    style |= {} if chosen == NO_DELIMITER else {"delimiter": chosen}
+    return replace(batch, style={**batch.style, **style}, title_rows=sum(row[0] < line for row in rows))
 
 
 def _by_header(head: list[str], source: Input, header_row: int | None) -> str:
@@ -56,7 +58,13 @@ def _by_header(head: list[str], source: Input, header_row: int | None) -> str:
             headers[delimiter] = header
     if not headers:
         return by_shape(head)
-    return max(headers, key=lambda delimiter: _merit(headers[delimiter]))
+    best = max(headers, key=lambda delimiter: _merit(headers[delimiter]))
+    # A sign-off line may have more names, and another delimiter, than the table above it.
+    for delimiter, header in headers.items():
+        above = [row for row in split_head(head, delimiter) if header.row[0] < row[0] < headers[best].row[0]]
+        if header.filled > 1 and not header.doubt and any(len(row[1]) == len(header.row[1]) for row in above):
+            best = delimiter
+    return best
 
 
 def _merit(header: Header) -> tuple[int, int, int]:

@@ -16,7 +16,7 @@ SAMPLE_ROWS = 200
 _EMPTY_TAIL = 10_000  # empty lines that end the sample; a spreadsheet may save a million
 _NAMES = {"tab": "\t", r"\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "none": NO_DELIMITER}
 _HINT = re.compile(r'"?sep=([^"\w\r\n])"?[,;\t]*\s*', re.IGNORECASE)
-_NUMBER = re.compile(r"\s*[\d.]+(?:[eE][-+]?\d+)?\s*")
+_NUMBER = re.compile(r"\s*[\d.]+(?:[,'’ \u00a0\u2009\u202f][\d.]+)*(?:[eE][-+]?\d+)?\s*")
 
 
 def read_rows(
@@ -33,6 +33,13 @@ def read_rows(
         for number, cells, _ in Splitter(chain(head, lines), chosen, usual_width(split_head(head, chosen))):
             if cells[0].isalnum() or not is_empty(cells):
                 yield number, cells
+
+
+def find_delimiter(path: Path, encoding: str | None = None) -> str:
+    """The delimiter that `read_rows` detects."""
+    with open_text(path, encoding) as file:
+        head, hinted = read_head(iter(file))
+    return hinted or by_shape(head)
 
 
 def parse_delimiter(written: str) -> str:

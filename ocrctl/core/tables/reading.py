@@ -8,6 +8,7 @@ from ocrctl.core.records import Batch, Input, Record
 from ocrctl.core.tables.delimiters import SAMPLE_ROWS
 from ocrctl.core.tables.headers import find_header, is_id, name_columns, tidy
 from ocrctl.core.tables.splitting import COLUMNS, Row, is_empty
+from ocrctl.core.tables.titles import RowShape
 
 
 def read_table(
@@ -22,10 +23,14 @@ def read_table(
     The style holds `header_line`, and the `positions` that the columns have in a row, counted from 0.
     """
     rows = (row for row in open_rows() if not is_empty(row[1]))
-    if header_row:
-        rows = (row for row in rows if row[0] >= header_row)
-    sample = list(islice(rows, SAMPLE_ROWS))
+    titles, sample = 0, []
+    for row in rows:
+        if row[0] >= (header_row or 0):
+            sample = [row, *islice(rows, SAMPLE_ROWS - 1)]
+            break
+        titles += 1
     line, header, _ = choose_header(source, sample, header_row)
+    titles += sum(row[0] < line for row in sample)
     unnamed = {position for position, cell in enumerate(header) if not tidy(cell)}
     unused = _unused(unnamed, open_rows(), line) if unnamed else set()
     kept = {position: cell for position, cell in enumerate(header) if position not in unused}
@@ -33,10 +38,11 @@ def read_table(
         raise InputError(f"{source.name}: line {line} has {len(kept):,} columns, over the limit of {COLUMNS:,}.")
     columns = name_columns(kept)
     body: Iterable[Row] = chain((row for row in sample if row[0] > line), rows)
+    body = _flag_other_tables(body, RowShape((line, header, None), source.knows))
     if unused:
         body = _without(unused, body)
     style = {"id_header": next(map(tidy, filter(is_id, header)), "id"), "header_line": line, "positions": list(kept)}
-    return Batch(_records(body, columns, source.name, joint), columns, style)
+    return Batch(_records(body, columns, source.name, joint), columns, style, title_rows=titles)
 
 
 def choose_header(source: Input, rows: Sequence[Row], header_row: int | None) -> Row:
@@ -46,8 +52,30 @@ def choose_header(source: Input, rows: Sequence[Row], header_row: int | None) ->
             return chosen
         raise InputError(f"{source.name}: --header-row names line {header_row}, where no row starts.")
     if header := find_header(rows, source.knows):
+        if header.doubt:
+            raise InputError(
+                f"{source.name}: {header.doubt}. Name the header's line with --header-row, which skips all above it, "
+                "or give each table a file and a header of its own."
+            )
         return header.row
     raise InputError(f"{source.name} is empty: it has no header and no rows.")
+
+
+def _flag_other_tables(rows: Iterable[Row], header: RowShape) -> Iterator[Row]:
+    """Make errors of the rows under a later header that has other columns, so that none is corrected as another field.
+
+    Such a header shares a name with the first. One that repeats or extends the first changes nothing.
+    """
+    names = {at: text.lower() for at, text in header.cells.items()}
+    spellings = {spell(text) for text in header.cells.values() for spell in (str, str.lower, str.upper, str.title)}
+    fault = None
+    for row in rows:
+        if not spellings.isdisjoint(row[1]) and (later := RowShape(row, header.knows)).is_clear_header:
+            if all(names.get(at, text.lower()) == text.lower() for at, text in later.cells.items()):
+                fault = None
+            elif 2 * later.known > later.filled:
+                fault = f"line {later.line} starts another table, with other columns; give it a file of its own"
+        yield (row[0], row[1], row[2] or fault) if fault else row
 
 
 def _unused(positions: set[int], rows: Iterable[Row], header_line: int) -> set[int]:

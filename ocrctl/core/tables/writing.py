@@ -8,7 +8,10 @@ from ocrctl.core.tables.headers import Names
 
 
 def table_rows(results: Iterable[Result], layout: Layout) -> Iterator[list[str]]:
-    """The header, then a row of text for each result: the input's columns, then each field's confidence and status."""
+    """The header, then a row of text for each result: the input's columns, then each field's confidence and status.
+
+    With `layout.keep_read`, each status is followed by the field as it was read and the reason.
+    """
     yield _header(layout)
     for result in results:
         fields, extra = result.fields, result.extra
@@ -23,6 +26,8 @@ def table_rows(results: Iterable[Result], layout: Layout) -> Iterator[list[str]]
                 row += "", "error" if result.error else "empty"
             else:
                 row += "" if field.status in ("empty", "error") else _decimal(field.confidence), field.status
+            if layout.keep_read:
+                row += (field.read, field.reason or "") if field else ("", result.error or "")
             if layout.reviewed:
                 row.append((result.reviewed or {}).get((name, WHOLE), ""))
         yield row
@@ -30,7 +35,7 @@ def table_rows(results: Iterable[Result], layout: Layout) -> Iterator[list[str]]
 
 def _header(layout: Layout) -> list[str]:
     """The columns' names. One that an added column needs moves aside: `zip_status` becomes `zip_status_input`."""
-    suffixes = ["confidence", "status", *["reviewed"] * layout.reviewed]
+    suffixes = ["confidence", "status", *["read", "reason"] * layout.keep_read, *["reviewed"] * layout.reviewed]
     added = [f"{name}_{suffix}" for name in layout.fields for suffix in suffixes]
     needed = {name.lower() for name in added}
     names = Names([*layout.columns, *added])
