@@ -2,14 +2,17 @@
 
     python benchmarks/typist.py [--split dev] [--sample N] [names] [towns] [speed]
 
-The typist follows Navarro Cerdán 2015, 6.6.1: they go through the value from its start, and stop as soon as the
-proposal is right. A key is an *acceptance* if the proposal had that character next, and else a typed *character*.
+The typist follows Navarro Cerdán 2015, 6.6.1, on the review page, where Enter saves what the box shows. They go through
+the value from its start, and stop as soon as the box is right in its letters and digits. They also look at the next row
+of the list, and take that with the down arrow. A completion that goes on past the value costs a Backspace.
+A key is an *acceptance* if the box had that character next, and else a typed *character*.
 KSR = CSR + ASR is keys over the characters of all values. The closing Enter is not counted, by hand either.
 """
 
 import argparse
 import bisect
 import heapq
+import operator
 import random
 import runpy
 import time
@@ -17,17 +20,34 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from common import ROOT, damaged_surnames, is_right, print_machine, read_csv, shared, surname_counts
 
 import ocrctl
+from ocrctl.core.interaction.inline import inline_completion
 from ocrctl.core.profile import plan_of
 
-Propose = Callable[[str], str]
+Propose = Callable[[str], Sequence[ocrctl.Candidate]]
 SLIPS = 0.05  # of keys, in the runs with slips
 UNNOTICED = 3  # characters that are typed after a slip before it is seen
 ROWS = ("QWERTYUIOP", "ASDFGHJKL", "ZXCVBNM")
+
+
+class Screen(NamedTuple):
+    saved: str
+    """What Enter would save."""
+    below: str | None
+    """The next row of the list."""
+
+
+def screen(typed: str, propose: Propose | None, *, completes: bool = True) -> Screen:
+    """The page after a key. After a Backspace it does not complete."""
+    ranked = propose(typed) if propose else ()
+    values = [each.value for each in ranked]
+    saved = (completes and inline_completion(typed, ranked)) or typed if typed else next(iter(values), "")
+    return Screen(saved, next((value for value in values if value != saved), None))
 
 
 def slipped(char: str, dice: random.Random) -> str:
@@ -43,36 +63,44 @@ def slipped(char: str, dice: random.Random) -> str:
     return dice.choices([dice.choice(beside or " "), char * 2, ""], [3, 1, 1])[0]
 
 
-def keystrokes(truth: str, propose: Propose | None, slips: float, dice: random.Random) -> Counter[str]:
-    """The keys for one value. Without `propose`, it is typed by hand.
+def keystrokes(
+    truth: str, propose: Propose | None, slips: float, dice: random.Random, *, looks: bool = True, exact: bool = False
+) -> Counter[str]:
+    """The keys for one value. Without `propose`, it is typed by hand. Unless the typist `looks`, the list is unused.
 
+    An `exact` typist also wants the case, accents and punctuation of the label.
     A slip goes unnoticed for the next `UNNOTICED` characters. If the right value has not come up by then, the typist
-    goes back to the slip with backspace. A value that is typed in full and still not proposed takes one key to force.
+    goes back to the slip with Backspace.
     """
     keys, typed, done, sound = Counter(), "", 0, None  # `sound` is how many characters came before an unmended slip
-    proposal = propose("") if propose else ""
-    while not is_right(proposal, truth):
-        if sound is not None and (done == len(truth) or done > sound + UNNOTICED):
-            keys["typed"] += len(typed) - sound
-            typed, done, sound = typed[:sound], sound, None
-        elif done == len(truth):
-            keys["typed"] += propose is not None
+    shown, matches = screen("", propose), operator.eq if exact else is_right
+    while not matches(shown.saved, truth):
+        if looks and shown.below and matches(shown.below, truth):
+            keys["typed"] += 1
             break
-        else:
-            pressed = slipped(truth[done], dice) if dice.random() < slips else truth[done]
-            if sound is None and pressed != truth[done]:
-                sound = done
-            typed, done = typed + pressed, done + 1
-            is_accepted = sound is None and ocrctl.fold(proposal).startswith(ocrctl.fold(typed))
-            keys["accepted" if is_accepted else "typed"] += len(pressed)
-        proposal = propose(typed) if propose else ""
+        if typed == truth or (sound is not None and (done == len(truth) or done > sound + UNNOTICED)):
+            right = len(truth) if typed == truth else sound
+            has_completion = bool(typed) and shown.saved != typed
+            keys["typed"] += has_completion + len(typed) - right
+            typed, done, sound = typed[:right], right, None
+            shown = screen(typed, propose, completes=False)
+            continue
+        pressed = slipped(truth[done], dice) if dice.random() < slips else truth[done]
+        if sound is None and pressed != truth[done]:
+            sound = done
+        typed, done = typed + pressed, done + 1
+        is_accepted = sound is None and ocrctl.fold(shown.saved).startswith(ocrctl.fold(typed))
+        keys["accepted" if is_accepted else "typed"] += len(pressed)
+        shown = screen(typed, propose) if pressed else shown
     return keys
 
 
-def report(label: str, truths: Sequence[str], proposer: Callable[[int], Propose | None], slips: float = 0.0) -> None:
+def report(
+    label: str, truths: Sequence[str], proposer: Callable[[int], Propose | None], slips: float = 0.0, **habits: bool
+) -> None:
     keys, characters = Counter(), sum(map(len, truths))
     for number, truth in enumerate(truths):
-        keys += keystrokes(truth, proposer(number), slips, random.Random(number))
+        keys += keystrokes(truth, proposer(number), slips, random.Random(number), **habits)
     rates = keys.total() / characters, keys["typed"] / characters, keys["accepted"] / characters
     print(f"  {label:52}" + "".join(f"{rate:7.3f}" for rate in rates), flush=True)
 
@@ -81,17 +109,13 @@ def heading(text: str) -> None:
     print(f"{text:54}    KSR    CSR    ASR")
 
 
-def best_of(completer: ocrctl.Completer) -> Propose:
-    return lambda typed: next((each.value for each in completer.complete(typed)), typed)
-
-
 def commonest(counts: Mapping[str, float]) -> Propose:
-    """The peer: the commonest entry that begins with the keys, by bisecting a sorted list."""
+    """The peer: the two commonest entries that begin with the keys, by bisecting a sorted list."""
     values = sorted(counts)
 
-    def propose(typed: str) -> str:
+    def propose(typed: str) -> list[ocrctl.Candidate]:
         fitting = values[bisect.bisect_left(values, typed) : bisect.bisect_left(values, typed + "\uffff")]
-        return next(iter(heapq.nlargest(1, fitting, key=counts.__getitem__)), typed)
+        return [ocrctl.Candidate(value, 1.0) for value in heapq.nlargest(2, fitting, key=counts.__getitem__)]
 
     return propose
 
@@ -105,12 +129,13 @@ def names(split: str, sample: int | None) -> None:
     truths = [labels[row["id"]] for row in rows]
     readings = plan_of(profile).corrector("name").read_images([(folder / row["name"], Path()) for row in rows])
     peer = cache(commonest({row["value"]: int(row["count"]) for row in read_csv(folder / "lexicon.csv")}))
-    plain, steady = (cache(best_of(profile.completer("name", keyboard=each))) for each in ("qwerty", None))
+    plain, steady = (cache(profile.completer("name", keyboard=each).complete) for each in ("qwerty", None))
 
+    @cache
     def read(number: int, **options: object) -> Propose:
-        return best_of(profile.completer("name", readings[number], **options))
+        return cache(profile.completer("name", readings[number], **options).complete)
 
-    wrong = sum(not is_right(read(number)(""), truth) for number, truth in enumerate(truths))
+    wrong = sum(not is_right(screen("", read(number)).saved, truth) for number, truth in enumerate(truths))
     print(f"{len(truths):,} handwritten names of {split}; the first proposal is wrong for {wrong / len(truths):.1%}")
     for slips in (0.0, SLIPS):
         heading(f"{slips:.0%} of keys slip (synthetic)" if slips else "No slips")
@@ -119,7 +144,11 @@ def names(split: str, sample: int | None) -> None:
         report("plain completion", truths, lambda _: plain, slips)
         report("plain completion, and no keyboard model", truths, lambda _: steady, slips)
         report("with the reading", truths, read, slips)
+        report("with the reading, never looking at the list", truths, read, slips, looks=False)
+        report("with the reading, spelled exactly as the label", truths, read, slips, exact=True)
         report("with the reading, and no keyboard model", truths, lambda number: read(number, keyboard=None), slips)
+    overrun = sum(screen(truth, read(number)).saved != truth for number, truth in enumerate(truths))
+    print(f"Typed in full, {overrun:,} of {len(truths):,} still show a completion, which takes a Backspace")
 
 
 def towns(sample: int | None) -> None:
@@ -129,8 +158,8 @@ def towns(sample: int | None) -> None:
     priors = [example["towns_near"](*place[1:]) for place in dice.sample(places, sample or 1000)]
     near = [dice.choice(list(prior.elements())).upper() for prior in priors]
     far = [dice.choice(places)[0].upper() for _ in priors]
-    plain = cache(best_of(profile.completer("city")))
-    nearby = [best_of(profile.completer("city", prior=prior)) for prior in priors]
+    plain = cache(profile.completer("city").complete)
+    nearby = [profile.completer("city", prior=prior).complete for prior in priors]
     for label, truths, slips in (
         ("within 50 km", near, 0),
         ("within 50 km, with slips", near, SLIPS),
