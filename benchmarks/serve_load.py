@@ -15,19 +15,21 @@ import http.client
 import json
 import random
 import re
+import select
 import subprocess
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import numpy as np
 import psutil
 from common import OCRCTL, ROOT, damage, print_machine, surname_counts
 
 Ask = Callable[[random.Random], tuple[str, object, Callable[[object], bool]]]  # a route, a body, a check of the answer
+SAMPLES = 60  # small requests that are timed
 REFUSED_MB, BESIDE_MS = 150, 1000  # the targets: a refused body's peak, and the slowest small request
 NAMES = list(surname_counts())[:20_000]
 IMAGES = [base64.b64encode(path.read_bytes()).decode() for path in sorted(ROOT.glob("examples/*/images/*surname.png"))]
@@ -134,16 +136,17 @@ def small_beside_large(port: int) -> int:
         time.sleep(0.05)
         return post(port, "/correct", body(1))
 
-    alone, beside, bodies = [small() for _ in range(41)][1:], [], [body(10_000) for _ in range(2)]
-    with ThreadPoolExecutor(2) as threads:
-        large = [threads.submit(post, port, "/correct", each) for each in bodies]
-        while not any(each.done() for each in large):
+    alone, beside = [small() for _ in range(SAMPLES + 1)][1:], []
+    with ExitStack() as stack:  # the server drops the large requests once their connections are closed
+        large = [stack.enter_context(closing(http.client.HTTPConnection("127.0.0.1", port))) for _ in range(2)]
+        for connection, content in zip(large, [body(10_000) for _ in large], strict=True):
+            connection.request("POST", "/correct", content)
+        while len(beside) < SAMPLES and not (beside and select.select([each.sock for each in large], [], [], 0)[0]):
             beside.append(small())
-    done = [each.result() for each in large]
-    for label, answers in ("One record alone", alone), ("One record beside them", beside), ("10,000 records", done):
+    for label, answers in ("One record alone", alone), ("Beside two large ones", beside):
         median, slow, slowest = np.percentile([ms for _, ms in answers], [50, 95, 100])
-        print(f"{label:24}{len(answers):4} requests: median {median:.0f} ms, 95% {slow:.0f}, slowest {slowest:.0f}")
-    return sum(status != 200 for status, _ in alone + beside + done) + (max(ms for _, ms in beside) > BESIDE_MS)
+        print(f"{label:22}{len(answers):4} requests: median {median:.0f} ms, 95% {slow:.0f}, slowest {slowest:.0f}")
+    return sum(status != 200 for status, _ in alone + beside) + (max(ms for _, ms in beside) > BESIDE_MS)
 
 
 def main() -> None:
