@@ -20,7 +20,7 @@ from ocrctl.core.records import Layout, Result
 from ocrctl.core.resuming.checkpoint import Checkpoint
 from ocrctl.core.spool import Spool
 from ocrctl.core.summary import FieldSummary, Summary
-from ocrctl.core.texts.output import DocumentOutput
+from ocrctl.core.texts.output import DocumentOutput, note_path
 from ocrctl.core.workers import Cores
 
 _NOT_WRITTEN = (".xls", ".xlsb", ".ods", ".parquet", ".pdf", ".docx", ".html", ".xml", ".db", ".zip")
@@ -118,6 +118,8 @@ def _shown(
         name, place = result.source["input"], None
         source = inputs.sources.get(name)
         text = result.fields.get(inputs.field or "") if (source or names_image(name)) and inputs.is_running else None
+        if text:
+            note_path(result, source, inputs.names)
         if text and text.status != "error" and (documents or (watchers and text.changes)):
             try:
                 if source:

@@ -33,7 +33,7 @@ def pages(write, tmp_path, monkeypatch):
 @pytest.mark.usefixtures("pages")
 @pytest.mark.parametrize(
     "inputs",
-    ["in", "only", "in/a only", "in/a/1.txt only/box/7/3.txt", "in/a/deep/2.txt", "only/box/../box"],
+    ["in", "only", "in/a only", "in/a in/b", "in/a/1.txt only/box/7/3.txt", "in/a/deep/2.txt", "only/box/../box"],
 )
 def test_an_export_has_the_folders_that_correct_gives(run, inputs):
     for output in ("direct/", "results.jsonl"):
