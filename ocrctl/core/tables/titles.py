@@ -178,7 +178,7 @@ def _in_a_list(rows: Sequence[RowShape], header: RowShape, below: Sequence[RowSh
     return [
         row
         for row, kind in zip(phrases, kinds, strict=True)
-        if kind[0] in ("upper", "title") and kinds.count(kind) > 1 and not re.search(r"\b\d+$", *row.cells.values())
+        if kind[0] in ("upper", "title") and kinds.count(kind) > 1 and not re.search(r"\b\d+$", "".join(row.row[1]))
     ]
 
 
