@@ -61,7 +61,7 @@ def join_split_words(result: Result, decided: Container[Key] = ()) -> tuple[Resu
 
     Changes that are `decided` stay as they are, and so do those that judge a whole line.
     """
-    fields, numbers = {}, {}
+    fields, numbers = {}, dict[Key, int]()
     marks = {key: mark for key, mark in (result.reviewed or {}).items() if key[1] == WHOLE}
     for name, field in result.fields.items():
         if not field.changes or "\n" not in field.read:

@@ -172,7 +172,8 @@ class Origins:
             return None
         if place := (sheet.result.places or {}).get(field):
             return file_hash(self._scan(sheet.result.source.get("input", ""), place)) != known
-        return (path := image_named(*self.cell(sheet, field))) and file_hash(path) != known
+        path = image_named(*self.cell(sheet, field))
+        return file_hash(path) != known if path else None
 
     def _lines(self, sheet: Sheet, field: str, image: Image) -> tuple[Image, Sequence[Corners | None]]:
         """An image, and where each line of the field lies in it. Results that do not say have the page read again."""
