@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
-# Installs ocrctl in a clean environment outside the checkout, and runs the forms, image and text jobs there.
+# Installs ocrctl in a clean environment outside the checkout, and runs the forms, image, text and server jobs there.
 #
-#     scripts/check_install.sh wheel|sdist|git [FOLDER]
+#     scripts/check_install.sh wheel|sdist|git|lowest [FOLDER]
 #
+# `lowest` installs the wheel with every dependency at its lower bound in pyproject.toml. It needs Python 3.11.
 # `git` installs the last commit; the others build from the files as they are. A FOLDER is kept, so that the next check
 # finds the dependencies and the cache in it.
 set -euo pipefail
 
 source=$(cd "$(dirname "$0")/.." && pwd)
 way=${1:-}
-[[ $way =~ ^(wheel|sdist|git)$ ]] || { echo "usage: $0 wheel|sdist|git [FOLDER]" >&2; exit 2; }
+[[ $way =~ ^(wheel|sdist|git|lowest)$ ]] || { echo "usage: $0 wheel|sdist|git|lowest [FOLDER]" >&2; exit 2; }
 if [ -n "${2:-}" ]; then
     mkdir -p "$2" && cd "$2"
 else
@@ -26,7 +27,7 @@ expect() { grep -qF -- "$2" "$1" || { cat "$1" >&2; fail "'$2' is not in $1"; };
 PATH=$work/venv/bin:$PATH
 rm -rf check-dist check-jobs
 case $way in
-    wheel)
+    wheel|lowest)
         pip wheel --quiet --no-deps --wheel-dir check-dist "$source"
         package=$(echo check-dist/*.whl) ;;
     sdist)
@@ -37,7 +38,9 @@ case $way in
         package=git+file://$source ;;
 esac
 [ ! -x venv/bin/ocrctl ] || pip uninstall --quiet --yes ocrctl
-pip install --quiet --no-compile "$package"
+: >pins.txt
+[ "$way" != lowest ] || python "$source/scripts/lowest_versions.py" >pins.txt
+pip install --quiet --no-compile --constraint pins.txt "$package"
 
 # Lists are compiled anew, since that needs packages of its own. The machine code is borrowed, which saves minutes.
 kernels=$(python -c 'from ocrctl.core.cache_place import cache_folder; print(cache_folder() / "kernels")')
@@ -49,7 +52,9 @@ cp -R "$source"/examples/{forms.csv,handwritten,scanned-forms} .
 [[ $(python -c 'import ocrctl; print(ocrctl.__file__)') -ef $(echo "$work"/venv/lib/*/site-packages/ocrctl/__init__.py) ]] ||
     fail "ocrctl is not imported from the new environment"
 ! python -c 'import torch' 2>/dev/null || fail "torch was installed"
-ocrctl doctor
+ocrctl doctor | tee doctor.txt
+expect doctor.txt 'ok       machine code'
+expect "$(echo "$work"/venv/lib/*/site-packages/ocrctl/data/text/LICENSE.scowl.txt)" 'Kevin Atkinson'
 
 ocrctl correct forms.csv --profile forms -o forms.out.csv
 expect forms.out.csv '001,JOHN,GARCIA,12/03/1984,"$1,204.50",Beverly Hills,CA,90210'
@@ -59,7 +64,16 @@ expect images.out.csv "$(sed -n '2s/\r$//;2p' handwritten/forms.truth.csv)"
 
 ocrctl correct scanned-forms/scans/phone.jpg --profile scanned-forms -o scan.out.xlsx
 
+# Workbooks and PDF files are read by packages of their own.
+ocrctl correct forms.csv --profile forms -o book.xlsx
+ocrctl correct book.xlsx --profile forms -o book.out.csv
+expect book.out.csv '001,JOHN,GARCIA'
+python -c 'from PIL import Image; Image.open("scanned-forms/scans/phone.jpg").save("scan.pdf", resolution=200)'
+ocrctl correct scan.pdf --profile scanned-forms -o pdf.out.csv
+
 echo 'Tbe gov&rnment said that the rnodern building was sold.' | ocrctl correct - --profile text -o text.out.txt
 expect text.out.txt 'The government said that the modern building was sold.'
 
-echo "$way: the forms, image and text jobs ran."
+python "$source/scripts/check_serve.py" "$(find handwritten/images -name '*surname.png' | sort | sed -n 1p)"
+
+echo "$way: the forms, image, text and server jobs ran."
