@@ -38,6 +38,7 @@ def review(
             metavar="FORMAT", autocompletion=completion.formats, help="The export's format, if not that of OUT."
         ),
     ] = None,
+    keep_read: common.KeepRead = False,
     truth: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a truth for 'ocrctl train', and stop.")
     ] = None,
@@ -105,7 +106,7 @@ def review(
             options += [("--plugin", _absolute(name)) for name in plugins or ()]
             options += [("--set", each) for each in overrides or ()]
             _serve(opened, origins, access, port, keyboard, no_browser, reopening(results, opened, places, options))
-        faults = _write(opened, origins, results, output, to, truth, glyphs) if written else []
+        faults = _write(opened, origins, results, output, to, truth, glyphs, keep_read) if written else []
         _print_progress(opened, sys.stdout if status and "-" not in written else sys.stderr)
     raise typer.Exit(1 if faults else 0)
 
@@ -156,6 +157,7 @@ def _write(
     to: str | None,
     truth: str | None,
     glyphs: str | None,
+    keep_read: bool,
 ) -> list[str]:
     from ocrctl.core.provenance import profile_files
     from ocrctl.review.export import export
@@ -170,7 +172,7 @@ def _write(
     if truth:
         refuse_other_truth(origins.plan, truth)
     if output:
-        for fault in (faults := export(store, origins, output, to, protected)):
+        for fault in (faults := export(store, origins, output, to, protected, keep_read=keep_read)):
             log.warning("%s", fault)
     if truth:
         counts = write_truth(store, origins.plan, truth, protected)

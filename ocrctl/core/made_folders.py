@@ -22,8 +22,11 @@ class MadeFolders:
     manifest: str
     """The name of the file that holds a hash of each of the others."""
 
-    def check(self, target: Path) -> None:
-        """Refuse a place that holds anything but such a folder, as it was left, or that holds an input."""
+    def check(self, target: Path, profile: str | None = None) -> None:
+        """Refuse a place that holds anything but such a folder, as it was left, or that holds an input.
+
+        `profile` names the profile that the new folder is made from. A folder may be made again from itself.
+        """
         target = real_path(target)
         if target.resolve() == Path.cwd().resolve():
             raise InputError("the new folder would replace the working directory; choose another name")
@@ -34,15 +37,16 @@ class MadeFolders:
             if manifest["version"] > MANIFEST_VERSION:
                 raise InputError(f"{target} was made by a newer ocrctl; upgrade, or choose another name")
             if manifest["files"] == self._contents(target):
-                for name in manifest["files"]:
+                is_update = profile and Path(profile).resolve() in (target.resolve(), target.resolve() / "profile.yaml")
+                for name in () if is_update else manifest["files"]:
                     check_output(target / name)
                 return
         raise InputError(f"{target} exists, and holds something that {self.maker} did not write; choose another name")
 
     @contextmanager
-    def new(self, target: Path) -> Iterator[Path]:
+    def new(self, target: Path, profile: str | None = None) -> Iterator[Path]:
         """A folder that becomes `target` if the block ends well."""
-        self.check(target)
+        self.check(target, profile)
         target = target.resolve()
         draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
         old = draft.with_suffix(".old")

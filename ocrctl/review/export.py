@@ -22,7 +22,9 @@ from ocrctl.review.origins import MOVED, Origins
 from ocrctl.review.store import Store
 
 
-def export(store: Store, origins: Origins, output: str, to: str | None, protected: Sequence[str]) -> list[str]:
+def export(
+    store: Store, origins: Origins, output: str, to: str | None, protected: Sequence[str], *, keep_read: bool = False
+) -> list[str]:
     """Write results, or documents of running text. Gives the faults of those documents that could not be written."""
     plan = origins.plan
     if to:
@@ -37,7 +39,8 @@ def export(store: Store, origins: Origins, output: str, to: str | None, protecte
         raise InputError(f"cannot write {output}: it is a folder, and these results go in one file")
     if not (to := to or ("jsonl" if output == STANDARD else format_of(plan, output))):
         raise InputError(f"{output}: its name tells no format. Name it .xlsx, .csv or .jsonl, or give --to.")
-    write_results(plan, map(merged, store.sheets()), layout_of(store, to), to, output, protected)
+    layout = replace(layout_of(store, to), keep_read=keep_read)
+    write_results(plan, map(merged, store.sheets()), layout, to, output, protected)
     return []
 
 

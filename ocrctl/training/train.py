@@ -51,7 +51,7 @@ def train(
     field as it is finished. The other arguments are those of `Profile.correct_files`.
     """
     plan = plan_of(profile)
-    with FOLDERS.new(Path(output)) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
+    with FOLDERS.new(Path(output), plan.name) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
         records = Inputs(plan, as_names(inputs), input_format, field, any_columns=True).records(
             jobs=jobs or usable_cores()
         )

@@ -62,6 +62,7 @@ def test_untouched_folders_may_be_made_again(expected, run, write):
     assert run("lexicon", "build", "--corpus", "corpus", "-o", "lexicon").code == 0
     write("trades.csv", "trade\n" + "baker\nminer\n" * 10)
     assert run("train", "trades.csv", "--truth", "trades.csv", "--profile", "forms", "-o", "trained").code == 0
+    assert run("train", "trades.csv", "--truth", "trades.csv", "--profile", "trained", "-o", "trained").code == 0
 
 
 def test_reviews_keep_every_decision(expected, run):

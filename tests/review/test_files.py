@@ -161,3 +161,10 @@ def test_a_newer_or_foreign_store_is_refused_and_left_alone(run, write):
     write(STORE, "my notes " * 100)
     assert "is damaged, or is not a review" in run("review", "results.jsonl", "--status").err
     assert Path(STORE).read_text().startswith("my notes")
+
+
+def test_an_exported_table_may_keep_the_reading(batch, sit, run):
+    sit().decide("baker")
+    rows = run("review", "results.jsonl", "--to", "tsv", "--keep-read").out.splitlines()
+    first = dict(zip(rows[0].split("\t"), rows[1].split("\t"), strict=True))
+    assert first["trade_read"] == "ba#er"
