@@ -7,7 +7,7 @@ from pathlib import Path
 from common import OCRCTL, print_machine, read_csv, run, shared
 
 import ocrctl
-from ocrctl.core.profile import plan_of
+from ocrctl.profile import plan_of
 
 AMOUNTS = shared("handwriting/amounts")
 

@@ -9,11 +9,11 @@ import numpy as np
 from common import print_machine, shared
 from PIL import Image
 
-from ocrctl.vision.extrema import learned
-from ocrctl.vision.ink import INKED
-from ocrctl.vision.main_body import by_rule
-from ocrctl.vision.page_lines import Line, find_lines, page_ink
-from ocrctl.vision.straightening import cleaned
+from ocrctl.toolkit.vision.extrema import learned
+from ocrctl.toolkit.vision.ink import INKED
+from ocrctl.toolkit.vision.normalisation import cleaned
+from ocrctl.toolkit.vision.page_lines import Line, find_lines, page_ink
+from ocrctl.toolkit.vision.x_height import by_rule
 
 FINDERS = {"rule": by_rule, "learned": learned}
 MOST = 0.75  # of either's ink, that a found line and a true one must share

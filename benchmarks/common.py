@@ -54,23 +54,23 @@ def surname_counts() -> dict[str, int]:
     return {row["value"]: int(row["count"]) for row in read_csv(SURNAMES)}
 
 
-def damage(value: str, dice: random.Random, rate: float = 0.12, letters: str = string.ascii_uppercase) -> str:
+def damage(value: str, rng: random.Random, rate: float = 0.12, letters: str = string.ascii_uppercase) -> str:
     """Of the characters that are hit, three in four are replaced, one in eight dropped and one in eight followed."""
     pieces = []
     for char in value:
-        roll = dice.random() / rate
+        roll = rng.random() / rate
         if roll < 0.75:
-            pieces.append(dice.choice(letters.replace(char, "")))
+            pieces.append(rng.choice(letters.replace(char, "")))
         elif roll >= 0.875:
-            pieces.append(char + dice.choice(letters) if roll < 1 else char)
+            pieces.append(char + rng.choice(letters) if roll < 1 else char)
     return "".join(pieces) or value
 
 
 def damaged_surnames(count: int, seed: int, rate: float = 0.12) -> tuple[list[str], list[str]]:
     """Synthetic readings, and the surnames, drawn by frequency, that they came from."""
-    dice, counts = random.Random(seed), surname_counts()
-    truth = dice.choices(list(counts), list(counts.values()), k=count)
-    return [damage(name, dice, rate) for name in truth], truth
+    rng, counts = random.Random(seed), surname_counts()
+    truth = rng.choices(list(counts), list(counts.values()), k=count)
+    return [damage(name, rng, rate) for name in truth], truth
 
 
 class Usage(NamedTuple):

@@ -18,11 +18,11 @@ from common import shared
 from scipy.stats import spearmanr
 
 import ocrctl
-from ocrctl.core.evaluation.edits import word_edits, words
-from ocrctl.core.profile import plan_of
-from ocrctl.dictionaries.build import HARVEST_COUNT
-from ocrctl.dictionaries.harvest import Collection
-from ocrctl.dictionaries.known import known_words
+from ocrctl.evaluation.edits import word_edits, words
+from ocrctl.profile import plan_of
+from ocrctl.training.lexicons.build import HARVEST_COUNT
+from ocrctl.training.lexicons.harvest import Collection
+from ocrctl.training.lexicons.known import known_words
 
 SETS = ("en-newspapers", "en-periodicals", "fr-periodicals", "fr-receipts")
 ONLY_TEST = ("es-early-modern",)

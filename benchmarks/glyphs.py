@@ -17,15 +17,15 @@ from common import ROOT, print_machine, shared
 from ocrctl import GlyphClassifier, Lesson, Sample
 from ocrctl.plugins.recognizers import eam, knn, vote
 from ocrctl.plugins.recognizers.cnn import glyphs as cnn
-from ocrctl.plugins.recognizers.eam import teacher
+from ocrctl.plugins.recognizers.eam import trainer
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, load_memory
 from ocrctl.plugins.recognizers.eam.tables import Tables
-from ocrctl.vision.glyph_samples import class_mean, crops_by_label, numbered
-from ocrctl.vision.glyph_variants import miscut, restyled
-from ocrctl.vision.glyphs import class_of
-from ocrctl.vision.ink import Ink, resized
-from ocrctl.vision.network import MODELS, load_network
-from ocrctl.vision.pen import HEIGHT, SIZE, TOP, Pen
+from ocrctl.toolkit.vision.glyph_augmentation import miscut, restyled
+from ocrctl.toolkit.vision.glyph_samples import class_mean, crops_by_label, numbered
+from ocrctl.toolkit.vision.glyphs import class_of
+from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision.pen import HEIGHT, SIZE, TOP, Pen
 
 MOST = 500  # of each label as written: nearly every letter, and a sample of the digits
 CLASSES = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -50,8 +50,8 @@ def read(classifier: GlyphClassifier, crops: Sequence[Ink]) -> tuple[np.ndarray,
 
 def recognizers(split: str) -> None:
     crops, truth = numbered(glyphs(split), CLASSES)
-    dice = np.random.default_rng(0)
-    miscuts = [miscut(lambda: restyled(crops[dice.integers(len(crops))], dice), dice) for _ in range(1000)]
+    rng = np.random.default_rng(0)
+    miscuts = [miscut(lambda: restyled(crops[rng.integers(len(crops))], rng), rng) for _ in range(1000)]
     network, tables = cnn.Classifier(load_network(MODELS / "glyphs.onnx")), memory()
     classifiers = {
         "cnn": network,
@@ -73,18 +73,18 @@ def recognizers(split: str) -> None:
         print(f"| {name} |", *(f"{share:.1%} |" for share in shares), f"{speed:,.0f} |", flush=True)
 
 
-def accented(glyph: Ink, accent: str, dice: np.random.Generator) -> Ink:
+def accented(glyph: Ink, accent: str, rng: np.random.Generator) -> Ink:
     glyph = resized(glyph, SIZE / len(glyph))
-    return Pen(dice).accented(np.pad(glyph, ((TOP, HEIGHT - TOP - len(glyph)), (0, 0))), accent)
+    return Pen(rng).accented(np.pad(glyph, ((TOP, HEIGHT - TOP - len(glyph)), (0, 0))), accent)
 
 
 # Each new class is synthetic: the letter that it is made from or is most like, and how it is made.
 NEW: dict[str, tuple[str, Callable[[Ink, np.random.Generator], Ink]]] = {
-    "Ñ": ("N", lambda glyph, dice: accented(glyph, "\u0303", dice)),
-    "Ç": ("C", lambda glyph, dice: accented(glyph, "\u0327", dice)),
-    "∀": ("A", lambda glyph, dice: glyph[::-1, ::-1].copy()),
-    "Я": ("R", lambda glyph, dice: glyph[:, ::-1].copy()),
-    "€": ("E", lambda glyph, dice: Pen(dice).glyph("€")),
+    "Ñ": ("N", lambda glyph, rng: accented(glyph, "\u0303", rng)),
+    "Ç": ("C", lambda glyph, rng: accented(glyph, "\u0327", rng)),
+    "∀": ("A", lambda glyph, rng: glyph[::-1, ::-1].copy()),
+    "Я": ("R", lambda glyph, rng: glyph[:, ::-1].copy()),
+    "€": ("E", lambda glyph, rng: Pen(rng).glyph("€")),
 }
 
 
@@ -101,14 +101,14 @@ def teaching(split: str) -> None:
     print(f"\nOne class taught from {SHOTS} samples; the mean of {TRIALS} trials, on {len(crops):,} glyphs\n")
     print("| Class | Right | Its letter, before | after | All 36, before | after |\n" + "| --- " * 6 + "|")
     for name, (letter, make) in NEW.items():
-        dice, trials = np.random.default_rng(0), []
-        unseen = [make(glyph, dice) for glyph in glyphs(split)[letter][:200]]
+        rng, trials = np.random.default_rng(0), []
+        unseen = [make(glyph, rng) for glyph in glyphs(split)[letter][:200]]
         for trial in range(TRIALS):
-            shots = [make(glyph, dice) for glyph in glyphs("hsf_6", SHOTS * TRIALS)[letter][trial::TRIALS]]
+            shots = [make(glyph, rng) for glyph in glyphs("hsf_6", SHOTS * TRIALS)[letter][trial::TRIALS]]
             samples = [Sample((255 - 255 * np.pad(shot, 12)).astype(np.uint8), name) for shot in shots]
             with tempfile.TemporaryDirectory() as folder:
                 (path := Path(folder, "memory.npz")).write_bytes(
-                    teacher.teach(Lesson(samples=samples), teacher.Options())
+                    trainer.teach(Lesson(samples=samples), trainer.Options())
                 )
                 taught = memory(path)
             names, rejected = read(taught, unseen)

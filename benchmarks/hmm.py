@@ -12,8 +12,8 @@ from common import ROOT, print_machine, read_csv, shared
 from rapidfuzz.distance import Levenshtein
 
 import ocrctl
-from ocrctl.core.evaluation.edits import matched, words
-from ocrctl.core.images import load_image
+from ocrctl.core.io.images import load_image
+from ocrctl.evaluation.edits import matched, words
 from ocrctl.plugins.recognizers import hmm
 from ocrctl.plugins.recognizers.hmm.model import load_model
 

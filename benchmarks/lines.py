@@ -22,12 +22,12 @@ from common import OCRCTL, print_machine, read_csv, run, shared
 from lxml import etree
 
 import ocrctl
-from ocrctl.core.evaluation.edits import character_edits, word_edits, words
-from ocrctl.core.evaluation.statistics import bootstrap
-from ocrctl.core.gate import batch_threshold
-from ocrctl.core.profile import plan_of
+from ocrctl.core.pipeline.gate import batch_threshold
+from ocrctl.evaluation.edits import character_edits, word_edits, words
+from ocrctl.evaluation.statistics import bootstrap
 from ocrctl.plugins.postprocessors.context.lines.confidence import SHIPPED
 from ocrctl.plugins.postprocessors.context.lines.reviser import LineReviser
+from ocrctl.profile import plan_of
 
 LINES = shared("handwriting/lines")
 TRUTH = {row["id"]: row["text"] for row in read_csv(LINES / "test.truth.csv")}

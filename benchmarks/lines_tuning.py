@@ -14,12 +14,12 @@ import numpy as np
 from common import read_csv, shared
 
 import ocrctl
-from ocrctl.core.evaluation.edits import character_edits, word_edits, words
-from ocrctl.core.profile import plan_of
+from ocrctl.evaluation.edits import character_edits, word_edits, words
 from ocrctl.plugins.postprocessors.context.lines import confidence
 from ocrctl.plugins.postprocessors.context.lines.language import Weights
 from ocrctl.plugins.postprocessors.context.lines.reviser import LineReviser
-from ocrctl.prose.shipped import written_ngrams
+from ocrctl.profile import plan_of
+from ocrctl.toolkit.text.shipped import written_ngrams
 
 STEPS = {"language": 1.2, "pairs": 1.4, "character": 1.4}  # factors; each other weight is a chance
 CHANCE_STEP = 2.5

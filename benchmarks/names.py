@@ -20,7 +20,7 @@ from common import OCRCTL, is_right, print_machine, read_csv, run, shared
 from symspellpy import SymSpell, Verbosity
 
 import ocrctl
-from ocrctl.core.profile import plan_of
+from ocrctl.profile import plan_of
 
 NAMES = shared("handwriting/names")
 LEXICON = f"fields.name.constraint={{use: lexicon, path: {NAMES / 'lexicon.csv'}}}"

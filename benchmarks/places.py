@@ -13,16 +13,16 @@ from pathlib import Path
 from common import damage, print_machine, read_csv, shared, write_csv
 
 import ocrctl
-from ocrctl.core.folding import letters_and_digits
+from ocrctl.core.base.folding import letters_and_digits
 
 FIELDS = ("province", "municipality", "postal_code")
 Row = dict[str, str]
 
 
-def misread(row: Row, dice: random.Random, rate: float) -> Row:
+def misread(row: Row, rng: random.Random, rate: float) -> Row:
     """In capitals, as on a form. A digit is only ever mistaken for another, which no shape betrays."""
     letters = {field: string.digits if field == "postal_code" else string.ascii_uppercase for field in FIELDS}
-    return {field: damage(row[field].upper(), dice, rate, letters[field]) for field in FIELDS}
+    return {field: damage(row[field].upper(), rng, rate, letters[field]) for field in FIELDS}
 
 
 def told_the_rate(rate: float) -> dict[str, object]:
@@ -90,9 +90,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for rate in options.rates:
             strategies = profiles(table, rows, Path(folder), told_the_rate(rate) if options.told else {})
-            dice = random.Random(options.seed)
-            truth = dice.choices(rows, [float(row["weight"] or 0) for row in rows], k=options.records)
-            readings = [misread(row, dice, rate) for row in truth]
+            rng = random.Random(options.seed)
+            truth = rng.choices(rows, [float(row["weight"] or 0) for row in rows], k=options.records)
+            readings = [misread(row, rng, rate) for row in truth]
             print(f"{options.records:,} records, {rate:.0%} of characters damaged, at most 1% error\n")
             print("| corrected | field | right | accepted | promised error | real error | CPU ms a record |")
             print("| --- | --- | --- | --- | --- | --- | --- |")

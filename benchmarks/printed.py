@@ -33,26 +33,26 @@ EM = 30  # pixels: 11 points at 200 dpi
 SIGNS = set(string.ascii_letters + string.digits + " .,;:'\"!?()-&")
 
 
-def scan(lines: Sequence[str], font: str, dice: np.random.Generator, em: float = EM) -> np.ndarray:
+def scan(lines: Sequence[str], font: str, rng: np.random.Generator, em: float = EM) -> np.ndarray:
     """Print with an uneven ribbon, which breaks some letters and joins others; then turn, soil, shade and compress."""
     face, leading = ImageFont.truetype(font, 2 * em), round(2.6 * em)
     margin = round((4 if len(lines) > 1 else 1) * em)
     page = Image.new("L", (round(max(map(face.getlength, lines))) + 2 * margin, len(lines) * leading + 2 * margin))
     for number, line in enumerate(lines):
         ImageDraw.Draw(page).text((margin, margin + number * leading), line, 255, face)
-    page = page.rotate(dice.uniform(-1, 1) * (2 if len(lines) > 1 else 0.3), Image.Resampling.BILINEAR, expand=True)
+    page = page.rotate(rng.uniform(-1, 1) * (2 if len(lines) > 1 else 0.3), Image.Resampling.BILINEAR, expand=True)
     ink = cv2.GaussianBlur(np.asarray(page.reduce(2), np.float32) / 255, (0, 0), 0.75 * em / EM)
 
     def noise(grain: float) -> np.ndarray:
-        coarse = dice.standard_normal([int(side / grain) + 2 for side in ink.shape], np.float32)
+        coarse = rng.standard_normal([int(side / grain) + 2 for side in ink.shape], np.float32)
         return cv2.resize(coarse, ink.shape[::-1], interpolation=cv2.INTER_CUBIC)
 
-    parting = dice.uniform(0.36, 0.46) + 0.07 * noise(em) + 0.07 * noise(2)
+    parting = rng.uniform(0.36, 0.46) + 0.07 * noise(em) + 0.07 * noise(2)
     ink = np.clip((ink - parting.clip(0.15, None)) * 4 + 0.5, 0, 1)
-    for column, row in dice.random((ink.size // 6000, 2)) * ink.shape[::-1]:
-        cv2.circle(ink, (int(column), int(row)), int(dice.random() < 0.3), 1.0, -1)
+    for column, row in rng.random((ink.size // 6000, 2)) * ink.shape[::-1]:
+        cv2.circle(ink, (int(column), int(row)), int(rng.random() < 0.3), 1.0, -1)
     light = 215 + 12 * noise(20 * em)
-    grey = light * (1 - 0.8 * cv2.GaussianBlur(ink, (0, 0), 0.6)) + 7 * dice.standard_normal(ink.shape, np.float32)
+    grey = light * (1 - 0.8 * cv2.GaussianBlur(ink, (0, 0), 0.6)) + 7 * rng.standard_normal(ink.shape, np.float32)
     Image.fromarray(grey.clip(0, 255).astype(np.uint8)).save(file := io.BytesIO(), "JPEG", quality=60)
     return np.asarray(Image.open(file))
 
@@ -71,10 +71,10 @@ def covering(lines: Sequence[str], count: int) -> list[str]:
     return chosen
 
 
-def teach(lines: Sequence[str], font: str, dice: np.random.Generator, folder: Path) -> Path:
+def teach(lines: Sequence[str], font: str, rng: np.random.Generator, folder: Path) -> Path:
     folder.mkdir()
     for number, line in enumerate(lines):
-        Image.fromarray(scan([line], font, dice)).save(folder / f"{number:02}.png")
+        Image.fromarray(scan([line], font, rng)).save(folder / f"{number:02}.png")
         (folder / f"{number:02}.gt.txt").write_text(line)
     return folder
 
@@ -121,13 +121,13 @@ def main() -> None:
     print(f"{'':28} letters  +spaces classify      CPU     wall")
     for number, (name, font) in enumerate(FONTS.items()):
         print(name)
-        dice = np.random.default_rng([number, is_dev])
-        pages = [scan(truth.split("\n"), font, dice) for truth in truths]
+        rng = np.random.default_rng([number, is_dev])
+        pages = [scan(truth.split("\n"), font, rng) for truth in truths]
         with tempfile.TemporaryDirectory() as scratch:
-            lesson = teach(covering(pool[:1000], TAUGHT), font, dice, Path(scratch, "lines"))
+            data = teach(covering(pool[:1000], TAUGHT), font, rng, Path(scratch, "lines"))
             for classifier in "fisher", "neighbours":
                 model = Path(scratch, f"{classifier}.npz")
-                ocrctl.train_model("multiscale", lesson, model, options={"classifier": classifier})
+                ocrctl.train_model("multiscale", data, model, options={"classifier": classifier})
                 for scales, label in (1, "full scale"), (3, "coarse to fine"):
                     read = multiscale.build(multiscale.Options(model=model, scales=scales))
                     measure(f"{classifier}, {label}", lambda page, read=read: read([page])[0].text, pages, truths)

@@ -16,8 +16,8 @@ from statistics import mean
 from common import damaged_surnames, print_machine, write_csv
 
 import ocrctl
-from ocrctl.core.gate import batch_threshold
-from ocrctl.core.profile import plan_of
+from ocrctl.core.pipeline.gate import batch_threshold
+from ocrctl.profile import plan_of
 
 TARGETS = (0.005, 0.01, 0.03)
 Judged = tuple[float, bool]  # a confidence, or 0 if it may not be accepted, and whether the value is right
@@ -73,11 +73,11 @@ def main() -> None:
     parser.add_argument("--batches", type=int, default=20)
     arguments = parser.parse_args()
     print_machine()
-    dice, forms = random.Random(arguments.seed), ocrctl.load_profile("forms")
+    rng, forms = random.Random(arguments.seed), ocrctl.load_profile("forms")
     readings, truth = damaged_surnames(arguments.pool, arguments.seed)
     cheap, dear = halves(readings)
     places = {
-        kind: [dice.sample(cheap, easy) + dice.sample(dear, 10_000 - easy) for _ in range(arguments.batches)]
+        kind: [rng.sample(cheap, easy) + rng.sample(dear, 10_000 - easy) for _ in range(arguments.batches)]
         for kind, easy in (("easy", 7500), ("hard", 2500))
     }
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from common import OCRCTL, is_right, print_machine, read_csv, run, shared
 
 import ocrctl
-from ocrctl.core.profile import plan_of
+from ocrctl.profile import plan_of
 
 RECEIPTS, PART = shared("fields/receipts"), "train" if "--train" in sys.argv else "test"
 FIELDS = "amount", "date"

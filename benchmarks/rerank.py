@@ -20,9 +20,9 @@ from scipy.special import expit, softmax
 from text_sets import documents, trained, write_pages
 
 import ocrctl
-from ocrctl.core.evaluation.edits import changes_right, word_edits, words
-from ocrctl.core.profile import plan_of
-from ocrctl.core.texts.chaining import revised
+from ocrctl.core.correction.text.chaining import revised
+from ocrctl.evaluation.edits import changes_right, word_edits, words
+from ocrctl.profile import plan_of
 
 PACKAGE = ROOT / "examples" / "ocrctl-rerank" / "src" / "ocrctl_rerank"
 sys.path.insert(0, str(PACKAGE.parent))

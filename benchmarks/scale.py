@@ -74,20 +74,20 @@ def surnames(path: Path, readings: Sequence[str]) -> Path:
 
 def forms(path: Path, count: int) -> Path:
     """Synthetic forms of eight fields, with one character in twenty damaged."""
-    dice, digits = random.Random(2026), string.digits + "OlS"
+    rng, digits = random.Random(2026), string.digits + "OlS"
 
     def drawn(name: str, weight: str) -> list[dict[str, str]]:
         rows = read_csv(SURNAMES.with_name(f"{name}.csv.gz"))
-        return dice.choices(rows, [float(row[weight]) for row in rows], k=count)
+        return rng.choices(rows, [float(row[weight]) for row in rows], k=count)
 
     def form(given: dict[str, str], surname: dict[str, str], place: dict[str, str]) -> list[str]:
-        date = f"{dice.randint(1, 12):02}/{dice.randint(1, 28):02}/{dice.randint(1940, 2005)}"
-        amount, phone = f"{dice.uniform(1, 9999):,.2f}", f"{dice.randint(201, 989)}-555-{dice.randint(100, 199):04}"
-        words = [damage(each.upper(), dice, 0.05) for each in (given["value"], surname["value"], place["city"])]
+        date = f"{rng.randint(1, 12):02}/{rng.randint(1, 28):02}/{rng.randint(1940, 2005)}"
+        amount, phone = f"{rng.uniform(1, 9999):,.2f}", f"{rng.randint(201, 989)}-555-{rng.randint(100, 199):04}"
+        words = [damage(each.upper(), rng, 0.05) for each in (given["value"], surname["value"], place["city"])]
         return [
             *words,
             place["state"],
-            *(damage(each, dice, 0.05, digits) for each in (place["zip"], date, amount, phone)),
+            *(damage(each, rng, 0.05, digits) for each in (place["zip"], date, amount, phone)),
         ]
 
     header = ["given_name", "surname", "city", "state", "zip", "date", "amount", "phone"]

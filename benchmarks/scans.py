@@ -20,7 +20,7 @@ import cv2
 import numpy as np
 from common import OCRCTL, ROOT, is_right, print_machine, read_csv, run, shared, write_csv
 
-from ocrctl.vision.pen import HEIGHT, SIZE, TOP, Pen
+from ocrctl.toolkit.vision.pen import HEIGHT, SIZE, TOP, Pen
 
 EXAMPLE = ROOT / "examples" / "scanned-forms"
 sys.path.append(str(EXAMPLE))
@@ -40,17 +40,17 @@ def writers(part: str) -> list[dict[str, list[np.ndarray]]]:
     return list(own.values())
 
 
-def hand(everyone: list[dict[str, list[np.ndarray]]], dice: random.Random) -> render.Hand:
+def hand(everyone: list[dict[str, list[np.ndarray]]], rng: random.Random) -> render.Hand:
     """One writer, with another's glyph for a character that the writer left out."""
-    own, pen = dice.choice(everyone), Pen(np.random.default_rng(dice.getrandbits(32)))
+    own, pen = rng.choice(everyone), Pen(np.random.default_rng(rng.getrandbits(32)))
 
     def glyph(char: str) -> np.ndarray:
         if not char.isalnum():
             return pen.glyph(char)
         writer = own
         while char not in writer:
-            writer = dice.choice(everyone)
-        ink = (image := dice.choice(writer[char])) / np.float32(image.max())
+            writer = rng.choice(everyone)
+        ink = (image := rng.choice(writer[char])) / np.float32(image.max())
         left, top, width, height = cv2.boundingRect((ink > 0.2).astype(np.uint8))
         scale, ink = SIZE / max(width, height), np.pad(ink, 1)[top : top + height + 2, left : left + width + 2]
         ink = (1.6 * cv2.resize(ink, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC) - 0.3).clip(0, 1)
@@ -65,12 +65,12 @@ def make(folder: Path, split: str, count: int, photos: bool) -> None:
     for name in ("scans", "crops"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for name in (f"{number:04}" for number in range(count)):
-        dice = random.Random(f"{split} {name}")
-        values = render.made_up(dice)
-        page, alone = render.filled(paper, values, hand(everyone, dice), dice)
-        turn, slant = (90 * dice.randrange(4) + dice.uniform(-15, 15), 0.1) if photos else (dice.uniform(-5, 5), 0)
-        scan, homography = render.scanned(page, dice, dice.uniform(150, 300), turn, dice.uniform(2, 12), slant)
-        (folder / "scans" / f"{name}.jpg").write_bytes(render.jpeg(scan, dice.randint(30, 80)))
+        rng = random.Random(f"{split} {name}")
+        values = render.made_up(rng)
+        page, alone = render.filled(paper, values, hand(everyone, rng), rng)
+        turn, slant = (90 * rng.randrange(4) + rng.uniform(-15, 15), 0.1) if photos else (rng.uniform(-5, 5), 0)
+        scan, homography = render.scanned(page, rng, rng.uniform(150, 300), turn, rng.uniform(2, 12), slant)
+        (folder / "scans" / f"{name}.jpg").write_bytes(render.jpeg(scan, rng.randint(30, 80)))
         for field, crop in alone.items():
             cv2.imwrite(str(folder / "crops" / f"{name}-{field}.png"), crop)
         truth.append([name, *values.values()])

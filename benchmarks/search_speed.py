@@ -10,7 +10,7 @@ from common import damaged_surnames, print_machine, surname_counts
 from symspellpy import SymSpell, Verbosity
 
 import ocrctl
-from ocrctl.core.profile import plan_of
+from ocrctl.profile import plan_of
 
 Corrector = Callable[[str], str]
 ROUND = 250  # readings; the correctors take turns, so that a busy machine slows all alike

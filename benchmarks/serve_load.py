@@ -39,9 +39,9 @@ def health(_: random.Random):
     return "/health", None, lambda answer: answer["status"] == "ok"
 
 
-def correct(dice: random.Random, surname: object = None):
-    name, code = damage(dice.choice(NAMES), dice), f"{dice.randrange(100_000):05}".replace("0", "O", 1)
-    record = {"id": str(dice.random()), "surname": surname or name, "zip": code, "amount": f"{dice.random() * 999:.2f}"}
+def correct(rng: random.Random, surname: object = None):
+    name, code = damage(rng.choice(NAMES), rng), f"{rng.randrange(100_000):05}".replace("0", "O", 1)
+    record = {"id": str(rng.random()), "surname": surname or name, "zip": code, "amount": f"{rng.random() * 999:.2f}"}
 
     def check(answer) -> bool:
         (result,) = answer
@@ -50,22 +50,22 @@ def correct(dice: random.Random, surname: object = None):
     return "/correct", [record], check
 
 
-def complete(dice: random.Random):
-    name = dice.choice(NAMES)
-    return "/complete", {"field": "surname", "value": damage(name, dice), "typed": name[: dice.randint(1, 4)]}, bool
+def complete(rng: random.Random):
+    name = rng.choice(NAMES)
+    return "/complete", {"field": "surname", "value": damage(name, rng), "typed": name[: rng.randint(1, 4)]}, bool
 
 
-def mixed(dice: random.Random):
+def mixed(rng: random.Random):
     """Half are keys, and one in twenty has an image."""
-    roll = dice.random()
-    return complete(dice) if roll < 0.5 else correct(dice, {"image": dice.choice(IMAGES)} if roll > 0.95 else None)
+    roll = rng.random()
+    return complete(rng) if roll < 0.5 else correct(rng, {"image": rng.choice(IMAGES)} if roll > 0.95 else None)
 
 
 def client(port: int, ask: Ask, seed: float, until: float) -> tuple[list[float], Counter[str]]:
-    dice, connection = random.Random(seed), http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    rng, connection = random.Random(seed), http.client.HTTPConnection("127.0.0.1", port, timeout=60)
     times, failures = [], Counter()
     while (started := time.monotonic()) < until:
-        route, body, check = ask(dice)
+        route, body, check = ask(rng)
         try:
             connection.request("POST" if body else "GET", route, body and json.dumps(body).encode())
             response = connection.getresponse()
@@ -108,8 +108,8 @@ def post(port: int, route: str, body: bytes) -> tuple[int, float]:
 
 
 def first_key(port: int) -> int:
-    dice = random.Random(0)
-    answers = [post(port, "/complete", json.dumps(complete(dice)[1]).encode()) for _ in range(21)]
+    rng = random.Random(0)
+    answers = [post(port, "/complete", json.dumps(complete(rng)[1]).encode()) for _ in range(21)]
     print(f"The first key: {answers[0][1]:.0f} ms; the next 20: median {np.median([ms for _, ms in answers[1:]]):.0f}")
     return sum(status != 200 for status, _ in answers)
 
@@ -127,10 +127,10 @@ def refused_body(server: psutil.Process, port: int) -> int:
 
 
 def small_beside_large(port: int) -> int:
-    dice = random.Random(0)
+    rng = random.Random(0)
 
     def body(records: int) -> bytes:
-        return json.dumps([correct(dice)[1][0] for _ in range(records)]).encode()
+        return json.dumps([correct(rng)[1][0] for _ in range(records)]).encode()
 
     def small() -> tuple[int, float]:
         time.sleep(0.05)

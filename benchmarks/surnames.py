@@ -32,19 +32,19 @@ def capitals_by_writer(part: str) -> list[dict[str, list[np.ndarray]]]:
     return list(writers.values())
 
 
-def compose(name: str, writers: list[dict[str, list[np.ndarray]]], dice: random.Random) -> np.ndarray:
-    own, pieces = dice.choice(writers), []
+def compose(name: str, writers: list[dict[str, list[np.ndarray]]], rng: random.Random) -> np.ndarray:
+    own, pieces = rng.choice(writers), []
     for letter in name:
         base, writer = ocrctl.fold(letter).upper(), own
         while base.isalpha() and base not in writer:
-            writer = dice.choice(writers)
-        ink = framed(dice.choice(writer[base])) if base.isalpha() else np.zeros((FRAME, 14), np.float32)
-        ink = np.pad(ink, ((ABOVE, 4), (0, dice.randint(1, 8))))
+            writer = rng.choice(writers)
+        ink = framed(rng.choice(writer[base])) if base.isalpha() else np.zeros((FRAME, 14), np.float32)
+        ink = np.pad(ink, ((ABOVE, 4), (0, rng.randint(1, 8))))
         if letter == "Ñ":
             across = np.linspace(2, max(ink.shape[1] - 6, 8), 12)
             tilde = np.column_stack([across, 5 - 2 * np.sin(np.linspace(0, 2 * np.pi, 12))])
             cv2.polylines(ink, [tilde.round().astype(np.int32)], False, 1.0, 2)
-        pieces.append(np.roll(ink, dice.randint(-2, 2), axis=0))
+        pieces.append(np.roll(ink, rng.randint(-2, 2), axis=0))
     return (255 - 255 * np.pad(np.hstack(pieces), ((0, 0), (8, 8)))).astype(np.uint8)
 
 
@@ -61,11 +61,11 @@ def main() -> None:
     parser.add_argument("--fields", type=int, default=4000)
     arguments = parser.parse_args()
     part, seed = SPLITS[arguments.split]
-    dice, writers, rows = random.Random(seed), capitals_by_writer(part), read_csv(SURNAMES)
-    names = dice.choices([row["value"] for row in rows], [int(row["count"]) for row in rows], k=arguments.fields)
+    rng, writers, rows = random.Random(seed), capitals_by_writer(part), read_csv(SURNAMES)
+    names = rng.choices([row["value"] for row in rows], [int(row["count"]) for row in rows], k=arguments.fields)
     lexicon = {"use": "lexicon", "path": str(SURNAMES)}
     profile = ocrctl.load_profile("forms", {"fields.surname.constraint": lexicon, "max_error": 0.5})
-    results = [profile.correct("surname", compose(name, writers, dice)) for name in names]
+    results = [profile.correct("surname", compose(name, writers, rng)) for name in names]
 
     print_machine()
     right = np.array([is_right(each.value, name) for each, name in zip(results, names, strict=True)])

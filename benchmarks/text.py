@@ -15,7 +15,7 @@ from pathlib import Path
 from common import OCRCTL, print_machine, run
 from text_sets import documents, trained, write_pages
 
-from ocrctl.core.evaluation.edits import word_edits, words
+from ocrctl.evaluation.edits import word_edits, words
 
 SETS = {
     "en-newspapers": "en",

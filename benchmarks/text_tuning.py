@@ -26,7 +26,7 @@ from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, LOST
 from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN
 from ocrctl.plugins.postprocessors.context.rewriting import written
 from ocrctl.plugins.postprocessors.context.weighing import links_of, weigh
-from ocrctl.prose.tokens import plain
+from ocrctl.toolkit.text.tokens import plain
 
 WRONG = 3.0  # what an untrue edge costs on the true paths; it is finite because truths have slips
 PULL = 3.0  # toward the weights of a plain noisy channel

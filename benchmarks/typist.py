@@ -26,8 +26,8 @@ import numpy as np
 from common import ROOT, damaged_surnames, is_right, print_machine, read_csv, shared, surname_counts
 
 import ocrctl
-from ocrctl.core.interaction.inline import inline_completion
-from ocrctl.core.profile import plan_of
+from ocrctl.completion.inline import inline_completion
+from ocrctl.profile import plan_of
 
 Propose = Callable[[str], Sequence[ocrctl.Candidate]]
 SLIPS = 0.05  # of keys, in the runs with slips
@@ -50,7 +50,7 @@ def screen(typed: str, propose: Propose | None, *, completes: bool = True) -> Sc
     return Screen(saved, next((value for value in values if value != saved), None))
 
 
-def slipped(char: str, dice: random.Random) -> str:
+def slipped(char: str, rng: random.Random) -> str:
     """What a slip presses: a neighbour (three in five), the key twice, or nothing."""
     beside = [
         other
@@ -60,11 +60,11 @@ def slipped(char: str, dice: random.Random) -> str:
         if 0 <= row + down < len(ROWS) and column + right >= 0
         for other in ROWS[row + down][column + right : column + right + 1]
     ]
-    return dice.choices([dice.choice(beside or " "), char * 2, ""], [3, 1, 1])[0]
+    return rng.choices([rng.choice(beside or " "), char * 2, ""], [3, 1, 1])[0]
 
 
 def keystrokes(
-    truth: str, propose: Propose | None, slips: float, dice: random.Random, *, looks: bool = True, exact: bool = False
+    truth: str, propose: Propose | None, slips: float, rng: random.Random, *, looks: bool = True, exact: bool = False
 ) -> Counter[str]:
     """The keys for one value. Without `propose`, it is typed by hand. Unless the typist `looks`, the list is unused.
 
@@ -85,7 +85,7 @@ def keystrokes(
             typed, done, sound = typed[:right], right, None
             shown = screen(typed, propose, completes=False)
             continue
-        pressed = slipped(truth[done], dice) if dice.random() < slips else truth[done]
+        pressed = slipped(truth[done], rng) if rng.random() < slips else truth[done]
         if sound is None and pressed != truth[done]:
             sound = done
         typed, done = typed + pressed, done + 1
@@ -154,10 +154,10 @@ def names(split: str, sample: int | None) -> None:
 def towns(sample: int | None) -> None:
     """Synthetic journeys: from a random ZIP code to a town drawn by its size, within 50 km or anywhere."""
     example = runpy.run_path(str(ROOT / "examples" / "towns_nearby.py"))
-    profile, dice, places = ocrctl.load_profile("forms"), random.Random(0), example["places"]()
-    priors = [example["towns_near"](*place[1:]) for place in dice.sample(places, sample or 1000)]
-    near = [dice.choice(list(prior.elements())).upper() for prior in priors]
-    far = [dice.choice(places)[0].upper() for _ in priors]
+    profile, rng, places = ocrctl.load_profile("forms"), random.Random(0), example["places"]()
+    priors = [example["towns_near"](*place[1:]) for place in rng.sample(places, sample or 1000)]
+    near = [rng.choice(list(prior.elements())).upper() for prior in priors]
+    far = [rng.choice(places)[0].upper() for _ in priors]
     plain = cache(profile.completer("city").complete)
     nearby = [profile.completer("city", prior=prior).complete for prior in priors]
     for label, truths, slips in (
@@ -173,11 +173,11 @@ def towns(sample: int | None) -> None:
 
 def speed(sample: int | None) -> None:
     """Every key of surnames drawn by frequency, with slips that are never taken back. The readings are synthetic."""
-    profile, dice = ocrctl.load_profile("forms"), random.Random(0)
+    profile, rng = ocrctl.load_profile("forms"), random.Random(0)
     reads, truths = damaged_surnames(sample or 1000, seed=0)
-    typings = ["".join(slipped(char, dice) if dice.random() < SLIPS else char for char in name) for name in truths]
+    typings = ["".join(slipped(char, rng) if rng.random() < SLIPS else char for char in name) for name in truths]
     rivals = [
-        {"alternatives": [[[char, 0.8], *([other, 0.05] for other in dice.sample(ROWS[0], 4))] for char in read]}
+        {"alternatives": [[[char, 0.8], *([other, 0.05] for other in rng.sample(ROWS[0], 4))] for char in read]}
         for read in reads
     ]
     peer = commonest(counts := surname_counts())

@@ -72,12 +72,12 @@ def framed(glyph: np.ndarray) -> np.ndarray:
     return np.pad(ink, ((above, FRAME - len(ink) - above), (0, 0)))
 
 
-def compose(word: str, glyphs: Mapping[str, np.ndarray], dice: random.Random, touching: bool) -> np.ndarray:
+def compose(word: str, glyphs: Mapping[str, np.ndarray], rng: random.Random, touching: bool) -> np.ndarray:
     line = np.zeros((FRAME, (GLYPH + max(GAPS)) * (len(word) + 1)), np.float32)
     end = 0
     for place, letter in enumerate(word):
-        ink = framed(dice.choice(glyphs[letter]))
-        width, left = ink.shape[1], end + dice.choice(GAPS)
+        ink = framed(rng.choice(glyphs[letter]))
+        width, left = ink.shape[1], end + rng.choice(GAPS)
         if touching and place:
             near = cv2.dilate(line, np.ones((3, 3), np.uint8)) > 0.5
             while left > max(end - width // 2, 0) and not (near[:, left : left + width] & (ink > 0.5)).any():
@@ -127,10 +127,10 @@ def main() -> None:
         field = {"recognizer": arguments.recognizer, "constraint": lexicon, "postprocessors": ["as-read", "wfst"]}
         (folder / "profile.yaml").write_text(yaml.safe_dump({"fields": {"word": field}}))
         for spacing, chosen in (("spaced", words), ("touching", words[: arguments.touching])):
-            dice = random.Random(seed)
+            rng = random.Random(seed)
             images = [folder / f"{place}.png" for place in range(len(chosen))]
             for path, word in zip(images, chosen, strict=True):
-                cv2.imwrite(str(path), compose(word, glyphs, dice, spacing == "touching"))
+                cv2.imwrite(str(path), compose(word, glyphs, rng, spacing == "touching"))
             for builder in ("windows", "segments") if chosen else ():
                 profile = ocrctl.load_profile(folder, {"fields.word.hypotheses": builder}, plugins=[AsRead()])
                 report(f"{spacing}, {builder}", profile, images, chosen)

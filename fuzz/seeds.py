@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import yaml
-from documents.engine_samples import SAMPLES
 from PIL import Image
-from printed.typesetting import printed
+from support.engine_samples import SAMPLES
+from support.typesetting import printed
 
 import ocrctl
-from ocrctl.core import cache
-from ocrctl.core.host import Host
-from ocrctl.core.options import DATA
-from ocrctl.vision.archives import pack
+from ocrctl.core.base import cache
+from ocrctl.core.contracts.options import DATA
+from ocrctl.core.host.manager import Host
+from ocrctl.toolkit.vision.archives import pack
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"

@@ -9,20 +9,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 import seeds
-from documents.engine_files import opened, random_changes
-from documents.engine_samples import SAMPLES
-from printed.typesetting import printed
+from support.engine_files import opened, random_changes
+from support.engine_samples import SAMPLES
+from support.typesetting import printed
 
 import ocrctl
-from ocrctl.core import cache as arrays
-from ocrctl.core.documents import parse
-from ocrctl.core.fst import files
-from ocrctl.core.fst.rules import Source, compile_source
-from ocrctl.core.host import Host
-from ocrctl.core.images import load_image
-from ocrctl.core.plan import Plan
-from ocrctl.core.settings import read_layers
-from ocrctl.review.results import read_results, to_text
+from ocrctl.core.base import cache as arrays
+from ocrctl.core.host.manager import Host
+from ocrctl.core.io.images import load_image
+from ocrctl.core.io.yaml_files import parse
+from ocrctl.core.pipeline.plan import Plan
+from ocrctl.core.profiles.settings import read_layers
+from ocrctl.core.wfst.compiler import files
+from ocrctl.core.wfst.compiler.rules import Source, compile_source
+from ocrctl.server.review.results import read_results, to_text
 
 host = cache(Host)
 VALUES = ["bakcr", "12/O3/1984", {"ctc": [[0.2, 0.8], [0.6, 0.4]], "alphabet": "1"}, {"alternatives": [[["1", 0.6]]]}]

@@ -24,8 +24,8 @@ from ocrctl.commands import (
     train,
     triage,
 )
-from ocrctl.core.overwriting import STANDARD, protecting_inputs
-from ocrctl.core.terminal import printable, printable_streams
+from ocrctl.core.base.overwriting import STANDARD, protecting_inputs
+from ocrctl.core.base.terminal import printable, printable_streams
 
 app = typer.Typer(
     help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",

@@ -17,13 +17,13 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ocrctl import __version__
-from ocrctl.core.cache import read_checked
-from ocrctl.core.cache_place import cache_folder, can_write
-from ocrctl.core.errors import OcrctlError
-from ocrctl.core.extras import EXTRAS, install_command
-from ocrctl.core.fst.binding import load_pynini
-from ocrctl.core.host import Host
-from ocrctl.core.options import DATA
+from ocrctl.core.base.cache import read_checked
+from ocrctl.core.base.cache_location import cache_folder, can_write
+from ocrctl.core.base.errors import OcrctlError
+from ocrctl.core.base.extras import EXTRAS, install_command
+from ocrctl.core.contracts.options import DATA
+from ocrctl.core.host.manager import Host
+from ocrctl.core.wfst.compiler.binding import load_pynini
 
 # The required packages that load late, so that a broken one would otherwise show only in mid-job.
 PACKAGES = {
@@ -131,7 +131,7 @@ def _models() -> Iterator[Finding]:
 
 
 def _is_sound(model: str) -> bool:
-    from ocrctl.vision.network import load_network
+    from ocrctl.toolkit.vision.network import load_network
 
     try:
         if (path := MODELS / f"{model}.onnx").exists():
@@ -157,7 +157,7 @@ def _machine_code() -> Finding:
     """Check the cached kernels and remove the damaged ones; then compile and run a small one."""
     part = "machine code"
     try:
-        from ocrctl.core.search import jit
+        from ocrctl.core.wfst.search import jit
 
         files = jit.cached_files()
         damaged = [path for path in files if not _is_intact(path)]

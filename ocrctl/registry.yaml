@@ -1,7 +1,7 @@
 # The built-in plugins, field types and profiles.
 
 # By folder under plugins/. A plugin's module bears its name, unless `module` says otherwise, and holds `Options` and
-# `build`. One that `learns` has a module `teacher` with a `TEACHER`. Nothing is imported until a profile uses it.
+# `build`. One that `learns` has a module `trainer` with a `TRAINER`. Nothing is imported until a profile uses it.
 # An `example` has options that work, for `ocrctl plugins show` and `check`.
 plugins:
   preprocessors:

@@ -6,11 +6,11 @@ Run it after a change to a built-in constraint, to `shapes` or to the search. It
 import sys
 
 import ocrctl
-from ocrctl.core.options import DATA
-from ocrctl.core.pool import map_jobs, usable_cores
-from ocrctl.core.profile import plan_of
-from ocrctl.training.recipe import Recipe
-from ocrctl.training.unsupervised import self_calibrate
+from ocrctl.core.base.pool import map_jobs, usable_cores
+from ocrctl.core.contracts.options import DATA
+from ocrctl.profile import plan_of
+from ocrctl.training.profiles.recipe import Recipe
+from ocrctl.training.profiles.unsupervised import self_calibrate
 
 # The entries for each field type: the thesis's 50,000 for the main lists, and fewer where the search is slower.
 ENTRIES = {

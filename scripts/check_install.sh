@@ -43,7 +43,7 @@ esac
 pip install --quiet --no-compile --constraint pins.txt "$package"
 
 # Lists are compiled anew, since that needs packages of its own. The machine code is borrowed, which saves minutes.
-kernels=$(python -c 'from ocrctl.core.cache_place import cache_folder; print(cache_folder() / "kernels")')
+kernels=$(python -c 'from ocrctl.core.base.cache_location import cache_folder; print(cache_folder() / "kernels")')
 export OCRCTL_CACHE=$work/cache
 [ -d cache ] || { mkdir cache && if [ -d "$kernels" ]; then cp -R "$kernels" cache/; fi; }
 

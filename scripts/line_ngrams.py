@@ -10,10 +10,10 @@ from itertools import groupby
 from pathlib import Path
 
 import ocrctl
-from ocrctl.core.profile import plan_of
 from ocrctl.plugins.postprocessors.context.layout import lay_out
-from ocrctl.plugins.postprocessors.context.learning import count_ngrams
+from ocrctl.plugins.postprocessors.context.trained_files import count_ngrams
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
+from ocrctl.profile import plan_of
 
 TARGET = Path(__file__).resolve().parent.parent / "ocrctl" / "data" / "text" / "fr.lines.csv.gz"
 

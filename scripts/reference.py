@@ -10,10 +10,10 @@ from itertools import pairwise
 from pathlib import Path
 
 import ocrctl
-from ocrctl.core.hooks import KINDS, Specs
-from ocrctl.core.host import Host
-from ocrctl.core.options import describe
-from ocrctl.teaching.teachers import teacher_of
+from ocrctl.core.contracts.options import describe
+from ocrctl.core.host.hooks import KINDS, Specs
+from ocrctl.core.host.manager import Host
+from ocrctl.training.models.trainers import trainer_of
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 CONTRACTS = {
@@ -48,7 +48,7 @@ def _blocks() -> Iterator[str]:
             yield f"### The built-in `{entry.plugin.name}`\n\n{entry.plugin.summary}"
             yield from _options("Option", entry.options)
             if entry.plugin.teacher:
-                yield from _options("Option of `ocrctl model train`", teacher_of(entry).options)
+                yield from _options("Option of `ocrctl model train`", trainer_of(entry).options)
 
 
 def _contract(name: str) -> Iterator[str]:

@@ -17,11 +17,11 @@ import wordfreq
 from PIL import Image, ImageDraw, ImageFont
 
 import ocrctl
-from ocrctl.vision import extrema
-from ocrctl.vision.archives import pack
-from ocrctl.vision.fitting import fit
-from ocrctl.vision.main_body import at_size
-from ocrctl.vision.pieces import pen_width
+from ocrctl.toolkit.vision import extrema
+from ocrctl.toolkit.vision.archives import pack
+from ocrctl.toolkit.vision.components import pen_width
+from ocrctl.toolkit.vision.training_loop import fit
+from ocrctl.toolkit.vision.x_height import at_size
 
 FONTS = """Breip.ttf ComicNeue-Light.otf ComicNeue-LightItalic.otf DancingScript-Regular.otf DancingScript-Bold.otf
     Delphine.ttf dkg.ttf dkgIt.ttf Ecolier-court.ttf KaushanScript-Regular.otf KleeOne-Regular.ttf Kristi.ttf
@@ -52,76 +52,76 @@ def glyph_of(name, char):
     return ink, font.getlength(char)
 
 
-def text_of(dice):
-    words, capitals = [], dice.random() < 0.04
-    for _ in range(dice.choice([1, 2, 4, 6, 6, 6])):
-        word = WORDS[int(dice.integers(len(WORDS)))] if dice.random() < 0.8 else dice.choice(["de", "la", "et", "un"])
-        forms = [word, word.title(), word.upper(), str(dice.integers(2100)), f"l'{word}", f"({word})", f"{word}-"]
-        word = dice.choice(forms, p=[0.66, 0.15, 0.03, 0.08, 0.04, 0.02, 0.02]) + dice.choice([*",.", *[""] * 12])
+def text_of(rng):
+    words, capitals = [], rng.random() < 0.04
+    for _ in range(rng.choice([1, 2, 4, 6, 6, 6])):
+        word = WORDS[int(rng.integers(len(WORDS)))] if rng.random() < 0.8 else rng.choice(["de", "la", "et", "un"])
+        forms = [word, word.title(), word.upper(), str(rng.integers(2100)), f"l'{word}", f"({word})", f"{word}-"]
+        word = rng.choice(forms, p=[0.66, 0.15, 0.03, 0.08, 0.04, 0.02, 0.02]) + rng.choice([*",.", *[""] * 12])
         words.append(word.upper() if capitals else word)
     return " ".join(words)
 
 
-def typeset(dice):
+def typeset(rng):
     """A line in one font or a mix of two, whose letters differ a little in size and may be joined."""
-    names, text = dice.choice(FONTS.split(), 2), text_of(dice)
-    names = names if dice.random() < 0.4 else names[:1]
+    names, text = rng.choice(FONTS.split(), 2), text_of(rng)
+    names = names if rng.random() < 0.4 else names[:1]
     page, place = np.zeros((HEIGHT, (4 * len(text) + 12) * BODY), np.float32), float(BODY)
-    joining, spacing = dice.choice([0, 0.5, 0.9]), dice.uniform(-0.1, 0.4) * BODY
+    joining, spacing = rng.choice([0, 0.5, 0.9]), rng.uniform(-0.1, 0.4) * BODY
     for char, after in zip(text, text[1:] + " ", strict=True):
         ink, advance = glyph_of(names[ord(char) % len(names)], char)
-        wide, tall = dice.lognormal(0, 0.1), dice.lognormal(0, 0.06)
-        matrix = np.array([[wide, 0, 2 * BODY * (1 - wide)], [0, tall, BASE * (1 - tall) + dice.normal(0, 1)]])
+        wide, tall = rng.lognormal(0, 0.1), rng.lognormal(0, 0.06)
+        matrix = np.array([[wide, 0, 2 * BODY * (1 - wide)], [0, tall, BASE * (1 - tall) + rng.normal(0, 1)]])
         spot = page[:, int(place) : int(place) + ink.shape[1]]
         np.maximum(spot, cv2.warpAffine(ink, matrix, ink.shape[::-1]), out=spot)
-        place += min(advance * wide + spacing + (char == " ") * dice.uniform(0, 1.2) * BODY, 4 * BODY)
-        if char.islower() and after.islower() and dice.random() < joining:
+        place += min(advance * wide + spacing + (char == " ") * rng.uniform(0, 1.2) * BODY, 4 * BODY)
+        if char.islower() and after.islower() and rng.random() < joining:
             turn, rise = place + 2 * BODY - spacing / 2, np.linspace(-0.4, 1, 8)
-            stroke = np.c_[turn + (rise - 0.6) * (0.5 * BODY + spacing), BASE - 2 - rise**2 * dice.uniform(8, BODY - 4)]
+            stroke = np.c_[turn + (rise - 0.6) * (0.5 * BODY + spacing), BASE - 2 - rise**2 * rng.uniform(8, BODY - 4)]
             cv2.polylines(page, [stroke.astype(np.int32)], False, 1.0, 2)
     return page[:, BODY : int(place) + 3 * BODY]
 
 
-def waves(shape, cell, dice):
+def waves(shape, cell, rng):
     """Smooth noise that changes over so many pixels."""
-    coarse = dice.normal(size=(int(shape[0] / cell[0]) + 2, int(shape[1] / cell[1]) + 2)).astype(np.float32)
+    coarse = rng.normal(size=(int(shape[0] / cell[0]) + 2, int(shape[1] / cell[1]) + 2)).astype(np.float32)
     return cv2.resize(coarse, shape[::-1], interpolation=cv2.INTER_CUBIC)
 
 
-def written(page, dice):
+def written(page, rng):
     """The line in some hand, and for each pixel how many x-heights above the font's baseline it came from."""
-    shape = 128, int(page.shape[1] * (wide := dice.lognormal(0.15, 0.25)) * 0.8)
+    shape = 128, int(page.shape[1] * (wide := rng.lognormal(0.15, 0.25)) * 0.8)
     ys, xs = np.indices(shape, np.float32)
     row, long, short = (1, shape[1]), (1, 14 * BODY), (1, 3 * BODY)
-    base = 80 + dice.uniform(0, 4) * waves(row, long, dice) + dice.uniform(0, 2) * waves(row, short, dice)
-    size = 0.8 * BODY * np.exp(0.08 * waves(row, long, dice) + dice.uniform(0.03, 0.13) * waves(row, short, dice))
-    up = (base - ys) / size + dice.uniform(0.02, 0.08) * waves(shape, (16, 16), dice)
-    over, under = (dice.lognormal(0.2, 0.3) * np.exp(0.2 * waves(row, short, dice)) for _ in range(2))
+    base = 80 + rng.uniform(0, 4) * waves(row, long, rng) + rng.uniform(0, 2) * waves(row, short, rng)
+    size = 0.8 * BODY * np.exp(0.08 * waves(row, long, rng) + rng.uniform(0.03, 0.13) * waves(row, short, rng))
+    up = (base - ys) / size + rng.uniform(0.02, 0.08) * waves(shape, (16, 16), rng)
+    over, under = (rng.lognormal(0.2, 0.3) * np.exp(0.2 * waves(row, short, rng)) for _ in range(2))
     up = np.where(up > 1, 1 + (up - 1) / over, np.where(up < 0, up / under, up)).astype(np.float32)
-    across = (xs + dice.normal(-0.05, 0.22) * (ys - 70) + 1.5 * waves(shape, (16, 16), dice)) / (0.8 * wide)
+    across = (xs + rng.normal(-0.05, 0.22) * (ys - 70) + 1.5 * waves(shape, (16, 16), rng)) / (0.8 * wide)
     ink = cv2.remap(page, across.astype(np.float32), BASE - BODY * up, cv2.INTER_LINEAR)
-    return inked(ink, base, dice), up
+    return inked(ink, base, rng), up
 
 
-def inked(ink, base, dice):
+def inked(ink, base, rng):
     """With another pen, uneven pressure, and what is left of a ruled line."""
-    if (change := dice.uniform(1.5, 4) - pen_width(ink)) > 0.7:
+    if (change := rng.uniform(1.5, 4) - pen_width(ink)) > 0.7:
         ink = cv2.dilate(ink, np.ones((2, 2), np.uint8))
     elif change < -0.7:  # the middle of each stroke stays, however thin it is
         depth = cv2.distanceTransform((ink > 0.4).astype(np.uint8), cv2.DIST_L2, 3)
         ink = np.clip(depth - np.maximum(cv2.dilate(depth, np.ones((5, 5), np.uint8)) - 1.6, 0), 0, 1)
-    ink = ink * np.clip(1 + dice.uniform(0, 0.3) * waves(ink.shape, (8, 8), dice), 0.3, 1.2)
-    if dice.random() < 0.3:
-        pressure = dice.uniform(0, 0.7) + 0.3 * waves((1, ink.shape[1]), (1, 12), dice)[0]
-        rule = int(base.mean() + dice.uniform(-1, 7))
+    ink = ink * np.clip(1 + rng.uniform(0, 0.3) * waves(ink.shape, (8, 8), rng), 0.3, 1.2)
+    if rng.random() < 0.3:
+        pressure = rng.uniform(0, 0.7) + 0.3 * waves((1, ink.shape[1]), (1, 12), rng)[0]
+        rule = int(base.mean() + rng.uniform(-1, 7))
         ink[rule : rule + 2] = np.maximum(ink[rule : rule + 2], pressure)
-    return np.clip(1.2 * cv2.GaussianBlur(ink, (0, 0), dice.uniform(0.4, 1)), 0, 1).astype(np.float32)
+    return np.clip(1.2 * cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.4, 1)), 0, 1).astype(np.float32)
 
 
 def labelled(seed):
     """The windows of one line's extrema, and their kinds."""
-    dice = np.random.default_rng(seed)
-    line, up = written(typeset(dice), dice)
+    rng = np.random.default_rng(seed)
+    line, up = written(typeset(rng), rng)
     ink = at_size(line)
     points = extrema.find_extrema(ink)
     up, top = cv2.resize(up, ink.shape[::-1])[points.rows, points.columns], points.is_top

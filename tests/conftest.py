@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support.images import paint, shades  # noqa: F401 (fixtures)
 
 import ocrctl
 from ocrctl import cli

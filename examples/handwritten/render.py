@@ -6,24 +6,24 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ocrctl.vision.pen import write
+from ocrctl.toolkit.vision.pen import write
 
 HERE = Path(__file__).parent
 
 
 def field(text: str, seed: int) -> Image.Image:
     """Slanted and on a line, and now and then blotted. `~` is a scribble, and an empty value a blank field."""
-    dice = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     picture = Image.fromarray(write(" " * 6 if text in ("", "~") else text, seed, height=48))
-    slant = dice.uniform(-0.1, 0.25)
+    slant = rng.uniform(-0.1, 0.25)
     shear = (1, slant, -slant * picture.height / 2, 0, 1, 0)
     picture = picture.transform(picture.size, Image.Transform.AFFINE, shear, Image.Resampling.BILINEAR, fillcolor=255)
     pen = ImageDraw.Draw(picture)
     pen.line([(0, 43), (picture.width, 43)], 170)
     if text == "~":
-        pen.line([tuple(point) for point in dice.uniform((10, 6), (picture.width - 10, 40), (24, 2))], 40, 2)
-    elif len(text) > 5 and text.isalpha() and dice.random() < 0.6:
-        pen.circle((dice.uniform(0.3, 0.7) * picture.width, 22), 9, 255)  # where the pen skipped
+        pen.line([tuple(point) for point in rng.uniform((10, 6), (picture.width - 10, 40), (24, 2))], 40, 2)
+    elif len(text) > 5 and text.isalpha() and rng.random() < 0.6:
+        pen.circle((rng.uniform(0.3, 0.7) * picture.width, 22), 9, 255)  # where the pen skipped
     return picture.quantize(8)
 
 

@@ -17,7 +17,7 @@ import yaml
 from PIL import Image, ImageDraw, ImageFont
 
 import ocrctl
-from ocrctl.vision.pen import Pen
+from ocrctl.toolkit.vision.pen import Pen
 
 HERE = Path(__file__).parent
 BOXES = yaml.safe_load((HERE / "profile.yaml").read_text("utf-8"))["fields"]
@@ -87,47 +87,47 @@ def _fits(text: str) -> bool:
     return len(text) <= 16 and text.isascii() and text.replace(" ", "").isalpha()
 
 
-def made_up(dice: random.Random) -> dict[str, str]:
+def made_up(rng: random.Random) -> dict[str, str]:
     """The values of one form. Names and places are drawn from the shipped lists by their frequency."""
 
     def drawn(name: str, weight: str) -> dict[str, str]:
-        return dice.choices(_rows(name), [float(row[weight]) for row in _rows(name)])[0]
+        return rng.choices(_rows(name), [float(row[weight]) for row in _rows(name)])[0]
 
     place = drawn("places", "weight")
     return {
         "given_name": drawn("given_names", "count")["value"].upper(),
-        "date_of_birth": f"{dice.randint(1, 12):02}/{dice.randint(1, 28):02}/{dice.randint(1940, 2015)}",
+        "date_of_birth": f"{rng.randint(1, 12):02}/{rng.randint(1, 28):02}/{rng.randint(1940, 2015)}",
         "surname": drawn("surnames", "count")["value"].upper(),
         "city": place["city"].upper(),
         "state": place["state"],
         "zip": place["zip"],
-        "phone": f"{dice.randint(201, 989)}-555-01{dice.randrange(100):02}",
-        "amount": f"{dice.randint(5, 250)}.{dice.randrange(100):02}",
-        "renewal": dice.choice(["yes", "no"]),
-        "newsletter": dice.choice(["yes", "no"]),
+        "phone": f"{rng.randint(201, 989)}-555-01{rng.randrange(100):02}",
+        "amount": f"{rng.randint(5, 250)}.{rng.randrange(100):02}",
+        "renewal": rng.choice(["yes", "no"]),
+        "newsletter": rng.choice(["yes", "no"]),
     }
 
 
-def filled(paper: np.ndarray, values: dict[str, str], hand: Hand, dice: random.Random) -> tuple[np.ndarray, dict]:
+def filled(paper: np.ndarray, values: dict[str, str], hand: Hand, rng: random.Random) -> tuple[np.ndarray, dict]:
     """The paper with writing on it, which often touches the lines; and each field's writing alone, set as a word."""
     ink, alone = np.zeros(paper.shape, np.float32), {}
-    scale, darkness = dice.uniform(1.5, 2.1), dice.uniform(0.6, 0.92)
+    scale, darkness = rng.uniform(1.5, 2.1), rng.uniform(0.6, 0.92)
     for name, value in values.items():
         left, top, width, height = (FINE * each for each in BOXES[name]["box"])
         if BOXES[name].get("type") == "tick":
             if value == "yes":
-                _tick(ink, left, top, width, dice)
+                _tick(ink, left, top, width, rng)
             continue
         glyphs = [np.zeros((64, 18), np.float32) if char == " " else hand(char) for char in value]
-        cells, gaps = BOXES[name].get("comb"), [dice.randint(6, 16) for _ in glyphs]
+        cells, gaps = BOXES[name].get("comb"), [rng.randint(6, 16) for _ in glyphs]
         own = min(scale, (width - 30 - sum(gaps)) / max(sum(glyph.shape[1] for glyph in glyphs), 1))
         glyphs = [cv2.resize(glyph, None, fx=own, fy=own) for glyph in glyphs]
-        across, baseline = left + dice.randint(4, 30), top + height - dice.randint(-4, 34)
+        across, baseline = left + rng.randint(4, 30), top + height - rng.randint(-4, 34)
         word = [np.zeros((round(64 * own), 30), np.float32)]
         for place, (glyph, gap) in enumerate(zip(glyphs, gaps, strict=True)):
             if cells:
-                across = round(left + (place + 0.5) * width / cells - glyph.shape[1] / 2) + dice.randint(-10, 10)
-            down = baseline - round(48 * own) + (shake := dice.randint(-4, 4))
+                across = round(left + (place + 0.5) * width / cells - glyph.shape[1] / 2) + rng.randint(-10, 10)
+            down = baseline - round(48 * own) + (shake := rng.randint(-4, 4))
             spot = ink[down : down + glyph.shape[0], across : across + glyph.shape[1]]
             np.maximum(spot, glyph, out=spot)
             across += glyph.shape[1] + gap
@@ -136,29 +136,29 @@ def filled(paper: np.ndarray, values: dict[str, str], hand: Hand, dice: random.R
     return cv2.multiply(paper, 255 - cv2.convertScaleAbs(ink, alpha=255 * darkness), scale=1 / 255), alone
 
 
-def _tick(ink: np.ndarray, left: int, top: int, side: int, dice: random.Random) -> None:
+def _tick(ink: np.ndarray, left: int, top: int, side: int, rng: random.Random) -> None:
     cross, tick = [[(0.1, 0.1), (0.9, 0.9)], [(0.9, 0.1), (0.1, 0.9)]], [[(0.15, 0.5), (0.4, 0.85), (1.1, -0.1)]]
-    for stroke in dice.choice([cross, tick]):
-        points = [(left + side * dice.gauss(x, 0.07), top + side * dice.gauss(y, 0.07)) for x, y in stroke]
-        cv2.polylines(ink, [np.array(points, np.int32)], False, 1.0, dice.randint(3, 6))
+    for stroke in rng.choice([cross, tick]):
+        points = [(left + side * rng.gauss(x, 0.07), top + side * rng.gauss(y, 0.07)) for x, y in stroke]
+        cv2.polylines(ink, [np.array(points, np.int32)], False, 1.0, rng.randint(3, 6))
 
 
-def scanned(paper: np.ndarray, dice: random.Random, dpi: float, turn: float, noise: float = 0, slant: float = 0):
+def scanned(paper: np.ndarray, rng: random.Random, dpi: float, turn: float, noise: float = 0, slant: float = 0):
     """The paper turned by some degrees, and the homography from the blank to it. With `slant`, it lies on a desk."""
     scale = dpi / (DPI * FINE)
     small = cv2.GaussianBlur(cv2.resize(paper, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), (0, 0), 0.6)
     height, width = small.shape
     corners = np.float32([(0, 0), (width, 0), (width, height), (0, height)])
-    moved = corners + np.float32([[dice.uniform(-slant, slant) * width for _ in "xy"] for _ in corners])
+    moved = corners + np.float32([[rng.uniform(-slant, slant) * width for _ in "xy"] for _ in corners])
     size = np.array([height, width] if round(turn / 90) % 2 else [width, height]) * (1 + 3 * slant)
     turning = cv2.getRotationMatrix2D((width / 2, height / 2), turn, 1)
-    turning[:, 2] += (size - (width, height)) / 2 + [dice.uniform(-0.1, 0.1) * dpi for _ in "xy"]
+    turning[:, 2] += (size - (width, height)) / 2 + [rng.uniform(-0.1, 0.1) * dpi for _ in "xy"]
     homography = np.vstack([turning, (0, 0, 1)]) @ cv2.getPerspectiveTransform(corners, moved)
     page = cv2.warpPerspective(small, homography, size.astype(int).tolist(), borderValue=90 if slant else 255)
-    light = np.float32([[dice.uniform(0.55 if slant else 0.88, 0.97) for _ in "xy"] for _ in "xy"])
+    light = np.float32([[rng.uniform(0.55 if slant else 0.88, 0.97) for _ in "xy"] for _ in "xy"])
     page = page * cv2.resize(light, page.shape[::-1])
     if noise:
-        page += noise * np.random.default_rng(dice.getrandbits(32)).standard_normal(page.shape, np.float32)
+        page += noise * np.random.default_rng(rng.getrandbits(32)).standard_normal(page.shape, np.float32)
     return page.clip(0, 255).astype(np.uint8), homography @ np.diag([dpi / DPI, dpi / DPI, 1])
 
 
@@ -168,17 +168,17 @@ def jpeg(page: np.ndarray, quality: int) -> bytes:
 
 
 def main() -> None:
-    dice, paper, folder, truth = random.Random(0), printed(), HERE / "scans", []
+    rng, paper, folder, truth = random.Random(0), printed(), HERE / "scans", []
     folder.mkdir(exist_ok=True)
     Image.fromarray(paper).reduce(FINE).quantize(8).save(HERE / "blank.png", optimize=True)
 
     def form(name: str, *how: float, **options: float) -> np.ndarray:
-        truth.append({"id": name, **(values := made_up(dice))})
+        truth.append({"id": name, **(values := made_up(rng))})
         pen = Pen(np.random.default_rng(len(truth)), neat=True)
-        return scanned(filled(paper, values, pen.glyph, dice)[0], dice, *how, **options)[0]
+        return scanned(filled(paper, values, pen.glyph, rng)[0], rng, *how, **options)[0]
 
     for name, count in (("batch.pdf", 5), ("fax.tif", 4)):
-        pages = [form(f"{name.split('.')[0]}#{page + 1}", 200, dice.uniform(-3, 3), 6) for page in range(count)]
+        pages = [form(f"{name.split('.')[0]}#{page + 1}", 200, rng.uniform(-3, 3), 6) for page in range(count)]
         first, *rest = (Image.fromarray(page > 185) for page in pages)
         options = {"creationDate": None, "modDate": None} if name.endswith("pdf") else {"compression": "group4"}
         first.save(folder / name, save_all=True, append_images=rest, dpi=(200, 200), **options)

@@ -8,8 +8,8 @@ from typing import Annotated, Any, TextIO
 import typer
 
 from ocrctl.commands import completion
-from ocrctl.core.errors import ProfileError
-from ocrctl.core.terminal import printable, unfiltered
+from ocrctl.core.base.errors import ProfileError
+from ocrctl.core.base.terminal import printable, unfiltered
 
 INPUTS = "Tables, documents, scanned forms, or images with --field; folders of any but tables; - is standard input."
 ProfileName = Annotated[
@@ -62,8 +62,8 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a 
 
 def parse_overrides(pairs: Iterable[str] | None, max_error: str | None = None, **file_options: Any) -> dict[str, Any]:
     """The profile keys that `--set`, `--max-error` and the options about files stand for."""
-    from ocrctl.core.documents import parse_override
-    from ocrctl.core.options import parse_share
+    from ocrctl.core.contracts.options import parse_share
+    from ocrctl.core.io.yaml_files import parse_override
 
     overrides = dict(map(parse_override, pairs or ()))
     if max_error is not None:

@@ -51,8 +51,8 @@ def compare(
     sheet: common.Sheet = None,
 ) -> None:
     """Tell which of several profiles, or of several values of a key, corrects best."""
-    from ocrctl.core.atomic import writing
-    from ocrctl.core.evaluation.tables import comparison_notes, comparison_tables
+    from ocrctl.core.base.atomic import writing
+    from ocrctl.evaluation.tables import comparison_notes, comparison_tables
 
     if html == "-":
         raise ocrctl.InputError("--html needs the name of a file, since standard output carries the report")

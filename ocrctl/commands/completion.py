@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ocrctl.core.host import Host
+    from ocrctl.core.host.manager import Host
 
 
 def profiles(incomplete: str) -> list[str]:
@@ -33,13 +33,13 @@ def learners() -> list[str]:
 
 
 def kinds() -> list[str]:
-    from ocrctl.core.hooks import KINDS
+    from ocrctl.core.host.hooks import KINDS
 
     return [kind.replace("_", "-") for kind in KINDS]
 
 
 def _host() -> "Host":
-    from ocrctl.core.host import Host
+    from ocrctl.core.host.manager import Host
 
     logging.disable()  # a warning would land in the middle of the line that is being typed
     try:

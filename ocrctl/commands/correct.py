@@ -8,7 +8,7 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
-from ocrctl.core.terminal import printable
+from ocrctl.core.base.terminal import printable
 
 
 def correct(

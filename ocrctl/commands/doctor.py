@@ -5,7 +5,7 @@ import textwrap
 
 import typer
 
-from ocrctl.core.errors import MissingDependencyError
+from ocrctl.core.base.errors import MissingDependencyError
 
 _INDENT = " " * 24
 

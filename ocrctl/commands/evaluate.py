@@ -10,7 +10,7 @@ import ocrctl
 from ocrctl.commands import common
 
 if TYPE_CHECKING:
-    from ocrctl.core.evaluation.tables import Table
+    from ocrctl.evaluation.tables import Table
 
 Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help=common.INPUTS)]
 Truth = Annotated[str, typer.Option("--truth", metavar="T", help="The true values by id: a table, or documents.")]
@@ -34,7 +34,7 @@ def evaluate(
     sheet: common.Sheet = None,
 ) -> None:
     """Measure a profile against the truth: what it fixes, what it breaks, and whether its error target holds."""
-    from ocrctl.core.evaluation.tables import evaluation_tables, notes
+    from ocrctl.evaluation.tables import evaluation_tables, notes
 
     keys = common.parse_overrides(
         overrides, max_error, encoding=encoding, delimiter=delimiter, header_row=header_row, sheet=sheet
@@ -64,7 +64,7 @@ def print_report(tables: Iterable["Table"], closing: Iterable[str]) -> None:
 
 
 def _headline(found: "ocrctl.Evaluation") -> str:
-    from ocrctl.core.evaluation.tables import share
+    from ocrctl.evaluation.tables import share
 
     scores, judged = found.overall, "of the changes " if found.unit == "words" else ""
     wrong = f", and {share(scores.gate.real_error, 2)} of those are wrong" if scores.gate.accepted.count else ""

@@ -94,8 +94,8 @@ def build(
 
 
 def _count_lists(inputs: list[Path], output: str, column: str | None, encoding: str | None, min_count: float) -> None:
-    from ocrctl.core.atomic import writing
-    from ocrctl.core.wordlists import merge_lexicons, write_lexicon
+    from ocrctl.core.base.atomic import writing
+    from ocrctl.core.io.wordlists import merge_lexicons, write_lexicon
 
     counts = merge_lexicons(inputs, column, encoding, min_count)
     with writing(output, [str(path) for path in inputs]) as file:
@@ -113,8 +113,8 @@ def show(
     plugins: common.PluginFiles = None,
 ) -> None:
     """Describe a list: its size, its characters and its commonest values."""
-    from ocrctl.core.authoring import lists_named
-    from ocrctl.core.wordlists import merge_lexicons, nearest
+    from ocrctl.authoring import lists_named
+    from ocrctl.core.io.wordlists import merge_lexicons, nearest
 
     paths, own_column = lists_named(name, plugins or ())
     counts = merge_lexicons(paths, column or own_column, encoding)

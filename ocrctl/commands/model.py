@@ -14,8 +14,8 @@ from typing import Annotated
 import typer
 
 from ocrctl.commands import common, completion
-from ocrctl.core.errors import InputError
-from ocrctl.core.terminal import printable, unfiltered
+from ocrctl.core.base.errors import InputError
+from ocrctl.core.base.terminal import printable, unfiltered
 
 app = typer.Typer(help="Train and inspect the models of recognizers.", no_args_is_help=True)
 
@@ -53,7 +53,7 @@ def train(
     plugins: common.PluginFiles = None,
 ) -> None:
     """Make or fine-tune a recognizer's model from labelled images."""
-    from ocrctl.teaching.train import train_model
+    from ocrctl.training.models.train import train_model
 
     # Whatever a teacher prints is progress too.
     with closing(_Steps()) as steps, redirect_stdout(sys.stderr):
@@ -94,8 +94,8 @@ def show(
     """Describe a model, and draw what it has learnt."""
     from PIL import Image
 
-    from ocrctl.core.atomic import writing
-    from ocrctl.teaching.show import show_model
+    from ocrctl.core.base.atomic import writing
+    from ocrctl.training.models.show import show_model
 
     kind = picture_format(output) if output else None
     facts, picture = show_model(model, plugins=plugins or ())

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from ocrctl.commands import common, completion
-from ocrctl.core.errors import ProfileError
+from ocrctl.core.base.errors import ProfileError
 
 app = typer.Typer(help="List, show, start and check plugins.", no_args_is_help=True)
 
@@ -33,7 +33,7 @@ NEW_KINDS = (
 @app.command("list")
 def list_plugins(kind: Kind = None, plugins: common.PluginFiles = None) -> None:
     """List every plugin, by kind."""
-    from ocrctl.core.host import Host
+    from ocrctl.core.host.manager import Host
 
     entries = Host(plugins or ()).entries(kind)
     rows = [[_label(entry.kind), entry.plugin.name, entry.provider.name, entry.plugin.summary] for entry in entries]
@@ -47,8 +47,8 @@ def show(
     plugins: common.PluginFiles = None,
 ) -> None:
     """Describe a plugin and its options."""
-    from ocrctl.core.host import Host
-    from ocrctl.core.options import describe
+    from ocrctl.core.contracts.options import describe
+    from ocrctl.core.host.manager import Host
 
     host = Host(plugins or ())
     entries = host.entries(kind)
@@ -72,7 +72,7 @@ def new(
     kind: Annotated[str, typer.Option("--kind", metavar="KIND", autocompletion=completion.kinds, help=NEW_KINDS)],
 ) -> None:
     """Write a package with a working plugin and its tests, to start from."""
-    from ocrctl.scaffolding import write_package
+    from ocrctl.testing.scaffolding import write_package
 
     edited, folder = write_package(name, kind), shlex.quote(str(name) if name.parent.name else f"./{name}")
     print(f"Wrote {name}. The plugin is in {edited}. To install and test it:")
@@ -100,8 +100,8 @@ def check(
     plugins: common.PluginFiles = None,
 ) -> None:
     """Run the contract tests that the built-in plugins pass."""
-    from ocrctl.core.host import Host
-    from ocrctl.testing.running import examine
+    from ocrctl.core.host.manager import Host
+    from ocrctl.testing.runner import examine
 
     outcomes = examine(Host(plugins or ()), name, kind, common.parse_overrides(options), samples or ())
     passed = failed = 0

@@ -12,12 +12,12 @@ import typer
 import ocrctl
 from ocrctl.commands import common, completion
 from ocrctl.commands.model import picture_format
-from ocrctl.core.errors import InputError, PluginError
+from ocrctl.core.base.errors import InputError, PluginError
 
 if TYPE_CHECKING:
-    from ocrctl.core.contracts import Image
-    from ocrctl.core.host import Choice
-    from ocrctl.core.plan import Plan
+    from ocrctl.core.contracts.protocols import Image
+    from ocrctl.core.host.manager import Choice
+    from ocrctl.core.pipeline.plan import Plan
 
 STRAIGHTENING = "clean", "slope", "slant"
 
@@ -42,10 +42,10 @@ def preprocess(
     """Draw what each preprocessor makes of an image."""
     from PIL import Image as Pillow
 
-    from ocrctl.core.atomic import writing
-    from ocrctl.core.images import load_image
-    from ocrctl.core.profile import plan_of
-    from ocrctl.vision.sheets import captioned
+    from ocrctl.core.base.atomic import writing
+    from ocrctl.core.io.images import load_image
+    from ocrctl.profile import plan_of
+    from ocrctl.toolkit.vision.sheets import captioned
 
     kind, original = picture_format(output), load_image(image)
     plan = plan_of(

@@ -11,7 +11,7 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
-from ocrctl.core.terminal import unfiltered
+from ocrctl.core.base.terminal import unfiltered
 
 log = logging.getLogger("ocrctl")
 app = typer.Typer(help="List, show, start and check profiles.", no_args_is_help=True)
@@ -29,7 +29,7 @@ Name = Annotated[
 @app.command("list")
 def list_profiles(plugins: common.PluginFiles = None) -> None:
     """List the installed profiles and field types."""
-    from ocrctl.core.host import Host
+    from ocrctl.core.host.manager import Host
 
     host = Host(plugins or ())
     for title, table in (("profile", host.profiles), ("field type", host.field_types)):
@@ -40,7 +40,7 @@ def list_profiles(plugins: common.PluginFiles = None) -> None:
 @app.command()
 def show(profile: Name, overrides: common.Overrides = None, plugins: common.PluginFiles = None) -> None:
     """Print a profile with everything that it inherits filled in. The output is itself a profile."""
-    from ocrctl.core.authoring import expanded
+    from ocrctl.authoring import expanded
 
     text = expanded(ocrctl.load_profile(profile, common.parse_overrides(overrides), plugins=plugins or ()))
     print(text, end="", file=sys.stdout if sys.stdout.isatty() else unfiltered(sys.stdout))
@@ -63,7 +63,7 @@ def new(
     plugins: common.PluginFiles = None,
 ) -> None:
     """Write a profile to start from."""
-    from ocrctl.core.authoring import write_starter
+    from ocrctl.authoring import write_starter
 
     written = write_starter(path, extends, sample, _print_reader(), plugins or ())
     print(f"Wrote {written}. Edit it, then run: ocrctl profiles check {written}")
@@ -80,7 +80,7 @@ def check(
     ] = None,
 ) -> None:
     """Load a profile and compile every field, to find its faults before a run. Draw its boxes, if it has any."""
-    from ocrctl.core.authoring import compile_fields, draw_template
+    from ocrctl.authoring import compile_fields, draw_template
 
     loaded = ocrctl.load_profile(profile, common.parse_overrides(overrides), plugins=plugins or ())
     picture = draw_template(loaded, output)
@@ -92,7 +92,7 @@ def check(
 
 def _print_reader() -> Callable[[Any], str]:
     """Reads the captions on a blank form with Tesseract, if that is installed."""
-    from ocrctl.core.profile import plan_of
+    from ocrctl.profile import plan_of
 
     @cache
     def reader() -> "ocrctl.Profile | None":

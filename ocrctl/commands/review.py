@@ -15,12 +15,12 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
-from ocrctl.core.overwriting import check_output, is_same_output, note_inputs
+from ocrctl.core.base.overwriting import check_output, is_same_output, note_inputs
 
 if TYPE_CHECKING:
-    from ocrctl.review.guards import Access
-    from ocrctl.review.origins import Origins
-    from ocrctl.review.store import Store
+    from ocrctl.server.guards import Access
+    from ocrctl.server.review.origins import Origins
+    from ocrctl.server.review.store import Store
 
 PORT = 8765
 log = logging.getLogger("ocrctl")
@@ -70,12 +70,12 @@ def review(
     input_format: common.InputFormat = None,
 ) -> None:
     """Decide the doubtful values in a browser, audit the accepted ones, and export the outcome."""
-    from ocrctl.review.finishing import reopening
-    from ocrctl.review.guards import Access
-    from ocrctl.review.intake import open_store
-    from ocrctl.review.knock_on import catch_up
-    from ocrctl.review.origins import Origins, Places, load_plan
-    from ocrctl.review.server import MAX_BODY
+    from ocrctl.server.guards import Access
+    from ocrctl.server.review.finishing import reopening
+    from ocrctl.server.review.intake import open_store
+    from ocrctl.server.review.origins import Origins, Places, load_plan
+    from ocrctl.server.review.propagation import catch_up
+    from ocrctl.server.review.routes import MAX_BODY
 
     output = output or ("-" if to else None)
     written = [name for name in (output, truth, glyphs) if name]
@@ -127,9 +127,9 @@ def _serve(
     no_browser: bool,
     arguments: list[str],
 ) -> None:
-    from ocrctl.review import hosting
-    from ocrctl.review.desk import Desk
-    from ocrctl.review.server import review_app
+    from ocrctl.server import hosting
+    from ocrctl.server.review.routes import review_app
+    from ocrctl.server.review.session import Session
 
     origins.plan.host.choose("error_model", {"use": "keyboard", "layout": keyboard}, "--keyboard")
 
@@ -141,7 +141,7 @@ def _serve(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with suppress(KeyboardInterrupt):
-        hosting.run(review_app(Desk(store, origins), access, keyboard, arguments), access, port, ready)
+        hosting.run(review_app(Session(store, origins), access, keyboard, arguments), access, port, ready)
 
 
 def _has_screen() -> bool:
@@ -159,10 +159,10 @@ def _write(
     glyphs: str | None,
     keep_read: bool,
 ) -> list[str]:
-    from ocrctl.core.provenance import profile_files
-    from ocrctl.review.export import export
-    from ocrctl.review.source_files import source_files
-    from ocrctl.review.truth import refuse_other_truth, write_truth
+    from ocrctl.core.pipeline.provenance import profile_files
+    from ocrctl.server.review.export import export
+    from ocrctl.server.review.source_files import source_files
+    from ocrctl.server.review.truth import refuse_other_truth, write_truth
 
     faults = []
     protected = [str(results), str(store.path), *profile_files(origins.plan)]
@@ -180,7 +180,7 @@ def _write(
         if counts["running"]:
             log.warning("Its running texts keep every error that no change touched. Proofread them before training.")
     if glyphs:
-        from ocrctl.review.glyphs import register_glyphs
+        from ocrctl.server.review.glyphs import register_glyphs
 
         counts = register_glyphs(store, origins, glyphs)
         left = f" Left out, as their images could not be cut to match: {counts['left']:,}." if counts["left"] else ""
@@ -190,7 +190,7 @@ def _write(
 
 
 def _print_progress(store: "Store", file: TextIO) -> None:
-    from ocrctl.review.progress import progress_of
+    from ocrctl.server.review.progress import progress_of
 
     progress = progress_of(store)
     doubtful = common.plural(progress.done + progress.left, "doubtful value")

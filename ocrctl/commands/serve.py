@@ -24,9 +24,9 @@ def serve(
     plugins: common.PluginFiles = None,
 ) -> None:
     """Correct records, and complete what is being typed, over HTTP."""
-    from ocrctl.review import hosting
-    from ocrctl.review.api.routes import api
-    from ocrctl.review.guards import Access
+    from ocrctl.server import hosting
+    from ocrctl.server.api.routes import api
+    from ocrctl.server.guards import Access
 
     access = Access.of(host, None, allow_host or (), max_body << 20)
     app = api(ocrctl.load_profile(profile, common.parse_overrides(overrides, max_error), plugins=plugins or ()), access)

@@ -58,7 +58,7 @@ def triage(
 
 
 def _share(option: str, written: str) -> float:
-    from ocrctl.core.options import parse_share
+    from ocrctl.core.contracts.options import parse_share
 
     try:
         return float(str(parse_share(written)))

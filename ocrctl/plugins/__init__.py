@@ -21,7 +21,7 @@ def _plugins(folder: str) -> list[Plugin]:
     for name, entry in _listed().get(folder, {}).items():
         module = f"{__name__}.{folder}.{entry.get('module', name)}"
         build, suffixes = entry.get("build", "build"), tuple(entry.get("suffixes", ()))
-        teacher = f"{module}.teacher:TEACHER" if entry.get("learns") else None
+        teacher = f"{module}.trainer:TRAINER" if entry.get("learns") else None
         factory, options = f"{module}:{build}", f"{module}:Options"
         signature, example = entry.get("signature"), entry.get("example")
         plugins.append(Plugin(name, factory, options, entry["summary"], suffixes, teacher, signature, example))

@@ -10,8 +10,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ocrctl.core.host import Host
-from ocrctl.testing.running import examine
+from ocrctl.core.host.manager import Host
+from ocrctl.testing.runner import examine
 
 __all__ = ["check_plugin"]
 

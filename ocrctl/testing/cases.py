@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ocrctl.core.errors import BreachError
-from ocrctl.core.field import Field
-from ocrctl.core.host import Entry, Host
-from ocrctl.core.plan import Plan
-from ocrctl.core.settings import override_layers
-from ocrctl.core.tables import open_text
+from ocrctl.core.base.errors import BreachError
+from ocrctl.core.correction.field import Field
+from ocrctl.core.host.manager import Entry, Host
+from ocrctl.core.io.tables import open_text
+from ocrctl.core.pipeline.plan import Plan
+from ocrctl.core.profiles.settings import override_layers
 
 SLACK = 1e-3  # for probabilities that are summed
 USUAL = ("GARC1A", "Tcxas", "90210", "12/O3/2020")

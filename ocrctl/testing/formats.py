@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ocrctl.core.errors import InputError
-from ocrctl.core.passages import Change, Document, apply_changes
-from ocrctl.core.records import Batch, FieldResult, Input, Layout, Record, Result
+from ocrctl.core.base.errors import InputError
+from ocrctl.core.contracts.passages import Change, Document, apply_changes
+from ocrctl.core.contracts.records import Batch, FieldResult, Input, Layout, Record, Result
 from ocrctl.testing.cases import Case, Setting, require, require_type
 
 FIELD = "surname"

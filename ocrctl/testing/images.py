@@ -9,12 +9,12 @@ import numpy as np
 from PIL import Image as Pillow
 from PIL import ImageDraw, ImageFont
 
-from ocrctl.core.contracts import Image
-from ocrctl.core.images import load_image
-from ocrctl.core.lessons import Lesson, Sample
-from ocrctl.core.reading import Reading
-from ocrctl.teaching.teachers import blamed, teacher_of
+from ocrctl.core.contracts.protocols import Image
+from ocrctl.core.contracts.reading import Reading
+from ocrctl.core.contracts.training import Lesson, Sample
+from ocrctl.core.io.images import load_image
 from ocrctl.testing.cases import SLACK, Case, Setting, require, require_chance, require_type
+from ocrctl.training.models.trainers import blamed, trainer_of
 
 WORDS = "the quick brown fox jumps over a lazy dog GARCIA 90210".split()  # noqa: SIM905
 LESSON_LINES = 24
@@ -86,10 +86,10 @@ def _sound(reading: Any) -> Any:
 
 def taught(setting: Setting) -> Path:
     """A small model of printed lines, for a recognizer that has none of its own."""
-    dice, teacher = np.random.default_rng(0), teacher_of(setting.entry)
-    lines = [" ".join(dice.choice(WORDS, 3)) for _ in range(LESSON_LINES)]
-    lesson = Lesson(samples=[Sample(printed(line), line) for line in lines], from_scratch=True)
+    rng, teacher = np.random.default_rng(0), trainer_of(setting.entry)
+    lines = [" ".join(rng.choice(WORDS, 3)) for _ in range(LESSON_LINES)]
+    data = Lesson(samples=[Sample(printed(line), line) for line in lines], from_scratch=True)
     path = setting.folder / f"model{teacher.suffix}"
     with blamed(setting.entry):
-        path.write_bytes(teacher.teach(lesson, teacher.options()))
+        path.write_bytes(teacher.teach(data, teacher.options()))
     return path

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ocrctl.core.constraint import Constraint
-from ocrctl.core.contracts import Candidate, GlyphScores
-from ocrctl.core.errors import BreachError
-from ocrctl.core.field import Field
-from ocrctl.core.joint.table import Table
-from ocrctl.core.lattice import NOTHING, Lattice
-from ocrctl.core.passages import Change, LearningReviser, Passage, Reviser, Word
-from ocrctl.core.reading import Reading
-from ocrctl.core.search.composer import Composer, SearchSettings
-from ocrctl.core.tables import open_text
-from ocrctl.core.texts.corrector import checked_changes
+from ocrctl.core.base.errors import BreachError
+from ocrctl.core.contracts.lattice import NOTHING, Lattice
+from ocrctl.core.contracts.passages import Change, LearningReviser, Passage, Reviser, Word
+from ocrctl.core.contracts.protocols import Candidate, GlyphScores
+from ocrctl.core.contracts.reading import Reading
+from ocrctl.core.correction.field import Field
+from ocrctl.core.correction.joint.table import Table
+from ocrctl.core.correction.text.corrector import checked_changes
+from ocrctl.core.io.tables import open_text
+from ocrctl.core.wfst.constraint import Constraint
+from ocrctl.core.wfst.search.composer import Composer, SearchSettings
 from ocrctl.testing.cases import SLACK, Case, Setting, require, require_chance, require_type, shown
 from ocrctl.testing.images import printed
 

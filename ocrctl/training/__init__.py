@@ -1,1 +1,1 @@
-"""Learning a profile from data. It writes profiles for the built-in plugins, so it stands outside the core."""
+"""Training profiles, recognizers' models and lexicons from a user's data."""

@@ -1,1 +1,1 @@
-"""What the recognizers and the hypothesis builders for images share."""
+"""The first release's names for two parts of `ocrctl.toolkit.vision`. They keep working."""

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ocrctl.core.evaluation.edits import character_edits, confusions, word_edits, words
-from ocrctl.core.evaluation.statistics import bootstrap, holm, mcnemar
+from ocrctl.evaluation.edits import character_edits, confusions, word_edits, words
+from ocrctl.evaluation.statistics import bootstrap, holm, mcnemar
 
 
 @pytest.mark.parametrize(("wins", "losses"), [(6, 0), (3, 12), (5, 5), (180, 162), (0, 1), (40_000, 41_000)])

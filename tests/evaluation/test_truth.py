@@ -1,8 +1,8 @@
 import pytest
 
 from ocrctl import InputError, Record
-from ocrctl.core.evaluation.truth import Truth
-from ocrctl.core.profile import plan_of
+from ocrctl.evaluation.truth import Truth
+from ocrctl.profile import plan_of
 
 
 @pytest.fixture

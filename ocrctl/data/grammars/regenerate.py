@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import yaml
 
-from ocrctl.core.fst import shipped
-from ocrctl.core.fst.rules import Source, compile_source
-from ocrctl.core.options import DATA
+from ocrctl.core.contracts.options import DATA
+from ocrctl.core.wfst.compiler import shipped
+from ocrctl.core.wfst.compiler.rules import Source, compile_source
 
 FIELD_TYPES = DATA.parent / "registry.yaml"
 

@@ -26,7 +26,7 @@ from ocrctl import (
     fold,
     read_lexicon,
 )
-from ocrctl.prose.shipped import dictionary_words
+from ocrctl.toolkit.text.shipped import dictionary_words
 
 LISTS_SHARE = 0.2  # of all the user's lists together, unless `shares` says otherwise
 NAMES_SHARE = 0.02

@@ -5,11 +5,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ocrctl import Document, DocumentFormat, InputError
-from ocrctl.markup.parsing import parse_xml
-from ocrctl.markup.scores import Choices, mean, share
-from ocrctl.markup.source import EncodingOptions, Reader, Source
-from ocrctl.markup.transcript import Token, Transcript
-from ocrctl.markup.tree import Node, Text
+from ocrctl.toolkit.markup.parsing import parse_xml
+from ocrctl.toolkit.markup.scores import Choices, mean, share
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
+from ocrctl.toolkit.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup.tree import Node, Text
 
 _KIND = "ABBYY FineReader XML"
 _SUSPICIOUS = 0.5  # the confidence of a character that is marked so and has no score

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
-from ocrctl.markup.scores import share
-from ocrctl.markup.source import EncodingOptions, Reader, Source
-from ocrctl.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
+from ocrctl.toolkit.markup.scores import share
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
+from ocrctl.toolkit.markup.transcript import Token, Transcript
 
 _KEYS = ("fullTextAnnotation", "textAnnotations", "responses")
 _BREAKS = {"1": "SPACE", "2": "SURE_SPACE", "3": "EOL_SURE_SPACE", "4": "HYPHEN", "5": "LINE_BREAK"}

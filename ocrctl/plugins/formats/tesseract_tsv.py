@@ -8,10 +8,10 @@ from functools import partial
 from itertools import groupby, zip_longest
 
 from ocrctl import Document, DocumentFormat, InputError
-from ocrctl.markup.geometry import Box, Shape, place
-from ocrctl.markup.scores import share
-from ocrctl.markup.source import EncodingOptions, Reader, Source
-from ocrctl.markup.transcript import Edit, Token, Transcript
+from ocrctl.toolkit.markup.geometry import Box, Shape, place
+from ocrctl.toolkit.markup.scores import share
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
+from ocrctl.toolkit.markup.transcript import Edit, Token, Transcript
 
 _LINE = ("page_num", "block_num", "par_num", "line_num")
 _BOX = ("left", "top", "width", "height")

@@ -1,9 +1,9 @@
 """Makes handwriting black on white, without grain, specks and ruled lines."""
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.vision.linewise import to_grey
-from ocrctl.vision.page_lines import page_ink
-from ocrctl.vision.straightening import cleaned
+from ocrctl.toolkit.vision.linewise import to_grey
+from ocrctl.toolkit.vision.normalisation import cleaned
+from ocrctl.toolkit.vision.page_lines import page_ink
 
 PIXELS = 10_000_000  # a larger image is shrunk to this many: a sheet of A4 at 320 dpi
 

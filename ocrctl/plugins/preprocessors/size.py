@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from ocrctl import PluginOptions, Preprocessor, Share
-from ocrctl.vision.extrema import learned, sort_extrema
-from ocrctl.vision.ink import Ink, resized
-from ocrctl.vision.linewise import line_by_line, stacked, to_grey
-from ocrctl.vision.main_body import ASCENDERS, DESCENDERS, at_size, by_rule, sized
-from ocrctl.vision.page_lines import page_ink, split_lines
+from ocrctl.toolkit.vision.extrema import learned, sort_extrema
+from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision.linewise import line_by_line, stacked, to_grey
+from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
+from ocrctl.toolkit.vision.x_height import ASCENDERS, DESCENDERS, at_size, by_rule, sized
 
 GREEN, RED = (0, 150, 70), (215, 40, 30)
 COLOURS = (170, 60, 200), GREEN, RED, (30, 100, 230), (160, 160, 160)  # of each kind of extremum

@@ -5,8 +5,8 @@ from functools import partial
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.vision.linewise import line_by_line
-from ocrctl.vision.straightening import MOST_SLANT, upright
+from ocrctl.toolkit.vision.linewise import line_by_line
+from ocrctl.toolkit.vision.normalisation import MOST_SLANT, upright
 
 
 class Options(PluginOptions):

@@ -1,10 +1,10 @@
 """ALTO, versions 1 to 4, in any namespace or none."""
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.parsing import parse_xml
-from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.plugins.formats.alto.reader import transcribe
 from ocrctl.plugins.formats.alto.writer import write
+from ocrctl.toolkit.markup.parsing import parse_xml
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
 
 
 class Options(EncodingOptions):

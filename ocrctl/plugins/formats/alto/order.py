@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from itertools import count
 
-from ocrctl.markup.elements import Editor
-from ocrctl.markup.references import References, prune
-from ocrctl.markup.tree import Node
+from ocrctl.toolkit.markup.elements import Editor
+from ocrctl.toolkit.markup.references import References, prune
+from ocrctl.toolkit.markup.tree import Node
 
 _BLOCKS = ("TextBlock", "ComposedBlock", "Illustration", "GraphicalElement")
 _GROUPS = ("ReadingOrder", "OrderedGroup", "UnorderedGroup")

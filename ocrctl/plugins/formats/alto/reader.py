@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-from ocrctl.markup.elements import neighbour
-from ocrctl.markup.scores import Choices, mean, share
-from ocrctl.markup.transcript import HYPHENS, Token, Transcript
-from ocrctl.markup.tree import Node
 from ocrctl.plugins.formats.alto.order import reading_ranks, strings_in_order
+from ocrctl.toolkit.markup.elements import neighbour
+from ocrctl.toolkit.markup.scores import Choices, mean, share
+from ocrctl.toolkit.markup.transcript import HYPHENS, Token, Transcript
+from ocrctl.toolkit.markup.tree import Node
 
 FIRST_HALF, SECOND_HALF = "HypPart1", "HypPart2"
 WORST_CC = 9

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ocrctl.markup.alignment import carry
-from ocrctl.markup.elements import Editor, add_after, neighbour, remove, replace
-from ocrctl.markup.geometry import Box, PlacedGlyph, Shape, place
-from ocrctl.markup.transcript import HYPHENS, Edit
-from ocrctl.markup.tree import Node
 from ocrctl.plugins.formats.alto.order import update_references
 from ocrctl.plugins.formats.alto.reader import FIRST_HALF, SECOND_HALF, WORST_CC, String, character_scores
+from ocrctl.toolkit.markup.alignment import carry
+from ocrctl.toolkit.markup.elements import Editor, add_after, neighbour, remove, replace
+from ocrctl.toolkit.markup.geometry import Box, PlacedGlyph, Shape, place
+from ocrctl.toolkit.markup.transcript import HYPHENS, Edit
+from ocrctl.toolkit.markup.tree import Node
 
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _PARTS = ("Shape", "ALTERNATIVE", "Glyph")

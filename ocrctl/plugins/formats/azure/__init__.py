@@ -1,11 +1,11 @@
 """Azure's responses: Document Intelligence (Form Recognizer) 2 to 4, and the Read and OCR calls of AI Vision."""
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.responses import Json, describe, document_of, error_in, failure, one_line, read_responses
-from ocrctl.markup.source import EncodingOptions, Reader, Source
-from ocrctl.markup.transcript import Transcript
 from ocrctl.plugins.formats.azure.fields import pairs
 from ocrctl.plugins.formats.azure.text import add_result
+from ocrctl.toolkit.markup.responses import Json, describe, document_of, error_in, failure, one_line, read_responses
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
+from ocrctl.toolkit.markup.transcript import Transcript
 
 _RESULTS = (
     *("readResults", "readResult", "recognitionResults", "recognitionResult"),

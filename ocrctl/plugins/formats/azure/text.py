@@ -3,9 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
-from ocrctl.markup.responses import SELECTION_MARK, Json
-from ocrctl.markup.scores import share
-from ocrctl.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup.responses import SELECTION_MARK, Json
+from ocrctl.toolkit.markup.scores import share
+from ocrctl.toolkit.markup.transcript import Token, Transcript
 
 _LOW = 0.5  # for the one confidence that version 2.0 of Read tells: "Low"
 

@@ -1,10 +1,10 @@
 """hOCR, as HTML or XHTML."""
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.parsing import parse_html
-from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.plugins.formats.hocr.reader import transcribe
 from ocrctl.plugins.formats.hocr.writer import write
+from ocrctl.toolkit.markup.parsing import parse_html
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
 
 
 class Options(EncodingOptions):

@@ -1,10 +1,10 @@
 """The words of an hOCR file, in the order of its elements."""
 
 from ocrctl import InputError
-from ocrctl.markup.scores import mean, share
-from ocrctl.markup.transcript import HYPHENS, Token, Transcript
-from ocrctl.markup.tree import Node, Text
 from ocrctl.plugins.formats.hocr.words import Content, choices, classes, likelihood, score, values
+from ocrctl.toolkit.markup.scores import mean, share
+from ocrctl.toolkit.markup.transcript import HYPHENS, Token, Transcript
+from ocrctl.toolkit.markup.tree import Node, Text
 
 _WORDS = {"ocrx_word", "ocr_word"}
 _LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}

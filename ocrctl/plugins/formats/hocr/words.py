@@ -4,8 +4,8 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from ocrctl.markup.scores import Choices, number, share
-from ocrctl.markup.tree import Node, Text
+from ocrctl.toolkit.markup.scores import Choices, number, share
+from ocrctl.toolkit.markup.tree import Node, Text
 
 _PROPERTY = re.compile(r'(?:"[^"]*"|[^;])+')
 _CHARACTERS = {"ocrx_cinfo", "ocr_cinfo", "ocr_glyph"}

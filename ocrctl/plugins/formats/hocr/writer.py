@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 from urllib.parse import unquote
 
-from ocrctl.markup.alignment import carry, patch
-from ocrctl.markup.elements import Editor, remove, replace
-from ocrctl.markup.geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
-from ocrctl.markup.references import References
-from ocrctl.markup.scores import assign
-from ocrctl.markup.transcript import Edit
-from ocrctl.markup.tree import Node, Text
 from ocrctl.plugins.formats.hocr.words import Content, choices, classes, set_values, values
+from ocrctl.toolkit.markup.alignment import carry, patch
+from ocrctl.toolkit.markup.elements import Editor, remove, replace
+from ocrctl.toolkit.markup.geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
+from ocrctl.toolkit.markup.references import References
+from ocrctl.toolkit.markup.scores import assign
+from ocrctl.toolkit.markup.transcript import Edit
+from ocrctl.toolkit.markup.tree import Node, Text
 
 _BY_CHARACTER = ("cuts", "x_bboxes", "x_confs", "nlp")
 _ID_LISTS = (

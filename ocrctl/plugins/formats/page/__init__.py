@@ -1,10 +1,10 @@
 """PAGE XML, of any year's schema."""
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.markup.parsing import parse_xml
-from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.plugins.formats.page.reader import transcribe
 from ocrctl.plugins.formats.page.writer import write
+from ocrctl.toolkit.markup.parsing import parse_xml
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
 
 
 class Options(EncodingOptions):

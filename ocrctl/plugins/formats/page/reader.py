@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ocrctl.markup.scores import Choices, number, share
-from ocrctl.markup.transcript import Token, Transcript
-from ocrctl.markup.tree import Node
+from ocrctl.toolkit.markup.scores import Choices, number, share
+from ocrctl.toolkit.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup.tree import Node
 
 
 class Origin(NamedTuple):

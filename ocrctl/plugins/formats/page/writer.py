@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from ocrctl.markup.alignment import patch
-from ocrctl.markup.elements import Editor, remove, replace
-from ocrctl.markup.geometry import Box, PlacedGlyph, Shape, place, union
-from ocrctl.markup.transcript import Edit, edits_between
-from ocrctl.markup.tree import Node
 from ocrctl.plugins.formats.page.custom import move_tags, renumber
 from ocrctl.plugins.formats.page.reader import Origin, equivalents, lines_of, text_of, word_text, word_tokens
 from ocrctl.plugins.formats.page.references import update_references
+from ocrctl.toolkit.markup.alignment import patch
+from ocrctl.toolkit.markup.elements import Editor, remove, replace
+from ocrctl.toolkit.markup.geometry import Box, PlacedGlyph, Shape, place, union
+from ocrctl.toolkit.markup.transcript import Edit, edits_between
+from ocrctl.toolkit.markup.tree import Node
 
 _PARTS = ("AlternativeImage", "Coords", "Glyph", "TextEquiv", "TextStyle", "UserDefined", "Labels")
 

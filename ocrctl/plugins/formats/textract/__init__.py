@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ocrctl import Document, DocumentFormat, InputError
-from ocrctl.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
-from ocrctl.markup.source import EncodingOptions, Reader, Source
 from ocrctl.plugins.formats.textract.blocks import KIND, Graph
 from ocrctl.plugins.formats.textract.fields import documents_in, typed_fields
+from ocrctl.toolkit.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
+from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
 
 _CONTENT = ("blocks", "expenseDocuments", "identityDocuments", "blockType", "extractions", "lendingFields")
 _FETCH = "Fetch every part with NextToken, and save them all in one file."

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ocrctl import InputError
-from ocrctl.markup.responses import Json, Pairs
-from ocrctl.markup.scores import share
-from ocrctl.markup.transcript import Token, Transcript
 from ocrctl.plugins.formats.textract.fields import detected
+from ocrctl.toolkit.markup.responses import Json, Pairs
+from ocrctl.toolkit.markup.scores import share
+from ocrctl.toolkit.markup.transcript import Token, Transcript
 
 KIND = "a response of Amazon Textract"
 

@@ -20,7 +20,7 @@ from ocrctl import Candidate, Change, Field, Lattice, Passage, PluginOptions, Pr
 from ocrctl.plugins.postprocessors.context.lines.confidence import SHIPPED, Curve
 from ocrctl.plugins.postprocessors.context.lines.reviser import LineReviser
 from ocrctl.plugins.postprocessors.context.reviser import Reviser
-from ocrctl.prose.shipped import written_ngrams
+from ocrctl.toolkit.text.shipped import written_ngrams
 
 
 class Options(PluginOptions):

@@ -10,7 +10,7 @@ import numpy as np
 from ocrctl import ProfileError, cached, read_lexicon
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import SOURCES, UNKNOWN, Vocabulary
-from ocrctl.prose.shipped import book_bigrams
+from ocrctl.toolkit.text.shipped import book_bigrams
 
 TAIL = 5  # for each listed pair of a word, its unlisted ones add up to this many times the least listed count
 

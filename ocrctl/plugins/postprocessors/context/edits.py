@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from rapidfuzz.distance import Levenshtein
 
-from ocrctl.prose.tokens import Token, find_tokens, plain
+from ocrctl.toolkit.text.tokens import Token, find_tokens, plain
 
 Edit: TypeAlias = tuple[str, str]  # read, written
 RULE_LENGTH = 3

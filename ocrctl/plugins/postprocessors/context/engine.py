@@ -15,7 +15,7 @@ from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, WIDENED, 
 from ocrctl.plugins.postprocessors.context.search import CANDIDATE, NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
-from ocrctl.prose.tokens import LONGEST, plain
+from ocrctl.toolkit.text.tokens import LONGEST, plain
 
 STRINGS = 48  # the most rivals that are drawn from the characters of one word
 FAINTEST = 1e-4  # of those, as a share of the best

@@ -19,7 +19,7 @@ from ocrctl.plugins.postprocessors.context.search import (
 )
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
-from ocrctl.prose.tokens import in_capitals
+from ocrctl.toolkit.text.tokens import in_capitals
 
 SMALL, TITLE, CAPITALS = range(3)
 CASES = np.array([(LIKELY_LOWER, LOWER), (LIKELY_UPPER, LOWER), (UPPER, UPPER)])  # by those shapes

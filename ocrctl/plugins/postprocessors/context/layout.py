@@ -11,7 +11,7 @@ import numpy as np
 
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import COMMA, INITIAL, NUMBER, STOP, Vocabulary
-from ocrctl.prose.tokens import APOSTROPHES, HYPHENS, LONGEST, SYMBOLS, Token, find_tokens
+from ocrctl.toolkit.text.tokens import APOSTROPHES, HYPHENS, LONGEST, SYMBOLS, Token, find_tokens
 
 PLAIN, FIXED, JOINED, HYPHENATED, WIDENED = range(5)
 """A span is one word, what never changes, several words, the same with a hyphen, or a word and the signs beside it."""

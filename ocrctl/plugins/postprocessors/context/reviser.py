@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from ocrctl import Candidate, Change, Field, Lattice, Passage, apply_changes
+from ocrctl.plugins.postprocessors.context.adaptation import QUICK, THOROUGH, habits, with_words
 from ocrctl.plugins.postprocessors.context.bigrams import counted_pairs, counted_words, shipped_pairs
 from ocrctl.plugins.postprocessors.context.channel import Channel, Prior
+from ocrctl.plugins.postprocessors.context.chunks import pieces_of
 from ocrctl.plugins.postprocessors.context.collection import Collection
 from ocrctl.plugins.postprocessors.context.edits import Edit, aligned_words, count_edits, write_edits
 from ocrctl.plugins.postprocessors.context.engine import hints_of, words_of
@@ -16,11 +18,9 @@ from ocrctl.plugins.postprocessors.context.finder import Finder
 from ocrctl.plugins.postprocessors.context.languages import Languages
 from ocrctl.plugins.postprocessors.context.lattice import WordLattice, build_lattice
 from ocrctl.plugins.postprocessors.context.layout import Layout, lay_out
-from ocrctl.plugins.postprocessors.context.learning import learned_ngrams, with_prior
 from ocrctl.plugins.postprocessors.context.old_spelling import is_old, mends_long_s
-from ocrctl.plugins.postprocessors.context.pieces import pieces_of
 from ocrctl.plugins.postprocessors.context.rewriting import changes_of
-from ocrctl.plugins.postprocessors.context.studying import QUICK, THOROUGH, habits, with_words
+from ocrctl.plugins.postprocessors.context.trained_files import learned_ngrams, with_prior
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 from ocrctl.plugins.postprocessors.context.weighing import weigh
 

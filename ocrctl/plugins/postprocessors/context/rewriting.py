@@ -12,7 +12,7 @@ from ocrctl.plugins.postprocessors.context.collection import Collection
 from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, STRAY, WordLattice
 from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
-from ocrctl.prose.tokens import in_capitals, recase, replace_span
+from ocrctl.toolkit.text.tokens import in_capitals, recase, replace_span
 
 LEAST, CAUTION = 0.3, 1.5  # a change needs this probability, and this many times that of the reading
 FAINTEST = 0.02  # of a rival

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ocrctl.plugins.postprocessors.context.collection import Collection
-from ocrctl.plugins.postprocessors.context.decoding import lifts, neighbours, posteriors
 from ocrctl.plugins.postprocessors.context.evidence import USUAL_NOISE, evidence_of, log_odds
+from ocrctl.plugins.postprocessors.context.forward_backward import lifts, neighbours, posteriors
 from ocrctl.plugins.postprocessors.context.lattice import AS_READ, WordLattice
 from ocrctl.plugins.postprocessors.context.layout import FIXED, HYPHENATED, PLAIN
 from ocrctl.plugins.postprocessors.context.search import NONE

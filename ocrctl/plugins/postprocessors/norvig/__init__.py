@@ -29,7 +29,7 @@ from ocrctl import (
     read_lexicon,
 )
 from ocrctl.plugins.postprocessors.norvig.dictionary import KNOWN, UNKNOWN, Dictionary, Guess
-from ocrctl.prose.tokens import Token, find_tokens, replace_span, replace_token
+from ocrctl.toolkit.text.tokens import Token, find_tokens, replace_span, replace_token
 
 SPANISH_CLASSES = ("fiíjklrtIJLT1!", "abdgoópqOQ690", "eécCG", "vxyVYX", "sS35", "zZ", "EFPRK", "úu")  # the thesis's
 CLASSES = ("iíîïlrtfIJLT1!", "eéèêëocóôCGOQD0", "aàáânuùúû", "bh6", "vyjVY", "sS58", "zZ2", "BEFHKPR", "gq9")

@@ -12,17 +12,17 @@ from torch import Tensor
 from torch.nn import functional
 
 from ocrctl import Lesson, Sample, read_lexicon
-from ocrctl.plugins.recognizers.cnn.composing.forms import Forms
-from ocrctl.plugins.recognizers.cnn.composing.scanning import repenned, warped
-from ocrctl.plugins.recognizers.cnn.composing.values import ACCENTED
 from ocrctl.plugins.recognizers.cnn.field_network import FieldNetwork
 from ocrctl.plugins.recognizers.cnn.fields import SCRIBBLE
 from ocrctl.plugins.recognizers.cnn.framing import LETTER, framed, letter_height, network_input, padded_height, trimmed
-from ocrctl.vision.exporting import export, read_weights
-from ocrctl.vision.fitting import fit
-from ocrctl.vision.ink import Ink, resized, to_ink
-from ocrctl.vision.network import MODELS, load_network
-from ocrctl.vision.pen import SHAPES
+from ocrctl.plugins.recognizers.cnn.synthesis.forms import Forms
+from ocrctl.plugins.recognizers.cnn.synthesis.scanning import repenned, warped
+from ocrctl.plugins.recognizers.cnn.synthesis.values import ACCENTED
+from ocrctl.toolkit.vision.ink import Ink, resized, to_ink
+from ocrctl.toolkit.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision.onnx_export import export, read_weights
+from ocrctl.toolkit.vision.pen import SHAPES
+from ocrctl.toolkit.vision.training_loop import fit
 
 CLASSES = ["", " ", *SHAPES, *ACCENTED, SCRIBBLE]
 BATCH, BATCHES = 8, 4  # fields of like size, so that little of a batch is padding, and such batches a step
@@ -54,28 +54,28 @@ class _Curriculum:
         return self._round(number)[place::ROUND]
 
     def _draw_round(self, number: int) -> list[list[_Example]]:
-        dice, size = np.random.default_rng([self._seed, 0, number]), BATCH * BATCHES * ROUND
+        rng, size = np.random.default_rng([self._seed, 0, number]), BATCH * BATCHES * ROUND
         real = round(size * (1 - self._composed))
-        examples = [self._varied(number * real + place, dice) for place in range(real)]
-        examples += [self._invented(dice) for _ in range(size - real)]
+        examples = [self._varied(number * real + place, rng) for place in range(real)]
+        examples += [self._invented(rng) for _ in range(size - real)]
         examples.sort(key=_snaking)
-        return [examples[first : first + BATCH] for first in dice.permutation(range(0, size, BATCH))]
+        return [examples[first : first + BATCH] for first in rng.permutation(range(0, size, BATCH))]
 
     def _shuffle(self, epoch: int) -> list[int]:
         return list(np.random.default_rng([self._seed, 1, epoch]).permutation(len(self._real)))
 
-    def _varied(self, count: int, dice: np.random.Generator) -> _Example:
+    def _varied(self, count: int, rng: np.random.Generator) -> _Example:
         epoch, place = divmod(count, len(self._real))
         ink, height, label = self._real[self._order(epoch)[place]]
-        scale = self._letter / height * np.exp(dice.normal(0, 0.1))
-        ink = warped(ink, dice, scale, self._letter, dice.uniform(0.3, 1.2))
-        return _Example(trimmed(repenned(ink, dice)), label, self._accents)
+        scale = self._letter / height * np.exp(rng.normal(0, 0.1))
+        ink = warped(ink, rng, scale, self._letter, rng.uniform(0.3, 1.2))
+        return _Example(trimmed(repenned(ink, rng)), label, self._accents)
 
-    def _invented(self, dice: np.random.Generator) -> _Example:
-        image, label, _ = self._forms.compose(dice)
+    def _invented(self, rng: np.random.Generator) -> _Example:
+        image, label, _ = self._forms.compose(rng)
         ink = to_ink(image)
-        ink = resized(ink, self._letter / letter_height(ink) * np.exp(dice.normal(0, 0.06)))
-        return _Example(trimmed(repenned(ink, dice)), label, True)
+        ink = resized(ink, self._letter / letter_height(ink) * np.exp(rng.normal(0, 0.06)))
+        return _Example(trimmed(repenned(ink, rng)), label, True)
 
 
 def _snaking(example: _Example) -> tuple[int, int]:
@@ -86,7 +86,7 @@ def _snaking(example: _Example) -> tuple[int, int]:
 
 
 def teach(
-    lesson: Lesson,
+    data: Lesson,
     *,
     steps: int | None,
     rate: float | None,
@@ -95,23 +95,23 @@ def teach(
     hand_fonts: Sequence[str],
     print_fonts: Sequence[str],
 ) -> bytes:
-    glyphs = [sample for sample in lesson.samples if _is_glyph(sample)]
-    real = [sample for sample in lesson.samples if not _is_glyph(sample)]
-    start = None if lesson.from_scratch else lesson.start or MODELS / "fields.onnx"
+    glyphs = [sample for sample in data.samples if _is_glyph(sample)]
+    real = [sample for sample in data.samples if not _is_glyph(sample)]
+    start = None if data.from_scratch else data.start or MODELS / "fields.onnx"
     classes = list(load_network(start).about["classes"] if start else CLASSES)
-    classes += sorted({char for sample in lesson.samples for char in _label(sample)} - set(classes))
+    classes += sorted({char for sample in data.samples for char in _label(sample)} - set(classes))
     torch.manual_seed(seed)
     network = _network(len(classes), start)
     words = sorted(read_lexicon(MODELS.parent / "us" / "surnames.csv.gz"))[::4]
     forms = Forms(glyphs, [word.upper() for word in words], hand_fonts, print_fonts)
     letter = _letter_for(real)
     curriculum = _Curriculum(real, forms, (0.2 if start else 0.5) if composed is None else composed, seed, letter)
-    held_out = [(network_input(to_ink(each.image), letter), _label(each)) for each in lesson.held_out[:MOST_CHECKED]]
+    held_out = [(network_input(to_ink(each.image), letter), _label(each)) for each in data.held_out[:MOST_CHECKED]]
     steps = steps or (min(max(2 * len(real) // 3, 100), 2000) if start else 6400)
     fit(
         network,
         lambda step: torch.stack([_loss(network, each, classes) for each in curriculum.batches(step)]).mean(),
-        lesson,
+        data,
         steps=steps,
         rate=rate or (0.0015 if start else 0.003),
         check=(lambda: _check(network, held_out, classes)) if held_out else None,

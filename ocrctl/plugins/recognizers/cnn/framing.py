@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.vision.ink import INKED, Ink, resized
+from ocrctl.toolkit.vision.ink import INKED, Ink, resized
 
 LETTER = 16  # pixels that a letter is high in the input, unless the model says otherwise
 MARGIN, GAP = 4, 32  # the most empty pixels that are kept beside the ink, and between its columns

@@ -17,13 +17,13 @@ from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy,
 
 from ocrctl import Lesson
 from ocrctl.plugins.recognizers.cnn.glyph_layers import FEATURES, Layers, load_layers
-from ocrctl.vision import glyph_variants as variants
-from ocrctl.vision.exporting import export
-from ocrctl.vision.fitting import fit
-from ocrctl.vision.glyph_samples import class_mean, crops_by_label, lesson_crops, numbered
-from ocrctl.vision.glyphs import SIDE, GlyphNetwork, class_of, squares, trimmed
-from ocrctl.vision.ink import Ink
-from ocrctl.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision import glyph_augmentation as variants
+from ocrctl.toolkit.vision.glyph_samples import class_mean, crops_by_label, numbered, training_crops
+from ocrctl.toolkit.vision.glyphs import SIDE, GlyphNetwork, class_of, squares, trimmed
+from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision.onnx_export import export
+from ocrctl.toolkit.vision.training_loop import fit
 
 STEPS, RATE = 5000, 0.004
 TUNING_STEPS, TUNING_RATE = 200, 0.0004
@@ -44,10 +44,10 @@ class Batch(NamedTuple):
     """Whether each glyph is one that the decoder drew."""
 
 
-def teach(lesson: Lesson, *, steps: int | None, rate: float | None, seed: int) -> bytes:
+def teach(data: Lesson, *, steps: int | None, rate: float | None, seed: int) -> bytes:
     """The file of a network that has learnt the lesson."""
-    crops = lesson_crops(lesson.samples, MOST)
-    start = None if lesson.from_scratch else lesson.start or MODELS / "glyphs.onnx"
+    crops = training_crops(data.samples, MOST)
+    start = None if data.from_scratch else data.start or MODELS / "glyphs.onnx"
     known, remembered = _remembered(start) if start else ([], {})
     classes = known + sorted(set(map(class_of, crops)) - set(known))
     torch.manual_seed(seed)
@@ -57,7 +57,7 @@ def teach(lesson: Lesson, *, steps: int | None, rate: float | None, seed: int) -
     source = _Source(crops, remembered, classes)
     if before and len(classes) > len(known):
         _introduce(layers.eval(), len(known), source)
-    held_out, truth = numbered(crops_by_label(lesson.held_out, 60), classes)
+    held_out, truth = numbered(crops_by_label(data.held_out, 60), classes)
 
     def check() -> str:
         read = layers.class_head(_encoded(layers, held_out)).argmax(dim=1).numpy()
@@ -66,7 +66,7 @@ def teach(lesson: Lesson, *, steps: int | None, rate: float | None, seed: int) -
     fit(
         layers,
         lambda step: _loss(layers, source.batch(np.random.default_rng([seed, step])), before),
-        lesson,
+        data,
         steps=steps or (TUNING_STEPS if start else STEPS),
         rate=rate or (TUNING_RATE if start else RATE),
         check=check if held_out else None,
@@ -112,24 +112,24 @@ class _Source:
         # A taught Ñ is no N, so a letter that the lesson has with an accent is not given one here.
         self._plain = {label[0] for name in classes if len(label := unicodedata.normalize("NFD", name)) > 1}
 
-    def batch(self, dice: np.random.Generator) -> Batch:
-        groups = dice.choice(len(self._groups), GLYPHS, p=self._shares)
+    def batch(self, rng: np.random.Generator) -> Batch:
+        groups = rng.choice(len(self._groups), GLYPHS, p=self._shares)
         glyphs, crops, accents = [], [], []
         for label, found in (self._groups[group] for group in groups):
-            original = found[dice.integers(len(found))]
-            glyphs.append(glyph := variants.restyled(original, dice))
-            accent, roll = 0 if label.isascii() else IGNORED, dice.random()
+            original = found[rng.integers(len(found))]
+            glyphs.append(glyph := variants.restyled(original, rng))
+            accent, roll = 0 if label.isascii() else IGNORED, rng.random()
             if roll < 0.12 and label.isascii() and label.isalpha() and class_of(label) not in {"I", "J", *self._plain}:
-                accent = 1 + int(dice.integers(len(variants.ACCENTS)))
-                glyph = variants.accented(glyph, accent - 1, dice)
+                accent = 1 + int(rng.integers(len(variants.ACCENTS)))
+                glyph = variants.accented(glyph, accent - 1, rng)
             elif roll < 0.25 and label in "IJ":
-                glyph = variants.dotted(glyph, dice)
+                glyph = variants.dotted(glyph, rng)
             elif roll > 0.93:
-                glyph = variants.crowded(glyph, glyphs[dice.integers(len(glyphs))], dice)
-            crops.append(original if 0.3 < roll < 0.5 else variants.rescanned(glyph, dice))
+                glyph = variants.crowded(glyph, glyphs[rng.integers(len(glyphs))], rng)
+            crops.append(original if 0.3 < roll < 0.5 else variants.rescanned(glyph, rng))
             accents.append(accent)
         for _ in range(MISCUTS):
-            crops.append(variants.rescanned(variants.miscut(lambda: glyphs[dice.integers(GLYPHS)], dice), dice))
+            crops.append(variants.rescanned(variants.miscut(lambda: glyphs[rng.integers(GLYPHS)], rng), rng))
         arrays = squares(crops)[:, None], self._classes[groups], np.array(accents), self._rehearsed[groups]
         return Batch(*map(torch.from_numpy, arrays))
 

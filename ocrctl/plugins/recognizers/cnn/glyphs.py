@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ocrctl import GlyphScores, ModelView, Recognizer
-from ocrctl.vision.glyphs import GlyphNetwork, GlyphRecognizer, softmax
-from ocrctl.vision.ink import Ink, resized
-from ocrctl.vision.network import Network
-from ocrctl.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision.glyphs import GlyphNetwork, GlyphRecognizer, softmax
+from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision.network import Network
+from ocrctl.toolkit.vision.sheets import Tile, sheet
 
 HOPELESS = 0.02  # a crop that is less likely than this to be one glyph is rejected
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ocrctl import InputError
-from ocrctl.vision.ink import INKED, Ink, resized
+from ocrctl.toolkit.vision.ink import INKED, Ink, resized
 
 HEIGHT, MIDDLE = 48, 26  # rows of the input, and the one that runs through the middle of the small letters
 STRIDE = 6  # columns of the input to a frame of the output

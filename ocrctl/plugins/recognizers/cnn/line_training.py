@@ -15,15 +15,15 @@ from torch import Tensor
 from torch.nn import functional
 
 from ocrctl import InputError, Lesson, Sample
-from ocrctl.plugins.recognizers.cnn.composing.hands import font_hand
+from ocrctl.plugins.recognizers.cnn.line_augmentation import distorted, littered, typeset
 from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, Course, follow
 from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
-from ocrctl.plugins.recognizers.cnn.line_variants import distorted, littered, typeset
-from ocrctl.vision.exporting import export, read_weights
-from ocrctl.vision.fitting import fit
-from ocrctl.vision.ink import Ink, to_ink
-from ocrctl.vision.network import MODELS, load_network
-from ocrctl.vision.page_lines import page_ink, split_lines
+from ocrctl.plugins.recognizers.cnn.synthesis.hands import font_hand
+from ocrctl.toolkit.vision.ink import Ink, to_ink
+from ocrctl.toolkit.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision.onnx_export import export, read_weights
+from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
+from ocrctl.toolkit.vision.training_loop import fit
 
 log = logging.getLogger("ocrctl")
 CLASSES = ["", " ", *string.ascii_letters, *string.digits, *"!\"$%&'()+,-./:;=?[]£€"]
@@ -57,15 +57,15 @@ class _Curriculum:
         return self._round(number)[place]
 
     def _draw_round(self, number: int) -> list[list[_Example]]:
-        dice, size = np.random.default_rng([self._seed, 0, number]), BATCH * ROUND
+        rng, size = np.random.default_rng([self._seed, 0, number]), BATCH * ROUND
         real = round(size * (1 - self._composed))
         lines = [self._next(number * real + place) for place in range(real)]
         for _ in range(size - real):
-            ink, label = typeset(self._fonts[dice.integers(len(self._fonts))], self._classes, dice)
+            ink, label = typeset(self._fonts[rng.integers(len(self._fonts))], self._classes, rng)
             lines.append((follow(ink), label))
-        examples = [_Example(distorted(self._on_paper(course, dice), dice), label) for course, label in lines]
+        examples = [_Example(distorted(self._on_paper(course, rng), rng), label) for course, label in lines]
         examples.sort(key=lambda example: example.ink.shape[1])
-        return [examples[first : first + BATCH] for first in dice.permutation(range(0, size, BATCH))]
+        return [examples[first : first + BATCH] for first in rng.permutation(range(0, size, BATCH))]
 
     def _shuffle(self, epoch: int) -> list[int]:
         return list(np.random.default_rng([self._seed, 1, epoch]).permutation(len(self._real)))
@@ -74,20 +74,20 @@ class _Curriculum:
         epoch, place = divmod(count, len(self._real))
         return self._real[self._order(epoch)[place]]
 
-    def _on_paper(self, course: Course, dice: np.random.Generator) -> Course:
-        if dice.random() > LITTERED:
+    def _on_paper(self, course: Course, rng: np.random.Generator) -> Course:
+        if rng.random() > LITTERED:
             return course
-        neighbours = [self._real[place][0].ink for place in dice.integers(len(self._real), size=2)]
-        found = follow(littered(course.ink, neighbours, dice))
+        neighbours = [self._real[place][0].ink for place in rng.integers(len(self._real), size=2)]
+        found = follow(littered(course.ink, neighbours, rng))
         # A line that was lost in the litter would only teach the network to guess.
         return found if 0.7 < len(found.columns) / len(course.columns) < 1.6 else course
 
 
 def teach(
-    lesson: Lesson, *, steps: int | None, rate: float | None, seed: int, composed: float | None, fonts: Sequence[str]
+    data: Lesson, *, steps: int | None, rate: float | None, seed: int, composed: float | None, fonts: Sequence[str]
 ) -> bytes:
-    start = None if lesson.from_scratch else lesson.start or MODELS / "lines.onnx"
-    lines = _lines(lesson.samples)
+    start = None if data.from_scratch else data.start or MODELS / "lines.onnx"
+    lines = _lines(data.samples)
     if not lines:
         raise InputError("no page splits into as many lines as its transcription has. Give images of single lines.")
     classes = list(load_network(start).about["classes"] if start else CLASSES)
@@ -95,13 +95,13 @@ def teach(
     torch.manual_seed(seed)
     network = _network(len(classes), start)
     curriculum = _Curriculum(lines, classes, fonts, 0.07 if composed is None else composed, seed)
-    checked = _lines(lesson.held_out[:: len(lesson.held_out) // MOST_CHECKED + 1])
+    checked = _lines(data.held_out[:: len(data.held_out) // MOST_CHECKED + 1])
     held_out = [_Example(follow(ink).sampled(), label) for ink, label in checked]
     steps = steps or (min(max(len(lines), 100), 2000) if start else 9000)
     fit(
         network,
         lambda step: _loss(network, curriculum.batch(step), classes),
-        lesson,
+        data,
         steps=steps,
         rate=rate or (0.0007 if start else 0.003),
         check=(lambda: _check(network, held_out, classes)) if held_out else None,

@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from ocrctl.plugins.recognizers.eam.memory import Choice, Grading, Memory, open_encoder
 from ocrctl.plugins.recognizers.eam.tables import Tables, Tolerance
-from ocrctl.vision.glyph_samples import class_mean, numbered
-from ocrctl.vision.glyph_variants import rescanned, restyled
-from ocrctl.vision.glyphs import Floats, GlyphNetwork
-from ocrctl.vision.ink import Ink
+from ocrctl.toolkit.vision.glyph_augmentation import rescanned, restyled
+from ocrctl.toolkit.vision.glyph_samples import class_mean, numbered
+from ocrctl.toolkit.vision.glyphs import Floats, GlyphNetwork
+from ocrctl.toolkit.vision.ink import Ink
 
 Crops = Mapping[str, Sequence[Ink]]
 Progress = Callable[[int, int, str], None]
@@ -21,9 +21,9 @@ DOUBT = 1.0  # how far other people's glyphs may lie from a single sample, in sp
 UNGRADED: dict[Choice, Grading] = {"likelihood": Grading(0.3, 1.0), "entropy": Grading(20.0, 1.0)}
 
 
-def found(encoder: bytes, crops: Crops, levels: int, dice: Generator, progress: Progress) -> Memory:
+def found(encoder: bytes, crops: Crops, levels: int, rng: Generator, progress: Progress) -> Memory:
     """A new memory with a table for each label. The bounds come from these crops alone."""
-    features = _features(open_encoder(encoder), crops, dice, progress)
+    features = _features(open_encoder(encoder), crops, rng, progress)
     spread = np.sqrt(np.mean([each.var(axis=0) for each in features.values()], axis=0)) + 1e-3
     everything = np.concatenate(list(features.values()))
     memory = Memory(
@@ -37,14 +37,14 @@ def found(encoder: bytes, crops: Crops, levels: int, dice: Generator, progress: 
         gradings=UNGRADED,
     )
     for label, each in features.items():
-        memory = _registered(memory, label, _widened(each, len(crops[label]), spread, dice), added=False)
+        memory = _registered(memory, label, _widened(each, len(crops[label]), spread, rng), added=False)
     return memory
 
 
-def extend(memory: Memory, crops: Crops, dice: Generator, progress: Progress) -> Memory:
+def extend(memory: Memory, crops: Crops, rng: Generator, progress: Progress) -> Memory:
     """The memory with the crops in added tables. Among a first table's thousands, a few would count for nothing."""
-    for label, each in _features(memory.network, crops, dice, progress).items():
-        memory = _registered(memory, label, _widened(each, len(crops[label]), memory.spread, dice), added=True)
+    for label, each in _features(memory.network, crops, rng, progress).items():
+        memory = _registered(memory, label, _widened(each, len(crops[label]), memory.spread, rng), added=True)
     return memory
 
 
@@ -71,24 +71,22 @@ def graded(memory: Memory, held_out: Crops, tolerance: Tolerance) -> Memory:
     return replace(memory, gradings={choice: best(choice) for choice in UNGRADED})
 
 
-def _features(network: GlyphNetwork, crops: Crops, dice: Generator, progress: Progress) -> dict[str, Floats]:
+def _features(network: GlyphNetwork, crops: Crops, rng: Generator, progress: Progress) -> dict[str, Floats]:
     """Of each label's crops, and of as many or more variants in other pens and slants."""
     features = {}
     for done, (label, each) in enumerate(crops.items(), 1):
         originals = [each[number % len(each)] for number in range(max(len(each), VARIANTS))]
-        features[label] = network.encode(
-            [*each, *(rescanned(restyled(crop, dice), dice) for crop in originals)]
-        ).features
+        features[label] = network.encode([*each, *(rescanned(restyled(crop, rng), rng) for crop in originals)]).features
         progress(done, len(crops), f"registered {len(each):,} of {label}")
     return features
 
 
-def _widened(features: Floats, samples: int, spread: Floats, dice: Generator) -> Floats:
+def _widened(features: Floats, samples: int, spread: Floats, rng: Generator) -> Floats:
     """A few samples show little of how a glyph varies, so they are scattered: the fewer, the further."""
     if samples >= VARIANTS:
         return features
     repeated = np.repeat(features, REPEATS, axis=0)
-    return np.asarray(dice.normal(repeated, DOUBT * spread / samples**0.25), np.float32)
+    return np.asarray(rng.normal(repeated, DOUBT * spread / samples**0.25), np.float32)
 
 
 def _registered(memory: Memory, label: str, features: Floats, *, added: bool) -> Memory:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ocrctl import ModelView
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, Memory, load_memory
-from ocrctl.vision.ink import Ink, resized
-from ocrctl.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision.sheets import Tile, sheet
 
 SIGMA = 0.25
 RECALLS = 3
@@ -29,8 +29,8 @@ def show(path: Path | None) -> ModelView:
 
 
 def _tile(memory: Memory, table: int) -> Tile:
-    counts, dice = memory.tables.counts[table], np.random.default_rng(table)
-    cues = [memory.tables.recall(table, counts.argmax(axis=1), SIGMA, dice) for _ in range(RECALLS)]
+    counts, rng = memory.tables.counts[table], np.random.default_rng(table)
+    cues = [memory.tables.recall(table, counts.argmax(axis=1), SIGMA, rng) for _ in range(RECALLS)]
     recalled = resized(np.hstack(list(memory.draw(np.array(cues)))), 2)
     cells: Ink = (counts.T[::-1] / max(counts.max(), 1)).astype(np.float32) ** 0.6
     drawn = cv2.resize(cells, (recalled.shape[1] - 2, 64), interpolation=cv2.INTER_NEAREST)

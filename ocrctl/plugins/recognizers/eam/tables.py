@@ -78,12 +78,12 @@ class Tables:
         """The logarithm of the chance of drawing each cue from each table, a column at a time."""
         return self._along(self._logarithms, cues)
 
-    def recall(self, table: int, cue: Cues, sigma: float, dice: np.random.Generator) -> Cues:
+    def recall(self, table: int, cue: Cues, sigma: float, rng: np.random.Generator) -> Cues:
         """A level from each column, drawn by its count times a bell around the cue, of width σ times the levels."""
         counts = self.counts[table]
         distance = (np.arange(counts.shape[1]) - cue[:, None]) / max(sigma * counts.shape[1], 1e-3)
         with np.errstate(divide="ignore"):  # in logarithms, a bell however narrow still finds the nearest filled cell
-            return np.asarray((np.log(counts) - distance**2 / 2 + dice.gumbel(size=counts.shape)).argmax(axis=1))
+            return np.asarray((np.log(counts) - distance**2 / 2 + rng.gumbel(size=counts.shape)).argmax(axis=1))
 
     @cached_property
     def _shares(self) -> NDArray[np.float64]:

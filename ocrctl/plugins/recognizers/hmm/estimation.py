@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from ocrctl.plugins.recognizers.hmm.characters import Characters, Numbers, powers, quadratic_terms
 from ocrctl.plugins.recognizers.hmm.features import BESIDE, CELLS, FEATURES, Floats, in_context
-from ocrctl.vision.glyphs import softmax
+from ocrctl.toolkit.vision.glyphs import softmax
 
 Reals = NDArray[Any]
 
@@ -122,11 +122,11 @@ def _mixture(points: Floats, most: int, centre: Reals, within: Reals) -> tuple[R
     mean = (points.sum(axis=0) + centre) / (len(points) + 1)
     spread = (((points - mean) ** 2).sum(axis=0) + 2 * PRIOR * within) / (len(points) + PRIOR)
     weights, means, variances = np.ones(1), mean[None], np.maximum(spread, NARROWEST * within)[None]
-    dice = np.random.default_rng(0)
-    rows = powers(points[dice.permutation(len(points))])
+    rng = np.random.default_rng(0)
+    rows = powers(points[rng.permutation(len(points))])
     while len(weights) < wanted:
         split = np.argsort(-weights, kind="stable")[: wanted - len(weights)]
-        nudge = 0.2 * np.sqrt(variances[split]) * dice.choice([-1, 1], (len(split), size))
+        nudge = 0.2 * np.sqrt(variances[split]) * rng.choice([-1, 1], (len(split), size))
         weights[split] /= 2
         means[split] -= nudge
         weights, variances = np.r_[weights, weights[split]], np.r_[variances, variances[split]]

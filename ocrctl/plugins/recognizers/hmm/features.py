@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.vision.extrema import learned
-from ocrctl.vision.ink import INKED, Ink
-from ocrctl.vision.main_body import by_rule, sized
-from ocrctl.vision.straightening import cleaned, levelled, upright
+from ocrctl.toolkit.vision.extrema import learned
+from ocrctl.toolkit.vision.ink import INKED, Ink
+from ocrctl.toolkit.vision.normalisation import cleaned, levelled, upright
+from ocrctl.toolkit.vision.x_height import by_rule, sized
 
 Floats: TypeAlias = NDArray[np.float32]
 Step: TypeAlias = Literal["clean", "slope", "slant", "size"]

@@ -52,18 +52,24 @@ def best_path(graph: Graph, links: Links, weight: float, penalty: float) -> list
     return drawn_paths(graph, links, weight, penalty, 1e-4, 1)[0]
 
 
-def drawn_paths(graph: Graph, links: Links, weight: float, penalty: float, heat: float, count: int) -> list[list[int]]:
+def drawn_paths(
+    graph: Graph, links: Links, weight: float, penalty: float, temperature: float, count: int
+) -> list[list[int]]:
     """Each is drawn with a chance in proportion to exp(−cost / heat). The same graph gives the same paths."""
-    dice = np.random.default_rng(0).random((count, int(graph.ends[-1]) + 2))
+    rng = np.random.default_rng(0).random((count, int(graph.ends[-1]) + 2))
     rows = _draw(
-        np.r_[graph.costs + penalty, 0] / heat, links.costs * (weight / heat), links.firsts, links.starts, dice
+        np.r_[graph.costs + penalty, 0] / temperature,
+        links.costs * (weight / temperature),
+        links.firsts,
+        links.starts,
+        rng,
     )
     return [row[row > 0][::-1].tolist() for row in rows]
 
 
 @kernel
-def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, dice: Doubles) -> Numbers:
-    """The forward sums, and then for each row of `dice` a walk back from the end: its arcs, and zeros after them."""
+def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, rng: Doubles) -> Numbers:
+    """The forward sums, and then for each row of `rng` a walk back from the end: its arcs, and zeros after them."""
     totals, chances = np.zeros(len(arcs)), np.zeros(len(links))
     for arc in range(1, len(arcs)):
         low, high, least, mass = starts[arc], starts[arc + 1], np.inf, 0.0
@@ -75,12 +81,12 @@ def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, dice:
             chances[link] = mass
         if high > low:
             totals[arc] = least - np.log(mass) + arcs[arc]
-    walks = np.zeros(dice.shape, np.int64)
-    for walk in range(len(dice)):
+    walks = np.zeros(rng.shape, np.int64)
+    for walk in range(len(rng)):
         arc, step = len(arcs) - 1, 0
         while arc:
             link = starts[arc]
-            while chances[link] <= dice[walk, step] * chances[starts[arc + 1] - 1] and link < starts[arc + 1] - 1:
+            while chances[link] <= rng[walk, step] * chances[starts[arc + 1] - 1] and link < starts[arc + 1] - 1:
                 link += 1
             arc = firsts[arc] + link - starts[arc]
             walks[walk, step], step = arc, step + 1

@@ -12,7 +12,7 @@ from scipy.cluster.vq import kmeans2
 from ocrctl.plugins.recognizers.multiscale.grids import SIDES
 from ocrctl.plugins.recognizers.multiscale.lines import BASELINE, ROWS, TALL
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs, Scale, Spacing, Typeface
-from ocrctl.vision.ink import Ink
+from ocrctl.toolkit.vision.ink import Ink
 
 VARIANTS, TRIALS = 160, 60  # of each class: to fit, and to find the confusions
 PROTOTYPES = {6: 4, 12: 8, 24: 32}
@@ -20,12 +20,12 @@ AXES = {6: 6, 12: 16, 24: 32}
 NEAR_MISS = {6: 4.0, 12: 8.0}  # a class that is this far behind counts as confused too, so that it is there as a rival
 
 
-def fit_typeface(glyphs: Glyphs, slant: float, fisher: bool, dice: Generator) -> Typeface:
+def fit_typeface(glyphs: Glyphs, slant: float, fisher: bool, rng: Generator) -> Typeface:
     owners, fitted, tried = glyphs.owners, [], []
     for number in range(len(glyphs.classes)):
         own = (glyphs.ink[owners == number] / np.float32(255)).reshape(-1, ROWS, ROWS)
-        fitted.append(_variants(own, VARIANTS, 1.0, dice))
-        tried.append(_variants(own, TRIALS, 1.5, dice))
+        fitted.append(_variants(own, VARIANTS, 1.0, rng))
+        tried.append(_variants(own, TRIALS, 1.5, rng))
     scales = []
     for side in SIDES:
         grids, trials = (_coarser(np.array(each), side) for each in (fitted, tried))
@@ -48,18 +48,18 @@ def _coarser(grids: Ink, side: int) -> Ink:
     return np.asarray(cells.reshape(*grids.shape[:2], -1))
 
 
-def _variants(glyphs: Ink, count: int, strength: float, dice: Generator) -> Ink:
+def _variants(glyphs: Ink, count: int, strength: float, rng: Generator) -> Ink:
     """Blends of two samples, each at a slightly other size, height, sharpness and weight, on the finest grid."""
     variants = np.empty((count, SIDES[-1], SIDES[-1]), np.float32)
     places = np.arange(ROWS) + 0.5
     for variant in variants:
-        first, second = glyphs[dice.integers(len(glyphs), size=2)]
-        glyph = cv2.GaussianBlur(0.7 * first + 0.3 * second, (0, 0), dice.uniform(0.3, 0.3 + strength))
-        middle, gain = 0.5 + dice.uniform(-0.17, 0.17) * strength, dice.uniform(1, 2.2)
+        first, second = glyphs[rng.integers(len(glyphs), size=2)]
+        glyph = cv2.GaussianBlur(0.7 * first + 0.3 * second, (0, 0), rng.uniform(0.3, 0.3 + strength))
+        middle, gain = 0.5 + rng.uniform(-0.17, 0.17) * strength, rng.uniform(1, 2.2)
         bent = np.clip((glyph - middle) * gain + 0.5, 0, 1) * np.minimum(glyph * 6, 1)
         glyph = bent if bent.sum() > 0.4 * glyph.sum() else glyph
         centre = float(glyph.sum(axis=1) @ places) / max(float(glyph.sum()), 1e-6)
-        size, (lift, shift) = 1 + dice.normal(0, 0.02 * strength), dice.normal(0, [0.6 * strength, 0.35 * strength])
+        size, (lift, shift) = 1 + rng.normal(0, 0.02 * strength), rng.normal(0, [0.6 * strength, 0.35 * strength])
         moving = np.array([[size, 0, BASELINE * (1 - size) + lift], [0, size, ROWS / 2 - size * centre + shift]])
         variant[:] = cv2.resize(
             cv2.warpAffine(glyph, moving, (ROWS, ROWS)), variant.shape, interpolation=cv2.INTER_AREA

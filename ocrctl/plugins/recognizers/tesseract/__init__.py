@@ -8,12 +8,12 @@ from typing import Literal
 from pydantic import Field
 
 from ocrctl import PluginOptions, Reading, Recognizer
-from ocrctl.markup.scores import Slot
 from ocrctl.plugins.recognizers.tesseract.choices import Line, pages_of
 from ocrctl.plugins.recognizers.tesseract.program import Program
 from ocrctl.plugins.recognizers.tesseract.views import VIEWS, Print, unboxed
-from ocrctl.vision.fusion import fuse
-from ocrctl.vision.scans import Grey
+from ocrctl.toolkit.markup.scores import Slot
+from ocrctl.toolkit.vision.fusion import fuse
+from ocrctl.toolkit.vision.scans import Grey
 
 MODES = {"line": 7, "block": 6, "page": 3}  # Tesseract's page segmentation modes
 BLOCK_ROWS = 15  # letter heights; what is taller is a page, which may have columns

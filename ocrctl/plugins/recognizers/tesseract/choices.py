@@ -9,8 +9,8 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ocrctl import PluginError
-from ocrctl.markup.scores import Slot, assign, share
-from ocrctl.vision.fusion import peaks
+from ocrctl.toolkit.markup.scores import Slot, assign, share
+from ocrctl.toolkit.vision.fusion import peaks
 
 CUT_OFF = 0.005  # scores are whole percentages, rounded down
 _CHOICE = re.compile(rb"""(<span\b[^<>]*\bid=['"]choice_[^<>]*>)(.*?)(?=</span>)""")

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ocrctl.plugins.postprocessors.context.bigrams import Pairs
-from ocrctl.plugins.postprocessors.context.decoding import lifts
+from ocrctl.plugins.postprocessors.context.forward_backward import lifts
 from ocrctl.plugins.postprocessors.context.spelling import ORDER, STRANGE, SYMBOLS
 from ocrctl.plugins.postprocessors.context.vocabulary import CLASSES, COMMA, GARBLED, NUMBER, STOP, UNKNOWN, Vocabulary
-from ocrctl.prose.tokens import APOSTROPHES, HYPHENS, LONGEST
+from ocrctl.toolkit.text.tokens import APOSTROPHES, HYPHENS, LONGEST
 
 REMEMBERED = 50_000  # answers of each kind
 SIGNS = {**dict.fromkeys(".!?", STOP), **dict.fromkeys(",;:", COMMA)}

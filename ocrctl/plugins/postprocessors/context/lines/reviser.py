@@ -10,10 +10,10 @@ from ocrctl import Change, Field, Passage, apply_changes
 from ocrctl.plugins.postprocessors.context.bigrams import counted_pairs, counted_words, shipped_pairs
 from ocrctl.plugins.postprocessors.context.languages import Languages
 from ocrctl.plugins.postprocessors.context.layout import lay_out
-from ocrctl.plugins.postprocessors.context.learning import learned_ngrams
 from ocrctl.plugins.postprocessors.context.lines.confidence import Curve, Signs, chance, fitted
 from ocrctl.plugins.postprocessors.context.lines.language import LineLanguage, Weights
 from ocrctl.plugins.postprocessors.context.lines.search import best_texts
+from ocrctl.plugins.postprocessors.context.trained_files import learned_ngrams
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
 RIVALS = 4

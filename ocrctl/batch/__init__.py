@@ -1,0 +1,1 @@
+"""Correcting files as one batch: opening inputs, writing outputs, resuming, and the Dask cluster."""

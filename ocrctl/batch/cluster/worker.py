@@ -1,0 +1,106 @@
+"""What runs on the cluster: on its workers, and a little on its scheduler."""
+
+import shutil
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_worker
+
+from ocrctl.batch.cluster.profile_bundle import ProfileBundle
+from ocrctl.core.base.errors import ClusterError, OcrctlError
+from ocrctl.core.io.transferred_files import Load, carrying
+from ocrctl.core.pipeline.adaptation import Sample, study
+from ocrctl.core.pipeline.plan import Plan
+from ocrctl.core.pipeline.workers import Task, correct_tasks
+from ocrctl.forms import template_of
+
+if TYPE_CHECKING:
+    from ocrctl.core.correction.field import Corrector
+
+
+@dataclass(repr=False)
+class Sealed:
+    """Dask neither walks through this nor shows it in a log, as it would a list."""
+
+    content: Any
+
+
+class Bench(WorkerPlugin):
+    """One run's profile on one worker. The scheduler sends it once to each, also to one that joins later."""
+
+    def __init__(self, run: str, profile_bundle: ProfileBundle) -> None:
+        self.name, self._profile_bundle = run, profile_bundle
+        self._copies: dict[Path, Path] = {}
+        self._studied: Mapping[str, Corrector] | None = None
+
+    def setup(self, worker: Worker) -> None:
+        """This holds up the worker's event loop, so all that is slow waits for the first piece of work."""
+        self._worker, self._folder = worker, Path(worker.local_directory, self.name)
+        self._turn = threading.Lock()  # a plugin need not be safe for threads
+
+    def teardown(self, worker: Worker) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def do(self, is_page: bool, item: Any, load: Load) -> Any:
+        """The outcome, or an error as a value: Dask would log one that is raised."""
+        try:
+            with self._turn, carrying(load):
+                return self._read(item) if is_page else self._correct(item)
+        except OcrctlError as error:
+            kind, message = type(error), str(error)
+        except Exception as error:  # only the system's message is sure to hold no field's value
+            kind, message = ClusterError, str(error) if isinstance(error, OSError) else type(error).__name__
+        for path, copy in self._copies.items():
+            message = message.replace(str(copy), str(path))
+        return kind(f"on the worker {self._worker.address}: {message}")
+
+    @cached_property
+    def _plan(self) -> Plan:
+        self._folder.mkdir(0o700, exist_ok=True)
+        self._copies = self._copies or self._profile_bundle.unpack(self._folder)
+        return self._profile_bundle.plan(self._folder, self._copies)
+
+    def _correct(self, tasks: Sequence[Task]) -> Any:
+        if self._studied is None:
+            reading = self._worker.plugins.get(Reader.name_for(self.name))
+            self._studied = study(self._plan, cast(Reader, reading).sample if reading else {})
+        return correct_tasks(self._plan, self._studied, tasks)
+
+    def _read(self, item: Any) -> Any:
+        from ocrctl.forms.scans import read_sheet  # OpenCV is slow to import
+
+        return read_sheet(template_of(self._plan), item)
+
+
+class Reader(WorkerPlugin):
+    """The first passages of a run, which every worker studies."""
+
+    def __init__(self, run: str, sample: Sample) -> None:
+        self.name, self.sample = self.name_for(run), sample
+
+    @staticmethod
+    def name_for(run: str) -> str:
+        return f"{run}-sample"
+
+
+class Sweeper(SchedulerPlugin):
+    """Takes a run's things off the cluster when its client leaves, even if that was killed."""
+
+    def __init__(self, run: str, client: str) -> None:
+        self.name, self._client = run, client
+
+    def remove_client(self, scheduler: Scheduler, client: str) -> None:
+        if client == self._client:
+            scheduler.remove_plugin(self.name)
+            for name in {self.name, Reader.name_for(self.name)} & scheduler.worker_plugins.keys():
+                scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, name)
+
+
+def work(run: str, job: Sealed) -> Sealed:
+    """The one task."""
+    bench = get_worker().plugins.get(run)
+    return Sealed(cast(Bench, bench).do(*job.content) if bench else ClusterError("a worker has lost the profile"))

@@ -1,0 +1,129 @@
+"""Telling which files are documents, and opening them."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path, PurePath
+from typing import NamedTuple, cast
+
+from ocrctl.core.base import limits
+from ocrctl.core.base.atomic import STANDARD
+from ocrctl.core.base.errors import InputError
+from ocrctl.core.contracts.passages import Document, DocumentFormat
+from ocrctl.core.io.folders import Files, Kind
+from ocrctl.core.io.tables.text import peek, read_bytes
+from ocrctl.core.pipeline.plan import Plan
+
+PLAIN = "text"  # the format of a document that bears no signature
+SIGNED = 1 << 16  # bytes in which a signature is sought
+PLAIN_SUFFIXES = (".txt", ".text")
+MARKUP_SUFFIXES = (".xml", ".hocr", ".html", ".htm", ".xhtml", ".alto")
+_ROOT = re.compile(r"<[A-Za-z][^<>]*>")
+
+
+class Opened(NamedTuple):
+    id: str
+    name: str
+    document: Document
+
+
+class Source(NamedTuple):
+    """A file that is one document."""
+
+    name: str
+    format: str | None
+    """None if it is named like a format of documents, but is none."""
+    relative: PurePath
+    """Where its copy goes in a folder."""
+    content: bytes | None = None
+    """What a pipe held."""
+
+
+class Documents:
+    """The documents that some files and folders stand for. `plain` says whether plain text counts as one."""
+
+    def __init__(self, plan: Plan, format_name: str | None = None, *, plain: bool = True) -> None:
+        self._plan, self._format, self._plain = plan, format_name, plain
+        self._built: dict[str, object] = {}
+
+    def is_format(self, name: str) -> bool:
+        """Whether a format is one of documents, and not of records."""
+        return name == PLAIN or self._plan.host.find("format", name).plugin.signature is not None
+
+    def format_of(self, path: Path, name: str) -> str | None:
+        """The format that a file's content shows, or else the name of a text file."""
+        if self._format:
+            return self._format if self.is_format(self._format) else None
+        with suppress(InputError):  # whatever reads the file next says what is wrong with it
+            head = peek(path, name, SIGNED)
+            if signed := next((key for key, signature in self._signatures.items() if signature.search(head)), None):
+                return signed
+        return PLAIN if self._plain and suffix_of(name) in PLAIN_SUFFIXES else None
+
+    def kind(self) -> Kind:
+        """What to look for in a folder."""
+        what = "documents" if self._plain else "OCR files"
+        return Kind(self._is_wanted, what, f"{'.txt files, ' * self._plain}hOCR, ALTO, PAGE and the like")
+
+    def open(self, source: Source) -> Document:
+        if source.format is None:
+            raise InputError(f"{source.name} is damaged, or is in none of the formats {', '.join(self._signatures)}")
+        content = source.content
+        if content is None:
+            content = read_bytes(Path(source.name), source.name, limits.DOCUMENT_BYTES)
+        choice = self._plan.format(source.format)
+        reader = self._built.get(source.format) or self._built.setdefault(source.format, choice.build())
+        return cast(Document, choice.guard(cast(DocumentFormat, reader).open, about=source.name)(content, source.name))
+
+    def _is_wanted(self, path: Path) -> bool:
+        """A damaged file is wanted, so that it fails by name. Sound XML or JSON of another kind, as METS is, is not."""
+        suffix = suffix_of(path.name)
+        if self._format:
+            return suffix in (*PLAIN_SUFFIXES, *MARKUP_SUFFIXES, ".json", ".tsv", "")
+        if self.format_of(path, str(path)) or suffix in (".hocr", ".alto"):
+            return True
+        try:
+            if suffix == ".json":
+                json.loads(read_bytes(path, str(path), limits.DOCUMENT_BYTES))
+            return suffix == ".xml" and not _ROOT.search(peek(path, str(path), SIGNED))
+        except (InputError, ValueError, RecursionError):
+            return True
+
+    @cached_property
+    def _signatures(self) -> dict[str, re.Pattern[str]]:
+        entries = self._plan.host.plugins["format"]
+        return {name: re.compile(entry.plugin.signature) for name, entry in entries.items() if entry.plugin.signature}
+
+
+def read_documents(
+    plan: Plan, names: Sequence[str], report: Callable[[str], None] | None = None, format_name: str | None = None
+) -> Iterator[Opened]:
+    """The documents in some files and folders. With `report`, one that fails is reported and the others go on."""
+    documents = Documents(plan, format_name)
+    for name in names:
+        if name != STANDARD and not Path(name).exists():
+            raise InputError(f"{name}: no such file")
+    files = Files(names, documents.kind(), names)
+    for name in names:
+        for identifier, path in files.of(name):
+            own = name if name == STANDARD else str(path)
+            content = sys.stdin.buffer.read() if name == STANDARD else None
+            found = (None if name == STANDARD else documents.format_of(path, own)) or format_name or unsigned(own)
+            try:
+                yield Opened(identifier, own, documents.open(Source(own, found, PurePath(path.name), content)))
+            except InputError as error:
+                if not report:
+                    raise
+                report(str(error))
+
+
+def unsigned(name: str) -> str | None:
+    """The format of a document that bears no signature."""
+    return None if suffix_of(name) in (*MARKUP_SUFFIXES, ".json") else PLAIN
+
+
+def suffix_of(name: str) -> str:
+    return PurePath(name.lower().removesuffix(".gz")).suffix

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, limits, case folding, atomic files, the cache and the process pool."""

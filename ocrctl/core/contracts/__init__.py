@@ -1,0 +1,1 @@
+"""What plugins take and give: readings, lattices, candidates, records, passages and options."""

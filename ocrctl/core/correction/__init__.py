@@ -1,0 +1,1 @@
+"""Correcting one cell or one group of cells: recognition, the plugin chain and calibration."""

@@ -1,0 +1,87 @@
+"""The kernels of a group's search: the chance of a reading given a value, and the rows that are worth that work."""
+
+import math
+
+import numpy as np
+
+from ocrctl.core.wfst.search.jit import Array, kernel
+from ocrctl.core.wfst.search.tables import EPSILON
+
+# Now and then a field is read far worse than its error model expects. Its slips then cost only a part of what they do,
+# and each character pays for that. Without this, a badly read value would look like one that is not in the table.
+SMUDGED, SMUDGED_SLIPS, SMUDGED_CHARACTER = 0.05, 0.65, 0.35
+
+
+@kernel
+def score_values(
+    heads: Array, edges: Array, first_form: Array, chances: Array, first_symbol: Array, symbols: Array, values: Array
+) -> tuple[Array, Array, Array]:
+    """For each value: its likelihood, the form that explains the reading best, and that form's share of it.
+
+    `heads` and `edges` are lattice ∘ error model, as `compose_edits` gives them. The likelihood is the sum, over the
+    value's forms, of the form's chance times that of the cheapest path that spells it.
+    """
+    nodes = heads.shape[0]
+    likelihoods, forms, shares = np.zeros(len(values)), np.zeros(len(values), np.int64), np.zeros(len(values))
+    before, after = np.empty(nodes), np.empty(nodes)  # the cost of reaching each node, on either side of a symbol
+    for place in range(len(values)):
+        best = 0.0
+        for form in range(first_form[values[place]], first_form[values[place] + 1]):
+            after[:] = np.inf
+            after[0] = 0.0
+            for index in range(first_symbol[form], first_symbol[form + 1] + 1):
+                before, after = after, before
+                after[:] = np.inf
+                for node in range(nodes):
+                    edge = heads[node, EPSILON]
+                    while edge >= 0:
+                        target = edges[edge]["target"]
+                        before[target] = min(before[target], before[node] + edges[edge]["cost"])
+                        edge = edges[edge]["next"]
+                    edge = heads[node, symbols[index]] if index < first_symbol[form + 1] else -1
+                    while edge >= 0:
+                        target = edges[edge]["target"]
+                        after[target] = min(after[target], before[node] + edges[edge]["cost"])
+                        edge = edges[edge]["next"]
+            cost, length = before[nodes - 1], first_symbol[form + 1] - first_symbol[form]
+            smudged = SMUDGED * math.exp(-SMUDGED_SLIPS * cost - SMUDGED_CHARACTER * length)
+            chance = chances[form] * ((1 - SMUDGED) * math.exp(-cost) + smudged)
+            likelihoods[place] += chance
+            if chance > best:
+                best, forms[place] = chance, form
+        shares[place] = best / likelihoods[place] if best else 0.0
+    return likelihoods, forms, shares
+
+
+@kernel
+def mark_rows(marks: Array, first_row: Array, rows: Array, values: Array, most: int) -> None:
+    """Mark the first rows of each value, up to `most`."""
+    for value in values:
+        for index in range(first_row[value], min(first_row[value + 1], first_row[value] + most)):
+            marks[rows[index]] = True
+
+
+@kernel
+def scale_rows(masses: Array, rows: Array, cells: Array, values: Array, factors: Array, otherwise: float) -> None:
+    """Multiply each row's mass by the factor of the value in its cell. `values` is sorted, and may lack that value."""
+    for place in range(len(rows)):
+        low, high = 0, len(values)
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if values[middle] < cells[rows[place]] else (low, middle)
+        masses[place] *= factors[low] if low < len(values) and values[low] == cells[rows[place]] else otherwise
+
+
+@kernel
+def distinct_values(rows: Array, cells: Array, count: int) -> tuple[Array, Array]:
+    """The distinct values, of `count`, in the cells of some rows, and for each row the place of its own among them."""
+    places = np.full(count, -1, np.int32)
+    values, of_row = np.empty(len(rows), np.int32), np.empty(len(rows), np.int64)
+    found = 0
+    for place in range(len(rows)):
+        value = cells[rows[place]]
+        if places[value] < 0:
+            places[value], values[found] = found, value
+            found += 1
+        of_row[place] = places[value]
+    return values[:found], of_row

@@ -1,0 +1,1 @@
+"""Correcting running text: a passage goes through a chain of revisers."""

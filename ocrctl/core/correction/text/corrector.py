@@ -1,0 +1,129 @@
+"""The way from running text to its result."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from copy import copy
+from functools import partial
+from math import exp, prod
+from pathlib import Path
+from typing import Any, Self
+
+from ocrctl.core.base.errors import BreachError, OcrctlError, PluginError
+from ocrctl.core.contracts.passages import Change, LearningReviser, Passage, Reviser, apply_changes
+from ocrctl.core.contracts.records import Alternative, FieldResult, Revision, failed
+from ocrctl.core.correction.field import Corrector, rounded, unread
+from ocrctl.core.correction.text.chaining import composed, revised
+from ocrctl.core.correction.text.readings import passage_of
+from ocrctl.core.host.manager import Choice, fault
+from ocrctl.core.io.cells import names_image
+
+log = logging.getLogger("ocrctl")
+
+
+class RunningCorrector(Corrector):
+    """For a field with `running: true`. Its postprocessors give changes to the text, not rival values."""
+
+    def __init__(self, name: str, chosen: Mapping[str, Sequence[Choice]]) -> None:
+        super().__init__(name, chosen)
+        self.revisers: list[tuple[Choice, Reviser]] = list(zip(chosen["postprocessors"], self._built, strict=True))
+        for choice, plugin in self.revisers:
+            if not isinstance(plugin, Reviser):
+                raise fault(choice.key, choice.name, f"{choice.entry} takes short fields, not running text")
+
+    def load(self) -> None:
+        self.correct("A word", Path())
+
+    def studied(self, passages: Sequence[Passage]) -> Self:
+        """A corrector for one run, whose revisers have seen its first passages."""
+        twin = copy(self)
+        twin.revisers = [(choice, self._studied(choice, each, passages)) for choice, each in self.revisers]
+        return twin
+
+    def _studied(self, choice: Choice, reviser: Reviser, passages: Sequence[Passage]) -> Reviser:
+        try:
+            if isinstance(reviser, LearningReviser):
+                reviser = choice.guard(reviser.study, _a_reviser)(passages, self.field)
+        except PluginError as error:
+            log.warning("%s, as it studied the run. It goes on without.", error)
+        return reviser
+
+    def correct(self, cell: Any, folder: Path) -> FieldResult:
+        try:
+            passage, doubt = text_in(cell), None
+            if passage is None:
+                reading = self.read(cell, folder)
+                if not reading.text:
+                    return unread(reading)
+                passage, doubt = passage_of(reading, self.lattice), reading.doubt
+            if not passage.text or passage.text.isspace():
+                return FieldResult(passage.text, passage.text, 0.0, "empty", changes=())
+            return _result(passage, self._with_lines(passage, self._changes(passage), doubt), doubt)
+        except OcrctlError as error:
+            return failed(cell, str(error))
+
+    def passage(self, cell: Any, folder: Path) -> Passage:
+        """What a cell holds, or what the recognizer reads in its image."""
+        return text_in(cell) or passage_of(self.read(cell, folder), self.lattice)
+
+    def _with_lines(self, passage: Passage, changes: Sequence[Change], doubt: str | None) -> list[Change]:
+        """The same changes, and one for each line of CTC frames that none spans: it is as sure as its lattice.
+
+        So is any line of a field that has no revisers. The recognizer's doubt falls on every line that is judged whole.
+        """
+        judged = {change[:2] for change in changes}
+        unjudged = [
+            Change(start, end, passage.text[start:end], exp(-max(lattice.cost, 0)))
+            for start, end, lattice in passage.lines
+            if (lattice.in_context or not self.revisers) and (start, end) not in judged
+        ]
+        doubted = {line[:2] for line in passage.lines if doubt}
+        return [
+            each._replace(confidence=each.confidence / 2, doubt=doubt) if each[:2] in doubted else each
+            for each in composed(unjudged, changes, passage.text)
+        ]
+
+    def _changes(self, passage: Passage) -> list[Change]:
+        changes: list[Change] = []
+        for left, (choice, reviser) in enumerate(self.revisers, 1 - len(self.revisers)):
+            own = choice.guard(reviser.revise, partial(checked_changes, passage.text))(passage, self.field)
+            changes = composed(changes, own, passage.text)
+            passage = revised(passage, own) if left else passage
+        return changes
+
+
+def text_in(cell: Any) -> Passage | None:
+    """The passage of a cell that holds text, rather than an image or a reading."""
+    if isinstance(cell, str) and ("\n" in cell.strip() or not names_image(cell)):
+        return Passage(cell)
+    return cell if isinstance(cell, Passage) else None
+
+
+def _a_reviser(studied: object) -> object:
+    if not isinstance(studied, Reviser):
+        raise BreachError("study must give a Reviser")
+    return studied
+
+
+def checked_changes(text: str, changes: Sequence[Change]) -> list[Change]:
+    listed, done = list(changes), 0
+    for start, end, after, confidence, *_ in listed:
+        if not (done <= start < end <= len(text) and 0 <= confidence <= 1 + 1e-9):
+            raise BreachError("changes must be in order, not overlap, and have a confidence from 0 to 1")
+        if after.count("\n") != text.count("\n", start, end):
+            raise BreachError("a change must keep the line breaks")
+        done = end
+    return listed
+
+
+def _result(passage: Passage, changes: Sequence[Change], doubt: str | None) -> FieldResult:
+    text, lines = passage.text, {line[:2] for line in passage.lines}
+    revisions = tuple(
+        Revision(start, end, text[start:end], after, rounded(confidence), "review" if own else "accepted", own)
+        for start, end, after, confidence, own, _ in changes
+        if own or after != text[start:end] or (start, end) in lines
+    )
+    confidence = rounded(prod(each.confidence for each in revisions))
+    value = apply_changes(text, changes)
+    rivals = changes[0].rivals if lines == {(0, len(text))} == {change[:2] for change in changes} else ()
+    others = tuple(Alternative(rival, own) for rival, chance in rivals if (own := rounded(chance)))
+    return FieldResult(text, value, confidence, "review" if doubt else "accepted", doubt, others, revisions)

@@ -1,0 +1,1 @@
+"""The plugin host: hook specifications, discovery, and guards against plugins that misbehave."""

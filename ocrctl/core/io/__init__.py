@@ -1,0 +1,1 @@
+"""Reading and writing tables, word lists, images, YAML and folders."""

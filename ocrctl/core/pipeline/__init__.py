@@ -1,0 +1,1 @@
+"""Correcting a stream of records: the resolved profile, workers, the spool and the gate."""

@@ -1,0 +1,186 @@
+"""A profile as the host uses it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ocrctl.core.base.cache import digest
+from ocrctl.core.base.column_names import Aliases
+from ocrctl.core.base.errors import InputError, suggest
+from ocrctl.core.base.terminal import printable
+from ocrctl.core.contracts.options import Located, existing_file, resolve_path
+from ocrctl.core.correction.calibration import Calibration
+from ocrctl.core.correction.joint.bundles import Bundle, find_bundles
+from ocrctl.core.host.manager import Choice, Host, fault, validate
+from ocrctl.core.profiles.groups import CheckKeys, resolve_checks, resolve_groups, standing
+from ocrctl.core.profiles.settings import (
+    BASE_TYPE,
+    FieldKeys,
+    ProfileKeys,
+    Settings,
+    choose_plugins,
+    resolve_fields,
+)
+from ocrctl.core.profiles.templates import boxed_fields, resolve_template
+
+if TYPE_CHECKING:
+    from ocrctl.core.correction.field import Corrector
+    from ocrctl.core.correction.joint.checks import Check
+    from ocrctl.core.correction.joint.corrector import JointCorrector
+    from ocrctl.core.correction.joint.table import Table
+
+EVERY_FORMAT = "all"
+
+
+class Plan:
+    """A profile with its layers merged, and its plugins built on demand. This is the host's side of a `Profile`."""
+
+    def __init__(self, name: str, layers: list[Settings], host: Host) -> None:
+        self.name, self.layers, self.host = name, layers, host
+        top = {key: value for layer in layers for key, value in layer.items() if key not in ("fields", "defaults")}
+        self.keys = validate(ProfileKeys, top, "")
+        self.fields = resolve_fields(layers, host)
+        installed_layers = [layer for layer in layers if layer in host.profiles.values()]
+        installed, installed_groups = resolve_fields(installed_layers, host), resolve_groups(installed_layers)
+        self.groups = standing(resolve_groups(layers), installed_groups, self.fields, installed)
+        self.checks = resolve_checks(layers)
+        self.fields |= self._undeclared_fields()
+        self.template_settings, self.boxed = resolve_template(layers), boxed_fields(layers, self.fields)
+        self.fields = {field: self.fields[field] for field in self.boxed} | self.fields  # the order of the columns
+        self.running = [field for field, settings in self.fields.items() if settings.get("running")]
+        self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
+        self.max_error = lru_cache(maxsize=4096)(self._max_error)
+        self.bundles = lru_cache(maxsize=256)(self._bundles)
+        self.joint_corrector = lru_cache(maxsize=256)(self._joint_corrector)
+        self.table = lru_cache(maxsize=None)(self._table)
+        self._correctors: dict[str, Corrector] = {}
+        # What the user wrote is checked now. Checking the installed rest would import every plugin, so it waits.
+        for field, settings in self.fields.items():
+            if settings != installed.get(field):
+                self.plugins(field)
+        for place, group in enumerate(self.groups):
+            if group not in installed_groups:
+                self._group_constraint(place)
+        self._refuse_unknown_terms()
+        self.formats: dict[str, Settings] = {}
+        for layer in layers:
+            for format_name, options in (layer.get("formats") or {}).items():
+                self.formats[format_name] = self.formats.get(format_name, {}) | options
+        for format_name in self.formats.keys() - {EVERY_FORMAT}:
+            self.format(format_name)
+
+    def plugins(self, field: str) -> dict[str, list[Choice]]:
+        return choose_plugins(field, self.fields[field], self.host, {"language": self.keys.language})
+
+    def corrector(self, field: str) -> "Corrector":
+        if field not in self._correctors and field in self.running:
+            from ocrctl.core.correction.text.corrector import RunningCorrector
+
+            self._correctors[field] = RunningCorrector(field, self.plugins(field))
+        elif field not in self._correctors:
+            from ocrctl.core.correction.field import Corrector  # numba is slow to import
+
+            calibrations = self.calibration(field, "calibration"), self.calibration(field, "image_calibration")
+            self._correctors[field] = Corrector(field, self.plugins(field), *calibrations)
+        return self._correctors[field]
+
+    def is_bare(self, field: str) -> bool:
+        """Whether a field has no constraint of its own."""
+        return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})
+
+    def reads_pages(self, field: str) -> bool:
+        """Whether a field is running text with a recognizer of its own, so that its usual input is images."""
+        usual = {"use": self.host.field_types[BASE_TYPE]["recognizer"]}
+        return field in self.running and self.fields[field].get("recognizer") not in (None, usual)
+
+    def check(self, place: int, columns: Sequence[str]) -> "Check":
+        """One of `checks`, over these columns."""
+        from ocrctl.core.correction.joint.checks import Check
+
+        keys = CheckKeys(**self.checks[place])
+        check = Check(keys, [self.corrector(self.field_of(column) or "").field for column in columns])
+        days = [scale.has_days for scale in check.scales]
+        if any(days) and (keys.sum or not all(days)):
+            problem = "a sum takes numbers, and an order takes either numbers or dates"
+            raise fault(f"checks.{place}", next(iter(self.checks[place])), problem)
+        return check
+
+    def calibration(self, field: str, key: str) -> Calibration | None:
+        path = self.fields[field].get(key)
+        return Calibration.load(resolve_path(path)) if path else None
+
+    def format(self, name: str) -> Choice:
+        """A format with its options. Those under `formats.all` go to each format that has them."""
+        known = self.host.find("format", name, "formats" if isinstance(name, Located) else "").options.model_fields
+        shared = {key: value for key, value in self.formats.get(EVERY_FORMAT, {}).items() if key in known}
+        return self.host.choose("format", {**self.formats.get(name, {}), **shared, "use": name}, f"formats.{name}")
+
+    def _undeclared_fields(self) -> dict[str, Settings]:
+        """The fields that only a group names."""
+        declared = Aliases(self.fields).field_of
+        names = {name: BASE_TYPE for group in self.groups for name in group["fields"] if not declared(name)}
+        return resolve_fields(
+            [*({"defaults": own.get("defaults", {})} for own in self.layers), {"fields": names}], self.host
+        )
+
+    def _refuse_unknown_terms(self) -> None:
+        for place, check in enumerate(self.checks):
+            for name in CheckKeys(**check).fields:
+                if self.field_of(name) is None:
+                    problem = f"no field named '{name}'; give it a type under 'fields'. {suggest(name, self.fields)}"
+                    raise fault(f"checks.{place}", next(iter(check)), problem)
+
+    def _group_constraint(self, place: int) -> Choice:
+        group = self.groups[place]
+        inherited = {"language": self.keys.language, "fields": group["fields"]}
+        key = f"groups.{group.get('name', place)}.constraint"
+        return self.host.choose("constraint", group["constraint"], key, inherited)
+
+    def _table(self, place: int) -> "Table":
+        from ocrctl.core.correction.joint.table import Table
+
+        choice = self._group_constraint(place)
+        if not isinstance(table := choice.build(), Table):
+            raise fault(choice.key, choice.name, f"{choice.entry} is for one field, and a group needs a table")
+        return table
+
+    def _bundles(self, columns: tuple[str, ...]) -> tuple[Bundle, ...]:
+        return find_bundles(self, columns)
+
+    def _joint_corrector(self, bundle: Bundle) -> "JointCorrector":
+        from ocrctl.core.correction.joint.corrector import JointCorrector
+
+        return JointCorrector(self, bundle)
+
+    def _max_error(self, column: str) -> float:
+        own = FieldKeys(max_error=self.fields[self.field_of(column) or ""].get("max_error")).max_error
+        return self.keys.max_error if own is None else own
+
+    @cached_property
+    def hash(self) -> str:
+        """Of the settings, and of the content of the files that they name."""
+        settings = [self.fields, self.groups, self.checks, *filter(None, [self.template_settings])]
+        return digest([self.keys.language, self.keys.max_error, settings, *_files(settings)])[:16]
+
+    def unknown_field(self, name: str) -> InputError:
+        return InputError(f"the profile has no field '{name}'. {suggest(name, self.fields)}")
+
+    def unknown_columns(self, columns: Iterable[str], where: str) -> InputError:
+        if {"fields", "version", "source"} <= set(columns):
+            return InputError(f"{where} holds results, not records. Give the file that they were made from.")
+        return InputError(
+            f"{where}: the profile knows none of its columns ({printable(', '.join(columns)) or 'it has none'}). "
+            f"The profile's fields are: {', '.join(self.fields) or 'none'}. "
+            "Rename a column, or give one a type with --set fields.COLUMN.type=TYPE. "
+            "If a table's header is further down, name its line with --header-row."
+        )
+
+
+def _files(settings: Any) -> Iterator[Path]:
+    """Every existing file that some text in the settings names."""
+    if isinstance(settings, dict | list):
+        for item in settings.values() if isinstance(settings, dict) else settings:
+            yield from _files(item)
+    elif isinstance(settings, str) and "." in settings and (path := existing_file(settings)):
+        yield path

@@ -1,0 +1,60 @@
+"""What made a run's results, so that a review, a worker or a resumed run can be sure to have the same."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ocrctl.core.base.cache import code_digest, digest
+from ocrctl.core.contracts.options import SHIPPED, Located, existing_file
+from ocrctl.core.pipeline.plan import Plan
+
+OVERRIDDEN = "--set"  # the origin of the keys of a layer of overrides
+_NEVER_FILES = ("use", "type", "extends", "language", "summary")
+
+
+def provenance(plan: Plan) -> dict[str, Any]:
+    """The part of `source` that all the results of a run share."""
+    overrides = {}
+    for layer in plan.layers:
+        if any(getattr(key, "origin", None) == OVERRIDDEN for key in layer):
+            keys: list[str] = []
+            value: Any = layer
+            while isinstance(value, dict) and len(value) == 1 and "." not in next(iter(value)):
+                ((key, value),) = value.items()
+                keys.append(key)
+            overrides[".".join(keys)] = value
+    named = {"profile": plan.name, "profile_hash": plan.hash}
+    return named | {"overrides": json.loads(json.dumps(overrides, default=str))} if overrides else named
+
+
+def code_mark() -> str:
+    """A hash of all of ocrctl's code."""
+    return code_digest(Path(__file__).parents[2])
+
+
+def profile_mark(plan: Plan) -> str:
+    """A hash of all that the profile decides, which is more than `plan.hash` tells."""
+    return digest([plan.hash, plan.formats, *plan.host.files, *(path for _, path in own_files(plan))])
+
+
+def profile_files(plan: Plan) -> list[str]:
+    """The user's profiles, plugin files, lists and models, which no output may replace."""
+    origins = {getattr(key, "origin", OVERRIDDEN) for layer in plan.layers for key in layer} - {OVERRIDDEN}
+    paths = [*map(Path, origins), *plan.host.files, *(path for _, path in own_files(plan))]
+    return [str(path) for path in paths if path.is_file()]
+
+
+def own_files(plan: Plan) -> Iterator[tuple[Located, Path]]:
+    """The files that the user's profile names, each with the text that does. Installed profiles bring their own."""
+
+    def within(item: Any) -> Iterator[tuple[Located, Path]]:
+        if isinstance(item, dict):
+            item = [value for key, value in item.items() if key not in _NEVER_FILES or not isinstance(value, str)]
+        if isinstance(item, list):
+            for value in item:
+                yield from within(value)
+        elif isinstance(item, Located) and not item.startswith(SHIPPED) and (path := existing_file(item)):
+            yield item, path
+
+    return within([layer for layer in plan.layers if all(layer is not own for own in plan.host.profiles.values())])

@@ -1,0 +1,202 @@
+"""The keys of a profile, and how its layers merge: field type, the profiles that it extends, itself, overrides."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from ocrctl.core.base.column_names import Aliases, plain_name
+from ocrctl.core.base.errors import suggest
+from ocrctl.core.contracts.options import PluginOptions, ProfilePath, Share, path_of
+from ocrctl.core.host.manager import Choice, Host, fault, validate
+from ocrctl.core.io.yaml_files import locate, read_document
+from ocrctl.core.profiles.templates import BoxKeys
+
+PROFILE_VERSION = 1
+DEEPEST = 32
+BASE_TYPE = "any"  # the field type under every other
+
+# The keys of a field that choose plugins, with the kind that each takes. Those in CHAINS take a list.
+SLOTS = {
+    "preprocessors": "preprocessor",
+    "recognizer": "recognizer",
+    "hypotheses": "hypothesis_builder",
+    "error_model": "error_model",
+    "constraint": "constraint",
+    "postprocessors": "postprocessor",
+}
+CHAINS = ("preprocessors", "hypotheses", "postprocessors")
+CALIBRATIONS = ("calibration", "image_calibration", "joint_calibration")  # for text, images, and groups or checks
+
+Settings = dict[str, Any]
+
+
+class FieldKeys(BoxKeys):
+    """The keys of a field that are not plugins."""
+
+    type: str = BASE_TYPE
+    summary: str = ""
+    aliases: list[str] = Field(default_factory=list)
+    max_error: Share | None = None
+    running: bool = False
+    calibration: ProfilePath | None = None
+    image_calibration: ProfilePath | None = None
+    joint_calibration: ProfilePath | None = None
+
+
+class ProfileKeys(PluginOptions):
+    """The keys at the top of a profile."""
+
+    version: int = PROFILE_VERSION
+    extends: str | None = None
+    summary: str = ""
+    language: str = "en"
+    max_error: Share = 0.01
+    template: Any = None
+    defaults: dict[str, Any] = Field(default_factory=dict)
+    fields: dict[str, Any] = Field(default_factory=dict)
+    groups: Any = None
+    checks: Any = None
+    formats: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    @field_validator("version")
+    @classmethod
+    def _not_newer(cls, version: int) -> int:
+        if version > PROFILE_VERSION:
+            raise ValueError(f"this ocrctl reads profiles up to version {PROFILE_VERSION}; upgrade it")
+        return version
+
+
+def read_layers(name: str, host: Host, seen: tuple[object, ...] = ()) -> list[Settings]:
+    """A profile's document, after those that it extends."""
+    if name in host.profiles:
+        identity: object = str(name)
+        document = host.profiles[name]
+    else:
+        path = path_of(name)
+        path = path / "profile.yaml" if os.path.isdir(path) else path  # noqa: PTH112 (it takes any name)
+        if not os.path.exists(path):  # noqa: PTH110
+            problem = f"no profile named '{name}', and no file {path}. {suggest(name, host.profiles)}"
+            raise fault("extends" if seen else "", name, problem)
+        identity, document = path.resolve(), read_document(path)
+    if identity in seen:
+        raise fault("extends", name, "the profiles extend each other in a circle")
+    if len(seen) > DEEPEST:
+        raise fault("extends", name, f"the profiles extend each other more than {DEEPEST} deep")
+    document = {key: value for key, value in document.items() if value is not None}
+    validate(ProfileKeys, {key: value for key, value in document.items() if key == "version"}, "")
+    validate(ProfileKeys, document, "")
+    parents = read_layers(document["extends"], host, (*seen, identity)) if document.get("extends") else []
+    return [*parents, document]
+
+
+def override_layers(overrides: Mapping[str, Any]) -> Iterator[Settings]:
+    """A layer for each `{"dotted.key": value}`."""
+    for dotted, value in overrides.items():
+        for key in reversed(dotted.split(".")):
+            value = {key: value}
+        layer = locate(value, "--set", Path())
+        validate(ProfileKeys, layer, "")
+        if "extends" in layer:
+            raise fault("extends", next(iter(layer)), "name the other profile with --profile instead")
+        yield layer
+
+
+def resolve_fields(layers: list[Settings], host: Host) -> dict[str, Settings]:
+    """The complete settings of each field."""
+    names: dict[str, str] = {}
+    for layer in layers:
+        for name, settings in layer.get("fields", {}).items():
+            if settings is False:
+                names.pop(plain_name(name), None)
+            else:
+                names.setdefault(plain_name(name), name)
+    return {str(name): _resolve_field(name, layers, host) for name in names.values()}
+
+
+def _resolve_field(name: str, layers: list[Settings], host: Host) -> Settings:
+    key = f"fields.{name}"
+    changes = []
+    for layer in layers:
+        changes.append(("defaults", layer.get("defaults", {})))
+        for written, own in layer.get("fields", {}).items():
+            if plain_name(written) != plain_name(name) or own in (None, True, False):
+                continue
+            if not isinstance(own, str | dict):
+                raise fault(key, written, "expected a field type, or keys such as 'type' and 'constraint'")
+            changes.append((key, {"type": own} if isinstance(own, str) else own))
+
+    kind = next((own["type"] for _, own in reversed(changes) if "type" in own), None)
+    kind = kind or (name if name in host.field_types else Aliases(host.field_types).field_of(name))
+    if kind is None and not any(own.keys() & {"constraint", "postprocessors"} for at, own in changes if at == key):
+        raise fault(key, name, f"give this field a 'type' or a 'constraint'. {suggest(name, host.field_types)}")
+    kind = kind or BASE_TYPE
+    if not isinstance(kind, str) or kind not in host.field_types:
+        raise fault(f"{key}.type", kind, f"no field type named '{kind}'. {suggest(str(kind), host.field_types)}")
+
+    settings: Settings = {"type": kind}
+    for own in (host.field_types.get(BASE_TYPE, {}), host.field_types[kind]):
+        _merge(settings, own, key)
+    if plain_name(kind) != plain_name(name):  # a type's aliases are for the one field that bears its name
+        settings.pop("aliases", None)
+    for at, own in changes:
+        _merge(settings, own, at)
+    validate(FieldKeys, {key: value for key, value in settings.items() if key not in SLOTS}, key)
+    return settings
+
+
+def choose_plugins(name: str, settings: Settings, host: Host, inherited: Mapping[str, Any]) -> dict[str, list[Choice]]:
+    """The plugins of a field by key, with their options checked but nothing built."""
+    chosen = {}
+    for key, kind in SLOTS.items():
+        specs = settings.get(key, []) if key in CHAINS or key not in settings else [settings[key]]
+        at = f"fields.{name}.{key}"
+        chosen[key] = [host.choose(kind, spec, at, inherited, in_chain=key in CHAINS) for spec in specs]
+    return chosen
+
+
+def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
+    if changes.keys() & {"error_model", "constraint", "postprocessors"}:
+        for stale in CALIBRATIONS:  # they were for other models
+            settings.pop(stale, None)
+    if changes.keys() & {"preprocessors", "recognizer", "hypotheses"}:
+        settings.pop("image_calibration", None)
+    for key, value in changes.items():
+        where = f"{at}.{key}"
+        if key not in SLOTS and key not in FieldKeys.model_fields:
+            raise fault(where, key, f"unknown key. {suggest(key, [*SLOTS, *FieldKeys.model_fields])}")
+        old = settings.pop(key, None)  # so that the key is the one written last, and errors name its file
+        if key in CHAINS:
+            settings[key] = _merge_chain(old or [], value, where, key)
+        elif key in SLOTS and (value is not None or key != "recognizer"):
+            settings[key] = merge_plugin(old, value, where, key)
+        elif key not in SLOTS:
+            settings[key] = value
+
+
+def merge_plugin(old: Settings | None, new: Any, where: str, written: str) -> Settings:
+    """Naming a plugin starts afresh. Options alone change the plugin that was there."""
+    if isinstance(new, str):
+        return {"use": new}
+    if isinstance(new, dict) and isinstance(new.get("use"), str):
+        return new
+    if isinstance(new, dict) and old and "use" not in new:
+        return {key: value for key, value in old.items() if key not in new} | new
+    raise fault(where, written, "expected a plugin's name, or {use: name, option: value}")
+
+
+def _merge_chain(old: list[Settings], new: Any, where: str, written: str) -> list[Settings]:
+    """A list replaces the chain. A mapping changes some of its plugins, picked by name or by place."""
+    if not isinstance(new, dict) or "use" in new:
+        items = new if isinstance(new, list) else [] if new is None else [new]
+        return [merge_plugin(None, item, where, written) for item in items]
+    chain = list(old)
+    places = {label: place for place, spec in enumerate(chain) for label in (spec["use"], str(place))}
+    for label, options in new.items():
+        if label in places:
+            chain[places[label]] = merge_plugin(chain[places[label]], options, f"{where}.{label}", label)
+        elif not where.startswith("defaults"):
+            raise fault(where, label, f"'{label}' is not in the chain. {suggest(label, [s['use'] for s in chain])}")
+    return chain

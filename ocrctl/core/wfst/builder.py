@@ -1,0 +1,133 @@
+"""Building an acceptor from arcs, word lists and n-grams, without pynini."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ocrctl.core.base.errors import ProfileError
+from ocrctl.core.wfst import graphs
+from ocrctl.core.wfst.acceptor import Acceptor
+from ocrctl.core.wfst.graphs import ANY_OTHER, BACKOFF, NO_CHARACTER, Graph
+from ocrctl.core.wfst.search.jit import Array, announce
+from ocrctl.core.wfst.search.tables import ARC, EPSILON, OTHER, STATE, add_bounds, relax
+
+
+class AcceptorBuilder:
+    """Collects states and arcs. State 0 exists already, and is the start. Cycles and epsilons are welcome.
+
+    A cost is minus the natural logarithm of a probability. Confidences are right when the probabilities of all the
+    strings sum to about 1.
+    """
+
+    def __init__(self) -> None:
+        self._count = 1
+        self._finals: dict[int, float] = {}
+        self._single: list[tuple[int, int, int, float]] = []
+        self._bulk: list[Array] = []
+        self._smooth: list[slice] = []
+
+    def state(self) -> int:
+        """Add a state, and give its number."""
+        self._count += 1
+        return self._count - 1
+
+    def final(self, state: int, cost: float = 0.0) -> None:
+        """Let a string end at `state`."""
+        self._finals[state] = cost
+
+    def arc(self, source: int, target: int, char: str, cost: float = 0.0) -> None:
+        """Add an arc that reads one character, or none if `char` is empty."""
+        self._single.append((source, target, ord(char) if char else NO_CHARACTER, cost))
+
+    def other(self, source: int, target: int, cost: float = 0.0) -> None:
+        """Add an arc that copies, from the reading, any character that no arc of the whole acceptor names."""
+        self._single.append((source, target, ANY_OTHER, cost))
+
+    def backoff(self, source: int, target: int, cost: float = 0.0) -> None:
+        """Send each character for which `source` has no arc on to `target`. A state has at most one back-off."""
+        self._single.append((source, target, BACKOFF, cost))
+
+    def values(self, source: int, target: int, weights: Mapping[str, float], cost: float = 0.0) -> None:
+        """Add a path for each string, with a probability in proportion to its weight, and `cost` on top."""
+        self._splice(source, target, graphs.trie(weights), cost)
+
+    def ngram(self, source: int, target: int, weights: Mapping[str, float], order: int, cost: float = 0.0) -> None:
+        """Add a smoothed character n-gram of the strings, each counted by its weight. It takes any string."""
+        first = self._count
+        self._splice(source, target, graphs.ngram(weights, order), cost)
+        self._smooth.append(slice(first, self._count))
+
+    def build(self, alphabet: Iterable[str] = ()) -> Acceptor:
+        """The acceptor. The characters of `alphabet` count as named, so that `other` arcs do not take them."""
+        announce(relax, "the constraint builder")
+        arcs = np.concatenate([np.array(self._single, graphs.ARC), *self._bulk])
+        ends = np.concatenate([arcs["source"], arcs["target"], list(self._finals)])
+        if len(ends) and not 0 <= ends.min() <= ends.max() < self._count:
+            raise ValueError("an arc or a final cost names a state that was never added")
+        if not (arcs["cost"] > -np.inf).all() or not all(cost > -math.inf for cost in self._finals.values()):
+            raise ProfileError("the constraint has a weight that is not a number")
+        states = np.zeros(self._count + 1, STATE)  # one more, to end the last state's arcs
+        for part in self._smooth:
+            states["smooth"][part] = 1
+        finals = np.full(len(states), np.inf)
+        finals[list(self._finals)] = list(self._finals.values())
+        named = np.union1d(arcs["label"][arcs["label"] >= 0], [ord(char) for char in alphabet]).astype(np.int32)
+        return _compile(states, finals, arcs[np.lexsort((arcs["label"], arcs["source"]))], named)
+
+    def _splice(self, source: int, target: int, graph: Graph, cost: float) -> None:
+        arcs = graph.arcs
+        arcs["source"] += self._count
+        arcs["target"] = np.where(arcs["target"] == graphs.EXIT, target, arcs["target"] + self._count)
+        self._bulk.append(arcs)
+        self.arc(source, self._count + graph.entry, "", cost)
+        self._count += graph.states
+
+
+def _compile(states: Array, finals: Array, arcs: Array, alphabet: Array) -> Acceptor:
+    """Push the weights, and lay the arcs out for the search. They come ordered by source and label."""
+    sources, targets, labels, costs = (np.ascontiguousarray(arcs[name]) for name in graphs.COLUMNS)
+    future = finals.copy()
+    if not relax(future, sources, targets, costs):
+        raise ProfileError("the constraint has a cycle whose total cost is negative")
+    if math.isinf(future[0]):
+        raise ProfileError("the constraint accepts nothing")
+    dead = np.isinf(future)
+    future[dead] = 0
+    costs = np.where(dead[targets], np.inf, np.maximum(costs + future[targets] - future[sources], 0))
+    symbols = np.select([labels >= 0, labels == ANY_OTHER], [np.searchsorted(alphabet, labels) + 2, OTHER], EPSILON)
+
+    backs = labels == BACKOFF
+    states["final"] = np.maximum(finals - future, 0)
+    states["backoff"] = -1
+    states["backoff"][sources[backs]] = targets[backs]
+    states["backoff_cost"][sources[backs]] = costs[backs]
+    _refuse_backoff_cycles(states["backoff"])
+    states["passage"][1:] = 1
+    states["passage"][targets[symbols != EPSILON]] = 0
+    states["first"] = np.searchsorted(sources[~backs], np.arange(len(states)))
+    add_bounds(states, sources, targets, symbols, costs)
+
+    table = np.empty(len(arcs) - backs.sum(), ARC)
+    table["symbol"], table["target"], table["cost"] = symbols[~backs], targets[~backs], costs[~backs]
+    table["next"] = states["next"][table["target"]]
+    restarts = np.unique(symbols[(targets == 0) & (symbols != EPSILON)]).astype(np.int32)
+    return Acceptor(
+        {
+            "states": states,
+            "arcs": table,
+            "alphabet": alphabet,
+            "initial": future[:1],
+            "future": future.astype(np.float32),
+            "restarts": restarts,
+        }
+    )
+
+
+def _refuse_backoff_cycles(backoff: Array) -> None:
+    reached = backoff[backoff >= 0]
+    for _ in range(64):
+        reached = backoff[reached]
+        reached = reached[reached >= 0]
+    if len(reached):
+        raise ProfileError("the constraint's back-offs form a cycle")

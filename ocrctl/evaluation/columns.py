@@ -1,0 +1,131 @@
+"""What a strategy made of each column, marked against the truth."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.core.base.folding import letters_and_digits
+from ocrctl.core.contracts.records import FieldResult, Revision
+from ocrctl.core.io.cells import tidy
+from ocrctl.core.pipeline.gate import batch_threshold
+from ocrctl.core.pipeline.plan import Plan
+from ocrctl.evaluation.edits import changes_right, character_edits, matched, word_edits, words
+from ocrctl.evaluation.sample import Sample
+from ocrctl.evaluation.trial import Trial, as_read
+
+Counts = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+class Marks:
+    """Some values against their truth. Each array has an item a record, which is 0 where the truth is empty."""
+
+    def __init__(self, values: Sequence[str], truth: Sequence[str], key: Callable[[str], str], running: bool) -> None:
+        values = [tidy(value) for value in values] if running else values
+
+        def each(measure: Callable[[str, str], int]) -> Counts:
+            return np.array([measure(*pair) if pair[1] else 0 for pair in zip(values, truth, strict=True)], np.int64)
+
+        self.values = values
+        self.right: Flags = each(lambda value, true: value == true or key(value) == key(true)) > 0
+        self.exact: Flags = each(str.__eq__) > 0
+        self.character_edits = each(character_edits)
+        self.word_edits = each(word_edits)
+        self.points: Counts = each(lambda _, true: len(words(true))) - self.word_edits if running else self.right * 1
+        """1 for a value that is right. For running text, the truth's words less the word edits."""
+        pairs = zip(values, truth, strict=True)
+        self.hits: Flags = (
+            np.concatenate([matched(words(true), words(value)) for value, true in pairs]) if running else self.right
+        )
+        """The same as `right`, but for running text it has an item for each word of the truth."""
+
+
+class Reference:
+    """What every strategy shares in a column: the truth, the readings, and what counts as the same value."""
+
+    def __init__(
+        self, truth: Sequence[str], readings: Sequence[str], key: Callable[[str], str], running: bool = False
+    ) -> None:
+        self.truth, self.key, self.running = truth, key, running
+        self.characters: Counts = np.array([len(text) for text in truth], np.int64)
+        self.words: Counts = np.array([len(words(text)) for text in truth], np.int64)
+        self.scored: Flags = self.characters > 0
+        self.points: Counts = np.maximum(self.words, self.scored) if running else self.scored * 1
+        """The most that a record can get."""
+        self.read = Marks(readings, truth, key, running)
+
+    @classmethod
+    def of(cls, column: str, sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> Self:
+        """The first profile that knows the column reads it and judges it."""
+        for plan, trial in zip(plans, trials, strict=True):
+            if field := plan.field_of(column):
+                readings = [result.read for result in trial.results[column]]
+                key = plan.corrector(field).field.constraint.key
+                return cls(sample.truth[column], readings, key, field in plan.running)
+        readings = [as_read(record.cells[column], record) for record in sample.records]
+        return cls(sample.truth[column], readings, letters_and_digits)
+
+
+class Gated:
+    """What the gate judges in a column: its values, or the changes to its running text."""
+
+    def __init__(self, judged: Sequence[FieldResult | Revision], right: Flags, scored: Flags) -> None:
+        self.right, self.scored = right, scored
+        self.confidence: NDArray[np.float64] = np.array([each.confidence for each in judged], np.float64)
+        self.rated: Flags = np.array([each.status in ("accepted", "review") for each in judged], np.bool_) & scored
+        """Those that are scored and have a confidence."""
+        self._undoubted = np.array([each.status == "accepted" for each in judged], np.bool_)
+        self._histogram = Counter(self.confidence[self._undoubted].tolist())
+
+    def accepted(self, max_error: float) -> Flags:
+        """The scored ones that the batch gate accepts at a target.
+
+        The gate knows no truth, so those whose truth is empty have their part in its threshold.
+        """
+        return self._undoubted & (self.confidence >= batch_threshold(self._histogram, max_error)) & self.scored
+
+
+@dataclass
+class Column:
+    """One strategy's answers in one column. Without results it leaves the column as read, and accepts nothing."""
+
+    reference: Reference
+    results: Sequence[FieldResult] = ()
+    max_error: float = 0.0
+
+    @cached_property
+    def corrected(self) -> Marks:
+        reference = self.reference
+        if not self.results:
+            return reference.read
+        return Marks([result.value for result in self.results], reference.truth, reference.key, reference.running)
+
+    @cached_property
+    def gated(self) -> Gated:
+        truth = self.reference.truth
+        if not self.reference.running:
+            results = self.results or [FieldResult("", "", 0.0, "empty")] * len(truth)
+            return Gated(results, self.corrected.right, self.reference.scored)
+        pairs = [(result.value, result.changes or (), true) for result, true in zip(self.results, truth, strict=False)]
+        return Gated(
+            [each for _, changes, _ in pairs for each in changes],
+            np.array([right for pair in pairs for right in changes_right(*pair)], np.bool_),
+            np.array([bool(true) for _, changes, true in pairs for _ in changes], np.bool_),
+        )
+
+
+def mark(sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> list[dict[str, Column]]:
+    """The columns of each trial, all against the same references."""
+    references = {column: Reference.of(column, sample, plans, trials) for column in sample.truth}
+    return [
+        {
+            name: Column(reference, trial.results.get(name, ()), trial.max_errors.get(name, 0.0))
+            for name, reference in references.items()
+        }
+        for trial in trials
+    ]

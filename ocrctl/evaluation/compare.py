@@ -1,0 +1,164 @@
+"""Several profiles on the same records, beside no correction."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ocrctl.batch.inputs import StrPath, as_names
+from ocrctl.core.base.errors import ProfileError
+from ocrctl.core.base.pool import usable_cores
+from ocrctl.evaluation.columns import Column, mark
+from ocrctl.evaluation.differences import NO_CORRECTION, Difference, Strategies, differences, share_right, verdict
+from ocrctl.evaluation.edits import opposite, words
+from ocrctl.evaluation.evaluate import Evaluation
+from ocrctl.evaluation.json_report import report_json
+from ocrctl.evaluation.sample import Sample
+from ocrctl.evaluation.scores import Level, level
+from ocrctl.evaluation.statistics import Estimate
+from ocrctl.evaluation.trial import Trial
+from ocrctl.profile import Profile, plan_of
+
+CURVE = np.geomspace(0.0001, 0.5, 48).round(6).tolist()  # error targets
+
+
+@dataclass(frozen=True)
+class Strategy:
+    evaluation: Evaluation
+    right: Estimate
+    """The share of fields right."""
+    curve: tuple[Level, ...]
+    """The gate at targets from 0.01% to 50%: the lowest target for each number of values that it accepts."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: str
+    confidence: float | None
+    """None for a value that is scored as read."""
+    right: bool
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """A field of a record for which the profiles give different values, or for which a lone one changes the reading.
+
+    In running text it is one word of the truth.
+    """
+
+    id: str
+    field: str
+    truth: str
+    answers: dict[str, Answer]
+    """By strategy."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How some strategies did on the same records."""
+
+    verdict: str
+    records: int
+    strategies: dict[str, Strategy]
+    """By name. The first is "no correction"."""
+    differences: tuple[Difference, ...]
+    """For each pair of strategies, over all the fields."""
+    field_differences: tuple[Difference, ...]
+    disagreements: tuple[Disagreement, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        """What `ocrctl compare --json` prints. It leaves out the disagreements, which hold the records' values."""
+        return report_json(self, without="disagreements")
+
+    def as_html(self) -> str:
+        """One page that needs no other file."""
+        from ocrctl.evaluation.html_report import render
+
+        return render(self)
+
+
+def compare(
+    profiles: Mapping[str, Profile],
+    inputs: StrPath | Iterable[StrPath],
+    truth: StrPath,
+    *,
+    input_format: str | None = None,
+    field: str | None = None,
+    jobs: int = 1,
+    progress: Callable[[int], None] | None = None,
+) -> Comparison:
+    """Evaluate some profiles, each under a name of your choice, and test the differences between them.
+
+    In each column, the first profile that knows it says what was read and what counts as the same value. The options
+    are those of `Profile.correct_files`.
+    """
+    if not isinstance(profiles, Mapping):
+        raise TypeError("profiles must be a mapping from names to profiles")
+    if not profiles or NO_CORRECTION in profiles:
+        raise ProfileError(f"a comparison needs at least one profile, and none may be called '{NO_CORRECTION}'")
+    plans = [plan_of(profile) for profile in profiles.values()]
+    sample = Sample.read(plans, as_names(inputs), os.fspath(truth), input_format, field, jobs or usable_cores())
+    trials = {
+        name: Trial.run(plan, sample, jobs or usable_cores(), progress)
+        for name, plan in zip(profiles, plans, strict=True)
+    }
+    marked = mark(sample, plans, list(trials.values()))
+    untouched = {name: Column(column.reference) for name, column in marked[0].items()}
+    columns = {NO_CORRECTION: untouched, **dict(zip(profiles, marked, strict=True))}
+    strategies = {
+        name: Strategy(
+            Evaluation.of(profiles.get(name), sample, trials.get(name, Trial({}, {}, 0.0)), own),
+            share_right(own.values()),
+            _curve(list(own.values())),
+        )
+        for name, own in columns.items()
+    }
+    overall = differences(columns, [None])
+    shares = {name: strategy.right for name, strategy in strategies.items()}
+    return Comparison(
+        verdict=verdict(shares, overall, len(sample.records), strategies[NO_CORRECTION].evaluation.unit),
+        records=len(sample.records),
+        strategies=strategies,
+        differences=overall,
+        field_differences=differences(columns, list(sample.truth)),
+        disagreements=tuple(_disagreements(sample, columns)),
+    )
+
+
+def _curve(columns: list[Column]) -> tuple[Level, ...]:
+    by_count: dict[float, Level] = {}
+    for found in (level(columns, max_error) for max_error in CURVE):
+        by_count.setdefault(found.accepted.count, found)
+    return tuple(found for count, found in by_count.items() if count)
+
+
+def _disagreements(sample: Sample, strategies: Strategies) -> Iterator[Disagreement]:
+    rivals = list(strategies.values())[1 if len(strategies) > 2 else 0 :]
+    for place, record in enumerate(sample.records):
+        for field, truth in sample.truth.items():
+            values = {columns[field].corrected.values[place] for columns in rivals}
+            if truth[place] and len(values) > 1 and rivals[0][field].reference.running:
+                yield from _word_disagreements(record.id, field, truth[place], place, strategies)
+            elif truth[place] and len(values) > 1 and len(set(map(rivals[0][field].reference.key, values))) > 1:
+                answers = {name: _answer(columns[field], place) for name, columns in strategies.items()}
+                yield Disagreement(record.id, field, truth[place], answers)
+
+
+def _word_disagreements(
+    identifier: str, field: str, truth: str, place: int, strategies: Strategies
+) -> Iterator[Disagreement]:
+    true = words(truth)
+    given = {name: opposite(true, words(own[field].corrected.values[place])) for name, own in strategies.items()}
+    rivals = list(given.values())[1 if len(given) > 2 else 0 :]
+    for number, word in enumerate(true):
+        if len({own[number] for own in rivals}) > 1:
+            answers = {name: Answer(own[number], None, own[number] == word) for name, own in given.items()}
+            yield Disagreement(identifier, field, word, answers)
+
+
+def _answer(column: Column, place: int) -> Answer:
+    is_rated = column.results and column.results[place].status in ("accepted", "review")
+    confidence = column.results[place].confidence if is_rated else None
+    return Answer(column.corrected.values[place], confidence, bool(column.corrected.right[place]))

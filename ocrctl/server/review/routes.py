@@ -1,0 +1,196 @@
+"""The review page and the routes behind it. They serve that page alone, and may change in any release."""
+
+import threading
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import FastAPI, HTTPException, Request, Response
+from fastapi import Path as InPath
+from pydantic import BaseModel, Field
+
+from ocrctl.profile import Profile
+from ocrctl.server.guards import Access, guarded_app, refusal
+from ocrctl.server.review.finishing import Finishing
+from ocrctl.server.review.progress import progress_of
+from ocrctl.server.review.proposals import Proposer
+from ocrctl.server.review.session import OVERRULED, Session, Shown, TakenError
+from ocrctl.server.review.store import Item
+from ocrctl.server.review.views import view_of
+
+PAGE = Path(__file__).with_name("page")
+ASSETS = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+MAX_BODY = 1 << 20  # bytes
+PROPOSERS = 32  # that are kept: one for each reviewer is enough
+LARGEST = 2**63 - 1
+STALE = 412  # the status that makes a page reload
+
+Number = Annotated[int, Field(ge=0, le=LARGEST)]
+Text = Annotated[str, Field(max_length=100_000)]
+
+
+class Asking(BaseModel):
+    reviewer: str = Field(pattern=r"^[\w-]{8,64}$")
+    review: Text | None = None
+    """The review that the page shows. Only a page that has just loaded has none."""
+    audit: bool = False
+
+
+class Undoing(Asking):
+    key: int = Field(gt=OVERRULED, le=LARGEST)
+
+
+class Holding(Asking):
+    shown: tuple[Number, Number | None, Number, Text] | None = None
+    """As the server sent it with the item."""
+
+    @property
+    def item(self) -> Shown:
+        if self.shown is None:
+            raise HTTPException(422, "shown: the request names no item")
+        return Shown(*self.shown)
+
+
+class Typing(Holding):
+    typed: Text
+
+
+class Deciding(Holding):
+    value: Text | None
+    typed: bool = False
+    """Whether the value is the reviewer's own text, and was not picked from the proposals."""
+
+
+class Turning(Holding):
+    field: Text
+
+
+class Downloading(Asking):
+    to: Text
+
+
+class Routes:
+    """Each act answers with all that the page shows next."""
+
+    def __init__(self, session: Session, keyboard: str, arguments: Sequence[str]) -> None:
+        self._finishing = Finishing(session.store, session.origins, arguments)
+        self._session, self._keyboard = session, keyboard
+        self._profile = Profile(session.origins.plan)
+        self._turn = threading.Lock()
+        self._proposers: dict[Shown, Proposer] = {}
+
+    def next(self, asked: Asking) -> dict[str, Any]:
+        with self._serving(asked.review) if asked.review else self._turn:
+            return self._onward(asked)
+
+    def decide(self, asked: Deciding) -> dict[str, Any]:
+        with self._serving(asked.review):
+            session, shown, value = self._session, asked.item, asked.value
+            forced = asked.typed and value is not None and not self._proposer(shown).proposes(value)
+            changed = session.decide(asked.reviewer, shown, value, forced=forced)
+            item, sheet = session.find(shown.item)
+            updated = [{"field": name, **sheet.updates[name].as_json()} for name in changed if name in sheet.updates]
+            saved = sheet.decisions[item.field, item.change]
+            return self._onward(asked) | {"saved": saved._asdict(), "updated": updated}
+
+    def skip(self, asked: Holding) -> dict[str, Any]:
+        with self._serving(asked.review):
+            self._session.skip(asked.reviewer, asked.item)
+            return self._onward(asked)
+
+    def undo(self, asked: Undoing) -> dict[str, Any]:
+        with self._serving(asked.review):
+            if (item := self._session.undo(asked.reviewer, asked.key)) is None:
+                raise HTTPException(400, "There is nothing to undo.")
+            return self._state(item)
+
+    def take(self, asked: Turning) -> dict[str, Any]:
+        with self._serving(asked.review):
+            return self._state(self._session.take(asked.reviewer, asked.item.item, asked.field))
+
+    def keep(self, asked: Holding) -> dict[str, Any]:
+        with self._serving(asked.review):
+            act = self._session.keep(asked.reviewer, asked.item)
+            saved = act and {"verdict": act.verdict, "value": act.value}
+            return {"progress": asdict(progress_of(self._session.store)), "saved": saved}
+
+    def leave(self, asked: Asking) -> None:
+        with self._serving(asked.review):
+            self._session.leave(asked.reviewer)
+
+    def propose(self, asked: Typing) -> dict[str, Any]:
+        with self._serving(asked.review):
+            options, completion = self._proposer(asked.item).offer(asked.typed)
+            return {"options": [each._asdict() for each in options], "completion": completion}
+
+    def picture(self, item: Annotated[int, InPath(ge=0, le=LARGEST)], review: str | None = None) -> Response:
+        with self._serving(review):
+            found, sheet = self._session.find(item)
+            if (content := self._session.origins.picture(sheet, found.field, found.change)) is None:
+                raise HTTPException(404, "that value was not read from an image")
+        return Response(content, media_type="image/png")
+
+    def download(self, asked: Downloading) -> dict[str, Any]:
+        with self._serving(asked.review):
+            pass  # a long export must not hold up the other reviewers
+        name, content, faults = self._finishing.download(asked.to)
+        return {"name": name, "content": b64encode(content).decode(), "faults": faults}
+
+    @contextmanager
+    def _serving(self, review: str | None) -> Iterator[None]:
+        """Serve one request at a time, and only for a page that shows this review."""
+        with self._turn:
+            if review != self._session.review:
+                raise HTTPException(STALE, "This page is of another review than the server's. Reload it.")
+            yield
+
+    def _onward(self, asked: Asking) -> dict[str, Any]:
+        return self._state(self._session.next(asked.reviewer, asked.audit))
+
+    def _state(self, item: Item | None) -> dict[str, Any]:
+        session, view = self._session, None
+        if item:
+            sheet = session.find(item.id)[1]
+            shown = Shown.of(sheet, item)
+            self._proposers.pop(shown, None)  # another field of its record may have been decided since
+            proposer = self._proposer(shown)
+            view = view_of(session.origins, sheet, item, session.is_drawn(item))
+            view |= {"review": session.review, "shown": shown, "tick": proposer.is_tick}
+            view["options"] = [each._asdict() for each in proposer.options("")]
+        progress = asdict(progress_of(session.store))
+        name, export = session.store.fact("name"), None if item else self._finishing.summary
+        return {"review": session.review, "name": name, "export": export, "item": view, "progress": progress}
+
+    def _proposer(self, shown: Shown) -> Proposer:
+        if shown not in self._proposers:
+            item, sheet = self._session.find(shown.item)
+            if len(self._proposers) >= PROPOSERS:
+                del self._proposers[next(iter(self._proposers))]
+            self._proposers[shown] = Proposer(self._session.origins, self._profile, sheet, item, self._keyboard)
+        return self._proposers[shown]
+
+
+def review_app(session: Session, access: Access, keyboard: str = "qwerty", arguments: Sequence[str] = ()) -> FastAPI:
+    """`arguments` are those of the export command that the last screen shows."""
+    app, routes = guarded_app(access, title="ocrctl review", openapi_url=None), Routes(session, keyboard, arguments)
+    for name in ("next", "decide", "skip", "undo", "take", "keep", "leave", "propose", "download"):
+        app.post(f"/{name}", response_model=None)(getattr(routes, name))
+    app.get("/pictures/{item}")(routes.picture)
+    app.get("/")(lambda: _asset("index.html"))
+    app.get("/page/{name}")(_asset)
+    app.add_exception_handler(TakenError, _conflict)
+    return app
+
+
+def _asset(name: str) -> Response:
+    """The name only picks among the page's own files."""
+    if (path := next((path for path in PAGE.iterdir() if path.name == name), None)) is None:
+        raise HTTPException(404, "the page has no such file")
+    return Response(path.read_bytes(), media_type=ASSETS.get(path.suffix))
+
+
+def _conflict(_: Request, error: Exception) -> Response:
+    return refusal(409, str(error))

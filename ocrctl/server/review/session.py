@@ -1,0 +1,212 @@
+"""What a reviewer can do. Each act is in the store before it returns."""
+
+import hashlib
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ocrctl.core.base import limits
+from ocrctl.core.base.errors import InputError
+from ocrctl.core.contracts.records import WHOLE, FieldResult
+from ocrctl.core.io.cells import tidy
+from ocrctl.server.review import leases, propagation
+from ocrctl.server.review.hyphenation import with_breaks
+from ocrctl.server.review.origins import Origins
+from ocrctl.server.review.results import value_at, values_of
+from ocrctl.server.review.store import Item, Sheet, Store
+
+OVERRULED = 1  # in `decisions.undone`: a later act on the same item replaced one whose answer was lost
+
+
+class TakenError(InputError):
+    """The item is another reviewer's, or is gone."""
+
+
+def standing(sheet: Sheet, item: Item) -> FieldResult:
+    """What is proposed for an item, given the decisions on the others."""
+    return sheet.updates.get(item.field) or value_at(sheet.result, item.field, item.change)
+
+
+class Shown(NamedTuple):
+    """An item as a page showed it. An act is refused if the item is no longer so."""
+
+    item: int
+    decision: int | None
+    skips: int
+    digest: str
+    """Of the record's id, the field, the reading and the proposed value."""
+
+    @classmethod
+    def of(cls, sheet: Sheet, item: Item) -> "Shown":
+        proposed = standing(sheet, item)
+        content = ascii((sheet.result.id, item.field, item.change, proposed.read, proposed.value))
+        return cls(item.id, item.decision, item.skips, hashlib.sha256(content.encode()).hexdigest()[:16])
+
+
+class Act(NamedTuple):
+    """A row of `decisions`: a decision or a skip."""
+
+    id: int
+    item: int
+    verdict: str
+    value: str
+    replaces: int | None
+
+
+class Session:
+    """For one thread at a time."""
+
+    def __init__(self, store: Store, origins: Origins) -> None:
+        self.store, self.origins = store, origins
+        with store.transaction():
+            leases.shorten(store)
+            if not store.fact("review"):
+                store.set_fact("review", secrets.token_hex(8))
+
+    @property
+    def review(self) -> str:
+        """The id of this review. It outlives a restart, and changes with the store or its results."""
+        return f"{self.store.fact('review')}-{self.store.fact('digest')[:16]}"
+
+    def find(self, number: int) -> tuple[Item, Sheet]:
+        items = self.store.items("id = ?", number)
+        if not items or (sheet := self.store.sheet(items[0].record)) is None:
+            raise TakenError("That value is not in the review. Its results may have been written anew.")
+        return items[0], sheet
+
+    def next(self, reviewer: str, audit: bool = False) -> Item | None:
+        with self.store.transaction():
+            return leases.lease_next(self.store, reviewer, audit)
+
+    def keep(self, reviewer: str, shown: Shown) -> Act | None:
+        """Renew the lease on an item, or return the reviewer's act on it that the page has not heard of."""
+        if act := self._unacknowledged(reviewer, shown):
+            return act
+        if not self.store.items("holder = ? AND id != ?", reviewer, shown.item):  # or a later act has overtaken this
+            with self._holding(reviewer, shown):
+                pass
+        return None
+
+    def leave(self, reviewer: str) -> None:
+        leases.release(self.store, reviewer)
+
+    def take(self, reviewer: str, number: int, field: str) -> Item:
+        """Turn from one item to another field of its record, whatever its status."""
+        with self.store.transaction():
+            _, sheet = self.find(number)
+            if (field, WHOLE) not in [(name, change) for name, change, _ in values_of(sheet.result)]:
+                raise InputError("the record has no such field, or it is running text")
+            return self._lease(reviewer, self.store.item_at(sheet.number, field, WHOLE).id)
+
+    def decide(self, reviewer: str, shown: Shown, value: str | None, *, forced: bool = False) -> list[str]:
+        """Settle a value; None says that it is unreadable. Gives the other fields that this changed."""
+        if self._is_repeated(reviewer, shown, value):
+            return []
+        with self._holding(reviewer, shown) as (item, sheet):
+            proposed = standing(sheet, item)
+            if value is None:
+                verdict, value = "unreadable", ""
+            else:
+                value = _checked(value, proposed, is_change=item.change != WHOLE)
+                verdict = "confirmed" if value == proposed.value else "forced" if forced else "corrected"
+            outcome = self._outcome(sheet, item, verdict, value) if self.is_drawn(item) else None
+            decision = self._log(reviewer, item, verdict=verdict, value=value, audit=outcome)
+            self.store.run("UPDATE items SET decision = ? WHERE id = ?", decision, item.id)
+            return propagation.update(self.store, self.origins, item.record) if item.change == WHOLE else []
+
+    def skip(self, reviewer: str, shown: Shown) -> None:
+        """Put an item behind all the others."""
+        with self._holding(reviewer, shown) as (item, _):
+            self._log(reviewer, item, verdict="skipped", value="", audit="skipped" if self.is_drawn(item) else None)
+            self.store.run("UPDATE items SET skips = skips + 1 WHERE id = ?", item.id)
+            leases.release(self.store, reviewer)
+
+    def undo(self, reviewer: str, key: int) -> Item | None:
+        """Take back the reviewer's last act that nobody has overruled, and give its item again.
+
+        `key` is an idempotency key, above `OVERRULED`: a request that is sent again takes back nothing more.
+        """
+        with self.store.transaction():
+            if number := self.store.one("SELECT item FROM decisions WHERE reviewer = ? AND undone = ?", reviewer, key):
+                return self._lease(reviewer, number)
+            if (act := self._last_act(reviewer)) is None:
+                return None
+            self._take_back(act, key)
+            return self._lease(reviewer, act.item)
+
+    def is_drawn(self, item: Item) -> bool:
+        """Whether a decision on an item counts in the audit: its turn has come, however the reviewer got to it."""
+        if item.decision is not None:
+            return bool(self.store.one("SELECT audit FROM decisions WHERE id = ?", item.decision))
+        audited = "EXISTS (SELECT 1 FROM decisions WHERE item = i.id AND audit IS NOT NULL)"
+        return item.draw is not None and bool(self.store.items(f"id = ? AND ({leases.REACHED} OR {audited})", item.id))
+
+    @contextmanager
+    def _holding(self, reviewer: str, shown: Shown) -> Iterator[tuple[Item, Sheet]]:
+        """A transaction in which the reviewer holds an item that is as it was shown."""
+        with self.store.transaction():
+            if act := self._unacknowledged(reviewer, shown):
+                self._take_back(act, OVERRULED)
+            item, sheet = self.find(shown.item)
+            if item.decision != shown.decision:
+                raise TakenError("Another reviewer has decided that value.")
+            if Shown.of(sheet, item).digest != shown.digest:
+                raise TakenError("That value has changed since it was shown.")
+            yield self._lease(reviewer, item.id), sheet
+
+    def _lease(self, reviewer: str, number: int) -> Item:
+        if (item := leases.lease(self.store, reviewer, number)) is None:
+            raise TakenError("Another reviewer has that record open.")
+        return item
+
+    def _last_act(self, reviewer: str) -> Act | None:
+        query = """SELECT d.id, item, verdict, value, replaces FROM decisions AS d JOIN items ON items.id = item
+                   WHERE reviewer = ? AND NOT undone AND decision IS iif(verdict = 'skipped', replaces, d.id)
+                   ORDER BY d.id DESC LIMIT 1"""
+        return next(map(Act._make, self.store.run(query, reviewer)), None)
+
+    def _unacknowledged(self, reviewer: str, shown: Shown) -> Act | None:
+        """The reviewer's act on an item that their page still shows as it was before: the answer was lost."""
+        act = self._last_act(reviewer)
+        if act is None or (act.item, act.replaces) != (shown.item, shown.decision):
+            return None
+        is_known = act.verdict == "skipped" and self.store.items("id = ? AND skips <= ?", act.item, shown.skips)
+        return None if is_known else act
+
+    def _is_repeated(self, reviewer: str, shown: Shown, value: str | None) -> bool:
+        """Whether this very decision is saved already."""
+        if (act := self._unacknowledged(reviewer, shown)) is None or act.verdict == "skipped":
+            return False
+        return value == (None if act.verdict == "unreadable" else act.value)
+
+    def _take_back(self, act: Act, key: int) -> None:
+        self.store.run("UPDATE decisions SET undone = ? WHERE id = ?", key, act.id)
+        change = "UPDATE items SET decision = ?, skips = skips - ? WHERE id = ?"
+        self.store.run(change, act.replaces, act.verdict == "skipped", act.item)
+        (item,) = self.store.items("id = ?", act.item)
+        if item.change == WHOLE:
+            propagation.update(self.store, self.origins, item.record)
+
+    def _log(self, reviewer: str, item: Item, **what: str | None) -> int:
+        when = time.time()
+        return self.store.insert(
+            "decisions", item=item.id, replaces=item.decision, reviewer=reviewer, time=when, **what
+        )
+
+    def _outcome(self, sheet: Sheet, item: Item, verdict: str, value: str) -> str:
+        """What counts as the same value is the field type's affair, as it is for the error target."""
+        if verdict == "unreadable":
+            return verdict
+        plan, accepted = self.origins.plan, value_at(sheet.result, item.field, item.change).value
+        key = plan.corrector(own).field.constraint.key if (own := plan.field_of(item.field)) else str
+        return "right" if key(value) == key(accepted) else "wrong"
+
+
+def _checked(value: str, proposed: FieldResult, *, is_change: bool) -> str:
+    if value in (proposed.value, proposed.read):
+        return value
+    if len(value) > max(limits.FIELD_LENGTH, 2 * len(proposed.read)):
+        raise InputError(f"the value has {len(value):,} characters; the limit is {limits.FIELD_LENGTH:,}")
+    return with_breaks(tidy(value), proposed.read) if is_change else tidy(value)

@@ -1,0 +1,1 @@
+"""What plugins share for images, markup and words."""

@@ -1,0 +1,1 @@
+"""What the recognizers and the hypothesis builders for images share."""

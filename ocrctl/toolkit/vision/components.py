@@ -1,0 +1,150 @@
+"""Components of ink: finding them, cutting them where letters may touch, and putting them together as a crop."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision.ruling import FAINT
+
+# In letter heights.
+NARROWEST = 0.17  # between two cuts
+THICKEST = 0.6  # of the ink that a cut may go through
+STEM = 0.7  # the least ink in a column of an upright stroke
+
+SLANTS = (0.0, 0.2, -0.15, 0.4)  # of a cut, in columns a row
+BESIDE = 0.5  # how much the ink next to a place counts for cutting there, against the ink that is cut
+
+
+class Box(NamedTuple):
+    """Right and bottom are one past the last pixel."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    @property
+    def x(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def y(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    def overlap(self, other: Self) -> int:
+        """The columns that both have; when negative, the gap between them."""
+        return min(self.right, other.right) - max(self.left, other.left)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Component:
+    """Some pixels, with the pale ones round them, and the box of the dark ones."""
+
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
+    ink: Ink
+    box: Box
+
+    def part(self, chosen: NDArray[np.bool_]) -> "Component | None":
+        """None if none of the chosen pixels is dark."""
+        dark = chosen & (self.ink > FAINT)
+        if not dark.any():
+            return None
+        rows, columns = self.rows[dark], self.columns[dark]
+        box = Box(int(columns.min()), int(rows.min()), int(columns.max()) + 1, int(rows.max()) + 1)
+        return Component(self.rows[chosen], self.columns[chosen], self.ink[chosen], box)
+
+
+def box_of(pieces: Iterable[Component]) -> Box:
+    lefts, tops, rights, bottoms = zip(*(piece.box for piece in pieces), strict=True)
+    return Box(min(lefts), min(tops), max(rights), max(bottoms))
+
+
+def joined(pieces: Sequence[Component]) -> Component:
+    if len(pieces) == 1:
+        return pieces[0]
+    rows, columns = np.concatenate([each.rows for each in pieces]), np.concatenate([each.columns for each in pieces])
+    return Component(rows, columns, np.concatenate([each.ink for each in pieces]), box_of(pieces))
+
+
+def crop(pieces: Sequence[Component]) -> Ink:
+    """These pieces alone, with a margin of a pixel."""
+    box = box_of(pieces)
+    canvas = np.zeros((box.height + 2, box.width + 2), np.float32)
+    for piece in pieces:
+        rows, columns = piece.rows - box.top + 1, piece.columns - box.left + 1
+        inside = (rows >= 0) & (rows < box.height + 2) & (columns >= 0) & (columns < box.width + 2)
+        canvas[rows[inside], columns[inside]] = piece.ink[inside]
+    return canvas
+
+
+def find_components(ink: Ink, most: int) -> list[Component]:
+    """The connected marks, or the largest of them if there are too many."""
+    count, labels, boxes, _ = cv2.connectedComponentsWithStats((ink > FAINT).astype(np.uint8))
+    grown = cv2.dilate(labels.astype(np.float32), np.ones((3, 3), np.uint8)).astype(np.int32)
+    pieces = []
+    for label in sorted(range(1, count), key=lambda label: -boxes[label, 4])[:most]:
+        left, top, width, height, _ = boxes[label].tolist()
+        first_row, first_column = max(top - 1, 0), max(left - 1, 0)
+        rows, columns = np.nonzero(grown[first_row : top + height + 1, first_column : left + width + 1] == label)
+        rows, columns = rows + first_row, columns + first_column
+        pieces.append(Component(rows, columns, ink[rows, columns], Box(left, top, left + width, top + height)))
+    return pieces
+
+
+def pen_width(ink: Ink) -> float:
+    """Twice the area of the strokes over the length of their outline."""
+    outline = np.hypot(np.diff(ink, axis=0, prepend=0), np.diff(ink, axis=1, prepend=0)).sum()
+    return max(2 * float(ink.sum()) / max(float(outline), 1.0), 1.0)
+
+
+def split(piece: Component, height: float, pen: float) -> list[tuple[Component, float]]:
+    """The piece cut at its thin places, from left to right: each part with the ink cut on its left, in pixels."""
+    box = piece.box
+    sheared = np.rint(piece.columns - box.left + np.outer(SLANTS, piece.rows - box.y)).astype(int)
+    profiles = np.array([np.bincount(each.clip(0, box.width), piece.ink, box.width + 1) for each in sheared])
+    profiles = profiles + 0.08 * height * np.abs(SLANTS)[:, None]
+    thinnest, slants = profiles.min(axis=0), profiles.argmin(axis=0)
+    apart = max(round(NARROWEST * height), 2)
+    # Along a bar every place is as thin as any other, and letters mostly meet beside a stem.
+    beside = cv2.dilate(profiles[:1], np.ones((1, 2 * round(pen / 2) + 1), np.uint8))[0]
+    # Or two stems lie side by side, as in ND, and are cut along their length.
+    stems = np.flatnonzero(np.diff(np.r_[0, profiles[0] > STEM * height, 0])).reshape(-1, 2).tolist()
+    places = [
+        (left + right) // 2
+        for left, right in stems
+        if right - left >= 1.5 * pen and apart < min(left, box.width - right)
+    ]
+    thinnest[places], slants[places] = 2 * pen, 0
+    for place in np.argsort(thinnest - BESIDE * beside, kind="stable").tolist():
+        inside = 0.6 * apart <= place <= box.width - 0.6 * apart
+        if inside and thinnest[place] <= THICKEST * height and all(abs(place - each) >= apart for each in places):
+            places.append(place)
+    parts, rest, cut = [], np.ones(len(piece.ink), bool), 0.0
+    for place in sorted(places):
+        left = rest & (sheared[slants[place]] < place)
+        if (piece.ink[rest & ~left] > FAINT).any() and (part := piece.part(left)):
+            parts.append((part, cut))
+            rest, cut = rest & ~left, float(thinnest[place])
+    return [*parts, (piece.part(rest) or piece, cut)]
+
+
+def lean(piece: Component) -> tuple[float, float]:
+    """The slant in columns a row, positive as in `/`, and how far the ink strays from that line, in pixels."""
+    weights = piece.ink / piece.ink.sum()
+    down, across = piece.rows - weights @ piece.rows, piece.columns - weights @ piece.columns
+    slope = float(weights @ (down * across) / max(weights @ down**2, 1e-6))
+    return -slope, float(np.sqrt(weights @ (across - slope * down) ** 2))

@@ -1,0 +1,95 @@
+"""Reading a whole field with a classifier of single glyphs."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl import GlyphClassifier, Reading
+from ocrctl.toolkit.vision.components import Component, crop
+from ocrctl.toolkit.vision.ink import INKED, Ink, to_ink
+from ocrctl.toolkit.vision.segmentation_graph import Cuts, cut_by_cells, cut_freely
+from ocrctl.toolkit.vision.spans import Glyph, Remembering, likeliest
+from ocrctl.toolkit.vision.writing import Writing, find_writing
+
+SCRIBBLE = "it looks like a scribble"
+STRUCK = "it looks struck out"
+REJECTED = "a glyph is like none that the recognizer knows"
+
+LEAST_WHOLE = 0.4  # writing whose glyphs are less surely whole than this, on average, is a scribble
+SHAPELESS = 0.02  # a letter that is less surely whole than this counts as rejected
+MOST_CROSSINGS = 4.2  # of a piece's strokes by a row or a column, on average, for each letter height of its length
+LONGEST = 12  # of one piece, in letter heights
+KEEP, FLOOR = 64, 1e-4  # the most rivals of a glyph, and the least chance of one
+
+
+class Cutter(Remembering):
+    """The classifier of one reading. It keeps what was found in the field, so that a builder repeats no work."""
+
+    def __init__(self, ink: Ink, classifier: GlyphClassifier) -> None:
+        super().__init__(classifier)
+        self.ink = ink
+        self.line = find_writing(ink)
+
+    @cached_property
+    def cuts(self) -> Cuts:
+        """By the cells of a comb if one is drawn, and otherwise wherever a glyph may end."""
+        if not self.line.pieces:
+            return Cuts([], [0.0])
+        if len(self.line.cells) > 1:
+            return cut_by_cells(self.line, self.line.cells, self)
+        return cut_freely(self.line, self)
+
+    def comb(self, count: int) -> Cuts:
+        """By so many even cells: those that are drawn, or else shares of the field's box or of the whole image."""
+        cells = self.line.cells
+        if len(cells) != count:
+            left, right = (cells[0][0], cells[-1][1]) if cells else (0, self.ink.shape[1])
+            size = (right - left) / count
+            cells = [(left + place * size, left + (place + 1) * size) for place in range(count)]
+        return cut_by_cells(self.line, cells, self)
+
+
+def cutter_of(ink: Ink, classifier: GlyphClassifier) -> Cutter:
+    """For a reading's `ink` and `classifier`, whichever recognizer gave them."""
+    return classifier if isinstance(classifier, Cutter) and classifier.ink is ink else Cutter(ink, classifier)
+
+
+def read_field(image: NDArray[np.uint8], classifier: GlyphClassifier) -> Reading:
+    """The likeliest cut of a field or a lone glyph, with what a hypothesis builder needs to try others."""
+    cutter = Cutter(to_ink(image), classifier)
+    path = cutter.cuts.best()
+    slots = []
+    for span in path:
+        if (space := cutter.cuts.spaces[span.start]) > FLOOR:
+            slots.append(likeliest({" ": space, "": 1 - space}, KEEP, FLOOR))
+        slots.append(likeliest(span.glyph.rivals, KEEP, FLOOR))
+    if not (text := " ".join("".join(slot[0][0] for slot in slots).split())):
+        return Reading("")
+    doubt = _doubt([span.glyph for span in path], cutter.line)
+    return Reading(text, alternatives=slots, ink=cutter.ink, classifier=cutter, doubt=doubt)
+
+
+def _doubt(glyphs: Sequence[Glyph], line: Writing) -> str | None:
+    if line.struck:
+        return STRUCK
+    whole = np.average([each.whole for each in glyphs], weights=[each.box.height for each in glyphs])
+    if whole < LEAST_WHOLE or any(_is_tangled(piece, line) for piece in line.pieces):
+        return SCRIBBLE
+    shapeless = any(each.whole < SHAPELESS and each.box.height > 0.7 * line.height for each in glyphs)
+    return REJECTED if shapeless or any(each.rejected for each in glyphs) else None
+
+
+def _is_tangled(piece: Component, line: Writing) -> bool:
+    """Whether it has more strokes or loops than letters of its size would, or is a blot, or goes on and on."""
+    if piece.box.height < 0.7 * line.height:
+        return False
+    mask = (crop([piece]) > INKED).astype(np.uint8)
+    letters = max(piece.box.width / line.height, 1)
+    starts = [(np.diff(mask.astype(np.int8), axis=axis) > 0).sum() for axis in (0, 1)]
+    crossings = max(starts[0] / piece.box.width, starts[1] / piece.box.height / letters)
+    holes = cv2.connectedComponentsWithStats(1 - np.pad(mask, 1), connectivity=4)[2][2:, 4]
+    blot = piece.box.width > 0.6 * line.height and mask[1:-1, 1:-1].mean() > 0.85
+    return bool(crossings > MOST_CROSSINGS or (holes > 2).sum() > 4 * letters or blot or letters > LONGEST)

@@ -1,0 +1,72 @@
+"""Cleaning handwriting, and taking out its slope and its slant."""
+
+import cv2
+import numpy as np
+
+from ocrctl.toolkit.vision.components import pen_width
+from ocrctl.toolkit.vision.ink import INKED, Ink
+from ocrctl.toolkit.vision.page_lines import marks_of, rotated, unruled
+from ocrctl.toolkit.vision.ridges import STEEPEST, body_of, stroke_sides, tilt_of
+
+GRAIN = 0.12  # fainter ink is paper
+MOST_SLANT = 50.0  # degrees
+
+
+def cleaned(ink: Ink, keep_ruling: bool = False) -> Ink:
+    """Without grain, specks and ruled lines. The median filter is only as wide as the pen's strokes can bear."""
+    if ink.max() <= INKED:
+        return np.zeros_like(ink)
+    ink = np.clip((ink - GRAIN) / (1 - GRAIN), 0, 1)
+    if not keep_ruling:
+        ink = _unruled(ink)
+    pen = pen_width(ink)
+    if pen >= 2.5:
+        ink = np.asarray(cv2.medianBlur(ink, 3 if pen < 6 else 5), np.float32)
+    count, marks = marks_of(ink > 0)
+    is_stroke = np.bincount(marks.ravel(), ink.ravel(), count) > 0.4 * max(pen, 1.7) ** 2
+    return np.asarray(ink * is_stroke[marks], np.float32)
+
+
+def _unruled(ink: Ink) -> Ink:
+    """The rules are found on a level copy, so that the strokes themselves are never resampled."""
+    level, back = rotated(ink, tilt_of(stroke_sides(ink)))
+    kept = unruled(level, body_of(stroke_sides(level)))
+    if level is ink:
+        return kept
+    rules, kept = (np.asarray(cv2.warpAffine(each, back, ink.shape[::-1]), np.float32) for each in (level - kept, kept))
+    return np.asarray(np.where(rules > 0.3 * kept + 0.01, np.minimum(ink, kept), ink), np.float32)
+
+
+def levelled(ink: Ink, steepest: float = STEEPEST) -> Ink:
+    """Turned to the angle at which its projection on the rows is most peaked."""
+    return rotated(ink, tilt_of(stroke_sides(ink), steepest))[0]
+
+
+def slant_of(line: Ink, most: float = MOST_SLANT) -> float:
+    """The shear that makes the projection on the columns most varied: in degrees, positive for a lean to the right."""
+    ys, xs = np.nonzero(line > INKED)
+    if not len(ys):
+        return 0.0
+    weights, below = line[ys, xs], ys - ys.mean()
+
+    def variety(angle: float) -> float:
+        places = xs + below * np.tan(np.radians(angle))
+        # Bins of a quarter of a pixel, smoothed, so that no angle gains by falling on whole pixels.
+        fine = np.bincount(np.rint(4 * (places - places.min())).astype(int), weights)
+        return float((np.convolve(fine, [1, 3, 6, 9, 10, 9, 6, 3, 1]) ** 2).sum())
+
+    angles = np.linspace(-most, most, 21)
+    varieties = np.array([variety(angle) for angle in angles])
+    # No hand keeps to one slant, so the angles that are nearly the best share the vote.
+    votes = np.maximum(varieties - (varieties.max() - 0.25 * np.ptp(varieties)), 0)
+    return float(np.average(angles, weights=votes)) if votes.any() else 0.0
+
+
+def upright(line: Ink, most: float = MOST_SLANT) -> Ink:
+    """Sheared until its strokes stand upright, and widened so that none is cut off."""
+    height, width = line.shape
+    shear = float(np.tan(np.radians(slant_of(line, most))))
+    if abs(shear) * height < 1:
+        return line
+    matrix = np.array([[1, shear, max(-shear * height, 0)], [0, 1, 0]])
+    return np.asarray(cv2.warpAffine(line, matrix, (width + int(abs(shear) * height) + 1, height)), np.float32)

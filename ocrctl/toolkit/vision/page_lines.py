@@ -1,0 +1,174 @@
+"""Splitting a plain page of one column into its lines."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrctl.toolkit.vision.ink import INKED, Ink, ink_against, resized, upright_tones
+from ocrctl.toolkit.vision.ridges import Ridge, body_of, find_ridges, stroke_sides, tilt_of
+
+PAGE_PIXELS = 2_500_000  # a larger image is shrunk to this many: a sheet of A4 at 160 dpi
+FAINT = 0.2  # the least ink that holds a stroke together
+RULED = 5.0  # a straight line this many small letters long is no part of a letter
+LOOSE = 8.0  # an image this many small letters high is more than the crop of a line
+SHEET = 200  # pixels: a lower image is a crop
+BARE = 0.01  # paper is blank if no greater share of its ink is left without its rules
+REACH = 3.2  # how many small letters a line's strokes may lie above or below its middle
+
+
+class Line(NamedTuple):
+    """A line of a page."""
+
+    ink: Ink
+    to_page: NDArray[np.float64]
+    """The 2×3 matrix that takes a point of `ink` to the page."""
+
+    def within(self, band: "Line") -> "Line":
+        """This line, which was found in the ink of `band`, placed on that one's page."""
+        return Line(self.ink, band.to_page @ np.vstack([self.to_page, [0, 0, 1]]))
+
+    def corners(self, scale: float = 1.0) -> tuple[tuple[float, float], ...]:
+        """Clockwise from the top left, in an image that is `scale` times the size of the page's ink."""
+        rows, columns = self.ink.shape
+        points = scale * self.to_page @ [[0, columns, columns, 0], [0, 0, rows, rows], [1, 1, 1, 1]]
+        return tuple((x, y) for x, y in points.T.tolist())
+
+
+def page_ink(image: NDArray[np.uint8], pixels: int = PAGE_PIXELS) -> Ink:
+    """As `to_ink`, for what may be a whole page: it keeps more pixels, and follows shadows more closely."""
+    if image.size > pixels:
+        image = resized(image, (pixels / image.size) ** 0.5)
+    image = upright_tones(image)
+    small = resized(image, min(0.5, 300 / image.size**0.5))
+    closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((13, 13), np.uint8), borderType=cv2.BORDER_REPLICATE)
+    paper = cv2.resize(cv2.blur(closed.astype(np.float32), (3, 3)), image.shape[::-1])
+    floor = max(0.25 * float(closed.max()), 1.0)  # what is darker all over, such as the table, is not written on
+    return ink_against(np.where(paper < floor, 255, image), np.where(paper < floor, 255, paper))
+
+
+def split_lines(ink: Ink) -> list[Ink]:
+    """The lines from the top, each free of its neighbours' strokes. The image of one line gives one, and a blank none.
+
+    Make `ink` with `page_ink`, since `to_ink` shrinks a page until it cannot be read.
+    """
+    return [line.ink for line in find_lines(ink)]
+
+
+def find_lines(ink: Ink) -> list[Line]:
+    """As `split_lines`, with where each line lies."""
+    if ink.max() <= INKED:
+        return []
+    level, to_page = rotated(ink, tilt_of(stroke_sides(ink)))
+    body = body_of(stroke_sides(level))
+    # A blank sheet has no letters to measure, so its rules are judged by the sheet's own height.
+    bare = unruled(level, len(ink) / 12) if len(ink) > SHEET and body > len(ink) / 12 else None
+    level = unruled(level, body)
+    if ((level if bare is None else bare) > INKED).sum() <= BARE * (ink > INKED).sum():
+        return []
+    ridges = find_ridges(stroke_sides(level), body)
+    if not ridges:
+        return [Line(ink, np.eye(2, 3))]
+    if len(ridges) == 1 and (len(ink) < LOOSE * body or level.sum() > 0.7 * ink.sum()):
+        return [Line(_without_strays(ink, ridges[0], to_page, body), np.eye(2, 3))]
+    owners = _owners(level, ridges, body)
+    heaviest = max(ridges, key=lambda ridge: ridge.mass)
+    lines = [
+        _cut_out(level, owners == number, to_page, body)
+        for number, ridge in enumerate(ridges, 1)
+        if ridge is heaviest or not _is_cut_off(ridge, to_page, ink.shape, body)
+    ]
+    return [line for line in lines if line] or [Line(ink, np.eye(2, 3))]
+
+
+def rotated(ink: Ink, degrees: float) -> tuple[Ink, NDArray[np.float64]]:
+    """With a line that ran downhill by so much made level, and nothing cut off. The matrix takes a point back."""
+    height, width = ink.shape
+    if abs(np.radians(degrees)) * max(height, width) < 1.5:
+        return ink, np.eye(2, 3)
+    matrix = np.asarray(cv2.getRotationMatrix2D((0, 0), degrees, 1), np.float64)
+    corners = matrix[:, :2] @ [[0, width, 0, width], [0, 0, height, height]]
+    matrix[:, 2] = -corners.min(axis=1)
+    size = np.ceil(np.ptp(corners, axis=1)).astype(int).tolist()
+    return np.asarray(cv2.warpAffine(ink, matrix, size)), np.asarray(cv2.invertAffineTransform(matrix), np.float64)
+
+
+def unruled(ink: Ink, body: float) -> Ink:
+    """Less its ruled lines and margins, where no stroke crosses them."""
+    return _without_rules(_without_rules(ink, RULED * body).T, 2 * RULED * body).T
+
+
+def _without_rules(ink: Ink, length: float) -> Ink:
+    if length > ink.shape[1]:
+        return ink
+    grey = np.ascontiguousarray(ink * 255, np.uint8)
+    thickened = cv2.dilate(grey, np.ones((3, 3), np.uint8))
+    rules = cv2.morphologyEx(thickened, cv2.MORPH_OPEN, np.ones((1, int(length) | 1), np.uint8), borderValue=(0,))
+    marked = rules > FAINT * 128
+    if not marked.any():
+        return ink
+    thickness = marked.sum() / max((marked[1:] > marked[:-1]).sum() + marked[0].sum(), 1)
+    crossing = cv2.morphologyEx(grey, cv2.MORPH_OPEN, np.ones((round(thickness) | 1, 1), np.uint8), borderValue=(0,))
+    # Ink darker than the rule is the pen's, even where it runs along it.
+    kept = np.maximum(crossing, cv2.subtract(cv2.subtract(grey, rules), rules // 2) * np.float32(2))
+    return np.asarray(np.where(marked, np.minimum(ink, kept / 255), ink), np.float32)
+
+
+def marks_of(marked: NDArray[np.bool_]) -> tuple[int, NDArray[np.int32]]:
+    """How many connected marks there are, with the paper as the first, and the number of each pixel's."""
+    count, marks = cv2.connectedComponents(marked.astype(np.uint8))
+    return count, np.asarray(marks, np.int32)
+
+
+def _owners(ink: Ink, ridges: list[Ridge], body: float) -> NDArray[np.int32]:
+    """The line of each pixel, counted from 1. A mark goes whole to one line, unless it lies in the body of two."""
+    marked = ink > FAINT
+    count, labels = marks_of(marked)
+    ys, xs = np.nonzero(marked)
+    marks, nearest, distance = labels[ys, xs], np.zeros(len(ys), int), np.full(len(ys), np.inf)
+    for number, ridge in enumerate(ridges, 1):
+        below = (ys - ridge.at(np.arange(ink.shape[1], dtype=float))[xs]) / body
+        beyond = np.maximum(np.maximum(ridge.columns[0] - xs, xs - ridge.columns[-1]), 0) / body
+        here = np.where(below > 0, below, -0.8 * below) + 0.15 * beyond  # accents lie above their line
+        nearest[here < distance] = number
+        distance = np.minimum(here, distance)
+    votes = np.zeros((count, len(ridges) + 1))
+    np.add.at(votes, (marks, nearest), np.exp(-4 * np.minimum(distance, 5) ** 2))
+    best = np.sort(votes, axis=1)
+    shared = (best[:, -2] > 0.15 * best[:, -1]) & (best[:, -2] > 0.5 * body)
+    closest = np.full(count, np.inf)
+    np.minimum.at(closest, marks, distance)
+    owners = np.zeros(ink.shape, np.float32)
+    chosen = np.where(shared[marks], nearest, votes.argmax(axis=1)[marks])
+    owners[ys, xs] = chosen * (closest[marks] < 0.6 * REACH) * (distance < 1.3 * REACH)
+    # The faint rim of a stroke goes with it.
+    return np.where(marked, owners, cv2.dilate(owners, np.ones((3, 3), np.uint8))).astype(np.int32)
+
+
+def _without_strays(ink: Ink, ridge: Ridge, to_page: NDArray[np.float64], body: float) -> Ink:
+    """A lone line, less what reaches in from above and below. A few such marks stay, since they may be its accents."""
+    count, marks = marks_of(ink > FAINT)
+    middles = np.interp(np.arange(ink.shape[1]), *(to_page @ [ridge.columns, ridge.rows, np.ones_like(ridge.rows)]))
+    is_stray = np.isin(np.arange(count), marks[[0, -1]])
+    is_stray[marks[np.abs(np.arange(len(ink))[:, None] - middles) < 0.8 * body]] = is_stray[0] = False
+    strays = cv2.dilate(is_stray[marks].astype(np.uint8), np.ones((3, 3), np.uint8)) > 0
+    return ink if ink[strays].sum() < 0.06 * ink.sum() else np.where(strays, np.float32(0), ink)
+
+
+def _is_cut_off(ridge: Ridge, to_page: NDArray[np.float64], shape: tuple[int, ...], body: float) -> bool:
+    """Whether it lies along the top or the bottom of the image, as what a crop caught of the next line does."""
+    rows = to_page[1] @ [ridge.columns, ridge.rows, np.ones_like(ridge.rows)]
+    return bool(np.average(np.minimum(rows, shape[0] - 1 - rows), weights=ridge.density) < 0.62 * body)
+
+
+def _cut_out(ink: Ink, own: NDArray[np.bool_], to_page: NDArray[np.float64], body: float) -> Line | None:
+    """With a margin, and with its pen at full strength. None if it is only a speck or a dash."""
+    left, top, width, height = cv2.boundingRect(own.astype(np.uint8))
+    if height < 0.6 * body:
+        return None
+    box = np.s_[top : top + height, left : left + width]
+    crop, margin = ink[box] * own[box], round(0.4 * body)
+    pen = max(float(np.quantile(crop[crop >= min(FAINT, crop.max())], 0.85)), 0.4)
+    moved = to_page @ [[1, 0, left - margin], [0, 1, top - margin], [0, 0, 1]]
+    return Line(np.pad(np.minimum(crop / pen, 1), margin), moved)

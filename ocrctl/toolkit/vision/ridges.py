@@ -1,0 +1,147 @@
+"""Where the lines of a page run: its tilt, the size of its letters, and the ridges along which strokes are dense.
+
+All of it is measured on the left and right edges of strokes, of which ruled lines have none.
+"""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+
+from ocrctl.toolkit.vision.ink import Ink
+
+STEEPEST = 15.0  # degrees
+BODY = 5.0  # pixels to the height of the small letters, in the image in which ridges are sought
+NEAR, APART = 1.2, 1.75  # in such heights: the least distance between two long lines, and between any two
+
+
+class Ridge(NamedTuple):
+    """The middle of a line's small letters, or of a part of it."""
+
+    columns: NDArray[np.float64]
+    rows: NDArray[np.float64]
+    density: NDArray[np.float64]
+    """Of strokes, at each of those points."""
+
+    def at(self, columns: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Its rows. Beyond its ends it runs level."""
+        return np.asarray(np.interp(columns, self.columns, self.rows))
+
+    @property
+    def row(self) -> float:
+        return float(np.average(self.rows, weights=self.density))
+
+    @property
+    def mass(self) -> float:
+        return float(self.density.sum())
+
+
+def stroke_sides(ink: Ink) -> Ink:
+    """The left and right edges of strokes. A faint pen counts nearly as much as a dark one, and grain not at all."""
+    return np.asarray(np.clip(5 * np.abs(cv2.Sobel(ink, -1, 1, 0, scale=0.25)) - 0.6, 0, 1), np.float32)
+
+
+def tilt_of(sides: Ink, steepest: float = STEEPEST) -> float:
+    """The angle at which the projection on the rows is most peaked: in degrees, positive if the lines run downhill."""
+    height, width = sides.shape
+    count, rows = min(width, 48), min(height, 800)
+    strips = cv2.resize(sides, (count, rows), interpolation=cv2.INTER_AREA)
+    ys, xs = np.nonzero(strips)
+    if not len(ys):
+        return 0.0
+    weights, across = strips[ys, xs], ((xs + 0.5) / count - 0.5) * width * rows / height
+
+    def peakedness(angle: float) -> float:
+        places = ys - across * np.tan(np.radians(angle))
+        profile = np.convolve(np.bincount(np.rint(places - places.min()).astype(int), weights), [1, 2, 3, 2, 1])
+        return float((profile**2).sum() * (1 - 0.1 * (angle / STEEPEST) ** 2))
+
+    rough = max(np.linspace(-steepest, steepest, 31), key=peakedness)
+    return float(max(rough + np.linspace(-steepest, steepest, 11) / 25, key=peakedness))
+
+
+def body_of(sides: Ink) -> float:
+    """About how high the small letters of level lines are: the height of the band that best fits the projections."""
+    height, width = sides.shape
+    strips = cv2.resize(_tall(sides), (int(np.clip(width // 150, 1, 6)), height), interpolation=cv2.INTER_AREA)
+    spreads = 1.5 * 1.15 ** np.arange(int(np.log(np.clip(height / 2.5, 2, 150) / 1.5) / np.log(1.15)) + 1)
+    fits = np.array([(strips * -gaussian_filter1d(strips, each, 0, 2, mode="constant")).sum() for each in spreads])
+    fits *= spreads**2
+    # A paragraph is a band too, so the first good peak is taken and not the best.
+    peaks = (fits >= np.r_[fits[1:], -np.inf]) & (fits >= fits.max() - 0.3 * abs(fits.max()))
+    return float(2 * spreads[peaks.argmax()])
+
+
+def _tall(sides: Ink) -> Ink:
+    """The taller of the sides. A dotted rule has sides too, but none of any height."""
+    wide, kept = cv2.dilate(sides, np.ones((1, 5), np.uint8)), sides
+    for height in (5, 9, 15):
+        opened = cv2.morphologyEx(wide, cv2.MORPH_OPEN, np.ones((height, 1), np.uint8), borderValue=(0,))
+        if (taller := np.minimum(sides, opened)).sum() < (0.3 if kept is sides else 0.55) * sides.sum():
+            break
+        kept = taller
+    return kept
+
+
+def find_ridges(sides: Ink, body: float) -> list[Ridge]:
+    """A ridge for each line, from the top. It holds those that the image's edge has cut, too."""
+    size = max(round(sides.shape[1] * BODY / body / 2), 1), max(round(sides.shape[0] * BODY / body), 1)
+    small = np.asarray(cv2.resize(sides, size, interpolation=cv2.INTER_AREA), np.float32)
+    parts = sorted(_crests(small), key=lambda part: -part.mass)
+    across, down = sides.shape[1] / size[0], sides.shape[0] / size[1]
+    return [
+        Ridge((line.columns + 0.5) * across, (line.rows + 0.5) * down - 0.5, line.density)
+        for line in sorted(_lines(parts), key=lambda line: line.row)
+    ]
+
+
+def _crests(small: Ink) -> list[Ridge]:
+    """Unbroken runs of the places that are denser than those above and below, once the words are smeared."""
+    smeared = cv2.GaussianBlur(small, (0, 0), 1.3 * BODY, sigmaY=0.5 * BODY, borderType=cv2.BORDER_CONSTANT)
+    padded = np.pad(smeared, ((1, 1), (0, 0)))
+    crest = (smeared > padded[:-2]) & (smeared >= padded[2:])
+    if not crest.any():
+        return []
+    heights = np.sort(smeared[crest])
+    usual = heights[np.searchsorted(np.cumsum(heights), heights.sum() / 2)]
+    count, labels = cv2.connectedComponents((crest & (smeared > 0.15 * usual)).astype(np.uint8))
+    xs, ys = np.nonzero(labels.T)
+    order = np.argsort(labels[ys, xs], kind="stable")
+    groups = np.split(order, np.searchsorted(labels[ys, xs][order], np.arange(2, count)))
+    points = np.array([xs, ys, smeared[ys, xs] / np.float64(usual)], np.float64)
+    return [Ridge(*points[:, each]) for each in groups]
+
+
+def _lines(parts: list[Ridge]) -> list[Ridge]:
+    """Each part, from the heaviest, begins a line, carries one on, or is only its accents and loops."""
+    lines: list[Ridge] = []
+    for part in parts:
+        gaps = {
+            number: abs(float((part.rows - line.at(part.columns)) @ part.density)) / part.mass / BODY
+            for number, line in enumerate(lines)
+            if abs(line.rows[0] - part.rows[0]) < 10 * BODY
+        }
+        gap = min(gaps.values(), default=np.inf)
+        if not lines or _is_line(part, gap):
+            lines.append(part)
+        elif gap < APART and part.density.max() > 0.3:
+            nearest = min(gaps, key=gaps.__getitem__)
+            lines[nearest] = _joined(lines[nearest], part, gap)
+    return lines
+
+
+def _is_line(part: Ridge, gap: float) -> bool:
+    """The closer it lies to a line, the more it takes to be a line of its own and not a row of loops."""
+    if gap < APART:
+        return gap > NEAR and part.density.mean() > 0.55 and part.mass > 4 * BODY
+    return bool(part.density.max() > (0.5 if gap < 1.4 * APART else 0.3) and part.mass > BODY)
+
+
+def _joined(line: Ridge, part: Ridge, gap: float) -> Ridge:
+    beside = ~np.isin(part.columns, line.columns)
+    if beside.mean() < 0.5 and gap > 0.8:
+        return line
+    order = np.argsort(np.r_[line.columns, part.columns[beside]], kind="stable")
+    return Ridge(*(np.r_[old, new[beside]][order] for old, new in zip(line, part, strict=True)))

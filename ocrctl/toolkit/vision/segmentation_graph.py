@@ -1,0 +1,145 @@
+"""Every likely way to cut a line into glyphs, as a graph whose paths' probabilities sum to 1.
+
+A path weighs the product, over its glyphs, of the chance that each is whole and of how well its width fits, and, over
+the joints between pieces, of the chance that a glyph does or does not end there.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ocrctl import GlyphClassifier
+from ocrctl.toolkit.vision.components import Box, Component, box_of, split
+from ocrctl.toolkit.vision.ruling import Cell
+from ocrctl.toolkit.vision.spans import Glyph, Spacing, fit, read_glyphs, spacing_of
+from ocrctl.toolkit.vision.writing import SMALL, Writing
+
+# In letter heights.
+SINGLE, DOUBLE = 0.55, 1.0  # a piece is never cut if it is narrower than the first, and always if wider than the second
+WIDEST = 2.2  # of a glyph that is put together from several parts
+
+SURE = 0.97  # between those widths, a piece is cut unless it is this surely a whole glyph
+CUT = 0.5  # the odds that a letter ends at a thin place of a stroke
+LONE = 0.02  # multiplies the odds of a second glyph, in what looks like a box for one
+LEAST_WHOLE = 0.002
+UNLIKELY = 1e-3  # a glyph whose joints alone are less likely than this is not classified
+MOST_PARTS = 1500
+
+
+class Span(NamedTuple):
+    """A glyph between two joints."""
+
+    start: int
+    stop: int
+    glyph: Glyph
+    chance: float
+    """That it comes next, on a path that has reached its start."""
+
+
+class Cuts(NamedTuple):
+    spans: list[Span]
+    """Ordered by their start."""
+    spaces: list[float]
+    """The chance of a space at each joint, from the start of the line to its end."""
+
+    def best(self) -> list[Span]:
+        """The likeliest cut."""
+        paths: dict[int, tuple[float, list[Span]]] = {0: (0.0, [])}
+        for span in self.spans:
+            score = paths[span.start][0] + math.log(span.chance)
+            if span.stop not in paths or score > paths[span.stop][0]:
+                paths[span.stop] = score, [*paths[span.start][1], span]
+        return paths[len(self.spaces) - 1][1]
+
+
+def cut_freely(line: Writing, classifier: GlyphClassifier) -> Cuts:
+    """Cut the pieces that may be several letters, and try each run of neighbours as a glyph."""
+    spacing = spacing_of([each.box for each in line.pieces if each.box.height >= SMALL * line.height], line)
+    parts, odds, spaces = _parts(line, classifier, spacing)
+    groups, priors = {}, []
+    for start in range(len(parts)):
+        prior = 1.0
+        for stop in range(start + 1, len(parts) + 1):
+            box = box_of(parts[start:stop])
+            if stop > start + 1 and (box.width > WIDEST * line.height or prior < UNLIKELY):
+                break
+            groups[start, stop] = parts[start:stop]
+            priors.append(prior * min(odds[stop], 1) * fit(box, line))
+            prior *= min(1 / odds[stop], 1)
+    glyphs = read_glyphs(list(groups.values()), line, classifier)
+    spans = [
+        Span(*ends, glyph, prior * max(glyph.whole, LEAST_WHOLE))
+        for ends, glyph, prior in zip(groups, glyphs, priors, strict=True)
+    ]
+    return Cuts(_normalised(spans, len(parts)), spaces)
+
+
+def cut_by_cells(line: Writing, cells: Sequence[Cell], classifier: GlyphClassifier) -> Cuts:
+    """A glyph for each cell that holds any, and a space for the empty cells between two such."""
+    walls = np.array([(before[1] + after[0]) / 2 for before, after in pairwise(cells)])
+    size = cells[0][1] - cells[0][0]
+    held: dict[int, list[Component]] = defaultdict(list)
+    for piece in line.pieces:
+        if not cells[0][0] <= piece.box.x <= cells[-1][1]:
+            continue
+        # A letter may stray over a wall. Only what reaches well into two cells is two letters.
+        crossed = walls[(walls > piece.box.left + 0.4 * size) & (walls < piece.box.right - 0.4 * size)]
+        sides = np.searchsorted(crossed, piece.columns)
+        for part in filter(None, (piece.part(sides == side) for side in range(len(crossed) + 1))):
+            held[int(np.searchsorted(walls, part.box.x))].append(part)
+    places = sorted(held)
+    glyphs = read_glyphs([_without_specks(held[place], line) for place in places], line, classifier)
+    filled = [(place, glyph) for place, glyph in zip(places, glyphs, strict=True) if glyph.rivals.get("", 0) < 0.5]
+    spaces = [float(after > before + 1) for (before, _), (after, _) in pairwise(filled)]
+    spans = [Span(start, start + 1, glyph, 1.0) for start, (_, glyph) in enumerate(filled)]
+    return Cuts(spans, [0.0, *spaces, 0.0] if spans else [0.0])
+
+
+def _without_specks(pieces: list[Component], line: Writing) -> list[Component]:
+    large = [each for each in pieces if max(each.box.width, each.box.height) > 0.25 * line.height]
+    return [each for each in pieces if each in large or box_of(large).overlap(each.box) >= 0] if large else pieces
+
+
+def _parts(
+    line: Writing, classifier: GlyphClassifier, spacing: Spacing
+) -> tuple[list[Component], list[float], list[float]]:
+    """The parts in order; and for each joint and both ends, the odds that a glyph ends and a space's chance."""
+    wholes = [glyph.whole for glyph in read_glyphs([[each] for each in line.pieces], line, classifier)]
+    cut: list[tuple[Component, float]] = []
+    for piece, whole in zip(line.pieces, wholes, strict=True):
+        width = piece.box.width / line.height
+        doubtful = whole < 0.5 if line.lone else width > DOUBLE or (width > SINGLE and whole < SURE)
+        tall = piece.box.height >= SMALL * line.height
+        cut += split(piece, line.height, line.pen) if doubtful and tall and len(cut) < MOST_PARTS else [(piece, 0.0)]
+    cut.sort(key=lambda each: each[0].box.x)
+    parts = [part for part, _ in cut]
+    odds, spaces = [1.0], [0.0]
+    for place, (_, through) in enumerate(cut[1:], 1):
+        before = max((each.box for each in parts[max(place - 4, 0) : place]), key=lambda box: box.right)
+        after = min((each.box for each in parts[place : place + 4]), key=lambda box: box.left)
+        joint = CUT * math.exp(-max(through / line.pen - 1, 0) / 2) if through else _gap_odds(before, after, spacing)
+        odds.append(joint * (LONE if line.lone else 1))
+        spaces.append(0.0 if through else spacing.space(before, after))
+    return parts, [*odds, 1.0], [*spaces, 0.0]
+
+
+def _gap_odds(before: Box, after: Box, spacing: Spacing) -> float:
+    """The odds that two pieces that do not touch are of two glyphs."""
+    gap = (after.left - before.right) / spacing.height
+    if gap < 0:
+        covered = min(before.overlap(after) / min(before.width, after.width), 1)
+        return math.exp(0.5 - 3 * spacing.usual - 5 * covered)
+    return math.exp(min(0.5 - 3 * spacing.usual + 6 * gap / max(spacing.usual, 0.3), 30))
+
+
+def _normalised(spans: list[Span], last: int) -> list[Span]:
+    """With each weight turned into the chance of that span among those from its start, given what can follow."""
+    ahead = np.full(last + 1, -np.inf)  # the logarithm of the weight of all the ways from a joint to the end
+    ahead[last] = 0.0
+    for span in reversed(spans):
+        ahead[span.start] = np.logaddexp(ahead[span.start], math.log(span.chance) + ahead[span.stop])
+    return [span._replace(chance=span.chance * math.exp(ahead[span.stop] - ahead[span.start])) for span in spans]

@@ -1,0 +1,36 @@
+"""How much a field's own values weigh beside its lists, and how often a value is in neither."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ocrctl.core.base.folding import fold
+from ocrctl.training.profiles.recipe import folded_shares, words_of
+
+Counts = Mapping[str, float]
+PRIOR = 2.0  # values' worth of belief in an even mix, and in an even chance of being unlisted
+
+
+def estimate_mix(listed: Counts, splits: Iterable[tuple[Counts, Counts]]) -> tuple[float, float]:
+    """The share of the learned list, and the escape weight.
+
+    `listed` has the shares of the folded values in the field's lists. Each split has the values that a list would be
+    learned from, and others that were held out from it; the estimates make those others likeliest.
+    """
+    rows = []
+    for kept, held in splits:
+        own = folded_shares(kept.items())
+        for value, weight in held.items():
+            key = fold(value)
+            is_listed = key in own or key in listed or all(word in listed for word in words_of(key))
+            rows.append((weight, own.get(key, 0.0), listed.get(key, 0.0), is_listed))
+    weights, learned, given, known = np.array(rows).reshape(-1, 4).T
+    escape = (weights @ (1 - known) + PRIOR / 2) / (weights.sum() + PRIOR)
+
+    found = learned + given > 0
+    weights, learned, given = weights[found], learned[found], given[found]
+    share = 0.5
+    for _ in range(50):  # expectation-maximisation for one mixture weight
+        owed = share * learned / (share * learned + (1 - share) * given)
+        share = (weights @ owed + PRIOR / 2) / (weights.sum() + PRIOR)
+    return float(np.clip(share, 0.01, 0.95)), float(np.clip(escape, 0.001, 0.97))
