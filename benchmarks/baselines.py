@@ -9,11 +9,11 @@ import numpy as np
 from common import print_machine, shared
 from PIL import Image
 
-from ocrctl.toolkit.vision.extrema import learned
-from ocrctl.toolkit.vision.ink import INKED
-from ocrctl.toolkit.vision.normalisation import cleaned
-from ocrctl.toolkit.vision.page_lines import Line, find_lines, page_ink
-from ocrctl.toolkit.vision.x_height import by_rule
+from ocrctl.toolkit.vision import Line, find_lines, page_ink
+from ocrctl.toolkit.vision._extrema import learned
+from ocrctl.toolkit.vision._ink import INKED
+from ocrctl.toolkit.vision._normalisation import cleaned
+from ocrctl.toolkit.vision._x_height import by_rule
 
 FINDERS = {"rule": by_rule, "learned": learned}
 MOST = 0.75  # of either's ink, that a found line and a true one must share

@@ -20,12 +20,13 @@ from ocrctl.plugins.recognizers.cnn import glyphs as cnn
 from ocrctl.plugins.recognizers.eam import trainer
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, load_memory
 from ocrctl.plugins.recognizers.eam.tables import Tables
-from ocrctl.toolkit.vision.glyph_augmentation import miscut, restyled
-from ocrctl.toolkit.vision.glyph_samples import class_mean, crops_by_label, numbered
-from ocrctl.toolkit.vision.glyphs import class_of
-from ocrctl.toolkit.vision.ink import Ink, resized
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.pen import HEIGHT, SIZE, TOP, Pen
+from ocrctl.toolkit.vision import Ink, Pen
+from ocrctl.toolkit.vision._glyph_augmentation import miscut, restyled
+from ocrctl.toolkit.vision._glyph_samples import class_mean, crops_by_label, numbered
+from ocrctl.toolkit.vision._glyphs import class_of
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._pen import HEIGHT, SIZE, TOP
 
 MOST = 500  # of each label as written: nearly every letter, and a sample of the digits
 CLASSES = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"

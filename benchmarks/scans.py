@@ -20,7 +20,8 @@ import cv2
 import numpy as np
 from common import OCRCTL, ROOT, is_right, print_machine, read_csv, run, shared, write_csv
 
-from ocrctl.toolkit.vision.pen import HEIGHT, SIZE, TOP, Pen
+from ocrctl.toolkit.vision import Pen
+from ocrctl.toolkit.vision._pen import HEIGHT, SIZE, TOP
 
 EXAMPLE = ROOT / "examples" / "scanned-forms"
 sys.path.append(str(EXAMPLE))

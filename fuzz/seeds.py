@@ -17,7 +17,7 @@ import ocrctl
 from ocrctl.core.base import cache
 from ocrctl.core.contracts.options import DATA
 from ocrctl.core.host.manager import Host
-from ocrctl.toolkit.vision.archives import pack
+from ocrctl.toolkit.vision._archives import pack
 
 ROOT = Path(__file__).parent.parent
 STORED = ROOT / "tests" / "stored"

@@ -131,7 +131,7 @@ def _models() -> Iterator[Finding]:
 
 
 def _is_sound(model: str) -> bool:
-    from ocrctl.toolkit.vision.network import load_network
+    from ocrctl.toolkit.vision._network import load_network
 
     try:
         if (path := MODELS / f"{model}.onnx").exists():

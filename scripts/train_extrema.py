@@ -17,11 +17,11 @@ import wordfreq
 from PIL import Image, ImageDraw, ImageFont
 
 import ocrctl
-from ocrctl.toolkit.vision import extrema
-from ocrctl.toolkit.vision.archives import pack
-from ocrctl.toolkit.vision.components import pen_width
-from ocrctl.toolkit.vision.training_loop import fit
-from ocrctl.toolkit.vision.x_height import at_size
+from ocrctl.toolkit.vision import _extrema as extrema
+from ocrctl.toolkit.vision._archives import pack
+from ocrctl.toolkit.vision._components import pen_width
+from ocrctl.toolkit.vision._training_loop import fit
+from ocrctl.toolkit.vision._x_height import at_size
 
 FONTS = """Breip.ttf ComicNeue-Light.otf ComicNeue-LightItalic.otf DancingScript-Regular.otf DancingScript-Bold.otf
     Delphine.ttf dkg.ttf dkgIt.ttf Ecolier-court.ttf KaushanScript-Regular.otf KleeOne-Regular.ttf Kristi.ttf

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ocrctl.toolkit.vision.pen import write
+from ocrctl.toolkit.vision._pen import write
 
 HERE = Path(__file__).parent
 

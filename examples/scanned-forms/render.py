@@ -17,7 +17,7 @@ import yaml
 from PIL import Image, ImageDraw, ImageFont
 
 import ocrctl
-from ocrctl.toolkit.vision.pen import Pen
+from ocrctl.toolkit.vision import Pen
 
 HERE = Path(__file__).parent
 BOXES = yaml.safe_load((HERE / "profile.yaml").read_text("utf-8"))["fields"]

@@ -45,7 +45,7 @@ def preprocess(
     from ocrctl.core.base.atomic import writing
     from ocrctl.core.io.images import load_image
     from ocrctl.profile import plan_of
-    from ocrctl.toolkit.vision.sheets import captioned
+    from ocrctl.toolkit.vision._contact_sheets import captioned
 
     kind, original = picture_format(output), load_image(image)
     plan = plan_of(

@@ -20,7 +20,7 @@ from ocrctl.core.io.tables.splitting import Splitter
 from ocrctl.core.io.yaml_files import parse
 from ocrctl.plugins.hypotheses import ctc
 from ocrctl.plugins.recognizers.knn.neighbours import load_neighbours
-from ocrctl.toolkit.vision.archives import pack
+from ocrctl.toolkit.vision._archives import pack
 from ocrctl.training.models.arrays import read_arrays
 
 
@@ -149,7 +149,7 @@ def test_many_wide_classes_are_refused():
 
 @pytest.mark.parametrize("name", ["alto", "azure", "tesseract_tsv"])
 def test_a_document_of_too_many_parts_is_refused(monkeypatch, name):
-    monkeypatch.setattr("ocrctl.toolkit.markup.source.PARTS", 3)
+    monkeypatch.setattr("ocrctl.toolkit.markup._source.PARTS", 3)
     with pytest.raises(ocrctl.InputError, match=r"limit of 3 (tags|objects|lines)"):
         opened(name, SAMPLES[name])
 

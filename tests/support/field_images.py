@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ocrctl.toolkit.vision.pen import write
+from ocrctl.toolkit.vision._pen import write
 
 CELL = 44
 

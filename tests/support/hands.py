@@ -3,7 +3,7 @@
 import numpy as np
 
 from ocrctl import Sample
-from ocrctl.toolkit.vision.pen import Pen
+from ocrctl.toolkit.vision import Pen
 
 LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ2345689"  # without I, O, 0, 1 and 7, which a lone glyph leaves in doubt
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from ocrctl.toolkit.vision.pen import Pen
+from ocrctl.toolkit.vision import Pen
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "scanned-forms"
 render = SimpleNamespace(**runpy.run_path(str(EXAMPLE / "render.py")))

@@ -5,11 +5,19 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ocrctl import Document, DocumentFormat, InputError
-from ocrctl.toolkit.markup.parsing import parse_xml
-from ocrctl.toolkit.markup.scores import Choices, mean, share
-from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
-from ocrctl.toolkit.markup.transcript import Token, Transcript
-from ocrctl.toolkit.markup.tree import Node, Text
+from ocrctl.toolkit.markup import (
+    Choices,
+    DocumentReader,
+    EncodingOptions,
+    Node,
+    Source,
+    Text,
+    Token,
+    Transcript,
+    parse_score,
+    parse_xml,
+)
+from ocrctl.toolkit.markup._scores import mean
 
 _KIND = "ABBYY FineReader XML"
 _SUSPICIOUS = 0.5  # the confidence of a character that is marked so and has no score
@@ -28,7 +36,7 @@ class _Character(NamedTuple):
 
 
 def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
+    return DocumentReader(_read, options)
 
 
 def _read(source: Source) -> Document:
@@ -69,7 +77,7 @@ def _variant_text(variant: Node) -> str:
 
 def _confidence(node: Node) -> float | None:
     """-1 and 255 both stand for none."""
-    confidence = share(node.get("charConfidence"), 100)
+    confidence = parse_score(node.get("charConfidence"), 100)
     return _SUSPICIOUS if confidence is None and node.get("suspicious") in ("1", "true") else confidence
 
 

@@ -4,10 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ocrctl import Document, DocumentFormat
-from ocrctl.toolkit.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
-from ocrctl.toolkit.markup.scores import share
-from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
-from ocrctl.toolkit.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup import DocumentReader, EncodingOptions, Source, Token, Transcript, parse_score
+from ocrctl.toolkit.markup._responses import Json, document_of, error_in, failure, one_line, read_responses
 
 _KEYS = ("fullTextAnnotation", "textAnnotations", "responses")
 _BREAKS = {"1": "SPACE", "2": "SURE_SPACE", "3": "EOL_SURE_SPACE", "4": "HYPHEN", "5": "LINE_BREAK"}
@@ -19,7 +17,7 @@ class Options(EncodingOptions):
 
 
 def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
+    return DocumentReader(_read, options)
 
 
 def _read(source: Source) -> Document:
@@ -94,12 +92,16 @@ def _lines(paragraph: Json) -> Iterator[list[Token[None]]]:
 def _symbols(paragraph: Json) -> Iterator[tuple[str, float | None, str]]:
     """Each symbol with the confidence of its word, and the break after it."""
     for word in paragraph.children("words"):
-        confidence = share(word.value("confidence"), 1)
+        confidence = parse_score(word.value("confidence"), 1)
         for symbol in word.children("symbols"):
             gap, is_prefix = _break(symbol)
             if is_prefix:
                 yield "", None, gap
-            yield symbol.text("text"), confidence or share(symbol.value("confidence"), 1), "" if is_prefix else gap
+            yield (
+                symbol.text("text"),
+                confidence or parse_score(symbol.value("confidence"), 1),
+                "" if is_prefix else gap,
+            )
         yield "", None, _break(word)[0]
     yield "", None, "LINE_BREAK"
 

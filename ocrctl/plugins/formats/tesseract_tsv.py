@@ -8,10 +8,8 @@ from functools import partial
 from itertools import groupby, zip_longest
 
 from ocrctl import Document, DocumentFormat, InputError
-from ocrctl.toolkit.markup.geometry import Box, Shape, place
-from ocrctl.toolkit.markup.scores import share
-from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
-from ocrctl.toolkit.markup.transcript import Edit, Token, Transcript
+from ocrctl.toolkit.markup import DocumentReader, Edit, EncodingOptions, Source, Token, Transcript, parse_score
+from ocrctl.toolkit.markup._geometry import Box, Shape, place
 
 _LINE = ("page_num", "block_num", "par_num", "line_num")
 _BOX = ("left", "top", "width", "height")
@@ -42,7 +40,7 @@ class _Row:
 
 
 def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
+    return DocumentReader(_read, options)
 
 
 def _read(source: Source) -> Document:
@@ -93,7 +91,7 @@ def _identify(row: _Row, columns: dict[str, int], number: int) -> None:
 
 
 def _token(row: _Row, columns: dict[str, int]) -> Token[_Row]:
-    return Token(row.cells[columns["text"]], row, f"word {row.number}", share(row.cells[columns["conf"]], 100))
+    return Token(row.cells[columns["text"]], row, f"word {row.number}", parse_score(row.cells[columns["conf"]], 100))
 
 
 def _write(source: Source, rows: Sequence[_Row], columns: dict[str, int], edits: Sequence[Edit[_Row]]) -> bytes:

@@ -12,7 +12,7 @@ from pydantic import Field
 from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading
 
 if TYPE_CHECKING:
-    from ocrctl.toolkit.vision.segmentation_graph import Cuts, Span
+    from ocrctl.toolkit.vision._segmentation_graph import Cuts, Span
 
 
 class Options(PluginOptions):
@@ -28,7 +28,7 @@ def build(options: Options) -> HypothesisBuilder:
     def lattice(reading: Reading) -> Lattice | None:
         if reading.ink is None or reading.classifier is None:
             return None
-        from ocrctl.toolkit.vision.glyph_reading import cutter_of
+        from ocrctl.toolkit.vision._glyph_reading import cutter_of
 
         cutter = cutter_of(reading.ink, reading.classifier)
         cuts = cutter.comb(options.cells) if options.cells else cutter.cuts
@@ -39,7 +39,7 @@ def build(options: Options) -> HypothesisBuilder:
 
 def _lattice(cuts: "Cuts", options: Options) -> Lattice:
     """A node for each joint, a second where a space may follow it, and more inside a class of several characters."""
-    from ocrctl.toolkit.vision.spans import likeliest
+    from ocrctl.toolkit.vision._spans import likeliest
 
     leaving: dict[int, list[Span]] = defaultdict(list)
     for span in _likely(cuts, options.floor):

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor, Share
-from ocrctl.toolkit.vision.scans import Grey, even_ink
+from ocrctl.toolkit.vision._scans import Grey, even_ink
 
 
 class Options(PluginOptions):

@@ -1,9 +1,8 @@
 """Makes handwriting black on white, without grain, specks and ruled lines."""
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision.linewise import to_grey
-from ocrctl.toolkit.vision.normalisation import cleaned
-from ocrctl.toolkit.vision.page_lines import page_ink
+from ocrctl.toolkit.vision import page_ink, to_grey
+from ocrctl.toolkit.vision._normalisation import cleaned
 
 PIXELS = 10_000_000  # a larger image is shrunk to this many: a sheet of A4 at 320 dpi
 

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision.scans import Grey, even_ink, skew_of, turned
+from ocrctl.toolkit.vision._scans import Grey, even_ink, skew_of, turned
 
 
 class Options(PluginOptions):

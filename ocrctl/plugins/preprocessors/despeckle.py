@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision.scans import Grey, even_ink
+from ocrctl.toolkit.vision._scans import Grey, even_ink
 
 OF_A_DOT = 0.35  # a full stop is about as large as the square of a stroke's width, and a speck is under this share
 HAIRLINE = 2.0  # strokes under this many pixels wide would be eaten from their ends

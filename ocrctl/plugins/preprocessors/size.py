@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from ocrctl import PluginOptions, Preprocessor, Share
-from ocrctl.toolkit.vision.extrema import learned, sort_extrema
-from ocrctl.toolkit.vision.ink import Ink, resized
-from ocrctl.toolkit.vision.linewise import line_by_line, stacked, to_grey
-from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
-from ocrctl.toolkit.vision.x_height import ASCENDERS, DESCENDERS, at_size, by_rule, sized
+from ocrctl.toolkit.vision import Ink, map_lines, page_ink, split_lines, to_grey
+from ocrctl.toolkit.vision._extrema import learned, sort_extrema
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._linewise import stacked
+from ocrctl.toolkit.vision._x_height import ASCENDERS, DESCENDERS, at_size, by_rule, sized
 
 GREEN, RED = (0, 150, 70), (215, 40, 30)
 COLOURS = (170, 60, 200), GREEN, RED, (30, 100, 230), (160, 160, 160)  # of each kind of extremum
@@ -42,7 +42,7 @@ class Size:
 
     def __call__(self, image: NDArray[np.uint8], /) -> NDArray[np.uint8]:
         shape = self._options.height, self._options.ascenders, self._options.descenders
-        return line_by_line(image, lambda line: sized(line, self._find(line), *shape))
+        return map_lines(image, lambda line: sized(line, self._find(line), *shape))
 
     def sketch(self, image: NDArray[np.uint8], /) -> NDArray[np.uint8]:
         """Each line with its main body drawn in, for `ocrctl preprocess`."""

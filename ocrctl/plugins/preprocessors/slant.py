@@ -5,8 +5,8 @@ from functools import partial
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision.linewise import line_by_line
-from ocrctl.toolkit.vision.normalisation import MOST_SLANT, upright
+from ocrctl.toolkit.vision import map_lines
+from ocrctl.toolkit.vision._normalisation import MOST_SLANT, upright
 
 
 class Options(PluginOptions):
@@ -15,4 +15,4 @@ class Options(PluginOptions):
 
 
 def build(options: Options) -> Preprocessor:
-    return partial(line_by_line, step=partial(upright, most=options.most))
+    return partial(map_lines, step=partial(upright, most=options.most))

@@ -4,9 +4,9 @@ import numpy as np
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision.page_lines import page_ink
-from ocrctl.toolkit.vision.ridges import STEEPEST, stroke_sides, tilt_of
-from ocrctl.toolkit.vision.scans import Grey, turned
+from ocrctl.toolkit.vision import page_ink
+from ocrctl.toolkit.vision._ridges import STEEPEST, stroke_sides, tilt_of
+from ocrctl.toolkit.vision._scans import Grey, turned
 
 
 class Options(PluginOptions):

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from pydantic import Field, NonNegativeFloat, model_validator
 
 from ocrctl import GlyphClassifier, GlyphScores, PluginOptions, Reading, Recognizer, nested
-from ocrctl.toolkit.vision.fusion import fuse
-from ocrctl.toolkit.vision.glyphs import GlyphRecognizer
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import GlyphRecognizer, Ink
+from ocrctl.toolkit.vision._fusion import fuse
 
 VETOED = 0.25  # what is left of a vetoed crop's chance of being whole, so that another cut is preferred
 

@@ -20,12 +20,12 @@ from ocrctl.core.io.images import image_in_memory
 from ocrctl.server.review.merging import BY_A_PERSON
 from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.store import Store
-from ocrctl.toolkit.vision.components import Box, crop
-from ocrctl.toolkit.vision.glyph_reading import cutter_of
-from ocrctl.toolkit.vision.glyphs import class_of
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.segmentation_graph import Cuts, Span
-from ocrctl.toolkit.vision.writing import Writing
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._components import Box, crop
+from ocrctl.toolkit.vision._glyph_reading import cutter_of
+from ocrctl.toolkit.vision._glyphs import class_of
+from ocrctl.toolkit.vision._segmentation_graph import Cuts, Span
+from ocrctl.toolkit.vision._writing import Writing
 from ocrctl.training.models.train import train_model
 
 MEMORY = "eam"

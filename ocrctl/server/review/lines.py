@@ -36,7 +36,7 @@ def match_lines(read: Sequence[str], found: Sequence[tuple[str, Corners]]) -> li
 
 def segment_lines(image: Image, count: int) -> list[Corners | None]:
     """The corners of the lines, for a recognizer that gives none. They are trusted only if there are `count`."""
-    from ocrctl.toolkit.vision.page_lines import find_lines, page_ink  # OpenCV is slow to import
+    from ocrctl.toolkit.vision import find_lines, page_ink  # OpenCV is slow to import
 
     lines = find_lines(ink := page_ink(image))
     return [line.corners(len(image) / len(ink)) for line in lines] if len(lines) == count else [None] * count

@@ -4,7 +4,7 @@ from collections import defaultdict
 import pytest
 
 from ocrctl.plugins.recognizers.cnn import glyphs
-from ocrctl.toolkit.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision._network import MODELS, load_network
 
 
 @pytest.fixture(scope="session")

@@ -5,9 +5,10 @@ from support.field_images import column, comb, paper, paste, tight, turned
 
 from ocrctl import GlyphScores
 from ocrctl.plugins.recognizers import eam
-from ocrctl.toolkit.vision.glyph_reading import REJECTED, STRUCK, read_field
-from ocrctl.toolkit.vision.ink import resized
-from ocrctl.toolkit.vision.pen import write
+from ocrctl.toolkit.vision import read_field
+from ocrctl.toolkit.vision._glyph_reading import REJECTED, STRUCK
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._pen import write
 
 STYLES = ["grid", "boxes", "ticks", "walls"]
 TWINS = str.maketrans("015", "OIS")

@@ -11,10 +11,9 @@ from support.field_images import column, comb, paper, paste, touching
 import ocrctl
 from ocrctl import GlyphScores, Reading
 from ocrctl.plugins.hypotheses import segments, windows
-from ocrctl.toolkit.vision import pen
-from ocrctl.toolkit.vision.glyph_reading import read_field
-from ocrctl.toolkit.vision.ink import to_ink
-from ocrctl.toolkit.vision.sliding_window import is_transition
+from ocrctl.plugins.hypotheses.windows.sliding import is_transition
+from ocrctl.toolkit.vision import _pen as pen
+from ocrctl.toolkit.vision import read_field, to_ink
 
 each_builder = pytest.mark.parametrize("builder", [segments, windows], ids=["segments", "windows"])
 

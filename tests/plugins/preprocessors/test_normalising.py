@@ -9,10 +9,10 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from PIL import Image
 from support.cursive import BASE, BODY, TEXTS, line, page, photographed, turned
 
-from ocrctl.toolkit.vision.extrema import find_extrema, learned
-from ocrctl.toolkit.vision.normalisation import slant_of
-from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
-from ocrctl.toolkit.vision.x_height import by_rule
+from ocrctl.toolkit.vision import page_ink, split_lines
+from ocrctl.toolkit.vision._extrema import find_extrema, learned
+from ocrctl.toolkit.vision._normalisation import slant_of
+from ocrctl.toolkit.vision._x_height import by_rule
 
 
 def step(name, **options):

@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from support.typesetting import printed, scanned
 
 from ocrctl.plugins.preprocessors import binarize, deskew, despeckle
-from ocrctl.toolkit.vision.scans import even_ink, skew_of
+from ocrctl.toolkit.vision._scans import even_ink, skew_of
 
 PAGE = printed(
     "It is a fine day; the mill is in sight.\nJim said: bring six jars, if it rains.\nWe went on in silence."

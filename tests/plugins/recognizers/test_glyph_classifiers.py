@@ -10,12 +10,12 @@ from ocrctl import InputError
 from ocrctl.plugins.recognizers import eam, knn
 from ocrctl.plugins.recognizers.cnn import glyphs as cnn
 from ocrctl.plugins.recognizers.knn.neighbours import Index
-from ocrctl.toolkit.vision.archives import pack
-from ocrctl.toolkit.vision.glyph_augmentation import scribble
-from ocrctl.toolkit.vision.glyphs import squares
-from ocrctl.toolkit.vision.ink import resized
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.pen import write
+from ocrctl.toolkit.vision._archives import pack
+from ocrctl.toolkit.vision._glyph_augmentation import scribble
+from ocrctl.toolkit.vision._glyphs import squares
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._pen import write
 
 BUILDERS = {
     "cnn": lambda: cnn.reader(load_network(MODELS / "glyphs.onnx")),

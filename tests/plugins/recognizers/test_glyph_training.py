@@ -14,10 +14,10 @@ from ocrctl.plugins.recognizers.cnn import glyphs as cnn
 from ocrctl.plugins.recognizers.eam.memory import load_memory
 from ocrctl.plugins.recognizers.eam.trainer import TRAINER as EAM
 from ocrctl.plugins.recognizers.knn.trainer import TRAINER as KNN
-from ocrctl.toolkit.vision import sheets
-from ocrctl.toolkit.vision.glyphs import SIDE, squares
-from ocrctl.toolkit.vision.network import MODELS, Network, load_network
-from ocrctl.toolkit.vision.pen import write as written
+from ocrctl.toolkit.vision import _contact_sheets as sheets
+from ocrctl.toolkit.vision._glyphs import SIDE, squares
+from ocrctl.toolkit.vision._network import MODELS, Network, load_network
+from ocrctl.toolkit.vision._pen import write as written
 
 
 @pytest.fixture

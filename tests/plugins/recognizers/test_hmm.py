@@ -18,7 +18,7 @@ from ocrctl.plugins.recognizers.hmm.model import load_model
 from ocrctl.plugins.recognizers.hmm.paths import best_path, drawn_paths, links_of
 from ocrctl.plugins.recognizers.hmm.search import Graph
 from ocrctl.plugins.recognizers.hmm.trainer import TRAINER
-from ocrctl.toolkit.vision.archives import pack
+from ocrctl.toolkit.vision._archives import pack
 
 WORDS = ["the", "moon", "hope", "near", "path", "other", "map", "top", "rope", "at"]
 OPTIONS = {"gaussians": 2}

@@ -16,7 +16,7 @@ from ocrctl.plugins.recognizers.multiscale.cascade import classify, lags
 from ocrctl.plugins.recognizers.multiscale.grids import SIDES, Spans, pooled
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS, find_lines
 from ocrctl.plugins.recognizers.multiscale.model import load_typeface
-from ocrctl.toolkit.vision.archives import pack
+from ocrctl.toolkit.vision._archives import pack
 
 LINES = [
     "The modern mill had 10 doors, and a barn.",

@@ -10,7 +10,7 @@ from PIL import Image
 
 from ocrctl import GlyphScores, Reading
 from ocrctl.plugins.recognizers.vote import Panel, fuse
-from ocrctl.toolkit.vision.pen import write as written
+from ocrctl.toolkit.vision._pen import write as written
 
 
 @dataclass

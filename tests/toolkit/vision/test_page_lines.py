@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.cursive import TEXTS, line, page, photographed, turned
 
-from ocrctl.toolkit.vision.page_lines import find_lines, page_ink, split_lines
+from ocrctl.toolkit.vision import find_lines, page_ink, split_lines
 
 
 def lengths(lines):

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from itertools import count
 
-from ocrctl.toolkit.markup.elements import Editor
-from ocrctl.toolkit.markup.references import References, prune
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node
+from ocrctl.toolkit.markup._elements import Editor
+from ocrctl.toolkit.markup._references import References, prune
 
 _BLOCKS = ("TextBlock", "ComposedBlock", "Illustration", "GraphicalElement")
 _GROUPS = ("ReadingOrder", "OrderedGroup", "UnorderedGroup")

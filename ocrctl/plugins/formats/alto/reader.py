@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from ocrctl.plugins.formats.alto.order import reading_ranks, strings_in_order
-from ocrctl.toolkit.markup.elements import neighbour
-from ocrctl.toolkit.markup.scores import Choices, mean, share
-from ocrctl.toolkit.markup.transcript import HYPHENS, Token, Transcript
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Choices, Node, Token, Transcript, parse_score
+from ocrctl.toolkit.markup._elements import neighbour
+from ocrctl.toolkit.markup._scores import mean
+from ocrctl.toolkit.markup._transcript import HYPHENS
 
 FIRST_HALF, SECOND_HALF = "HypPart1", "HypPart2"
 WORST_CC = 9
@@ -86,8 +86,11 @@ def _string(node: Node, *, is_last: bool) -> String:
 
 def _token(string: String) -> Token[String]:
     node = string.node
-    confidence = share(node.get("WC"))
-    if confidence is None and (doubt := mean(share(digit, WORST_CC) for digit in character_scores(node))) is not None:
+    confidence = parse_score(node.get("WC"))
+    if (
+        confidence is None
+        and (doubt := mean(parse_score(digit, WORST_CC) for digit in character_scores(node))) is not None
+    ):
         confidence = 1 - doubt
     # One with a purpose is a modern spelling or the like, not another reading.
     rivals = [(each.text, None) for each in node.children("ALTERNATIVE") if not each.get("PURPOSE")]
@@ -103,5 +106,7 @@ def _token(string: String) -> Token[String]:
 
 
 def _choices(glyph: Node) -> Choices:
-    variants = [(each.get("CONTENT") or each.text.strip(), share(each.get("VC"))) for each in glyph.children("Variant")]
-    return [(glyph.get("CONTENT"), share(glyph.get("GC"))), *variants]
+    variants = [
+        (each.get("CONTENT") or each.text.strip(), parse_score(each.get("VC"))) for each in glyph.children("Variant")
+    ]
+    return [(glyph.get("CONTENT"), parse_score(glyph.get("GC"))), *variants]

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from ocrctl.plugins.formats.alto.order import update_references
 from ocrctl.plugins.formats.alto.reader import FIRST_HALF, SECOND_HALF, WORST_CC, String, character_scores
-from ocrctl.toolkit.markup.alignment import carry
-from ocrctl.toolkit.markup.elements import Editor, add_after, neighbour, remove, replace
-from ocrctl.toolkit.markup.geometry import Box, PlacedGlyph, Shape, place
-from ocrctl.toolkit.markup.transcript import HYPHENS, Edit
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Edit, Node
+from ocrctl.toolkit.markup._alignment import carry
+from ocrctl.toolkit.markup._elements import Editor, add_after, neighbour, remove, replace
+from ocrctl.toolkit.markup._geometry import Box, PlacedGlyph, Shape, place
+from ocrctl.toolkit.markup._transcript import HYPHENS
 
 _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _PARTS = ("Shape", "ALTERNATIVE", "Glyph")

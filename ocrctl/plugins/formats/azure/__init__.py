@@ -3,9 +3,8 @@
 from ocrctl import Document, DocumentFormat
 from ocrctl.plugins.formats.azure.fields import pairs
 from ocrctl.plugins.formats.azure.text import add_result
-from ocrctl.toolkit.markup.responses import Json, describe, document_of, error_in, failure, one_line, read_responses
-from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
-from ocrctl.toolkit.markup.transcript import Transcript
+from ocrctl.toolkit.markup import DocumentReader, EncodingOptions, Source, Transcript
+from ocrctl.toolkit.markup._responses import Json, describe, document_of, error_in, failure, one_line, read_responses
 
 _RESULTS = (
     *("readResults", "readResult", "recognitionResults", "recognitionResult"),
@@ -21,7 +20,7 @@ class Options(EncodingOptions):
 
 
 def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
+    return DocumentReader(_read, options)
 
 
 def _read(source: Source) -> Document:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ocrctl.toolkit.markup.responses import SELECTION_MARK, Json, Pairs, clean
+from ocrctl.toolkit.markup._responses import SELECTION_MARK, Json, Pairs, clean
 
 _VALUE = re.compile(r"value(?!_?(type|data)$)", re.IGNORECASE)  # valueString, value_date, or one `value` for all kinds
 _STREET = ("houseNumber", "road", "unit", "level", "poBox")

@@ -3,9 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
-from ocrctl.toolkit.markup.responses import SELECTION_MARK, Json
-from ocrctl.toolkit.markup.scores import share
-from ocrctl.toolkit.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup import Token, Transcript, parse_score
+from ocrctl.toolkit.markup._responses import SELECTION_MARK, Json
 
 _LOW = 0.5  # for the one confidence that version 2.0 of Read tells: "Low"
 
@@ -70,4 +69,4 @@ def _tokens(line: Json, words: Sequence[Json]) -> list[Token[None]]:
 
 def _confidence(word: Json) -> float | None:
     written = word.value("confidence")
-    return _LOW if written == "Low" else share(written, 1)
+    return _LOW if written == "Low" else parse_score(written, 1)

@@ -3,8 +3,7 @@
 from ocrctl import Document, DocumentFormat
 from ocrctl.plugins.formats.hocr.reader import transcribe
 from ocrctl.plugins.formats.hocr.writer import write
-from ocrctl.toolkit.markup.parsing import parse_html
-from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
+from ocrctl.toolkit.markup import DocumentReader, EncodingOptions, Source, parse_html
 
 
 class Options(EncodingOptions):
@@ -12,7 +11,7 @@ class Options(EncodingOptions):
 
 
 def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
+    return DocumentReader(_read, options)
 
 
 def _read(source: Source) -> Document:

@@ -2,9 +2,9 @@
 
 from ocrctl import InputError
 from ocrctl.plugins.formats.hocr.words import Content, choices, classes, likelihood, score, values
-from ocrctl.toolkit.markup.scores import mean, share
-from ocrctl.toolkit.markup.transcript import HYPHENS, Token, Transcript
-from ocrctl.toolkit.markup.tree import Node, Text
+from ocrctl.toolkit.markup import Node, Text, Token, Transcript, parse_score
+from ocrctl.toolkit.markup._scores import mean
+from ocrctl.toolkit.markup._transcript import HYPHENS
 
 _WORDS = {"ocrx_word", "ocr_word"}
 _LINES = {"ocr_line", "ocrx_line", "ocr_header", "ocr_footer", "ocr_caption", "ocr_textfloat"}
@@ -80,7 +80,7 @@ def _token(content: Content, line: Node) -> Token[Content]:
         return Token(text, content, confidence=score(line, "x_wconf"))
     confidence = score(node, "x_wconf", "x_conf")
     if confidence is None:
-        scores = [share(each) for each in values(node, "x_confs")]
+        scores = [parse_score(each) for each in values(node, "x_confs")]
         scores += [score(each, "x_conf", "x_confs") for each in content.characters]
         confidence = mean(scores or map(likelihood, node.descendants("ins")))
     return Token(text, content, node.get("id"), confidence, content.rivals(), list(map(choices, content.groups)))

@@ -4,8 +4,8 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from ocrctl.toolkit.markup.scores import Choices, number, share
-from ocrctl.toolkit.markup.tree import Node, Text
+from ocrctl.toolkit.markup import Choices, Node, Text, parse_score
+from ocrctl.toolkit.markup._scores import number
 
 _PROPERTY = re.compile(r'(?:"[^"]*"|[^;])+')
 _CHARACTERS = {"ocrx_cinfo", "ocr_cinfo", "ocr_glyph"}
@@ -37,7 +37,7 @@ def set_values(node: Node, name: str, new: list[str]) -> None:
 
 def score(node: Node, *names: str) -> float | None:
     """The first of some properties that it has, each a percentage."""
-    return next((share(found[0], 100) for name in names if (found := values(node, name))), None)
+    return next((parse_score(found[0], 100) for name in names if (found := values(node, name))), None)
 
 
 @dataclass(eq=False)

@@ -5,13 +5,12 @@ from functools import partial
 from urllib.parse import unquote
 
 from ocrctl.plugins.formats.hocr.words import Content, choices, classes, set_values, values
-from ocrctl.toolkit.markup.alignment import carry, patch
-from ocrctl.toolkit.markup.elements import Editor, remove, replace
-from ocrctl.toolkit.markup.geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
-from ocrctl.toolkit.markup.references import References
-from ocrctl.toolkit.markup.scores import assign
-from ocrctl.toolkit.markup.transcript import Edit
-from ocrctl.toolkit.markup.tree import Node, Text
+from ocrctl.toolkit.markup import Edit, Node, Text
+from ocrctl.toolkit.markup._alignment import carry, patch
+from ocrctl.toolkit.markup._elements import Editor, remove, replace
+from ocrctl.toolkit.markup._geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
+from ocrctl.toolkit.markup._references import References
+from ocrctl.toolkit.markup._scores import assign
 
 _BY_CHARACTER = ("cuts", "x_bboxes", "x_confs", "nlp")
 _ID_LISTS = (

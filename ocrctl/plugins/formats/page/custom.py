@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ocrctl.toolkit.markup.alignment import stretches
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node
+from ocrctl.toolkit.markup._alignment import stretches
 
 _STRETCH = re.compile(r"\b(offset: ?)([0-9]{1,9})(; ?length: ?)([0-9]{1,9})")
 _ORDER = re.compile(r"(readingOrder ?\{index: ?)[0-9]+")

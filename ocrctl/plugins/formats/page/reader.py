@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ocrctl.toolkit.markup.scores import Choices, number, share
-from ocrctl.toolkit.markup.transcript import Token, Transcript
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Choices, Node, Token, Transcript, parse_score
+from ocrctl.toolkit.markup._scores import number
 
 
 class Origin(NamedTuple):
@@ -73,7 +72,7 @@ def _token(node: Node, text: str) -> Token[Origin]:
 
 
 def _choices(node: Node) -> Choices:
-    return [(_text(each), share(each.get("conf"))) for each in equivalents(node)]
+    return [(_text(each), parse_score(each.get("conf"))) for each in equivalents(node)]
 
 
 def _text(equivalent: Node) -> str:

@@ -1,8 +1,8 @@
 """Updating the relations, reading order and layers of a PAGE file after words are joined or removed."""
 
-from ocrctl.toolkit.markup.elements import Editor
-from ocrctl.toolkit.markup.references import References, prune
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node
+from ocrctl.toolkit.markup._elements import Editor
+from ocrctl.toolkit.markup._references import References, prune
 
 _MEMBERS = ("RegionRef", "RegionRefIndexed")
 _GROUPS = ("OrderedGroup", "UnorderedGroup", "OrderedGroupIndexed", "UnorderedGroupIndexed")

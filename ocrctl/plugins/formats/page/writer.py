@@ -6,11 +6,11 @@ from itertools import groupby, pairwise
 from ocrctl.plugins.formats.page.custom import move_tags, renumber
 from ocrctl.plugins.formats.page.reader import Origin, equivalents, lines_of, text_of, word_text, word_tokens
 from ocrctl.plugins.formats.page.references import update_references
-from ocrctl.toolkit.markup.alignment import patch
-from ocrctl.toolkit.markup.elements import Editor, remove, replace
-from ocrctl.toolkit.markup.geometry import Box, PlacedGlyph, Shape, place, union
-from ocrctl.toolkit.markup.transcript import Edit, edits_between
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Edit, Node
+from ocrctl.toolkit.markup._alignment import patch
+from ocrctl.toolkit.markup._elements import Editor, remove, replace
+from ocrctl.toolkit.markup._geometry import Box, PlacedGlyph, Shape, place, union
+from ocrctl.toolkit.markup._transcript import edits_between
 
 _PARTS = ("AlternativeImage", "Coords", "Glyph", "TextEquiv", "TextStyle", "UserDefined", "Labels")
 

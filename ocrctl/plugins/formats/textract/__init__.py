@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ocrctl import Document, DocumentFormat, InputError
 from ocrctl.plugins.formats.textract.blocks import KIND, Graph
 from ocrctl.plugins.formats.textract.fields import documents_in, typed_fields
-from ocrctl.toolkit.markup.responses import Json, document_of, error_in, failure, one_line, read_responses
-from ocrctl.toolkit.markup.source import EncodingOptions, Reader, Source
+from ocrctl.toolkit.markup import DocumentReader, EncodingOptions, Source
+from ocrctl.toolkit.markup._responses import Json, document_of, error_in, failure, one_line, read_responses
 
 _CONTENT = ("blocks", "expenseDocuments", "identityDocuments", "blockType", "extractions", "lendingFields")
 _FETCH = "Fetch every part with NextToken, and save them all in one file."
@@ -17,7 +17,7 @@ class Options(EncodingOptions):
 
 
 def build(options: Options) -> DocumentFormat:
-    return Reader(_read, options)
+    return DocumentReader(_read, options)
 
 
 def _read(source: Source) -> Document:

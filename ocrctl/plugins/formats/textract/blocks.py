@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from ocrctl import InputError
 from ocrctl.plugins.formats.textract.fields import detected
-from ocrctl.toolkit.markup.responses import Json, Pairs
-from ocrctl.toolkit.markup.scores import share
-from ocrctl.toolkit.markup.transcript import Token, Transcript
+from ocrctl.toolkit.markup import Token, Transcript, parse_score
+from ocrctl.toolkit.markup._responses import Json, Pairs
 
 KIND = "a response of Amazon Textract"
 
@@ -88,4 +87,4 @@ class Graph:
 
 
 def _token(block: Json) -> Token[None]:
-    return Token(block.text("text"), None, block.text("id"), share(block.value("confidence"), 100))
+    return Token(block.text("text"), None, block.text("id"), parse_score(block.value("confidence"), 100))

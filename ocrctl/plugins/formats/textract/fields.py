@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ocrctl.toolkit.markup.responses import SELECTED, UNSELECTED, Json, Pairs
+from ocrctl.toolkit.markup._responses import SELECTED, UNSELECTED, Json, Pairs
 
 _MARKS = {"SELECTED": SELECTED, "NOT_SELECTED": UNSELECTED}
 

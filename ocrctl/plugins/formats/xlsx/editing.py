@@ -19,7 +19,7 @@ from ocrctl.plugins.formats.xlsx.original import Original
 from ocrctl.plugins.formats.xlsx.package import Package, SheetXml, ensure, markup_of
 from ocrctl.plugins.formats.xlsx.rows import SheetRow, last_filled_column, rows_of, set_number, set_text, text_of
 from ocrctl.plugins.formats.xlsx.styles import FILLS, Styles
-from ocrctl.toolkit.markup.tree import Item, Node
+from ocrctl.toolkit.markup import Item, Node
 
 _ROWS_GO_HERE = "\0"  # which XML cannot hold
 

@@ -13,9 +13,8 @@ from typing import IO, Any
 from urllib.parse import unquote
 
 from ocrctl import InputError
-from ocrctl.toolkit.markup.parsing import parse_xml
-from ocrctl.toolkit.markup.source import decode
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node, parse_xml
+from ocrctl.toolkit.markup._source import decode
 
 NO_TIME = datetime(1980, 1, 1)  # the earliest that a zip archive can state
 CONTENT_TYPES = "[Content_Types].xml"

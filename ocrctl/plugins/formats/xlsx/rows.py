@@ -8,7 +8,7 @@ from openpyxl.utils import column_index_from_string, get_column_letter
 from ocrctl import InputError
 from ocrctl.plugins.formats.xlsx.cells import CELL_LENGTH, escape, unescape
 from ocrctl.plugins.formats.xlsx.package import SheetXml, add, element, parse
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node
 
 _FILLED_CELL = re.compile(r"""<(?:[\w.-]+:)?c\s[^>]*?\br\s*=\s*["']([A-Z]+)\d[^>]*(?<!/)>\s*<(?!/)""")
 

@@ -8,7 +8,7 @@ from openpyxl.utils import get_column_letter
 
 from ocrctl.plugins.formats.xlsx.cells import Area, escape
 from ocrctl.plugins.formats.xlsx.package import CONTENT_TYPES, Package, add, element, ensure, relationships_of
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node
 
 _BEFORE_COLUMNS = ("sheetPr", "dimension", "sheetViews", "sheetFormatPr")
 _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")

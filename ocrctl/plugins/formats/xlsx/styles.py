@@ -3,7 +3,7 @@
 import posixpath
 
 from ocrctl.plugins.formats.xlsx.package import CONTENT_TYPES, Package, add, ensure, relationships_of
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup import Node
 
 # By status. No palette has quite these, so a later run can tell its own marks from the user's.
 FILLS = {"review": "FFFFEB9B", "error": "FFFFC7CD"}

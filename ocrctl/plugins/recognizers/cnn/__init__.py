@@ -17,7 +17,7 @@ class Options(PluginOptions):
 
 def build(options: Options) -> Recognizer:
     # Every field names this plugin, but only an image needs OpenCV and onnxruntime, and only a line SciPy.
-    from ocrctl.toolkit.vision.network import MODELS, load_network
+    from ocrctl.toolkit.vision._network import MODELS, load_network
 
     network = load_network(options.model or MODELS / f"{options.reads or 'fields'}.onnx")
     reads = str(network.about.get("reads"))

@@ -18,11 +18,12 @@ from ocrctl.plugins.recognizers.cnn.framing import LETTER, framed, letter_height
 from ocrctl.plugins.recognizers.cnn.synthesis.forms import Forms
 from ocrctl.plugins.recognizers.cnn.synthesis.scanning import repenned, warped
 from ocrctl.plugins.recognizers.cnn.synthesis.values import ACCENTED
-from ocrctl.toolkit.vision.ink import Ink, resized, to_ink
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.onnx_export import export, read_weights
-from ocrctl.toolkit.vision.pen import SHAPES
-from ocrctl.toolkit.vision.training_loop import fit
+from ocrctl.toolkit.vision import Ink, to_ink
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._onnx_export import export, read_weights
+from ocrctl.toolkit.vision._pen import SHAPES
+from ocrctl.toolkit.vision._training_loop import fit
 
 CLASSES = ["", " ", *SHAPES, *ACCENTED, SCRIBBLE]
 BATCH, BATCHES = 8, 4  # fields of like size, so that little of a batch is padding, and such batches a step

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from ocrctl import InputError, ModelView, Reading, Recognizer
 from ocrctl.plugins.recognizers.cnn.framing import LETTER, framed, network_input, stretched
-from ocrctl.toolkit.vision.ink import INKED, Ink, to_ink
-from ocrctl.toolkit.vision.network import Network
+from ocrctl.toolkit.vision import Ink, to_ink
+from ocrctl.toolkit.vision._ink import INKED
+from ocrctl.toolkit.vision._network import Network
 
 SCRIBBLE = "\ufffd"  # the class of marks that are not writing
 SUSPECT = 0.25  # a scribble that is likelier than this sends the field to review

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import INKED, Ink, resized
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._ink import INKED, resized
 
 LETTER = 16  # pixels that a letter is high in the input, unless the model says otherwise
 MARGIN, GAP = 4, 32  # the most empty pixels that are kept beside the ink, and between its columns

@@ -1,13 +1,13 @@
-"""The glyph network in torch. `ocrctl.toolkit.vision.glyphs.GlyphNetwork` runs what is exported from it."""
+"""The glyph network in torch. `ocrctl.toolkit.vision._glyphs.GlyphNetwork` runs what is exported from it."""
 
 from pathlib import Path
 
 import torch
 from torch import Tensor, nn
 
-from ocrctl.toolkit.vision.glyph_augmentation import ACCENTS
-from ocrctl.toolkit.vision.glyphs import SIDE
-from ocrctl.toolkit.vision.onnx_export import read_weights
+from ocrctl.toolkit.vision._glyph_augmentation import ACCENTS
+from ocrctl.toolkit.vision._glyphs import SIDE
+from ocrctl.toolkit.vision._onnx_export import read_weights
 
 FEATURES = 64
 

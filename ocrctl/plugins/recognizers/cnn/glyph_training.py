@@ -17,13 +17,13 @@ from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy,
 
 from ocrctl import Lesson
 from ocrctl.plugins.recognizers.cnn.glyph_layers import FEATURES, Layers, load_layers
-from ocrctl.toolkit.vision import glyph_augmentation as variants
-from ocrctl.toolkit.vision.glyph_samples import class_mean, crops_by_label, numbered, training_crops
-from ocrctl.toolkit.vision.glyphs import SIDE, GlyphNetwork, class_of, squares, trimmed
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.onnx_export import export
-from ocrctl.toolkit.vision.training_loop import fit
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision import _glyph_augmentation as variants
+from ocrctl.toolkit.vision._glyph_samples import class_mean, crops_by_label, numbered, training_crops
+from ocrctl.toolkit.vision._glyphs import SIDE, GlyphNetwork, class_of, squares, trimmed
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._onnx_export import export
+from ocrctl.toolkit.vision._training_loop import fit
 
 STEPS, RATE = 5000, 0.004
 TUNING_STEPS, TUNING_RATE = 200, 0.0004

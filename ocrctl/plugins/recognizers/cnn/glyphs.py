@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ocrctl import GlyphScores, ModelView, Recognizer
-from ocrctl.toolkit.vision.glyphs import GlyphNetwork, GlyphRecognizer, softmax
-from ocrctl.toolkit.vision.ink import Ink, resized
-from ocrctl.toolkit.vision.network import Network
-from ocrctl.toolkit.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision import GlyphRecognizer, Ink
+from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._glyphs import GlyphNetwork, softmax
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._network import Network
 
 HOPELESS = 0.02  # a crop that is less likely than this to be one glyph is rejected
 

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from ocrctl import InputError
-from ocrctl.toolkit.vision.ink import INKED, Ink, resized
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._ink import INKED, resized
 
 HEIGHT, MIDDLE = 48, 26  # rows of the input, and the one that runs through the middle of the small letters
 STRIDE = 6  # columns of the input to a frame of the output

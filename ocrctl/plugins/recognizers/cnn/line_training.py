@@ -19,11 +19,10 @@ from ocrctl.plugins.recognizers.cnn.line_augmentation import distorted, littered
 from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, Course, follow
 from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
 from ocrctl.plugins.recognizers.cnn.synthesis.hands import font_hand
-from ocrctl.toolkit.vision.ink import Ink, to_ink
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.onnx_export import export, read_weights
-from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
-from ocrctl.toolkit.vision.training_loop import fit
+from ocrctl.toolkit.vision import Ink, page_ink, split_lines, to_ink
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._onnx_export import export, read_weights
+from ocrctl.toolkit.vision._training_loop import fit
 
 log = logging.getLogger("ocrctl")
 CLASSES = ["", " ", *string.ascii_letters, *string.digits, *"!\"$%&'()+,-./:;=?[]£€"]

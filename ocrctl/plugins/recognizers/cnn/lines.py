@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ocrctl import ModelView, Reading, Recognizer
 from ocrctl.plugins.recognizers.cnn.fields import SURELY_BLANK
 from ocrctl.plugins.recognizers.cnn.line_framing import follow
-from ocrctl.toolkit.vision.network import Network
-from ocrctl.toolkit.vision.page_lines import Line, find_lines, page_ink
+from ocrctl.toolkit.vision import Line, find_lines, page_ink
+from ocrctl.toolkit.vision._network import Network
 
 ALONE = 0.6  # a line with a smaller share of its image's writing has company
 

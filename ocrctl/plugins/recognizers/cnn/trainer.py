@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ocrctl import InputError, Lesson, ModelView, PluginOptions, Teacher
 from ocrctl.plugins.recognizers.cnn import Unit, fields, glyphs, lines
-from ocrctl.toolkit.vision.network import MODELS, load_network
+from ocrctl.toolkit.vision._network import MODELS, load_network
 
 log = logging.getLogger("ocrctl")
 

@@ -8,8 +8,7 @@ from pydantic import Field
 from ocrctl import GlyphScores, PluginOptions, ProfilePath, Recognizer
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, Choice, Memory, load_memory
 from ocrctl.plugins.recognizers.eam.tables import Tolerance
-from ocrctl.toolkit.vision.glyphs import GlyphRecognizer
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import GlyphRecognizer, Ink
 
 
 class Options(PluginOptions):

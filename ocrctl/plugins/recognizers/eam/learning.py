@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from ocrctl.plugins.recognizers.eam.memory import Choice, Grading, Memory, open_encoder
 from ocrctl.plugins.recognizers.eam.tables import Tables, Tolerance
-from ocrctl.toolkit.vision.glyph_augmentation import rescanned, restyled
-from ocrctl.toolkit.vision.glyph_samples import class_mean, numbered
-from ocrctl.toolkit.vision.glyphs import Floats, GlyphNetwork
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._glyph_augmentation import rescanned, restyled
+from ocrctl.toolkit.vision._glyph_samples import class_mean, numbered
+from ocrctl.toolkit.vision._glyphs import Floats, GlyphNetwork
 
 Crops = Mapping[str, Sequence[Ink]]
 Progress = Callable[[int, int, str], None]

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.plugins.recognizers.eam.tables import Cues, Tables
-from ocrctl.toolkit.vision.archives import Arrays, pack, unpack
-from ocrctl.toolkit.vision.glyphs import Floats, GlyphNetwork, class_of, softmax
-from ocrctl.toolkit.vision.network import MODELS, Network
+from ocrctl.toolkit.vision._archives import Arrays, pack, unpack
+from ocrctl.toolkit.vision._glyphs import Floats, GlyphNetwork, class_of, softmax
+from ocrctl.toolkit.vision._network import MODELS, Network
 
 KIND, VERSION = "eam", 1
 SHIPPED = MODELS / "memory.npz"

@@ -7,8 +7,9 @@ import numpy as np
 
 from ocrctl import ModelView
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, Memory, load_memory
-from ocrctl.toolkit.vision.ink import Ink, resized
-from ocrctl.toolkit.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._ink import resized
 
 SIGMA = 0.25
 RECALLS = 3

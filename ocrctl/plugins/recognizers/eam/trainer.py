@@ -8,9 +8,9 @@ from ocrctl.plugins.recognizers import eam
 from ocrctl.plugins.recognizers.eam.learning import extend, found, graded
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, load_memory
 from ocrctl.plugins.recognizers.eam.picture import show
-from ocrctl.toolkit.vision.glyph_samples import crops_by_label, training_crops
-from ocrctl.toolkit.vision.glyphs import class_of
-from ocrctl.toolkit.vision.network import MODELS
+from ocrctl.toolkit.vision._glyph_samples import crops_by_label, training_crops
+from ocrctl.toolkit.vision._glyphs import class_of
+from ocrctl.toolkit.vision._network import MODELS
 
 HELD_OUT = 200  # the most that are used of each label
 

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from ocrctl import PluginOptions, ProfilePath, Reading, Recognizer
 from ocrctl.plugins.recognizers.hmm.decoding import PATHS, Decoder, slots_of
 from ocrctl.plugins.recognizers.hmm.model import load_model
-from ocrctl.toolkit.vision.page_lines import find_lines, page_ink
+from ocrctl.toolkit.vision import find_lines, page_ink
 
 NO_MODEL = "hmm ships no model. Make one with 'ocrctl model train hmm LINES -o FILE', and name that FILE as its model"
 

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from ocrctl.plugins.recognizers.hmm.characters import Characters, Numbers, powers, quadratic_terms
 from ocrctl.plugins.recognizers.hmm.features import BESIDE, CELLS, FEATURES, Floats, in_context
-from ocrctl.toolkit.vision.glyphs import softmax
+from ocrctl.toolkit.vision._glyphs import softmax
 
 Reals = NDArray[Any]
 

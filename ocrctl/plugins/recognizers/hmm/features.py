@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.extrema import learned
-from ocrctl.toolkit.vision.ink import INKED, Ink
-from ocrctl.toolkit.vision.normalisation import cleaned, levelled, upright
-from ocrctl.toolkit.vision.x_height import by_rule, sized
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._extrema import learned
+from ocrctl.toolkit.vision._ink import INKED
+from ocrctl.toolkit.vision._normalisation import cleaned, levelled, upright
+from ocrctl.toolkit.vision._x_height import by_rule, sized
 
 Floats: TypeAlias = NDArray[np.float32]
 Step: TypeAlias = Literal["clean", "slope", "slant", "size"]

@@ -10,7 +10,7 @@ import numpy as np
 from ocrctl.plugins.recognizers.hmm.bigram import EDGE, SPELT, Bigram
 from ocrctl.plugins.recognizers.hmm.characters import Characters
 from ocrctl.plugins.recognizers.hmm.features import BESIDE, FEATURES, Framing, Step
-from ocrctl.toolkit.vision.archives import Arrays, pack, unpack
+from ocrctl.toolkit.vision._archives import Arrays, pack, unpack
 
 KIND, VERSION = "hmm", 1
 _ARRAYS = [field.name for field in fields(Characters) if field.name != "alphabet"]

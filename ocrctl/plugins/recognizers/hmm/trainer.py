@@ -28,8 +28,7 @@ from ocrctl.plugins.recognizers.hmm.viterbi_training import (
     flat_start,
     passes,
 )
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
+from ocrctl.toolkit.vision import Ink, page_ink, split_lines
 
 FEWEST = 10  # lines
 TUNING_LINES = 160

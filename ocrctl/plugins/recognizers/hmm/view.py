@@ -6,8 +6,8 @@ from ocrctl import ModelView
 from ocrctl.plugins.recognizers.hmm.bigram import SPELT
 from ocrctl.plugins.recognizers.hmm.features import CELLS
 from ocrctl.plugins.recognizers.hmm.model import Model
-from ocrctl.toolkit.vision.ink import resized
-from ocrctl.toolkit.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._ink import resized
 
 DRAWN = 13  # the most states of one character
 

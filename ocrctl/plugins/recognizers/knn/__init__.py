@@ -7,8 +7,7 @@ from pydantic import Field
 
 from ocrctl import GlyphScores, PluginOptions, ProfilePath, Recognizer, Share
 from ocrctl.plugins.recognizers.knn.neighbours import MISCUT, SHIPPED, Neighbours, load_neighbours
-from ocrctl.toolkit.vision.glyphs import GlyphRecognizer
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import GlyphRecognizer, Ink
 
 # A crop is as likely whole as not when the nearest glyph is EVEN times as far as the nearest miscut crop, of which
 # there are fewer. The odds fall with that ratio, to the power STEEPNESS.

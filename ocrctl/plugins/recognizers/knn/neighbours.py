@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.archives import Arrays, pack, unpack
-from ocrctl.toolkit.vision.glyphs import BATCH, Floats, squares
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.network import MODELS
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._archives import Arrays, pack, unpack
+from ocrctl.toolkit.vision._glyphs import BATCH, Floats, squares
+from ocrctl.toolkit.vision._network import MODELS
 
 KIND, VERSION = "knn", 1
 SHIPPED = MODELS / "neighbours.npz"

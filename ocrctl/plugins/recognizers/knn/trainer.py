@@ -9,11 +9,12 @@ from pydantic import Field
 
 from ocrctl import InputError, Lesson, ModelView, PluginOptions, Teacher
 from ocrctl.plugins.recognizers.knn.neighbours import MISCUT, SHIPPED, SIDE, Neighbours, load_neighbours, pixels
-from ocrctl.toolkit.vision.glyph_augmentation import miscut, rescanned, restyled
-from ocrctl.toolkit.vision.glyph_samples import crops_by_label, training_crops
-from ocrctl.toolkit.vision.glyphs import class_of
-from ocrctl.toolkit.vision.ink import Ink, resized
-from ocrctl.toolkit.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._glyph_augmentation import miscut, rescanned, restyled
+from ocrctl.toolkit.vision._glyph_samples import crops_by_label, training_crops
+from ocrctl.toolkit.vision._glyphs import class_of
+from ocrctl.toolkit.vision._ink import resized
 
 SCALE = 160  # from a coordinate among rows of length 1 to a byte
 FEWEST = 200  # points of a label; variants make up what its samples lack

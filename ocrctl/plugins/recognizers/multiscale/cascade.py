@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.grids import Numbers, Spans
 from ocrctl.plugins.recognizers.multiscale.model import Scale, lengths_of
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import Ink
 
 # Distances are squared differences of ink, so those along a path add up to how badly it draws the line.
 # Dirt costs its ink. A letter costs a fee beside its distance, or else several small ones would draw anything.

@@ -12,7 +12,7 @@ from scipy.cluster.vq import kmeans2
 from ocrctl.plugins.recognizers.multiscale.grids import SIDES
 from ocrctl.plugins.recognizers.multiscale.lines import BASELINE, ROWS, TALL
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs, Scale, Spacing, Typeface
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import Ink
 
 VARIANTS, TRIALS = 160, 60  # of each class: to fit, and to find the confusions
 PROTOTYPES = {6: 4, 12: 8, 24: 32}

@@ -14,7 +14,7 @@ from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.grids import Numbers, Spans
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS, TALL
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import Ink
 
 Costs: TypeAlias = NDArray[np.float64]
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS, TALL
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import Ink
 
 Numbers = NDArray[np.intp]
 

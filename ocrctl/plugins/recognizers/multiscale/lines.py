@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.scans import Grey, even_ink, skew_of, turned
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._scans import Grey, even_ink, skew_of, turned
 
 ROWS, BASELINE, TALL = 48, 37, 28  # of a band: its height, the row under its letters, and the height of an ascender
 INKED = 90  # of 255

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ocrctl import kernel
 from ocrctl.plugins.recognizers.multiscale.grids import SIDES, Numbers, pooled
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS
-from ocrctl.toolkit.vision.archives import Arrays, pack, unpack
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._archives import Arrays, pack, unpack
 
 KIND, VERSION = "multiscale", 1
 

@@ -11,7 +11,7 @@ from ocrctl.plugins.recognizers.multiscale.lines import Line, find_lines
 from ocrctl.plugins.recognizers.multiscale.model import Typeface
 from ocrctl.plugins.recognizers.multiscale.paths import Slot, Spelt, letters_of, spell
 from ocrctl.plugins.recognizers.multiscale.sequences import in_sequence
-from ocrctl.toolkit.vision.scans import Grey, even_ink
+from ocrctl.toolkit.vision._scans import Grey, even_ink
 
 # What is tried for a line's size, as a multiple of the last best, and for its baseline. First it may have small letters
 # only, or mostly letters that hang below the line.

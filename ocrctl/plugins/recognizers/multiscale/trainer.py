@@ -20,8 +20,8 @@ from ocrctl.plugins.recognizers.multiscale.grids import SIDES, pooled
 from ocrctl.plugins.recognizers.multiscale.lines import ROWS, Line, find_lines, slant_of
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs, Typeface, load_typeface
 from ocrctl.plugins.recognizers.multiscale.reader import Reader
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.sheets import Tile, sheet
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
 
 LONGEST = 4_000  # letters in one image
 SAME_SIZE = 0.15  # lines whose first guesses at their size differ by less are taken to be of one size

@@ -11,9 +11,9 @@ from ocrctl import PluginOptions, Reading, Recognizer
 from ocrctl.plugins.recognizers.tesseract.choices import Line, pages_of
 from ocrctl.plugins.recognizers.tesseract.program import Program
 from ocrctl.plugins.recognizers.tesseract.views import VIEWS, Print, unboxed
-from ocrctl.toolkit.markup.scores import Slot
-from ocrctl.toolkit.vision.fusion import fuse
-from ocrctl.toolkit.vision.scans import Grey
+from ocrctl.toolkit.markup._scores import Slot
+from ocrctl.toolkit.vision._fusion import fuse
+from ocrctl.toolkit.vision._scans import Grey
 
 MODES = {"line": 7, "block": 6, "page": 3}  # Tesseract's page segmentation modes
 BLOCK_ROWS = 15  # letter heights; what is taller is a page, which may have columns

@@ -9,8 +9,9 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ocrctl import PluginError
-from ocrctl.toolkit.markup.scores import Slot, assign, share
-from ocrctl.toolkit.vision.fusion import peaks
+from ocrctl.toolkit.markup import parse_score
+from ocrctl.toolkit.markup._scores import Slot, assign
+from ocrctl.toolkit.vision._fusion import peaks
 
 CUT_OFF = 0.005  # scores are whole percentages, rounded down
 _CHOICE = re.compile(rb"""(<span\b[^<>]*\bid=['"]choice_[^<>]*>)(.*?)(?=</span>)""")
@@ -94,7 +95,9 @@ def _places(steps: Sequence[ElementTree.Element]) -> list[Slot]:
     frames = np.zeros((len(steps), len(classes)))
     for frame, step in zip(frames, steps, strict=True):
         for choice in step:
-            frame[columns[choice.text or ""]] += (share(choice.get("title", "").rpartition(" ")[2], 100) or 0) + CUT_OFF
+            frame[columns[choice.text or ""]] += (
+                parse_score(choice.get("title", "").rpartition(" ")[2], 100) or 0
+            ) + CUT_OFF
     places = [
         sorted(place.items(), key=lambda rival: -rival[1])
         for place in peaks(frames / frames.sum(axis=1, keepdims=True), classes)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from PIL import Image
 
 from ocrctl import MissingDependencyError, PluginError
-from ocrctl.toolkit.vision.scans import Grey
+from ocrctl.toolkit.vision._scans import Grey
 
 INSTALL = (
     "Install it with 'apt install tesseract-ocr' (Debian, Ubuntu), 'dnf install tesseract' (Fedora), "

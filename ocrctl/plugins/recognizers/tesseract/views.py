@@ -5,8 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ocrctl.toolkit.vision.ruling import without_ruling
-from ocrctl.toolkit.vision.scans import Grey, even_ink
+from ocrctl.toolkit.vision._ruling import without_ruling
+from ocrctl.toolkit.vision._scans import Grey, even_ink
 
 INKED = 100  # of 255
 LARGEST_FIELD = 500_000  # pixels

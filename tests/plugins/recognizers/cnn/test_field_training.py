@@ -9,10 +9,10 @@ from ocrctl.plugins.recognizers.cnn.field_network import FieldNetwork
 from ocrctl.plugins.recognizers.cnn.framing import framed, network_input
 from ocrctl.plugins.recognizers.cnn.synthesis.forms import Forms
 from ocrctl.plugins.recognizers.cnn.trainer import TRAINER
-from ocrctl.toolkit.vision.ink import to_ink
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.onnx_export import read_weights
-from ocrctl.toolkit.vision.pen import write as written
+from ocrctl.toolkit.vision import to_ink
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._onnx_export import read_weights
+from ocrctl.toolkit.vision._pen import write as written
 
 SHIPPED = MODELS / "fields.onnx"
 

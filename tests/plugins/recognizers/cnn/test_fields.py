@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
 
 import ocrctl
-from ocrctl.toolkit.vision.pen import write as written
+from ocrctl.toolkit.vision._pen import write as written
 
 EXAMPLES = Path(__file__).parents[4] / "examples" / "handwritten"
 

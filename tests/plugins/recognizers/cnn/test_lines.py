@@ -20,9 +20,9 @@ from ocrctl.server.review.intake import open_store
 from ocrctl.server.review.origins import Origins, Places
 from ocrctl.server.review.routes import review_app
 from ocrctl.server.review.session import Session
-from ocrctl.toolkit.vision.ink import to_ink
-from ocrctl.toolkit.vision.network import MODELS, load_network
-from ocrctl.toolkit.vision.onnx_export import read_weights
+from ocrctl.toolkit.vision import to_ink
+from ocrctl.toolkit.vision._network import MODELS, load_network
+from ocrctl.toolkit.vision._onnx_export import read_weights
 
 LETTER = ["Nous avons reçu votre lettre du 12 mars,", "et nous vous en remercions.", "La réponse partira demain matin."]
 

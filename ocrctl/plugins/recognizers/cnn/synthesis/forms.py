@@ -11,8 +11,9 @@ from ocrctl.plugins.recognizers.cnn.fields import SCRIBBLE
 from ocrctl.plugins.recognizers.cnn.synthesis.hands import Hand, Writers, font_hand, spell
 from ocrctl.plugins.recognizers.cnn.synthesis.scanning import scanned, warped
 from ocrctl.plugins.recognizers.cnn.synthesis.values import invent, word
-from ocrctl.toolkit.vision.ink import Ink, resized
-from ocrctl.toolkit.vision.pen import HEIGHT, SIZE, TOP, Pen
+from ocrctl.toolkit.vision import Ink, Pen
+from ocrctl.toolkit.vision._ink import resized
+from ocrctl.toolkit.vision._pen import HEIGHT, SIZE, TOP
 
 CAPTIONS = [
     "Name", "Surname", "First name", "Last name", "Given name", "Family name", "Full name", "Date", "Date of birth",

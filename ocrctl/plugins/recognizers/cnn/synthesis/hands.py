@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ocrctl import InputError, Sample
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.pen import ACCENTS, HEIGHT, SIZE, TOP, Pen
+from ocrctl.toolkit.vision import Ink, Pen
+from ocrctl.toolkit.vision._pen import ACCENTS, HEIGHT, SIZE, TOP
 
 Hand = Callable[[str], Ink | None]
 """Gives a character as `Pen.glyph` does."""

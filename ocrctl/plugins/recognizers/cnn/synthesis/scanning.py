@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision import Ink
+from ocrctl.toolkit.vision._ink import resized
 
 
 def warped(ink: Ink, rng: np.random.Generator, scale: float, letter: float, strength: float = 1.0) -> Ink:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from ocrctl.toolkit.vision.ink import INKED, Ink, resized
-from ocrctl.toolkit.vision.ridges import body_of, stroke_sides
+from ocrctl.toolkit.vision._ink import INKED, Ink, resized
+from ocrctl.toolkit.vision._ridges import body_of, stroke_sides
 
 Curve: TypeAlias = NDArray[np.float64]
 """A row for each column. The top edge of the image is at 0."""

@@ -24,9 +24,9 @@ def build(options: Options) -> HypothesisBuilder:
     def lattice(reading: Reading) -> Lattice | None:
         if reading.ink is None or reading.classifier is None:
             return None
-        from ocrctl.toolkit.vision.glyph_reading import cutter_of
-        from ocrctl.toolkit.vision.sliding_window import slide
-        from ocrctl.toolkit.vision.spans import likeliest
+        from ocrctl.plugins.hypotheses.windows.sliding import slide
+        from ocrctl.toolkit.vision._glyph_reading import cutter_of
+        from ocrctl.toolkit.vision._spans import likeliest
 
         cutter = cutter_of(reading.ink, reading.classifier)
         if not cutter.line.pieces:

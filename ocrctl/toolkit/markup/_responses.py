@@ -10,9 +10,9 @@ from functools import cache
 from typing import Any, TypeVar
 
 from ocrctl import Document, InputError, Reading
-from ocrctl.toolkit.markup.scores import number
-from ocrctl.toolkit.markup.source import Source
-from ocrctl.toolkit.markup.transcript import Transcript
+from ocrctl.toolkit.markup._scores import number
+from ocrctl.toolkit.markup._source import Source
+from ocrctl.toolkit.markup._transcript import Transcript
 
 T = TypeVar("T")
 Pairs = Iterator[tuple[str, str]]

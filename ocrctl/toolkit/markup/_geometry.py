@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
-from ocrctl.toolkit.markup.alignment import stretches
-from ocrctl.toolkit.markup.scores import number
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup._alignment import stretches
+from ocrctl.toolkit.markup._scores import number
+from ocrctl.toolkit.markup._tree import Node
 
 _FARTHEST = 1e12
 _UPRIGHT = 2.5  # how many times its width the height of a word that runs downwards is

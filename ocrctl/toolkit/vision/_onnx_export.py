@@ -14,7 +14,7 @@ import onnx
 import torch
 from torch import Tensor, nn
 
-from ocrctl.toolkit.vision.network import KEY, VERSION
+from ocrctl.toolkit.vision._network import KEY, VERSION
 
 
 def export(network: nn.Module, example: Tensor, free_axes: Sequence[int], about: Mapping[str, Any]) -> bytes:

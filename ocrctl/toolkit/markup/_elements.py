@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from ocrctl.toolkit.markup.geometry import PlacedGlyph, Shape
-from ocrctl.toolkit.markup.tree import Item, Node, Text
+from ocrctl.toolkit.markup._geometry import PlacedGlyph, Shape
+from ocrctl.toolkit.markup._tree import Item, Node, Text
 
 _BLANK = " \t\r\n"
 

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import INKED, Ink, ink_against, resized, upright_tones
-from ocrctl.toolkit.vision.ridges import Ridge, body_of, find_ridges, stroke_sides, tilt_of
+from ocrctl.toolkit.vision._ink import INKED, Ink, ink_against, resized, upright_tones
+from ocrctl.toolkit.vision._ridges import Ridge, body_of, find_ridges, stroke_sides, tilt_of
 
 PAGE_PIXELS = 2_500_000  # a larger image is shrunk to this many: a sheet of A4 at 160 dpi
 FAINT = 0.2  # the least ink that holds a stroke together

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from ocrctl.toolkit.vision.components import pen_width
-from ocrctl.toolkit.vision.ink import INKED, Ink
-from ocrctl.toolkit.vision.page_lines import marks_of, rotated, unruled
-from ocrctl.toolkit.vision.ridges import STEEPEST, body_of, stroke_sides, tilt_of
+from ocrctl.toolkit.vision._components import pen_width
+from ocrctl.toolkit.vision._ink import INKED, Ink
+from ocrctl.toolkit.vision._page_lines import marks_of, rotated, unruled
+from ocrctl.toolkit.vision._ridges import STEEPEST, body_of, stroke_sides, tilt_of
 
 GRAIN = 0.12  # fainter ink is paper
 MOST_SLANT = 50.0  # degrees

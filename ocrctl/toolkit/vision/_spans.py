@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import GlyphClassifier, GlyphScores
-from ocrctl.toolkit.vision.components import Box, Component, box_of, crop, joined, lean
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.writing import SMALL, Writing
+from ocrctl.toolkit.vision._components import Box, Component, box_of, crop, joined, lean
+from ocrctl.toolkit.vision._ink import Ink
+from ocrctl.toolkit.vision._writing import SMALL, Writing
 
 MARKS = "-'.,"
 TWINS = ("O0", "I1", "S5", "Z2", "B8", "G6")

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.page_lines import page_ink, split_lines
+from ocrctl.toolkit.vision._ink import Ink
+from ocrctl.toolkit.vision._page_lines import page_ink, split_lines
 
 LEADING = 0.6  # the blank between two lines, as a share of a line's usual height
 
@@ -17,7 +17,7 @@ def to_grey(ink: Ink) -> NDArray[np.uint8]:
     return np.asarray(np.rint(255 - 255 * ink.clip(0, 1)), np.uint8)
 
 
-def line_by_line(image: NDArray[np.uint8], step: Callable[[Ink], Ink]) -> NDArray[np.uint8]:
+def map_lines(image: NDArray[np.uint8], step: Callable[[Ink], Ink]) -> NDArray[np.uint8]:
     """What the step makes of each line, set one under another. A blank image is left as it is."""
     lines = split_lines(page_ink(image))
     return stacked([to_grey(step(line)) for line in lines]) if lines else image

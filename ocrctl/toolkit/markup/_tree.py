@@ -43,6 +43,8 @@ class Item:
 
 
 class Text(Item):
+    """Character data. `raw` is as written in the file, and `value` has its character references resolved."""
+
     __slots__ = ("value",)
 
     def __init__(self, raw: str, value: str) -> None:

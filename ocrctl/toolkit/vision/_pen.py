@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision._ink import Ink, resized
 
 SIZE = 32  # pixels from the top of a capital to the baseline
 TOP = 16  # pixels above a capital, for accents

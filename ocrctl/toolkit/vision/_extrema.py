@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from ocrctl.toolkit.vision.archives import Arrays, unpack
-from ocrctl.toolkit.vision.glyphs import softmax
-from ocrctl.toolkit.vision.ink import INKED, Ink
-from ocrctl.toolkit.vision.network import MODELS
-from ocrctl.toolkit.vision.x_height import SIZE, Body, Curve, at_size, by_rule, stretched
+from ocrctl.toolkit.vision._archives import Arrays, unpack
+from ocrctl.toolkit.vision._glyphs import softmax
+from ocrctl.toolkit.vision._ink import INKED, Ink
+from ocrctl.toolkit.vision._network import MODELS
+from ocrctl.toolkit.vision._x_height import SIZE, Body, Curve, at_size, by_rule, stretched
 
 KIND, VERSION, SHIPPED = "extrema", 1, MODELS / "extrema.npz"
 ASCENDER, UPPER, BASE, DESCENDER, OTHER = range(5)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision._ink import Ink
 
 STEEPEST = 15.0  # degrees
 BODY = 5.0  # pixels to the height of the small letters, in the image in which ridges are sought

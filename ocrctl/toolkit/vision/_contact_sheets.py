@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision._ink import Ink
 
 Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ocrctl import GlyphClassifier
-from ocrctl.toolkit.vision.components import Box, Component, box_of, split
-from ocrctl.toolkit.vision.ruling import Cell
-from ocrctl.toolkit.vision.spans import Glyph, Spacing, fit, read_glyphs, spacing_of
-from ocrctl.toolkit.vision.writing import SMALL, Writing
+from ocrctl.toolkit.vision._components import Box, Component, box_of, split
+from ocrctl.toolkit.vision._ruling import Cell
+from ocrctl.toolkit.vision._spans import Glyph, Spacing, fit, read_glyphs, spacing_of
+from ocrctl.toolkit.vision._writing import SMALL, Writing
 
 # In letter heights.
 SINGLE, DOUBLE = 0.55, 1.0  # a piece is never cut if it is narrower than the first, and always if wider than the second

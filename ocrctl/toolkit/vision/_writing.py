@@ -7,9 +7,9 @@ from statistics import median
 
 import numpy as np
 
-from ocrctl.toolkit.vision.components import Box, Component, box_of, find_components, joined, lean, pen_width
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.ruling import FAINT, Cell, without_ruling
+from ocrctl.toolkit.vision._components import Box, Component, box_of, find_components, joined, lean, pen_width
+from ocrctl.toolkit.vision._ink import Ink
+from ocrctl.toolkit.vision._ruling import FAINT, Cell, without_ruling
 
 MOST_PIECES = 400
 LONE = 1.5  # an image or a box that is no wider than this many times its height may hold a single glyph

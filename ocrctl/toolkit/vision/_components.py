@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import Ink
-from ocrctl.toolkit.vision.ruling import FAINT
+from ocrctl.toolkit.vision._ink import Ink
+from ocrctl.toolkit.vision._ruling import FAINT
 
 # In letter heights.
 NARROWEST = 0.17  # between two cuts

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import Ink
+from ocrctl.toolkit.vision._ink import Ink
 
 Mask: TypeAlias = NDArray[np.uint8]
 Cell: TypeAlias = tuple[float, float]

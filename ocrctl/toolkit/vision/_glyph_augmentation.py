@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.glyphs import trimmed
-from ocrctl.toolkit.vision.ink import Ink, resized
+from ocrctl.toolkit.vision._glyphs import trimmed
+from ocrctl.toolkit.vision._ink import Ink, resized
 
 SIZE = 32  # a glyph is enlarged to about this many pixels before its strokes are changed
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from ocrctl.toolkit.markup.alignment import stretches
+from ocrctl.toolkit.markup._alignment import stretches
 
 Choices = Sequence[tuple[str, float | None]]
 """Readings of one thing with their scores from 0 to 1, if they have any. The engine's pick is first."""
@@ -22,7 +22,7 @@ def number(written: object) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def share(written: object, scale: float | None = None) -> float | None:
+def parse_score(written: object, scale: float | None = None) -> float | None:
     """A score from 0 to 1, or None if it is off the scale. With no scale given, one above 1 is a percentage."""
     value = number(written)
     if value is None:

@@ -26,6 +26,8 @@ _PADDING = " \t\r\n\0\x1a\ufeff"
 
 
 class EncodingOptions(PluginOptions):
+    """The options that every format read through `DocumentReader` has. Subclass it to add others."""
+
     encoding: str | None = None
     """The encoding, such as cp1252, of a file that declares none or a wrong one. A byte-order mark overrides it."""
 
@@ -56,7 +58,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Reader:
+class DocumentReader:
     """A `DocumentFormat` made of a function, whose errors need not name the file."""
 
     read: Callable[[Source], Document]

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import GlyphClassifier, InputError, Reading
-from ocrctl.toolkit.vision.glyph_reading import read_field
-from ocrctl.toolkit.vision.ink import INKED, Ink
-from ocrctl.toolkit.vision.network import Network
+from ocrctl.toolkit.vision._glyph_reading import read_field
+from ocrctl.toolkit.vision._ink import INKED, Ink
+from ocrctl.toolkit.vision._network import Network
 
 Floats: TypeAlias = NDArray[np.float32]
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision.ink import FAINTEST, GRAIN, resized
+from ocrctl.toolkit.vision._ink import FAINTEST, GRAIN, resized
 
 Grey: TypeAlias = NDArray[np.uint8]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ocrctl import Change, Document, Passage, Reading, Word, apply_changes
-from ocrctl.toolkit.markup.alignment import regroup
-from ocrctl.toolkit.markup.scores import Choices, alternatives, rescale
-from ocrctl.toolkit.markup.source import Source
+from ocrctl.toolkit.markup._alignment import regroup
+from ocrctl.toolkit.markup._scores import Choices, alternatives, rescale
+from ocrctl.toolkit.markup._source import Source
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from ocrctl import InputError
-from ocrctl.toolkit.markup.source import Source
-from ocrctl.toolkit.markup.tree import Item, Node, Text
+from ocrctl.toolkit.markup._source import Source
+from ocrctl.toolkit.markup._tree import Item, Node, Text
 
 DEPTH = 200
 

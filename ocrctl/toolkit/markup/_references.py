@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from ocrctl.toolkit.markup.elements import Editor, remove
-from ocrctl.toolkit.markup.tree import Node
+from ocrctl.toolkit.markup._elements import Editor, remove
+from ocrctl.toolkit.markup._tree import Node
 
 
 class References:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ocrctl import GlyphClassifier
-from ocrctl.toolkit.vision.components import Box, Component, joined
-from ocrctl.toolkit.vision.ruling import FAINT
-from ocrctl.toolkit.vision.spans import Glyph, fit, logistic, read_glyphs, spacing_of
-from ocrctl.toolkit.vision.writing import Writing
+from ocrctl.toolkit.vision._components import Box, Component, joined
+from ocrctl.toolkit.vision._ruling import FAINT
+from ocrctl.toolkit.vision._spans import Glyph, fit, logistic, read_glyphs, spacing_of
+from ocrctl.toolkit.vision._writing import Writing
 
 CENTRE = 0.2  # of a window's width, on each side of its middle
 GAP = 0.08  # in letter heights, and at least 2 pixels: blank columns that part two strokes

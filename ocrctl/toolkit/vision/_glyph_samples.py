@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import InputError, Sample
-from ocrctl.toolkit.vision.glyphs import class_of, trimmed
-from ocrctl.toolkit.vision.ink import Ink, to_ink
+from ocrctl.toolkit.vision._glyphs import class_of, trimmed
+from ocrctl.toolkit.vision._ink import Ink, to_ink
 
 
 def crops_by_label(samples: Sequence[Sample], most: int) -> dict[str, list[Ink]]:

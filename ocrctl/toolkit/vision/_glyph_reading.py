@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import GlyphClassifier, Reading
-from ocrctl.toolkit.vision.components import Component, crop
-from ocrctl.toolkit.vision.ink import INKED, Ink, to_ink
-from ocrctl.toolkit.vision.segmentation_graph import Cuts, cut_by_cells, cut_freely
-from ocrctl.toolkit.vision.spans import Glyph, Remembering, likeliest
-from ocrctl.toolkit.vision.writing import Writing, find_writing
+from ocrctl.toolkit.vision._components import Component, crop
+from ocrctl.toolkit.vision._ink import INKED, Ink, to_ink
+from ocrctl.toolkit.vision._segmentation_graph import Cuts, cut_by_cells, cut_freely
+from ocrctl.toolkit.vision._spans import Glyph, Remembering, likeliest
+from ocrctl.toolkit.vision._writing import Writing, find_writing
 
 SCRIBBLE = "it looks like a scribble"
 STRUCK = "it looks struck out"
