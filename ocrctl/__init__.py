@@ -1,6 +1,7 @@
-"""ocrctl corrects OCR against what each field may hold, and says how sure it is.
+"""Correct OCR output against what each field may hold, with a confidence for every value.
 
-The names here are the whole public API. They load on first use, so that importing the package costs nothing.
+Start with `load_profile`, which returns a `Profile`. Plugin authors start with `Plugin` and `hookimpl`.
+Each name is imported on first use, so `import ocrctl` is instant.
 """
 
 from importlib import import_module
@@ -9,31 +10,12 @@ from typing import TYPE_CHECKING
 from ocrctl.core.base.version import __version__ as __version__
 
 _EXPORTS = {
-    "core.wfst.acceptor": ["Acceptor"],
-    "core.wfst.builder": ["AcceptorBuilder"],
-    "core.base.cache": ["cached"],
-    "core.wfst.constraint": ["Constraint"],
-    "core.contracts.protocols": [
-        "Candidate",
-        "ErrorModel",
-        "GlyphClassifier",
-        "GlyphScores",
-        "HypothesisBuilder",
-        "Postprocessor",
-        "Preprocessor",
-        "Recognizer",
-    ],
-    "core.base.errors": ["InputError", "MissingDependencyError", "OcrctlError", "PluginError", "ProfileError"],
-    "evaluation.compare": ["Comparison", "compare"],
-    "evaluation.evaluate": ["Evaluation", "evaluate"],
-    "core.base.folding": ["fold"],
-    "core.wfst.compiler.acceptors": ["compile_pattern", "read_fst"],
-    "core.host.hooks": ["API_VERSION", "Plugin", "hookimpl"],
     "completion.completer": ["Completer"],
-    "core.correction.joint.table": ["Table"],
+    "core.base.cache": ["cached"],
+    "core.base.errors": ["InputError", "MissingDependencyError", "OcrctlError", "PluginError", "ProfileError"],
+    "core.base.folding": ["fold"],
     "core.contracts.lattice": ["Lattice"],
-    "core.contracts.training": ["Lesson", "ModelView", "Sample", "Teacher"],
-    "core.contracts.options": ["nested", "ProfilePaths", "PluginOptions", "ProfilePath", "Share"],
+    "core.contracts.options": ["PluginOptions", "ProfilePath", "ProfilePaths", "Share", "nested"],
     "core.contracts.passages": [
         "Change",
         "Document",
@@ -44,40 +26,60 @@ _EXPORTS = {
         "Word",
         "apply_changes",
     ],
-    "core.contracts.reading": ["Reading"],
+    "core.contracts.protocols": [
+        "Candidate",
+        "ErrorModel",
+        "GlyphClassifier",
+        "GlyphScores",
+        "HypothesisBuilder",
+        "Image",
+        "Postprocessor",
+        "Preprocessor",
+        "Recognizer",
+    ],
+    "core.contracts.reading": ["Reading", "Slot"],
     "core.contracts.records": [
         "Alternative",
         "Batch",
+        "Corners",
         "FieldResult",
         "Format",
         "Input",
         "Layout",
+        "Place",
         "Record",
         "Result",
         "Revision",
+        "SourceImage",
+        "Status",
     ],
+    "core.contracts.summary": ["FieldSummary", "Summary"],
+    "core.contracts.training": ["Lesson", "ModelView", "Sample", "Teacher", "Trainer", "TrainingData"],
+    "core.correction.field": ["Field"],
+    "core.correction.joint.table": ["Table"],
+    "core.host.hooks": ["API_VERSION", "Plugin", "hookimpl"],
     "core.io.tables": ["open_text", "read_delimited", "read_json", "read_rows", "read_table", "table_rows"],
     "core.io.wordlists": ["read_lexicon"],
-    "core.correction.field": ["Field"],
+    "core.wfst.acceptor": ["Acceptor"],
+    "core.wfst.builder": ["AcceptorBuilder"],
+    "core.wfst.compiler.acceptors": ["compile_pattern", "read_fst"],
+    "core.wfst.constraint": ["Constraint"],
     "core.wfst.search.composer": ["Composer", "Match", "Matches", "SearchSettings"],
     "core.wfst.search.jit": ["kernel"],
+    "evaluation.compare": ["Answer", "Comparison", "Disagreement", "Strategy", "compare"],
+    "evaluation.differences": ["Difference"],
+    "evaluation.evaluate": ["Evaluation", "evaluate"],
+    "evaluation.scores": ["Accuracy", "Bin", "Confusion", "Level", "Rate", "Scores"],
+    "evaluation.statistics": ["Estimate"],
     "profile": ["Profile", "load_profile"],
-    "core.contracts.summary": ["Summary", "FieldSummary"],
+    "training.lexicons.build": ["BuiltLexicon", "build_lexicon"],
+    "training.lexicons.triage": ["Rating", "triage"],
+    "training.models.show": ["show_model"],
+    "training.models.train": ["ModelTraining", "train_model"],
+    "training.profiles.report": ["FieldTraining", "Training"],
+    "training.profiles.train": ["train"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
-_MODULES |= {
-    "train": "training.profiles.train",
-    "Training": "training.profiles.report",
-    "FieldTraining": "training.profiles.report",
-}
-_MODULES |= {
-    "train_model": "training.models.train",
-    "ModelTraining": "training.models.train",
-    "show_model": "training.models.show",
-}
-_MODULES |= {"build_lexicon": "training.lexicons.build", "BuiltLexicon": "training.lexicons.build"}
-_MODULES |= {"triage": "training.lexicons.triage", "Rating": "training.lexicons.triage"}
-
 
 if TYPE_CHECKING:
     from ocrctl.completion.completer import Completer as Completer
@@ -107,25 +109,33 @@ if TYPE_CHECKING:
     from ocrctl.core.contracts.protocols import GlyphClassifier as GlyphClassifier
     from ocrctl.core.contracts.protocols import GlyphScores as GlyphScores
     from ocrctl.core.contracts.protocols import HypothesisBuilder as HypothesisBuilder
+    from ocrctl.core.contracts.protocols import Image as Image
     from ocrctl.core.contracts.protocols import Postprocessor as Postprocessor
     from ocrctl.core.contracts.protocols import Preprocessor as Preprocessor
     from ocrctl.core.contracts.protocols import Recognizer as Recognizer
     from ocrctl.core.contracts.reading import Reading as Reading
+    from ocrctl.core.contracts.reading import Slot as Slot
     from ocrctl.core.contracts.records import Alternative as Alternative
     from ocrctl.core.contracts.records import Batch as Batch
+    from ocrctl.core.contracts.records import Corners as Corners
     from ocrctl.core.contracts.records import FieldResult as FieldResult
     from ocrctl.core.contracts.records import Format as Format
     from ocrctl.core.contracts.records import Input as Input
     from ocrctl.core.contracts.records import Layout as Layout
+    from ocrctl.core.contracts.records import Place as Place
     from ocrctl.core.contracts.records import Record as Record
     from ocrctl.core.contracts.records import Result as Result
     from ocrctl.core.contracts.records import Revision as Revision
+    from ocrctl.core.contracts.records import SourceImage as SourceImage
+    from ocrctl.core.contracts.records import Status as Status
     from ocrctl.core.contracts.summary import FieldSummary as FieldSummary
     from ocrctl.core.contracts.summary import Summary as Summary
     from ocrctl.core.contracts.training import Lesson as Lesson
     from ocrctl.core.contracts.training import ModelView as ModelView
     from ocrctl.core.contracts.training import Sample as Sample
     from ocrctl.core.contracts.training import Teacher as Teacher
+    from ocrctl.core.contracts.training import Trainer as Trainer
+    from ocrctl.core.contracts.training import TrainingData as TrainingData
     from ocrctl.core.correction.field import Field as Field
     from ocrctl.core.correction.joint.table import Table as Table
     from ocrctl.core.host.hooks import API_VERSION as API_VERSION
@@ -148,10 +158,21 @@ if TYPE_CHECKING:
     from ocrctl.core.wfst.search.composer import Matches as Matches
     from ocrctl.core.wfst.search.composer import SearchSettings as SearchSettings
     from ocrctl.core.wfst.search.jit import kernel as kernel
+    from ocrctl.evaluation.compare import Answer as Answer
     from ocrctl.evaluation.compare import Comparison as Comparison
+    from ocrctl.evaluation.compare import Disagreement as Disagreement
+    from ocrctl.evaluation.compare import Strategy as Strategy
     from ocrctl.evaluation.compare import compare as compare
+    from ocrctl.evaluation.differences import Difference as Difference
     from ocrctl.evaluation.evaluate import Evaluation as Evaluation
     from ocrctl.evaluation.evaluate import evaluate as evaluate
+    from ocrctl.evaluation.scores import Accuracy as Accuracy
+    from ocrctl.evaluation.scores import Bin as Bin
+    from ocrctl.evaluation.scores import Confusion as Confusion
+    from ocrctl.evaluation.scores import Level as Level
+    from ocrctl.evaluation.scores import Rate as Rate
+    from ocrctl.evaluation.scores import Scores as Scores
+    from ocrctl.evaluation.statistics import Estimate as Estimate
     from ocrctl.profile import Profile as Profile
     from ocrctl.profile import load_profile as load_profile
     from ocrctl.training.lexicons.build import BuiltLexicon as BuiltLexicon

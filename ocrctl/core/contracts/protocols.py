@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import NDArray
 
+if TYPE_CHECKING:
     from ocrctl.core.contracts.lattice import Lattice
     from ocrctl.core.contracts.reading import Reading
     from ocrctl.core.correction.field import Field
 
-Image: TypeAlias = "NDArray[np.uint8]"
+Image: TypeAlias = NDArray[np.uint8]
 """Rows of grey levels, 0 for black."""
 
 

@@ -1,4 +1,4 @@
-"""What a recognizer that can learn takes and gives. `ocrctl model` calls it through its `Teacher`."""
+"""What a recognizer that can learn takes and gives. `ocrctl model` calls it through its `Trainer`."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Sample(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Lesson:
+class TrainingData:
     """What to learn a model from."""
 
     samples: Sequence[Sample]
@@ -48,13 +48,20 @@ class ModelView(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Teacher:
+class Trainer:
     """Makes and shows a recognizer's models, each of which is one file."""
 
-    teach: Callable[[Lesson, Any], bytes]
+    teach: Callable[[TrainingData, Any], bytes]
     """Takes an instance of `options` too, and gives the content of the file."""
     options: type[BaseModel]
     suffix: str
     """The usual ending of the file's name."""
     show: Callable[[Path | None], ModelView]
     """For None, shows the recognizer's own model. It raises `InputError` for a file that is not one of its models."""
+
+
+Lesson = TrainingData
+"""An older name of `TrainingData`."""
+
+Teacher = Trainer
+"""An older name of `Trainer`."""
