@@ -1,4 +1,4 @@
-"""Whole scanned forms: from the pages in some files to records whose cells are the fields' images."""
+"""Read whole scanned forms: register each page to a template, and crop the fields into records."""
 
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary

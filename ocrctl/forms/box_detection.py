@@ -1,4 +1,4 @@
-"""Finding where one may write on a blank page, and the caption of each place. Sizes are in pixels at about 200 dpi."""
+"""Detect the writable boxes on a blank form, and their captions. Sizes are in pixels at about 200 dpi."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 
 from ocrctl.core.contracts.protocols import Image
 from ocrctl.forms.cropping import Box
-from ocrctl.forms.ink import Ink, grown, pieces, ruled, square
+from ocrctl.forms.ink import Ink, component_stats, dilate, find_lines, square
 
 PALE, TINT = 40, 10  # the least ink of a line, and the least step in grey at the edge of a tint
 TICKS = range(16, 57)  # the sides of a tick box
@@ -17,13 +17,13 @@ NEAR = 70  # how far off a caption may be above its box, and a third of how far 
 
 
 def find_boxes(image: Image, ink: Ink) -> list[Box]:
-    """Closed boxes, tinted ones, combs, tick boxes and lines to write on."""
+    """Detect outlined boxes, tinted boxes, combs, tick boxes and write-on lines."""
     tints = cv2.morphologyEx(image, cv2.MORPH_CLOSE, square(15))
     marks = ((ink > PALE) | (cv2.morphologyEx(tints, cv2.MORPH_GRADIENT, square(3)) > TINT)).astype(np.uint8)
     holes = list(_holes(marks))
     cells = [hole for hole in holes if not any(other != hole and _holds(hole, other) for other in holes)]
-    rooms = [(cell, room) for cell in cells if (room := _room_in(marks, cell))]
-    boxes = [_with_teeth(marks, box) for box in _combed([room for cell, room in rooms if room == cell])]
+    rooms = [(cell, room) for cell in cells if (room := _writable_area(marks, cell))]
+    boxes = [_detect_comb_teeth(marks, box) for box in _group_combs([room for cell, room in rooms if room == cell])]
     boxes += [room for cell, room in rooms if room != cell]
     return [box for box in boxes if box.is_tick or box.comb or _width(box) >= NARROWEST] + list(_lines(marks, holes))
 
@@ -40,11 +40,13 @@ def in_reading_order(boxes: Sequence[Box]) -> list[Box]:
 def find_captions(ink: Ink, boxes: Sequence[Box]) -> list[Box | None]:
     """For each box, the nearest phrase above it or before it; after it, for a tick box."""
     marks = (ink > 2 * PALE).astype(np.uint8)
-    marks &= ~grown(np.maximum(*ruled(marks, 45)), 5)
+    marks &= ~dilate(np.maximum(*find_lines(marks, 45)), 5)
     for box in boxes:
         marks[max(box.top - 4, 0) : box.bottom + WALL, max(box.left - WALL, 0) : box.right + WALL] = 0
     joined = cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((3, 23), np.uint8))
-    phrases = [Box(x, y, x + width, y + height) for x, y, width, height, _ in pieces(joined) if 10 < height < 60]
+    phrases = [
+        Box(x, y, x + width, y + height) for x, y, width, height, _ in component_stats(joined) if 10 < height < 60
+    ]
 
     def distance(box: Box, phrase: Box) -> float:
         if box.top < (phrase.top + phrase.bottom) / 2 < box.bottom + WALL:
@@ -59,8 +61,8 @@ def find_captions(ink: Ink, boxes: Sequence[Box]) -> list[Box | None]:
 
 
 def _holes(marks: Ink) -> Iterator[Box]:
-    """The insides of the closed rectangles."""
-    outlines, family = cv2.findContours(grown(marks, 3), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    """Yield the interiors of closed rectangular contours."""
+    outlines, family = cv2.findContours(dilate(marks, 3), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     for outline, (*_, parent) in zip(outlines, family[0] if outlines else (), strict=True):
         left, top, width, height = cv2.boundingRect(outline)
         is_large = parent >= 0 and min(width, height) >= TICKS[0]
@@ -68,10 +70,12 @@ def _holes(marks: Ink) -> Iterator[Box]:
             yield Box(left, top, left + width, top + height)
 
 
-def _room_in(marks: Ink, cell: Box) -> Box | None:
-    """The whole cell if it is empty, or else the room below its caption or after it."""
+def _writable_area(marks: Ink, cell: Box) -> Box | None:
+    """Return a cell's writable area: all of it if it is empty, or else the space below or after its caption."""
     inside = marks[cell.top + 2 : cell.bottom - 2, cell.left + 2 : cell.right - 2]
-    printed = [each for each in pieces(inside) if each[4] > 8 and each[1] + each[3] < len(inside)]  # not a comb's teeth
+    printed = [
+        each for each in component_stats(inside) if each[4] > 8 and each[1] + each[3] < len(inside)
+    ]  # not a comb's teeth
     if not printed:
         return cell
     below = cell._replace(top=cell.top + max(top + height for _, top, _, height, _ in printed) + WALL)
@@ -82,8 +86,8 @@ def _room_in(marks: Ink, cell: Box) -> Box | None:
     )
 
 
-def _combed(cells: Sequence[Box]) -> Iterator[Box]:
-    """Narrow cells that stand in a row are a comb, and a small square that stands alone is a tick box."""
+def _group_combs(cells: Sequence[Box]) -> Iterator[Box]:
+    """Merge each row of narrow cells into a comb, and mark isolated small squares as tick boxes."""
     rows: list[list[Box]] = []
     for cell in sorted(cells, key=lambda cell: cell.left):
         if row := next((row for row in rows if _follows(row[-1], cell)), None):
@@ -102,8 +106,8 @@ def _follows(last: Box, cell: Box) -> bool:
     return is_alike and _width(cell) < 1.4 * _height(cell) and cell.left - last.right < _width(cell) / 2
 
 
-def _with_teeth(marks: Ink, box: Box) -> Box:
-    """A comb, if short strokes stand evenly along the box's foot."""
+def _detect_comb_teeth(marks: Ink, box: Box) -> Box:
+    """Mark a box as a comb if evenly spaced short strokes line its bottom edge."""
     foot = marks[max(box.bottom - 7, 0) : box.bottom - 2, box.left + 2 * WALL : box.right - 2 * WALL]
     if box.comb or box.is_tick or not foot.size:
         return box
@@ -114,9 +118,11 @@ def _with_teeth(marks: Ink, box: Box) -> Box:
 
 
 def _lines(marks: Ink, holes: Sequence[Box]) -> Iterator[Box]:
-    """The room above each solid or dotted line that is no wall of a box, and no rule across the page."""
-    level = ruled(cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((1, 11), np.uint8)).astype(np.uint8), LINE)[0]
-    for left, top, width, height, area in pieces(level):
+    """Yield the space above each solid or dotted line that is neither a box's border nor a page-wide rule."""
+    horizontal = find_lines(
+        cv2.morphologyEx(marks, cv2.MORPH_CLOSE, np.ones((1, 11), np.uint8)).astype(np.uint8), LINE
+    )[0]
+    for left, top, width, height, area in component_stats(horizontal):
         is_wall = any(
             min(abs(top + height - hole.top), abs(top - hole.bottom)) < WALL
             and left < hole.right
@@ -126,7 +132,7 @@ def _lines(marks: Ink, holes: Sequence[Box]) -> Iterator[Box]:
         under = marks[top + height + 2 : top + height + 5, left : left + width]
         if is_wall or area > WALL * width or width > 0.85 * marks.shape[1] or under.sum() > 0.05 * under.size:
             continue
-        box = _with_teeth(marks, Box(left, max(top - USUAL, 0), left + width, top))
+        box = _detect_comb_teeth(marks, Box(left, max(top - USUAL, 0), left + width, top))
         above = marks[box.top : max(top - (LOWEST if box.comb else 3), 0), left + WALL : left + width - WALL]
         inked = np.flatnonzero(above.any(axis=1))
         box = box._replace(top=box.top + int(inked[-1]) + WALL) if len(inked) else box

@@ -1,4 +1,4 @@
-"""Which pages of a pile belong to one form, going by their numbers alone."""
+"""Group a stack of scanned pages into forms by their page numbers, with dynamic programming."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ MISSING, SHUFFLED, REORDERED = 1000, 1, 700
 
 
 def collate(numbers: Sequence[int], wanted: int) -> list[range]:
-    """The cheapest way to part a pile into runs in which no number stands twice. A whole form has `wanted` pages.
+    """Return the least-cost partition into runs with no repeated page number. A whole form has `wanted` pages.
 
     So 2 1 2 1 is two forms that were fed backwards, but 2 1 2 1 2 is one that lacks its first page and two whole ones.
     """

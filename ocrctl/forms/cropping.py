@@ -1,4 +1,4 @@
-"""From an aligned page to what was written in one box, without the printed form."""
+"""Crop a field from a registered page, with the printed form dropped out."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,8 +11,8 @@ from ocrctl.core.contracts.protocols import Image
 from ocrctl.core.contracts.reading import Reading
 from ocrctl.core.profiles.templates import TICKED, UNTICKED
 from ocrctl.forms.dropout import drop_out_form
-from ocrctl.forms.ink import Ink, Points, grown, labelled, pieces
-from ocrctl.forms.similarity import Likeness
+from ocrctl.forms.ink import Ink, Points, component_stats, dilate, label_components
+from ocrctl.forms.similarity import Similarity
 
 ABOVE, BESIDE = 24, 64  # pixels that writing may run over its box: 3 mm and 8 mm
 LEAST_MARK = 40  # pixels of the largest mark in a box that is not empty
@@ -38,17 +38,17 @@ class Box(NamedTuple):
         return np.array([(left, top), (right, top), (right, bottom), (left, bottom)], np.float64)
 
     def within(self, left: int, top: int, across: int = 0, down: int = 0) -> tuple[slice, slice]:
-        """Its rows and columns, and so many more on each side, in a window that starts there."""
+        """Return the box's slices in a window whose origin is (left, top), padded by `across` and `down`."""
         rows = slice(max(self.top - top - down, 0), max(self.bottom - top + down, 0))
         return rows, slice(max(self.left - left - across, 0), max(self.right - left + across, 0))
 
 
-def cut(scan: Ink, blank: Ink, likeness: Likeness, box: Box, others: Sequence[Box]) -> "Image | Reading":
-    """The writing, dark on white; or a reading, for a tick box and for mere specks."""
+def crop_field(scan: Ink, blank: Ink, similarity: Similarity, box: Box, others: Sequence[Box]) -> "Image | Reading":
+    """Return a field's handwriting, dark on white, or a `Reading` for a tick box or a box with only specks."""
     above, beside = (ABOVE // 2, ABOVE // 2) if box.is_tick else (ABOVE, BESIDE)
     left, top = max(box.left - beside, 0), max(box.top - above, 0)
     window = slice(top, box.bottom + above), slice(left, box.right + beside)
-    ink, marks = drop_out_form(scan[window], blank[window], likeness)
+    ink, marks = drop_out_form(scan[window], blank[window], similarity)
     if box.is_tick:
         return _tick(marks, box.within(left, top))
     own, foreign = np.zeros((2, *ink.shape), bool)
@@ -56,19 +56,19 @@ def cut(scan: Ink, blank: Ink, likeness: Likeness, box: Box, others: Sequence[Bo
     for other in others:
         foreign[other.within(left, top, other.is_tick * ABOVE // 2)] = True
     foreign[box.within(left, top)] = False
-    marks = _owned(marks, own & ~foreign, foreign)
-    areas = [area for *_, area in pieces(marks[box.within(left, top)])]
+    marks = _own_components(marks, own & ~foreign, foreign)
+    areas = [area for *_, area in component_stats(marks[box.within(left, top)])]
     if max(areas, default=0) < LEAST_MARK:
         if sum(areas) > 2 * LEAST_MARK:
             return Reading("", doubt="it has faint marks that could not be read")
         return np.full((box.bottom - box.top, box.right - box.left), 255, np.uint8)
-    ink = ink * grown(marks, 3)
-    return 255 - (_closed_up(ink, box.left - left, box.right - left, box.comb) if box.comb else ink)
+    ink = ink * dilate(marks, 3)
+    return 255 - (_close_comb_gaps(ink, box.left - left, box.right - left, box.comb) if box.comb else ink)
 
 
-def _owned(marks: Ink, own: NDArray[np.bool_], foreign: NDArray[np.bool_]) -> Ink:
-    """A mark goes whole to the box that holds most of it. One that two boxes share evenly is parted between them."""
-    count, labels = labelled(marks)
+def _own_components(marks: Ink, own: NDArray[np.bool_], foreign: NDArray[np.bool_]) -> Ink:
+    """Keep the connected components that lie mostly in this box. One shared evenly with another box is split."""
+    count, labels = label_components(marks)
     areas, inside, outside = (
         np.bincount(each, minlength=count) for each in (labels.ravel(), labels[own], labels[foreign])
     )
@@ -76,8 +76,8 @@ def _owned(marks: Ink, own: NDArray[np.bool_], foreign: NDArray[np.bool_]) -> In
     return cast(Ink, marks & is_kept[labels] & ~(is_shared[labels] & foreign))
 
 
-def _closed_up(ink: Ink, start: int, end: int, cells: int) -> Ink:
-    """The letters of a comb, as close as in a word. Only an empty cell makes a space."""
+def _close_comb_gaps(ink: Ink, start: int, end: int, cells: int) -> Ink:
+    """Close the gaps between a comb's letters to normal word spacing. Only an empty cell makes a space."""
     edges = np.flatnonzero(np.diff(ink.any(axis=0), prepend=False, append=False))
     runs = edges.reshape(-1, 2).tolist()
     height = int(np.median([ink[:, left:right].any(axis=1).sum() for left, right in runs]))
@@ -93,14 +93,14 @@ def _closed_up(ink: Ink, start: int, end: int, cells: int) -> Ink:
 
 
 def _tick(marks: Ink, inside: tuple[slice, slice]) -> Reading:
-    """The odds of a tick grow as the fifth power of the ink in the box."""
+    """Read a tick box. The odds of a tick grow as the fifth power of the ink coverage."""
     share = float(marks[inside].mean())
     around = (marks.sum() - marks[inside].sum()) / marks[inside].size
     chance = min(max(share**5 / (share**5 + MARKED**5), 0.001), 0.999)
-    rivals = sorted([(TICKED, chance), (UNTICKED, 1 - chance)], key=lambda rival: -rival[1])
+    ranked = sorted([(TICKED, chance), (UNTICKED, 1 - chance)], key=lambda pair: -pair[1])
     doubt = None
     if share > BLOTTED:
         doubt = "the box is filled in, which may be a tick or a tick struck out"
     elif share < MARKED < around / 2:
         doubt = "there is a mark beside the box"
-    return Reading(rivals[0][0], alternatives=[rivals], doubt=doubt)
+    return Reading(ranked[0][0], alternatives=[ranked], doubt=doubt)

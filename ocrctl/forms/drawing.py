@@ -1,4 +1,4 @@
-"""Pictures for people: the boxes on the blank, and a field on its scan."""
+"""Draw previews: the boxes on a blank form, and a field on its scan."""
 
 import io
 from collections.abc import Sequence
@@ -45,7 +45,7 @@ def _drawn(page: BlankPage) -> Pillow.Image:
 
 
 def excerpt(picture: Picture, corners: Corners) -> Image:
-    """A box of a scan, upright and with a little of what is around it."""
+    """Crop a box from a scan, with perspective correction and a small margin."""
     theirs = np.array(corners, np.float32) * picture.unit - 0.5
     width, height = (min(float(np.linalg.norm(theirs[n] - theirs[0])), max(picture.image.shape)) for n in (1, 3))
     margin = AROUND * min(width, height)

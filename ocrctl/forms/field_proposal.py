@@ -1,4 +1,4 @@
-"""The fields of a new profile, from a blank form."""
+"""Propose the fields of a new profile from a blank form."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -25,7 +25,7 @@ ReadPrint = Callable[[Image], str]
 
 
 def propose(path: Path, read_print: ReadPrint) -> dict[str, dict[str, Any]]:
-    """The keys of each box, by a name for it. `read_print` reads a caption, or gives nothing."""
+    """Return each detected box's profile keys, by field name. `read_print` recognises a caption, or returns ""."""
     pages, is_pdf = read_blank([path]), pages_of(path)[0].frame is None
     with opened(path) as file:
         fillable = [fillable_boxes(file, page.number, page.ink.shape) if is_pdf else [] for page in pages]

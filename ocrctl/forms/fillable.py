@@ -1,4 +1,4 @@
-"""What a blank PDF says of itself: its fillable fields, and its text. As with `pdf`, use `decoding.opened`."""
+"""Read a blank PDF's AcroForm fields and text layer. As with `pdf`, open the file with `image_files.opened`."""
 
 import ctypes
 import re
@@ -59,7 +59,7 @@ def _widgets(annotations: Any, page: Any, shape: tuple[int, ...]) -> Iterator[tu
 
 
 def _lineage(widget: Any) -> list[Any]:
-    """A widget, and the fields above it from the nearest on."""
+    """Return a widget and its ancestor fields, nearest first."""
     lineage = [widget]
     while len(lineage) <= _DEEPEST and isinstance(parent := lineage[-1].get("/Parent"), pikepdf.Dictionary):
         lineage.append(parent)
@@ -100,7 +100,7 @@ def _export_value(lineage: Sequence[Any]) -> str:
 
 
 def _edges(page: Any, corners: Sequence[float], shape: tuple[int, ...]) -> tuple[int, int, int, int]:
-    """PDFium allows for the page's rotation and its crop box."""
+    """Convert a PDF rectangle to pixels. PDFium accounts for the page's rotation and crop box."""
     points = [ctypes.c_int() for _ in range(4)]
     raw.FPDF_PageToDevice(page, 0, 0, *shape[::-1], 0, *corners[:2], *points[:2])
     raw.FPDF_PageToDevice(page, 0, 0, *shape[::-1], 0, *corners[2:], *points[2:])

@@ -1,4 +1,4 @@
-"""Pages as ink: 0 for paper and 255 for black, whatever the light."""
+"""Background normalisation and morphology on ink images, in which paper is 0 and black is 255."""
 
 from typing import Any, TypeAlias, cast
 
@@ -10,7 +10,7 @@ from ocrctl.core.contracts.protocols import Image
 
 Ink: TypeAlias = NDArray[np.uint8]
 Points: TypeAlias = NDArray[np.float64]
-"""A row for each point: across, and down."""
+"""Shape (n, 2): x and y."""
 
 cv2.setNumThreads(1)  # --jobs decides how many cores are used, and threads do not survive a fork
 
@@ -18,7 +18,7 @@ INKED = 64  # a pixel with more ink than this is part of a mark
 
 
 def ink_of(image: Image, step: int = 4) -> Ink:
-    """Darkness against the paper near by, which is what is left when every mark of up to 15 steps is closed."""
+    """Return darkness relative to the local background, estimated by a morphological closing of 15 × `step` pixels."""
     small = cv2.resize(image, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, square(15))
     paper = np.maximum(paper, cv2.blur(cv2.dilate(paper, square(41)), (21, 21)) // 2)  # a black bar is no shadow
@@ -28,7 +28,7 @@ def ink_of(image: Image, step: int = 4) -> Ink:
 
 
 def scaled(image: NDArray[Any], scale: float) -> NDArray[Any]:
-    """Averaged when shrunk, and interpolated when enlarged."""
+    """Resize, with area averaging to shrink and bicubic interpolation to enlarge."""
     if scale <= 0.5 and min(image.shape) > 16:  # halving is much the quickest
         return scaled(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), 2 * scale)
     if scale == 1:
@@ -37,11 +37,11 @@ def scaled(image: NDArray[Any], scale: float) -> NDArray[Any]:
 
 
 def scaling(scale: float) -> NDArray[np.float64]:
-    """The homography of `scaled`, under which it is the pixels' edges that keep their places."""
+    """Return the homography of `scaled`, which aligns pixel edges and not pixel centres."""
     return np.array([[scale, 0, (scale - 1) / 2], [0, scale, (scale - 1) / 2], [0, 0, 1]])
 
 
-def carried(points: Points, homography: NDArray[Any]) -> Points:
+def transform_points(points: Points, homography: NDArray[Any]) -> Points:
     return np.asarray(cv2.perspectiveTransform(points.reshape(-1, 1, 2), homography)[:, 0], np.float64)
 
 
@@ -49,8 +49,8 @@ def blurred(ink: Ink, sigma: float) -> Ink:
     return cast(Ink, cv2.GaussianBlur(ink, (0, 0), sigma))
 
 
-def grown(marks: NDArray[Any], side: int) -> Ink:
-    """Each pixel as dark as the darkest in a square around it."""
+def dilate(marks: NDArray[Any], side: int) -> Ink:
+    """Dilate with a square structuring element."""
     return cast(Ink, cv2.dilate(marks.astype(np.uint8, copy=False), square(side)))
 
 
@@ -58,20 +58,20 @@ def square(side: int) -> NDArray[np.uint8]:
     return np.ones((side, side), np.uint8)
 
 
-def ruled(marks: NDArray[np.uint8], length: int) -> tuple[Ink, Ink]:
-    """The level lines and the upright ones that are at least so long."""
-    level, upright = (
+def find_lines(marks: NDArray[np.uint8], length: int) -> tuple[Ink, Ink]:
+    """Extract the horizontal and the vertical lines of at least `length` pixels, by morphological opening."""
+    horizontal, vertical = (
         cast(Ink, cv2.morphologyEx(marks, cv2.MORPH_OPEN, np.ones(shape, np.uint8), borderValue=(0,)))
         for shape in ((1, length | 1), (length | 1, 1))
     )
-    return level, upright
+    return horizontal, vertical
 
 
-def labelled(marks: Ink) -> tuple[int, NDArray[np.int32]]:
-    """The number of connected marks, the paper included, and each pixel's."""
+def label_components(marks: Ink) -> tuple[int, NDArray[np.int32]]:
+    """Label the connected components. Return their number, background included, and the label image."""
     return cast(tuple[int, NDArray[np.int32]], cv2.connectedComponents(marks))
 
 
-def pieces(marks: NDArray[Any]) -> list[list[int]]:
-    """The left, top, width, height and area of each connected mark."""
+def component_stats(marks: NDArray[Any]) -> list[list[int]]:
+    """Return the left, top, width, height and area of each connected component."""
     return cast(list[list[int]], cv2.connectedComponentsWithStats(marks.astype(np.uint8))[2][1:].tolist())

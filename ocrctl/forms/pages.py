@@ -10,7 +10,7 @@ from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.protocols import Image
 from ocrctl.core.io.image_files import opened, page_frames
 from ocrctl.core.io.images import load_image
-from ocrctl.core.io.transferred_files import carried, is_carried
+from ocrctl.core.io.transferred_files import is_transferred, transferred
 from ocrctl.forms import pdf
 
 SCAN_PIXELS = 5_800_000  # that a page of a PDF is drawn with: 250 dpi for Letter
@@ -29,11 +29,13 @@ class Page(NamedTuple):
 class Picture(NamedTuple):
     image: Image
     unit: float
-    """The pixels in one unit of a box: in a pixel of an image, or in a point of a PDF."""
+    """Pixels per box unit. Boxes are measured in pixels for an image, and in points for a PDF."""
 
 
 def pages_of(path: Path) -> list[Page]:
-    """None is decoded yet. The content tells the format, and any fault is an `InputError` that names the file."""
+    """List a file's pages without decoding them. The format is detected from the content. Raise `InputError` on
+    failure.
+    """
     with opened(path) as file:
         try:
             frames: list[int | None] = [None] * pdf.count_pages(file) if pdf.is_pdf(file) else [*page_frames(file)]
@@ -47,8 +49,8 @@ def pages_of(path: Path) -> list[Page]:
 
 
 def load_page(page: Page, pixels: int = SCAN_PIXELS) -> Picture:
-    if is_carried(page):
-        return Picture(*carried(page))
+    if is_transferred(page):
+        return Picture(*transferred(page))
     if page.frame is not None:
         return Picture(load_image(page.path, page.frame), 1.0)
     with opened(page.path) as file:

@@ -1,4 +1,4 @@
-"""PDF files, through PDFium. Use these within `decoding.opened`, whose lock keeps threads out of each other's way."""
+"""Render PDF files with PDFium. Call these within `image_files.opened`, whose lock serialises the threads."""
 
 import math
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ def count_pages(file: BinaryIO) -> int:
 
 
 def draw(file: BinaryIO, number: int, pixels: int) -> tuple[Image, float]:
-    """A page with about so many pixels, whatever size it claims, and the pixels in a point."""
+    """Render a page at about `pixels` pixels, whatever its stated size. Return the image and its pixels per point."""
     import pypdfium2 as pdfium
 
     with document(file) as opened:

@@ -1,4 +1,4 @@
-"""A blank form with its boxes, and reading one scanned page by it."""
+"""A form template (blank pages and field boxes), and the reading of one scanned page against it."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,11 +13,11 @@ from ocrctl.core.contracts.protocols import Image
 from ocrctl.core.contracts.records import Corners, Unread
 from ocrctl.core.host.manager import fault
 from ocrctl.core.profiles.templates import TICK, BoxKeys, TemplateKeys, box_fault
-from ocrctl.forms.cropping import Box, cut
+from ocrctl.forms.cropping import Box, crop_field
 from ocrctl.forms.ink import INKED, Ink, ink_of, scaled
 from ocrctl.forms.pages import Page, Picture, load_page, pages_of
-from ocrctl.forms.registration import LEAST_ANCHORS, Alignment, Anchors, Detector, keypoints, rough_fit
-from ocrctl.forms.similarity import Likeness, Print
+from ocrctl.forms.registration import LEAST_ANCHORS, Alignment, Anchors, Detector, coarse_homography, keypoints
+from ocrctl.forms.similarity import PrintedPatches, Similarity
 
 BLANK_PIXELS = 3_740_000  # that a blank page is brought to, and its scans with it: 200 dpi for Letter
 MOST_PAGES = 32
@@ -31,8 +31,8 @@ class EmptyPageError(InputError):
     """A page with nothing on it, such as the back of a sheet."""
 
 
-class Side(NamedTuple):
-    """What one scanned page holds."""
+class PageFields(NamedTuple):
+    """The fields cropped from one scanned page."""
 
     page: int
     """Which page of the blank it is, from 1."""
@@ -42,7 +42,7 @@ class Side(NamedTuple):
 
 
 class BlankPage:
-    """One page of the blank, made ready for scans to be laid over it."""
+    """One page of the blank form, prepared for registration."""
 
     def __init__(self, number: int, picture: Picture) -> None:
         scale = min(math.sqrt(BLANK_PIXELS / picture.image.size), 1.5 if picture.unit == 1 else 1.0)
@@ -50,7 +50,7 @@ class BlankPage:
         self.ink = ink_of(self.image)
         self.boxes: dict[str, Box] = {}
         self.keypoints = cache(lambda detector: keypoints(self.image, detector))
-        self.anchors, self.print = Anchors(self.ink), Print(self.ink)
+        self.anchors, self.print = Anchors(self.ink), PrintedPatches(self.ink)
 
     @property
     def has_print(self) -> bool:
@@ -61,7 +61,7 @@ class _Match(NamedTuple):
     blank: BlankPage
     alignment: Alignment
     ink: Ink
-    likeness: Likeness
+    similarity: Similarity
 
 
 def read_blank(paths: Sequence[Path]) -> list[BlankPage]:
@@ -91,25 +91,27 @@ class Template:
                 raise fault("template", written, f"page {page.number} has too little print to align a scan by")
             page.keypoints("quick")  # before any worker is forked
 
-    def read(self, page: Page) -> Side:
-        """Raises an `InputError`, which names the file, unless the page is one of the blank's."""
+    def read(self, page: Page) -> PageFields:
+        """Register a page and crop its fields. Raise `InputError`, naming the file, if it matches no blank page."""
         image, unit = _loaded(page)
         matches: list[_Match] = []
         for detector in ("quick", "thorough"):
             matches += self._matches(image, detector)
-            if same := [each for each in matches if each.likeness.is_same]:
-                best = max(same, key=lambda each: (-each.likeness.replaced, each.likeness.correlation))
-                return _side(best, image, unit)
+            if same := [each for each in matches if each.similarity.is_same]:
+                best = max(same, key=lambda each: (-each.similarity.replaced, each.similarity.correlation))
+                return _crop_fields(best, image, unit)
             if np.mean(ink_of(scaled(image, min(math.sqrt(BLANK_PIXELS / image.size) / 2, 1)), 2) > INKED) < EMPTY:
                 raise EmptyPageError(f"{page.path}: the page is empty")
         cause = ": it is laid out like the blank, but its print differs or is missing" if matches else ""
         raise InputError(f"{page.path}: the page matches no page of the template{cause}")
 
     def _matches(self, image: Image, detector: Detector) -> Iterator[_Match]:
-        """The pages of the blank that the scan can be laid over, but for those that fit far worse than the best."""
+        """Yield the blank pages that the scan registers to, skipping those with under half the best inlier count."""
         found, tolerance = keypoints(image, detector), math.sqrt(image.size) / 250
         printed = [page for page in self.pages if page.has_print]
-        fits = [(page, *fit) for page in printed if (fit := rough_fit(page.keypoints(detector), found, tolerance))]
+        fits = [
+            (page, *fit) for page in printed if (fit := coarse_homography(page.keypoints(detector), found, tolerance))
+        ]
         for page, homography, count in fits:
             if 2 * count >= max(fit[2] for fit in fits) and (alignment := page.anchors.refine(image, homography)):
                 ink = ink_of(alignment.straighten(image, page.ink.shape))
@@ -141,7 +143,7 @@ def _loaded(page: Page, *pixels: int) -> Picture:
     return picture
 
 
-def _side(match: _Match, image: Image, unit: float) -> Side:
+def _crop_fields(match: _Match, image: Image, unit: float) -> PageFields:
     blank, cells, places = match.blank, dict[str, Any](), dict[str, Corners]()
     for name, box in blank.boxes.items():
         corners = match.alignment(box.corners - 0.5) + 0.5
@@ -150,7 +152,7 @@ def _side(match: _Match, image: Image, unit: float) -> Side:
             cells[name] = Unread("its box runs off the edge of the scan")
         else:
             others = [other for other in blank.boxes.values() if other is not box]
-            cells[name] = cut(match.ink, blank.ink, match.likeness, box, others)
+            cells[name] = crop_field(match.ink, blank.ink, match.similarity, box, others)
         places[name] = tuple((round(x / unit, 1), round(y / unit, 1)) for x, y in corners.tolist())
-    doubts = {name: doubt for name, box in blank.boxes.items() if (doubt := match.likeness.doubt(*box[:4]))}
-    return Side(blank.number, cells, places, doubts)
+    doubts = {name: doubt for name, box in blank.boxes.items() if (doubt := match.similarity.doubt(*box[:4]))}
+    return PageFields(blank.number, cells, places, doubts)

@@ -104,7 +104,7 @@ def _plugin(setting: Setting, options: Mapping[str, Any]) -> Iterator[Outcome]:
         answers += [] if fault else [(case, answer)]
     differing = (case for case, answer in reversed(answers) if _tried(case, second, entry)[0] != answer)
     faults[REPEATS] = next((f"for {case.given}, it gave another the second time" for case in differing), None)
-    is_loud = entry.stdout_redirect.has_heard or entry.provider.stdout_redirect.has_heard
+    is_loud = entry.stdout_redirect.has_warned or entry.provider.stdout_redirect.has_warned
     faults[SILENT] = "it wrote to standard output; use the logging module" if is_loud else None
     yield from (Outcome(subject, case.rule, skipped=case.given) for case in cases if not case.run)
     for rule, fault in faults.items():

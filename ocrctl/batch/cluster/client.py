@@ -14,7 +14,7 @@ from ocrctl.batch.cluster.profile_bundle import ProfileBundle
 from ocrctl.batch.cluster.transfers import load_of_cells, load_of_page
 from ocrctl.core.base.errors import ClusterError, MissingDependencyError, OcrctlError
 from ocrctl.core.base.extras import install_command
-from ocrctl.core.io.transferred_files import Load
+from ocrctl.core.io.transferred_files import TransferredFiles
 from ocrctl.core.pipeline.adaptation import Sample
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.spool import Packed
@@ -94,7 +94,7 @@ class Cluster:
                 "The scheduler and every worker need the same ocrctl and plugins as are here."
             ) from None
 
-    def _start(self, is_page: bool, item: Any, load: Load) -> Callable[[], Any]:
+    def _start(self, is_page: bool, item: Any, load: TransferredFiles) -> Callable[[], Any]:
         job, key = Sealed((is_page, item, load)), f"{self._run}-{next(self._numbers)}"
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # as some images are

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.io.cells import MATRIX, files_named, read_matrix
 from ocrctl.core.io.image_files import file_content
-from ocrctl.core.io.transferred_files import Load
+from ocrctl.core.io.transferred_files import TransferredFiles
 from ocrctl.core.pipeline.workers import Task
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 WHOLE = 6 << 20  # bytes of a file of several pages, up to which it is lighter than one page's pixels
 
 
-def load_of_cells(tasks: Sequence[Task]) -> Load:
+def load_of_cells(tasks: Sequence[Task]) -> TransferredFiles:
     load: dict[Any, Any] = {}
     for owner, content, name in tasks:
         for kind, path in files_named([content] if isinstance(owner, str) else content, name):
@@ -27,7 +27,7 @@ def load_of_cells(tasks: Sequence[Task]) -> Load:
     return load
 
 
-def load_of_page(page: "Page", is_alone: bool) -> Load:
+def load_of_page(page: "Page", is_alone: bool) -> TransferredFiles:
     from ocrctl.forms.pages import load_page
 
     try:

@@ -12,7 +12,7 @@ from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_wo
 
 from ocrctl.batch.cluster.profile_bundle import ProfileBundle
 from ocrctl.core.base.errors import ClusterError, OcrctlError
-from ocrctl.core.io.transferred_files import Load, carrying
+from ocrctl.core.io.transferred_files import TransferredFiles, using_transferred
 from ocrctl.core.pipeline.adaptation import Sample, study
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.workers import Task, correct_tasks
@@ -45,10 +45,10 @@ class Bench(WorkerPlugin):
     def teardown(self, worker: Worker) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def do(self, is_page: bool, item: Any, load: Load) -> Any:
+    def do(self, is_page: bool, item: Any, load: TransferredFiles) -> Any:
         """The outcome, or an error as a value: Dask would log one that is raised."""
         try:
-            with self._turn, carrying(load):
+            with self._turn, using_transferred(load):
                 return self._read(item) if is_page else self._correct(item)
         except OcrctlError as error:
             kind, message = type(error), str(error)

@@ -20,7 +20,7 @@ from ocrctl.core.io.cells import files_named
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import code_mark, profile_mark
 from ocrctl.core.pipeline.spool import Row, Spool
-from ocrctl.forms.page_log import Outline, PageLog
+from ocrctl.forms.page_log import PageLog, PageSummary
 
 SUFFIX = ".resume"
 PATIENCE = 2  # seconds for the workers of a killed run to let go of its state
@@ -38,7 +38,7 @@ class Step(NamedTuple):
     rows: list[Row]
     seals: list[str | None]
     """For each record, a hash of the files that its cells name."""
-    pages: list[Outline]
+    pages: list[PageSummary]
 
 
 class Checkpoint:
@@ -57,7 +57,7 @@ class Checkpoint:
         self._journal: Journal | None = None
         self._spool: Spool | None = None  # in its stead, if it cannot be had
         self._first = self._place = 0  # in the journal: of this run's first step, and of its next
-        self._notes: deque[tuple[str | None, list[Outline]]] = deque()  # of the records in hand
+        self._notes: deque[tuple[str | None, list[PageSummary]]] = deque()  # of the records in hand
         self._leftovers: list[Path] = []
         self._was_found = os.path.lexists(self._path)
         if self._was_found:

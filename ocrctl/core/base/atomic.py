@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Atomic file writes: write a temporary file, then rename it."""
 
 import errno
 import gzip
@@ -18,7 +18,7 @@ from ocrctl.core.base.terminal import results_stream
 
 
 def system_fault(error: BaseException | None) -> OSError | None:
-    """The operating system's error that led to this one, if any did."""
+    """Return the `OSError` in an exception's context chain, if there is one."""
     while error and not isinstance(error, OSError):
         error = error.__context__
     return error if isinstance(error, OSError) else None
@@ -30,7 +30,7 @@ def is_disk_full(error: BaseException) -> bool:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A temporary file beside `path`, which takes its place if the block ends well."""
+    """Open a temporary file beside `path`, and rename it to `path` if the block succeeds."""
     path = real_path(path)
     if path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
         with path.open("wb") as file:
@@ -52,7 +52,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def writing(output: str, inputs: Sequence[str] = ()) -> Iterator[BinaryIO]:
-    """Standard output, or a file that appears whole or not at all, and is none of the inputs."""
+    """Open standard output, or a file that is written atomically. Refuse to overwrite any of `inputs`."""
     check_output(output, inputs)
     path = real_path(output)
     try:

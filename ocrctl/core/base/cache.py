@@ -72,7 +72,7 @@ def cached(name: str, sources: Iterable[object], build: Callable[[], Arrays]) ->
 
 @contextmanager
 def scratch_cache(folder: Path) -> Iterator[None]:
-    """Within the block, keep newly compiled arrays in `folder`, and say nothing of them: they are only trials."""
+    """Within the block, cache newly compiled arrays in `folder` and log nothing. For trial models."""
     token = _scratch.set(folder)
     try:
         yield
@@ -97,7 +97,7 @@ def read_checked(path: Path) -> bytes:
 
 
 def _checksum(path: Path, content: bytes) -> bytes:
-    """It covers the name too, so that one intact file cannot stand in for another."""
+    """Hash the file name with the content, so that one intact file cannot be swapped for another."""
     return hashlib.sha256(path.name.encode() + content).digest()
 
 

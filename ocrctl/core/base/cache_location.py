@@ -1,4 +1,4 @@
-"""Where the cache is."""
+"""Locate the cache folder."""
 
 import os
 import stat
@@ -27,7 +27,7 @@ def can_write(folder: Path) -> bool:
 
 
 def _private_folder() -> Path | None:
-    """The cache holds machine code, so a folder that someone else could have filled is never used."""
+    """Return a temporary folder that only this user can write. The cache holds machine code, so no other is safe."""
     user = os.getuid() if hasattr(os, "getuid") else None  # Windows gives each user a temporary folder
     try:
         folder = Path(tempfile.gettempdir(), f"ocrctl-cache-{user or 0}")

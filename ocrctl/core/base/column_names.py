@@ -8,7 +8,7 @@ from typing import Any
 from ocrctl.core.base.folding import fold, letters_and_digits
 
 _WORDS = re.compile(r"[^\W\d_]+|\d+")
-_HUMPS = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _ADDED = (
     "confidence",
     "status",
@@ -21,7 +21,7 @@ _NUMBERS = 4  # that may follow a name
 
 
 def plain_name(name: str) -> str:
-    """What every spelling of a name shares."""
+    """Normalise a column name for comparison: keep its case-folded letters and digits."""
     return letters_and_digits(name) or name
 
 
@@ -40,7 +40,7 @@ class Aliases:
     def field_of(self, column: str) -> str | None:
         if name := self._plain.get(plain_name(column)):
             return name
-        words = _WORDS.findall(fold(_HUMPS.sub(" ", column)))
+        words = _WORDS.findall(fold(_CAMEL_CASE.sub(" ", column)))
         for _ in range(_NUMBERS):
             if len(words) > 1 and words[-1].isdigit():  # the second of its kind, as in phone_2
                 words.pop()

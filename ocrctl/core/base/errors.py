@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class OcrctlError(Exception):
-    """A fault that the user can mend. The message names the cause, and is shown without a traceback."""
+    """Base class of the errors that a user can fix. The message names the cause, and is shown without a traceback."""
 
     exit_code = 2
 
@@ -23,7 +23,7 @@ class PluginError(OcrctlError):
 
 
 class BreachError(ValueError):
-    """What a plugin gave is against its contract. Its guard makes a `PluginError` of it, with the plugin's name."""
+    """A plugin's return value breaks its contract. The guard re-raises it as a `PluginError` that names the plugin."""
 
 
 class ClusterError(OcrctlError):

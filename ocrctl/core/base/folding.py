@@ -27,6 +27,6 @@ def fold(text: str) -> str:
 
 
 def letters_and_digits(text: str) -> str:
-    """The folded letters and digits of `text`: what is left to compare when spelling does not count."""
+    """Return only the letters and digits of `text`, folded, with ligatures expanded."""
     folded = text.lower() if text.isascii() else fold(text).translate(_SPELLED_OUT)
     return folded if folded.isalnum() else "".join(filter(str.isalnum, folded))

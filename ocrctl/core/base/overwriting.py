@@ -54,7 +54,7 @@ def protecting_inputs(*outputs: Name | None) -> Iterator[None]:
 
 @contextmanager
 def unprotected() -> Iterator[None]:
-    """Within the block, what is read is no input: for a look at the file that an output is about to replace."""
+    """Within the block, do not record reads as inputs. Use it to inspect a file that is about to be replaced."""
     token = _job.set(None)
     try:
         yield
@@ -101,7 +101,7 @@ def real_path(name: Name) -> Path:
 
 
 def _identify(name: Name, standard: TextIO) -> FileId | None:
-    """None for what is missing, or is no regular file: a terminal or a pipe may well be both read and written."""
+    """Return a regular file's device and inode, or else None: a terminal or a pipe may be both read and written."""
     try:
         about = os.fstat(standard.fileno()) if name == STANDARD else real_path(name).stat()
     except (OSError, ValueError, AttributeError):  # the last two: a NUL in the name, or a closed stream

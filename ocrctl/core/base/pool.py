@@ -1,4 +1,4 @@
-"""Calling one function on several cores."""
+"""A worker pool that calls one function in parallel."""
 
 import multiprocessing
 import os
@@ -35,16 +35,16 @@ class Pool(Generic[Item, Outcome]):
         self._executor: Executor | None = None
 
     def submit(self, item: Item) -> Callable[[], Outcome]:
-        """Start on an item, and give a function that waits for the outcome."""
+        """Submit an item, and return a function that waits for its result."""
         forks = sys.platform == "linux"
         if self._executor is None and forks:
             context = multiprocessing.get_context("fork")
-            self._executor = ProcessPoolExecutor(self._jobs, context, _adopt, (self._function,))
+            self._executor = ProcessPoolExecutor(self._jobs, context, _init_worker, (self._function,))
         self._executor = self._executor or ThreadPoolExecutor(self._jobs)
-        with _alive(), warnings.catch_warnings():
+        with _reporting_dead_workers(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)  # numpy's idle threads
             future = self._executor.submit(_call if forks else self._function, item)
-        return _alive()(future.result)
+        return _reporting_dead_workers()(future.result)
 
     def close(self, *, at_once: bool = False) -> None:
         """Stop the workers: when they have finished the items in hand, or `at_once`."""
@@ -55,7 +55,7 @@ class Pool(Generic[Item, Outcome]):
 
 
 def map_jobs(function: Callable[[Item], Outcome], items: Sequence[Item], jobs: int) -> Iterator[Outcome]:
-    """The outcome of each of a few long tasks, in order."""
+    """Run a few long tasks in parallel, and yield their results in order."""
     if min(jobs, len(items)) <= 1:
         yield from map(function, items)
         return
@@ -68,21 +68,21 @@ def map_jobs(function: Callable[[Item], Outcome], items: Sequence[Item], jobs: i
 
 
 @contextmanager
-def _alive() -> Iterator[None]:
+def _reporting_dead_workers() -> Iterator[None]:
     try:
         yield
     except BrokenExecutor:
         raise PluginError("a worker process died: it ran out of memory, or a plugin crashed. Try --jobs 1.") from None
 
 
-def _adopt(function: Callable[[Any], Any]) -> None:
+def _init_worker(function: Callable[[Any], Any]) -> None:
     global _inherited
     _inherited = function
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
-def _leave_with_parent() -> None:
+def _exit_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

@@ -1,4 +1,4 @@
-"""Keeping what a plugin prints off standard output, which may carry the results."""
+"""Redirect what plugins print to standard error, because standard output may carry the results."""
 
 import ctypes
 import logging
@@ -17,31 +17,34 @@ log = logging.getLogger("ocrctl")
 
 
 class StdoutRedirect:
-    """Sends what some code prints to standard error, and says once whose it is."""
+    """Redirects a plugin's standard output to standard error, with one warning that names the plugin."""
 
     def __init__(self, owner: object) -> None:
         self._owner = owner
-        self._heard = mmap.mmap(-1, 1)  # forked workers share it, so that they do not each say it
+        self._warned = mmap.mmap(-1, 1)  # forked workers share it, so that they do not each say it
 
     @property
-    def has_heard(self) -> bool:
-        return bool(self._heard[0])
+    def has_warned(self) -> bool:
+        return bool(self._warned[0])
 
-    def hear(self) -> None:
-        if not self.has_heard:
-            self._heard[0] = 1
+    def warn_once(self) -> None:
+        if not self.has_warned:
+            self._warned[0] = 1
             owner = str(self._owner)
             message = "%s prints to standard output, which is for results. Its text goes to standard error."
             log.warning(message, owner[:1].upper() + owner[1:], extra=ONCE)
 
     @contextmanager
     def redirected(self, native: bool = True) -> Iterator[None]:
-        """With `native`, also what C code and child processes write. That is for the whole process, so only the main
-        thread does it."""
+        """Redirect output within the block.
+
+        With `native`, also capture C code and child processes. That affects the whole process, so only the main thread
+        does it.
+        """
         outer, _running.stdout_redirect = _running.stdout_redirect, self
-        traps = native and not outer and threading.current_thread() is threading.main_thread()
+        captures = native and not outer and threading.current_thread() is threading.main_thread()
         try:
-            with _trapped(self) if traps else nullcontext(), _replaced():
+            with _captured_descriptor(self) if captures else nullcontext(), _replaced():
                 yield
         finally:
             _running.stdout_redirect = outer
@@ -52,7 +55,7 @@ class _Running(threading.local):
 
 
 class _Stdout:
-    """Stands for standard output or its buffer. For a thread that is in a plugin, it is standard error."""
+    """A proxy for standard output or its buffer, which writes to standard error in threads that run a plugin."""
 
     def __init__(self, real: IO[Any], other: Callable[[], IO[Any]]) -> None:
         self.real, self._other = real, other
@@ -65,7 +68,7 @@ class _Stdout:
         if not (stdout_redirect := _running.stdout_redirect):
             return self.real.write(text)
         if text:
-            stdout_redirect.hear()
+            stdout_redirect.warn_once()
         return self._other().write(text)
 
     def writelines(self, lines: Iterable[Any]) -> None:
@@ -81,7 +84,7 @@ _running, _lock, _users = _Running(), threading.Lock(), 0
 
 @contextmanager
 def _replaced() -> Iterator[None]:
-    """`sys.stdout` is a `_Stdout` for as long as any thread is in here."""
+    """Replace `sys.stdout` with a `_Stdout` while any thread is in the block."""
     global _users
     with _lock:
         _users += 1
@@ -98,31 +101,31 @@ def _replaced() -> Iterator[None]:
 
 
 @contextmanager
-def _trapped(stdout_redirect: StdoutRedirect) -> Iterator[None]:
-    """File descriptor 1 leads to a temporary file, whose content then goes to standard error."""
+def _captured_descriptor(stdout_redirect: StdoutRedirect) -> Iterator[None]:
+    """Capture file descriptor 1 in a temporary file, and copy its content to standard error afterwards."""
     try:
         _flush()
-        trap, saved = _trap(os.getpid()), os.dup(1)
+        capture, saved = _capture_file(os.getpid()), os.dup(1)
     except OSError:  # no standard output, or no folder for the file
         yield
         return
-    os.dup2(trap.fileno(), 1)
+    os.dup2(capture.fileno(), 1)
     try:
         yield
     finally:
         _flush()
         os.dup2(saved, 1)
         os.close(saved)
-        if trap.tell():
-            stdout_redirect.hear()
-            trap.seek(0)
-            sys.stderr.write(trap.read().decode(errors="replace"))
-            trap.seek(0)
-            trap.truncate()
+        if capture.tell():
+            stdout_redirect.warn_once()
+            capture.seek(0)
+            sys.stderr.write(capture.read().decode(errors="replace"))
+            capture.seek(0)
+            capture.truncate()
 
 
 @cache
-def _trap(process: int) -> IO[bytes]:
+def _capture_file(process: int) -> IO[bytes]:
     return tempfile.TemporaryFile(buffering=0)
 
 

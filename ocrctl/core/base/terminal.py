@@ -1,4 +1,4 @@
-"""Showing text from files on a terminal, without letting it drive the terminal."""
+"""Escape control characters, so that text from files cannot inject terminal escape sequences."""
 
 import codecs
 import io
@@ -16,10 +16,10 @@ _IN_LINES = re.compile(rf"[{_UNSAFE}]|\r(?!\n)")
 
 def printable(text: str, *, keep_lines: bool = False) -> str:
     r"""Text with what a terminal would act on spelt out: `\x1b`, `\u202e`, or `\xff` for a byte that is not UTF-8."""
-    return (_IN_LINES if keep_lines else _IN_A_NAME).sub(_spell, text)
+    return (_IN_LINES if keep_lines else _IN_A_NAME).sub(_escape, text)
 
 
-def _spell(match: re.Match[str]) -> str:
+def _escape(match: re.Match[str]) -> str:
     code = ord(match[0])
     return f"\\x{code - 0xDC00:02x}" if 0xDC80 <= code <= 0xDCFF else match[0].encode("unicode_escape").decode()
 
@@ -36,7 +36,7 @@ def printable_streams() -> Iterator[None]:
 
 
 def unfiltered(stream: TextIO) -> TextIO:
-    """The stream itself, for ocrctl's own colours and cursor movements."""
+    """Return the underlying stream, for ocrctl's own colours and cursor movements."""
     return getattr(stream, "unfiltered", stream)
 
 
@@ -65,7 +65,7 @@ class _PrintableText:
 
 
 class _PrintableBytes(io.RawIOBase):
-    """The same for UTF-8 that comes as bytes."""
+    """A binary stream that escapes control characters in UTF-8."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream

@@ -20,7 +20,7 @@ from ocrctl.core.contracts.protocols import Image
 from ocrctl.core.contracts.reading import Reading, Slot
 from ocrctl.core.contracts.records import Unread
 from ocrctl.core.io.images import image_in_memory
-from ocrctl.core.io.transferred_files import carried, is_carried
+from ocrctl.core.io.transferred_files import is_transferred, transferred
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
 IMAGE, MATRIX = "image", "matrix"  # the kinds of file that a cell can name
@@ -110,7 +110,7 @@ def tidy(text: str) -> str:
 def _within(folder: Path, written: str) -> Path:
     """A backslash parts folders, as on Windows, unless a file has it in its name."""
     path = folder / written
-    is_literal = "\\" not in written or os.path.lexists(path) or is_carried(path) or is_carried((MATRIX, path))
+    is_literal = "\\" not in written or os.path.lexists(path) or is_transferred(path) or is_transferred((MATRIX, path))
     return path if is_literal else folder / written.replace("\\", "/")
 
 
@@ -168,7 +168,7 @@ def _ctc(source: Path | list[Any], alphabet: Any, blank: Any) -> Reading:
 
 
 def read_matrix(path: Path) -> NDArray[np.float64]:
-    return np.array(carried((MATRIX, path))) if is_carried((MATRIX, path)) else _matrix(path, path.name)
+    return np.array(transferred((MATRIX, path))) if is_transferred((MATRIX, path)) else _matrix(path, path.name)
 
 
 def _matrix(source: Path | list[Any], name: str) -> NDArray[np.float64]:

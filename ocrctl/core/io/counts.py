@@ -53,7 +53,7 @@ def find_decimal_mark(counts: Iterable[str], delimiter: str) -> str | None:
 
 
 def _own_decimal_mark(count: str) -> str | None:
-    """The decimal mark that a count shows, or rules in by its thousands separator."""
+    """Return the decimal mark that a count contains, or that its thousands separator implies."""
     if is_ambiguous(count):
         return None
     for separator, mark in ".,", ",.":

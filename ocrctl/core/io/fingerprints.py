@@ -19,6 +19,6 @@ def file_hash(path: Path) -> str | None:
 
 @lru_cache(16)
 def _hash(path: Path, *version: int) -> str:
-    """Cached, since one scan holds many fields. `version` only keys the cache."""
+    """Hash a file. The result is cached, since one scan holds many fields; `version` is only a cache key."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:LENGTH]

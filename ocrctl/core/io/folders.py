@@ -24,7 +24,7 @@ class Found(NamedTuple):
 
 
 class Kind(NamedTuple):
-    """Which files to take."""
+    """A file filter, with its description for error messages."""
 
     takes: Callable[[Path], bool]
     plural: str
@@ -55,13 +55,13 @@ class Files:
         return next(self._walk(Path(name), "", lambda entry: None), None) is not None
 
     def paths(self, name: str) -> Iterator[Path]:
-        """The files that `of` would give, without a word."""
+        """Yield the paths that `of` would, without logging or raising."""
         with suppress(InputError):
             found = [Found("", Path(name))] if name in self._named else self._walk(Path(name), "", lambda entry: None)
             yield from (each.path for each in found)
 
     def of(self, name: str, companions: tuple[str, ...] = ()) -> Iterator[Found]:
-        """The files of one input, in order of name. Those that end as `companions` do are skipped without a word."""
+        """Yield the files of one input, sorted by name. Files with a suffix in `companions` are skipped silently."""
         if name in self._named:
             yield Found(self._named[name], Path(name))
             return
@@ -94,7 +94,7 @@ class Files:
     def _walk(
         self, folder: Path, prefix: str, skip: Callable[[str], None], above: tuple[Path, ...] = ()
     ) -> Iterator[Found]:
-        """Depth first, holding the names of one folder at each level."""
+        """Walk a folder depth first, keeping one directory listing per level in memory."""
         if (real := folder.resolve()) in above or real in self.left_out:  # the first is a link back up the tree
             return
         try:
@@ -116,7 +116,7 @@ class Files:
 
 
 def _short_ids(names: Sequence[str]) -> dict[str, str]:
-    """For each file, the first of its stem, its name and its path that no other file could claim."""
+    """Give each file the shortest unambiguous id: its stem, else its name, else its path."""
     choices = {}
     for name in names:
         path = PurePath(_composed(name))
@@ -126,5 +126,5 @@ def _short_ids(names: Sequence[str]) -> dict[str, str]:
 
 
 def _composed(name: str) -> str:
-    """macOS stores Ñ as N and a tilde."""
+    """Normalise a file name to NFC: macOS stores Ñ as N and a combining tilde."""
     return unicodedata.normalize("NFC", name)

@@ -1,4 +1,4 @@
-"""Decoding an image file with Pillow: within limits, without noise, and with a reason when it fails."""
+"""Decode image files with Pillow, enforcing size limits, silencing decoder warnings and explaining failures."""
 
 import io
 import logging
@@ -21,7 +21,7 @@ from PIL.TiffImagePlugin import II, MM, OPEN_INFO, PLANAR_CONFIGURATION, SAMPLEF
 from ocrctl.core.base import limits
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.io.pixels import check_size, too_large
-from ocrctl.core.io.transferred_files import carried, is_carried
+from ocrctl.core.io.transferred_files import is_transferred, transferred
 
 FORMATS = ("JPEG", "PNG", "TIFF", "BMP", "WEBP")
 LARGE = 1_000_000  # pixels, over which a JPEG's colours are not decoded at all
@@ -44,7 +44,7 @@ logging.getLogger("PIL").addHandler(logging.NullHandler())
 
 @contextmanager
 def opened(path: Path) -> Iterator[BinaryIO]:
-    """The file, for a block that decodes it. Whatever goes wrong there becomes an `InputError` that names it."""
+    """Open a file for decoding. Any exception in the block becomes an `InputError` that names the file."""
     try:
         with _regular_file(path) as file, _quiet, _more_tiffs(), warnings.catch_warnings(action="ignore"):
             try:
@@ -76,7 +76,7 @@ def read_header(file: BinaryIO, frame: int | None = None) -> ImageFile.ImageFile
 
 
 def page_frames(file: BinaryIO) -> list[int]:
-    """Which images of a file are pages, up to one past the limit. Where a TIFF breaks off, that counts as a page."""
+    """Return the indices of the frames that are pages, up to one past the limit. A truncated frame counts as one."""
     picture = Pillow.open(file, formats=FORMATS)
     if not isinstance(picture, TiffImageFile):
         return [0]
@@ -92,8 +92,8 @@ def page_frames(file: BinaryIO) -> list[int]:
 
 
 def decode(picture: ImageFile.ImageFile, file: BinaryIO) -> Pillow.Image | NDArray[Any]:
-    """The picture, loaded; or its pixels, where Pillow's own would be wrong."""
-    layout = _layout(picture.tile[0].args) if picture.tile else ""
+    """Return the loaded image, or a pixel array for the formats that Pillow would decode wrongly."""
+    layout = _raw_mode(picture.tile[0].args) if picture.tile else ""
     by_libtiff = getattr(picture, "use_load_libtiff", False)
     if by_libtiff and layout in _NATIVE:  # libtiff has put the bytes in this machine's order, and Pillow would again
         _read_as(picture, _NATIVE[layout])
@@ -110,7 +110,7 @@ def decode(picture: ImageFile.ImageFile, file: BinaryIO) -> Pillow.Image | NDArr
 
 
 def file_content(path: Path) -> bytes:
-    """What `opened` would read. An error does not name the file."""
+    """Return the bytes that `opened` would read. Errors do not name the file."""
     with _regular_file(path) as file:
         try:
             return file.read()
@@ -119,8 +119,8 @@ def file_content(path: Path) -> bytes:
 
 
 def _regular_file(path: Path) -> BinaryIO:
-    if is_carried(path):
-        return io.BytesIO(carried(path))
+    if is_transferred(path):
+        return io.BytesIO(transferred(path))
     try:
         about = path.stat()
         if not stat.S_ISREG(about.st_mode):
@@ -145,7 +145,7 @@ def _fault(file: BinaryIO) -> str:
 
 
 def _has_more_pages(picture: ImageFile.ImageFile) -> bool:
-    """A camera's or a scanner's previews are not pages. A TIFF is left at its page."""
+    """Return whether a file has several pages, ignoring thumbnails. A TIFF is left positioned at its page."""
     if picture.format == "MPO" or not getattr(picture, "is_animated", False):
         return False
     if not isinstance(picture, TiffImageFile):
@@ -162,7 +162,7 @@ def _has_more_pages(picture: ImageFile.ImageFile) -> bool:
 
 
 def _load(picture: ImageFile.ImageFile) -> None:
-    """libtiff complains straight to standard error, and goes on past the broken rows of a fax as if all were well."""
+    """Decode the pixels, and raise if libtiff reports broken rows: it only prints them and goes on."""
     if not getattr(picture, "use_load_libtiff", False):
         picture.load()
         return
@@ -179,8 +179,8 @@ def _load(picture: ImageFile.ImageFile) -> None:
             raise OSError("some rows could not be decoded")
 
 
-def _layout(arguments: Any) -> str:
-    """How a decoder is told that the bytes of a pixel lie, such as `RGB;16B`."""
+def _raw_mode(arguments: Any) -> str:
+    """Return Pillow's raw mode, such as `RGB;16B`, from a tile's decoder arguments."""
     return str(arguments[0] if isinstance(arguments, tuple) else arguments)
 
 
@@ -193,7 +193,7 @@ def _read_as(picture: ImageFile.ImageFile, layout: str) -> None:
 
 @contextmanager
 def _more_tiffs() -> Iterator[None]:
-    """Only for a while, since the program that calls ocrctl may use Pillow too."""
+    """Register extra TIFF modes with Pillow, temporarily, since the calling program may use Pillow too."""
     added = {key: modes for key, modes in _MORE_TIFFS.items() if key not in OPEN_INFO}
     OPEN_INFO.update(added)
     try:
@@ -213,7 +213,7 @@ def _grey_and_alpha(picture: TiffImageFile, order: str) -> NDArray[np.uint16]:
 
 
 def _low_bytes(file: BinaryIO, frame: int, layout: str) -> NDArray[np.uint8]:
-    """Pillow keeps the high byte of a 16-bit channel. Told that the bytes lie the other way, it keeps the low one."""
+    """Return the low byte of each 16-bit channel. Pillow keeps the high byte, so decode with the byte order swapped."""
     picture, is_grey = read_header(file, frame), layout.startswith("LA")
     other = "RGBA" if is_grey else layout[:-4] + _OTHER_BYTE[layout[-4:]]
     _read_as(picture, other)

@@ -1,4 +1,4 @@
-"""Any image as upright grey levels with square pixels. Pillow is imported with the first one."""
+"""Load images as upright 8-bit greyscale with square pixels. Pillow is imported lazily."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 ORIENTATION = 0x0112  # the EXIF tag
 SQUARE, FLATTEST = 1.05, 4.5  # a pixel's sides are left alone under the first ratio, and not believed over the second
 # For each orientation: whether rows and columns trade places, and then the directions of the rows and of the columns.
-_TURNS = {
+_ORIENTATIONS = {
     1: (False, 1, 1),
     2: (False, 1, -1),
     3: (False, -1, -1),
@@ -39,12 +39,12 @@ def load_image(path: Path, frame: int | None = None) -> Image:
         pixels = decode(picture, file)
         grey = array_to_grey(pixels) if isinstance(pixels, np.ndarray) else picture_to_grey(pixels)
         aspect = _aspect(picture)
-        grey = _squared(grey, 1 / aspect if _TURNS[turned][0] else aspect)
+        grey = _squared(grey, 1 / aspect if _ORIENTATIONS[turned][0] else aspect)
         return _upright(grey, _orientation(picture))
 
 
 def image_in_memory(source: object) -> Image | None:
-    """The same for a Pillow image or an array, and None for anything else."""
+    """Convert a Pillow image or an array as `load_image` does a file. Return None for any other object."""
     from PIL import Image as Pillow
 
     from ocrctl.core.io.pixels import array_to_grey, check_size, picture_to_grey
@@ -64,13 +64,13 @@ def image_in_memory(source: object) -> Image | None:
 def _orientation(picture: Pillow.Image) -> int:
     try:
         written = picture.getexif().get(ORIENTATION, 1)
-        return int(written) if written in _TURNS else 1
+        return int(written) if written in _ORIENTATIONS else 1
     except Exception:  # damaged EXIF does not spoil the pixels
         return 1
 
 
 def _upright(grey: Image, orientation: int) -> Image:
-    sideways, down, across = _TURNS[orientation]
+    sideways, down, across = _ORIENTATIONS[orientation]
     return np.ascontiguousarray((grey.T if sideways else grey)[::down, ::across])
 
 
@@ -85,7 +85,7 @@ def _aspect(picture: Pillow.Image) -> float:
 
 
 def _squared(grey: Image, aspect: float) -> Image:
-    """Stretched along its coarser axis."""
+    """Make the pixels square by stretching the image along its lower-resolution axis."""
     if aspect == 1:
         return grey
     from PIL import Image as Pillow

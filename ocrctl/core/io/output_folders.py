@@ -1,4 +1,4 @@
-"""Folders that a command makes: written whole or not at all, and replaced only while nobody has edited them."""
+"""Output folders that are written atomically, and replaced only if their manifest shows that nobody edited them."""
 
 import json
 import secrets
@@ -23,9 +23,9 @@ class OutputFolders:
     """The name of the file that holds a hash of each of the others."""
 
     def check(self, target: Path, profile: str | None = None) -> None:
-        """Refuse a place that holds anything but such a folder, as it was left, or that holds an input.
+        """Refuse a target that holds an input, or anything but this command's unedited output.
 
-        `profile` names the profile that the new folder is made from. A folder may be made again from itself.
+        `profile` names the profile that the new folder is made from. A folder may be rebuilt from itself.
         """
         target = real_path(target)
         if target.resolve() == Path.cwd().resolve():
@@ -45,7 +45,7 @@ class OutputFolders:
 
     @contextmanager
     def new(self, target: Path, profile: str | None = None) -> Iterator[Path]:
-        """A folder that becomes `target` if the block ends well."""
+        """Yield a temporary folder, and rename it to `target` if the block succeeds."""
         self.check(target, profile)
         target = target.resolve()
         draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")

@@ -1,4 +1,4 @@
-"""From pixels of any depth and colour to 256 greys."""
+"""Convert pixels of any bit depth and colour mode to 8-bit greyscale."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.protocols import Image
 
 DEPTHS = (8, 10, 12, 14, 16, 24, 31, 32)  # the bits that scanners and editors fill
-BARE_GROUND = 0.25  # an image that is transparent over this share has no paper of its own
+TRANSPARENT_SHARE = 0.25  # an image that is transparent over this share has no paper of its own
 _DEEP_MODES = ("I", "F")  # the first letters of those that Pillow would clip to 8 bits, not scale
 
 
@@ -27,7 +27,7 @@ def too_large(size: str) -> InputError:
 
 
 def array_to_grey(pixels: NDArray[Any]) -> Image:
-    """Rows of greys, or of pixels with 1 to 4 channels: grey, grey and alpha, RGB, or RGB and alpha."""
+    """Convert an array of shape (height, width) or (height, width, channels): grey or RGB, with optional alpha."""
     if pixels.dtype.kind not in "buif" or not (pixels.ndim == 2 or (pixels.ndim == 3 and 1 <= pixels.shape[2] <= 4)):
         raise InputError(
             f"an image must be numbers, as height × width with up to 4 channels, not {pixels.dtype} {pixels.shape}"
@@ -42,7 +42,7 @@ def array_to_grey(pixels: NDArray[Any]) -> Image:
 
 
 def picture_to_grey(picture: Pillow.Image) -> Image:
-    """A Pillow image of any mode, on white where it is transparent."""
+    """Convert a Pillow image of any mode, compositing transparency onto white."""
     if picture.mode.startswith(_DEEP_MODES):
         levels = np.asarray(picture)
         if isinstance(clear := picture.info.get("transparency"), int):
@@ -58,7 +58,9 @@ def picture_to_grey(picture: Pillow.Image) -> Image:
 
 
 def to_bytes(levels: NDArray[Any]) -> Image:
-    """Scaled by the depth that the data fills, which may be less than its type holds. Fractions have white at 1."""
+    """Scale to 0-255 by the bit depth that the data uses, which may be less than its dtype's. Fractions have white at
+    1.
+    """
     if levels.dtype == np.uint8:
         return levels
     scaled = levels.astype(np.float32)
@@ -80,11 +82,11 @@ def to_bytes(levels: NDArray[Any]) -> Image:
 
 
 def _on_white(grey: Image, alpha: Image) -> Image:
-    """Light ink with no paper behind it would vanish on white, so it is turned dark."""
+    """Composite onto white. Light ink on a transparent background would vanish, so it is inverted first."""
     if alpha.min() == 255:
         return grey
     solid = grey[alpha > alpha.max() // 2]
-    if solid.size < (1 - BARE_GROUND) * grey.size and np.count_nonzero(solid < 128) <= solid.size // 500:
+    if solid.size < (1 - TRANSPARENT_SHARE) * grey.size and np.count_nonzero(solid < 128) <= solid.size // 500:
         grey = 255 - grey
     paper = Pillow.new("L", (grey.shape[1], grey.shape[0]), 255)
     paper.paste(Pillow.fromarray(grey), mask=Pillow.fromarray(alpha))

@@ -1,4 +1,4 @@
-"""On a worker of a cluster, the client's files: each is sent with the work that names it, and never lies on disk."""
+"""Files that a client sends to a cluster worker with a task. They stay in memory, and are looked up by key."""
 
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -7,14 +7,14 @@ from typing import Any
 
 from ocrctl.core.base.errors import InputError
 
-Load = Mapping[Hashable, Any]
-"""For each thing, what the client read, or the `InputError` that it met."""
+TransferredFiles = Mapping[Hashable, Any]
+"""The content that the client read for each key, or the `InputError` that reading raised."""
 
-_load: ContextVar[Load | None] = ContextVar("load", default=None)
+_load: ContextVar[TransferredFiles | None] = ContextVar("load", default=None)
 
 
 @contextmanager
-def carrying(load: Load) -> Iterator[None]:
+def using_transferred(load: TransferredFiles) -> Iterator[None]:
     token = _load.set(load)
     try:
         yield
@@ -22,12 +22,12 @@ def carrying(load: Load) -> Iterator[None]:
         _load.reset(token)
 
 
-def is_carried(key: Hashable) -> bool:
+def is_transferred(key: Hashable) -> bool:
     return key in (_load.get() or ())
 
 
-def carried(key: Hashable) -> Any:
-    """What reading the thing gave on the client."""
+def transferred(key: Hashable) -> Any:
+    """Return the content that the client sent for `key`, or raise the error that it met."""
     if isinstance(found := (_load.get() or {})[key], InputError):
         raise InputError(str(found))
     return found

@@ -1,4 +1,4 @@
-"""Reading YAML: safely, within limits, and so that each piece of text remembers its file."""
+"""Read YAML safely and within limits, tagging each string with its source file."""
 
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
     def flatten_mapping(self, node: yaml.MappingNode) -> None:
-        """Merges of merges may double at each step."""
+        """Limit the size of merged mappings, since nested merge keys can grow exponentially."""
         super().flatten_mapping(node)
         if len(node.value) > limits.PROFILE_ITEMS:
             raise yaml.YAMLError(f"more than {limits.PROFILE_ITEMS:,} items")

@@ -13,7 +13,7 @@ from ocrctl.core.contracts.options import Located, existing_file, resolve_path
 from ocrctl.core.correction.calibration import Calibration
 from ocrctl.core.correction.joint.bundles import Bundle, find_bundles
 from ocrctl.core.host.manager import Choice, Host, fault, validate
-from ocrctl.core.profiles.groups import CheckKeys, resolve_checks, resolve_groups, standing
+from ocrctl.core.profiles.groups import CheckKeys, applicable_groups, resolve_checks, resolve_groups
 from ocrctl.core.profiles.settings import (
     BASE_TYPE,
     FieldKeys,
@@ -43,7 +43,7 @@ class Plan:
         self.fields = resolve_fields(layers, host)
         installed_layers = [layer for layer in layers if layer in host.profiles.values()]
         installed, installed_groups = resolve_fields(installed_layers, host), resolve_groups(installed_layers)
-        self.groups = standing(resolve_groups(layers), installed_groups, self.fields, installed)
+        self.groups = applicable_groups(resolve_groups(layers), installed_groups, self.fields, installed)
         self.checks = resolve_checks(layers)
         self.fields |= self._undeclared_fields()
         self.template_settings, self.boxed = resolve_template(layers), boxed_fields(layers, self.fields)

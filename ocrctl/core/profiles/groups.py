@@ -64,13 +64,13 @@ def resolve_checks(layers: list[Settings]) -> list[Settings]:
     return _resolve("checks", layers, _check, lambda one, other: CheckKeys(**one).label == CheckKeys(**other).label)
 
 
-def standing(
+def applicable_groups(
     groups: list[Settings], installed: list[Settings], fields: Mapping[str, Settings], usual: Mapping[str, Settings]
 ) -> list[Settings]:
-    """Fit the installed groups that the user left alone to the fields as the user has them.
+    """Adapt the built-in groups that the user did not change to the user's fields.
 
-    Such a group steps aside if one of its fields has another constraint than the `usual` one, since its table is then
-    unlikely to be the right one. It goes on without a field that was switched off.
+    A group is dropped if one of its fields has a constraint other than the `usual` one, since its table is then
+    unlikely to apply. A field that was switched off is removed from the group.
     """
     kept = []
     for group in groups:
@@ -90,7 +90,9 @@ def _resolve(
     merge: Callable[[Settings, Settings, str], Settings],
     clash: Callable[[Settings, Settings], bool],
 ) -> list[Settings]:
-    """A list goes before what is inherited, a mapping changes items by name or place, and `false` or `[]` clears."""
+    """Merge a section's layers: a list is prepended, a mapping edits items by name or index, and `false` or `[]`
+    clears.
+    """
     items: list[Settings] = []
     for layer in (layer for layer in layers if section in layer):
         written, owner = layer[section], next(key for key in layer if key == section)
@@ -143,7 +145,7 @@ def _check(old: Settings, new: Settings, key: str) -> Settings:
 
 
 def _overlaid(old: Settings, new: Settings) -> Settings:
-    """With the new keys themselves, so that errors name the file that they stand in."""
+    """Merge two mappings, keeping the key objects of `new`, so that errors name the file that set them."""
     return {key: value for key, value in old.items() if key not in new} | new
 
 

@@ -70,7 +70,7 @@ class ProfileKeys(PluginOptions):
 
 
 def read_layers(name: str, host: Host, seen: tuple[object, ...] = ()) -> list[Settings]:
-    """A profile's document, after those that it extends."""
+    """Return a profile's document, preceded by the documents of the profiles that it extends."""
     if name in host.profiles:
         identity: object = str(name)
         document = host.profiles[name]
@@ -177,7 +177,7 @@ def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
 
 
 def merge_plugin(old: Settings | None, new: Any, where: str, written: str) -> Settings:
-    """Naming a plugin starts afresh. Options alone change the plugin that was there."""
+    """Merge a plugin's settings: a name replaces the old plugin, and options alone update it."""
     if isinstance(new, str):
         return {"use": new}
     if isinstance(new, dict) and isinstance(new.get("use"), str):

@@ -1,4 +1,4 @@
-"""What a profile says of its printed form: the blank, and where each field lies on it."""
+"""The profile keys for a form template: the blank form, and each field's box on it."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -69,5 +69,5 @@ def boxed_fields(layers: list[dict[str, Any]], fields: Mapping[str, Mapping[str,
 
 
 def box_fault(name: str, settings: Mapping[str, Any], key: str, problem: str) -> ProfileError:
-    """An error that names the file in which a key of a field's box stands."""
+    """Return an error that names the file in which a key of a field's box was set."""
     return fault(f"fields.{name}.{key}", next((own for own in settings if own == key), None), problem)

@@ -75,11 +75,28 @@ def build_lexicon(
     report: Callable[[str], None] | None = None,
     plugins: Iterable[object] = (),
 ) -> BuiltLexicon:
-    """Write the folder `output`: word lists, bigrams, and a profile that adds them to `profile`.
+    """Build a lexicon folder: word lists, bigrams, and a profile that adds them to another.
 
-    `corpus` is right text, and `collection` is OCR, of which up to `harvest` frequent unknown words are taken. Both
-    are documents, folders or tables, and `min_count` leaves out their rarer words and pairs. `words` and `names` are
-    lists. `report` is told of each document that cannot be read, and the others go on. Without it, one raises.
+    Args:
+        output: The folder to write.
+        corpus: Correct text, as documents, folders or tables.
+        words: Word lists.
+        names: Lists of names.
+        collection: OCR output, as documents, folders or tables, from which to harvest frequent unknown words.
+        harvest: The most words to harvest.
+        min_count: Words and bigrams of `corpus` and `collection` that are rarer than this are left out.
+        profile: The profile to extend.
+        language: Overrides the profile's language.
+        column: The column of the lists that holds the values.
+        encoding: The encoding of the inputs. By default it is detected.
+        input_format: The format of the documents. By default it is detected.
+        report: Called with a message for each unreadable document, which is then skipped.
+        plugins: Plugins to register besides the installed ones.
+
+    Raises:
+        InputError: There is nothing to build from, `output` cannot be replaced, or an input is unreadable and `report`
+            does not cover it.
+        ProfileError: The profile has no running-text field with the `words` constraint.
     """
     corpus, words, names, collection = map(as_names, (corpus, words, names, collection))
     if not (corpus or words or names or collection):
@@ -135,7 +152,7 @@ def _ranked(counts: Counter[str], least: float) -> Counts:
 
 
 def _known(plan: Plan, tables: Mapping[str, Counts], shares: Counts) -> dict[str, float]:
-    """The words of the base profile and of the layers so far."""
+    """Return the probability of each word in the base profile and in the new tables."""
     known = known_words(plan)
     for table in tables.keys() - {BIGRAMS}:
         scale = shares.get(table, TERM) / sum(tables[table].values())

@@ -17,7 +17,7 @@ from ocrctl.training.lexicons.systematic_errors import Habits
 SHORTEST = 3  # letters
 WORD = re.compile(r"(?:[^\W\d_]|['\u0300-\u036f\u0900-\u0dff])+")
 BREAK = re.compile(r"[^\w\s]?\s*")  # what is left of a line's end inside a word
-PIECES = 0.3  # a word is a piece if it makes another with its neighbour so often
+PIECES = 0.3  # a word is a fragment if it makes another with its neighbour so often
 JOINED = 1e-3, 1e-5  # two words run together are a very common one and a common one
 PARTICLE, OFTENER = (
     1e-2,

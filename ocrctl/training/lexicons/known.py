@@ -32,7 +32,7 @@ def known_words(plan: Plan) -> dict[str, float]:
 
 
 def frequency(word: str, known: Frequencies) -> float:
-    """Of a word in lower case. A possessive counts as its noun."""
+    """Return the probability of a lower-case word. A possessive counts as its noun."""
     return known.get(word) or known.get(word.removesuffix("'s"), 0.0)
 
 

@@ -1,4 +1,4 @@
-"""The profile that puts new lists on top of another profile's."""
+"""Generate the profile that adds new word lists to a base profile."""
 
 import os
 from collections.abc import Collection, Mapping
@@ -14,11 +14,11 @@ from ocrctl.training.lexicons.known import text_field
 CORPUS, WORDS, HARVEST, NAMES, BIGRAMS = "corpus.csv", "words.csv", "harvest.csv", "names.csv", "bigrams.csv"
 USUAL_SHARE = 0.2  # what the `words` constraint gives lists that state no shares
 # The options of postprocessors that take one of the tables.
-TAKERS = {"context": ("ngrams", BIGRAMS), "norvig": ("names", NAMES)}
+TABLE_OPTIONS = {"context": ("ngrams", BIGRAMS), "norvig": ("names", NAMES)}
 
 
 class Base:
-    """The profile to extend, as it is seen from the new folder."""
+    """The profile to extend, with its paths made relative to the new folder."""
 
     def __init__(self, plan: Plan, is_built_in: bool, folder: Path) -> None:
         self._plan, self._folder, self._field = plan, folder.resolve(), text_field(plan)
@@ -29,7 +29,7 @@ class Base:
         self._name = plan.name if is_built_in else self._relative(Path(plan.name).expanduser())
 
     def extended(self, tables: Collection[str], shares: Mapping[str, float], language: str | None) -> Settings:
-        """The new profile. `shares` has one for each list of words, and they come out of the general list's."""
+        """Return the new profile. `shares` holds each new list's mixture weight, taken from the general list's."""
         old = self._settings["constraint"]
         constraint: Settings = {}
         if shares:
@@ -42,7 +42,7 @@ class Base:
             constraint["names"] = [*self._paths(old.get("names")), NAMES]
         chain = {}
         for plugin in self._settings["postprocessors"]:
-            option, table = TAKERS.get(plugin["use"], ("", ""))
+            option, table = TABLE_OPTIONS.get(plugin["use"], ("", ""))
             if table in tables:
                 chain[plugin["use"]] = {option: [*self._paths(plugin.get(option)), table]}
         field = {key: value for key, value in (("constraint", constraint), ("postprocessors", chain)) if value}

@@ -1,4 +1,4 @@
-"""An engine's habitual errors, as a collection's own unknown words show them."""
+"""Estimate an OCR engine's systematic errors from the unknown words of a collection."""
 
 import math
 from collections import Counter, defaultdict
@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from ocrctl.core.contracts.protocols import ErrorModel
 from ocrctl.training.lexicons.known import Frequencies
 
-RIVAL = 5e-7  # the least frequency of a word that is tried as the source of a misreading, if the collection lacks it
+MIN_SOURCE_FREQUENCY = 5e-7  # for a word outside the collection to be tried as the source of a misreading
 COMMON = 3000  # words, on which the rates of edits are measured
 SAMPLE = 10_000  # unknown words, likewise
 LEAST_RATE = 1e-4  # of an edit of one character that the collection shows nowhere else
@@ -21,9 +21,10 @@ Edit = tuple[str, str]  # read, written
 
 
 class Habits:
-    """`others` are unknown words that may be real, and so may have misreadings of their own.
+    """Edit rates that are estimated from a collection, without ground truth.
 
-    `errors` gives the rate of an edit that the collection is too small to show.
+    `others` are unknown words that may be real, and so may have misreadings of their own. `errors` gives the rate of an
+    edit that the collection is too small to show.
     """
 
     def __init__(self, counts: Counter[str], known: Frequencies, others: Iterable[str], errors: ErrorModel) -> None:
@@ -33,7 +34,7 @@ class Habits:
         printed = {
             word: max(counts[word], chance * size)
             for word, chance in known.items()
-            if chance >= RIVAL or word in counts
+            if chance >= MIN_SOURCE_FREQUENCY or word in counts
         }
         commonest = sorted(printed, key=lambda word: (-printed[word], word))[:COMMON]
         self._printed = printed | {word: counts[word] for word in others}
@@ -52,7 +53,7 @@ class Habits:
                 self._seen[edits[0]][read] = counts[read]
 
     def explain(self, read: str) -> bool:
-        """Whether the misreadings of some other word could add up to this one's count."""
+        """Return whether misreadings of some other word could account for this word's count."""
         count = self._counts[read]
         for word, _ in self._sources.of(read):
             if word in self._known or self._counts[word] > count:
@@ -62,7 +63,7 @@ class Habits:
         return False
 
     def _rate(self, edit: Edit, without: str) -> float:
-        """How often the engine makes an edit, going by other words than the one in question."""
+        """Return the leave-one-out rate of an edit, excluding the word `without`."""
         seen, chances = self._seen.get(edit), self._chances.get(edit[1])
         rate = (seen.total() - seen[without]) / chances if seen and chances else 0.0
         return float(max(rate, self._expected(*edit), LEAST_RATE ** Levenshtein.distance(*edit)))
@@ -90,7 +91,7 @@ class _Neighbours:
 
 
 def _edits(read: str, word: str) -> Iterator[Edit]:
-    """The places where two words differ. `ii` for `h` is one."""
+    """Yield the differing spans of two words. Adjacent operations merge, so `ii` for `h` is one edit."""
     for is_same, group in groupby(Levenshtein.opcodes(read, word), lambda block: block.tag == "equal"):
         blocks = list(group)
         if not is_same:

@@ -1,1 +1,1 @@
-"""Making a recognizer's model from labelled images, and looking inside one."""
+"""Train a recognizer's model on labelled images, and describe a model file."""

@@ -67,7 +67,7 @@ def _grey(images: NDArray[Any], name: str) -> Image:
 
 
 def _texts(values: NDArray[Any], count: int, where: str) -> list[str]:
-    """Equal values share one string."""
+    """Convert an array of labels to strings. Equal values share one string object."""
     if values.shape not in ((count,), (count, 1)) or values.dtype.kind not in "USiu":
         raise InputError(f"{where} must hold a text or a whole number for each of the {count:,} images")
     distinct, places = np.unique(values.ravel(), return_inverse=True)

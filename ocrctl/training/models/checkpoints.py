@@ -1,4 +1,4 @@
-"""Where a lesson's work in progress is kept, and stopping so that none of it is lost."""
+"""Name and find training checkpoints, and defer Ctrl-C until one is saved."""
 
 import glob
 import hashlib
@@ -15,7 +15,7 @@ DIGITS = 6  # of each part of a fingerprint
 
 
 class Fingerprint(NamedTuple):
-    """All that decides what a lesson gives. It stands in the checkpoint's name, since the content is the teacher's."""
+    """The inputs of a training run, hashed into the checkpoint's name because the plugin owns its content."""
 
     samples: str
     options: str
@@ -26,13 +26,13 @@ class Fingerprint(NamedTuple):
 
 
 def checkpoints_of(output: Path) -> list[Path]:
-    """Those that any lesson has left for this model."""
+    """Return the checkpoints that any training run has left for this model."""
     mark = "-".join(["[0-9a-f]" * DIGITS] * len(Fingerprint._fields))
     return sorted(output.parent.glob(f"{glob.escape(output.name)}.{mark}.checkpoint"))
 
 
 def choose_checkpoint(output: Path, fingerprint: Fingerprint) -> Path:
-    """This lesson's checkpoint, which may exist. Another lesson's is an error."""
+    """Return this run's checkpoint path, which may exist. Raise `InputError` if only another run's does."""
     parts = fingerprint.parts()
     own = output.with_name(f"{output.name}.{'-'.join(parts)}.checkpoint")
     if own.exists() or not (others := checkpoints_of(output)):
@@ -47,7 +47,7 @@ def choose_checkpoint(output: Path, fingerprint: Fingerprint) -> Path:
 
 @contextmanager
 def deferred_interrupt() -> Iterator[Callable[[], None]]:
-    """Hold Ctrl-C back until the function that this gives is called. A second one is raised at once."""
+    """Defer Ctrl-C until the yielded function is called. A second Ctrl-C is raised at once."""
     asked = False
 
     def hold(number: int, frame: object) -> None:

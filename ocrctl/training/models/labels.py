@@ -1,4 +1,4 @@
-"""Which text belongs to which image file, in each of the ways that people lay them out."""
+"""Pair images with their labels: from a table, a ground-truth file, `.gt.txt` files or subfolder names."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -18,7 +18,7 @@ TRANSCRIPT = ".gt.txt"
 
 
 class NoLabelsError(InputError):
-    """An input has neither a truth nor labels of its own."""
+    """An input has neither a ground-truth file nor labels of its own."""
 
 
 class Labelled(NamedTuple):
@@ -28,12 +28,12 @@ class Labelled(NamedTuple):
     image: Path | InputError
     """The error, if it is known already that the image or its label cannot be read."""
     label: str | None
-    """None if nothing speaks of this image."""
+    """None if no label was found for this image."""
     writer: str = ""
 
 
 def truth_beside(name: str) -> str | None:
-    """`X.truth.csv`, or the like in the input's own format, beside `X.csv` or `X.ocr.csv`."""
+    """Find the ground truth of `X.csv` or `X.ocr.csv`: `X.truth.csv`, or `X.truth` in the input's own format."""
     path = Path(name.removesuffix(".gz"))
     stem = path.stem.removesuffix(".ocr")
     beside = (path.parent / f"{stem}.truth{suffix}" for suffix in (".csv", path.suffix, f"{path.suffix}.gz"))
@@ -101,7 +101,7 @@ def _image_columns(records: Sequence[Record], columns: Sequence[str], wanted: st
 
 
 def _label_column(truth: Truth, wanted: str | None, image_columns: int = 1) -> str:
-    """The column of a truth whose names need not be the input's."""
+    """Choose the label column of a ground-truth file whose column names need not match the input's."""
     columns = [column for column in truth.columns if column != "writer"]
     chosen = _first(columns, [wanted] if wanted else LABEL_COLUMNS)
     if image_columns == 1 and (chosen or (len(columns) == 1 and not wanted)):

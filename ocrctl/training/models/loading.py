@@ -1,4 +1,4 @@
-"""From the inputs that a user names to samples in memory."""
+"""Load training and held-out samples from the user's inputs."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -21,8 +21,8 @@ from ocrctl.training.models.samples import Samples
 log = logging.getLogger("ocrctl")
 
 
-class Gatherer:
-    """Reads the samples of one lesson, and keeps count of what it could not use."""
+class SampleLoader:
+    """Loads the samples of one training run, and counts the unreadable and unlabelled images."""
 
     def __init__(self, plan: Plan, column: str | None) -> None:
         self.unreadable = self.unlabelled = 0
@@ -31,7 +31,7 @@ class Gatherer:
         self._takers: dict[tuple[str, str], str] = {}  # the input that took each id of each truth
 
     def gather(self, inputs: Sequence[str], held_out: Sequence[str], truths: Sequence[str]) -> tuple[Samples, Samples]:
-        """The samples to fit and those to hold out. One truth serves all inputs; several go to one each, in order."""
+        """Return the training and the held-out samples. `truths` has one file for all inputs, or one each, in order."""
         for name in (*inputs, *held_out, *truths):
             if name != STANDARD and not Path(name).exists():
                 raise InputError(f"{name}: no such file")
@@ -48,7 +48,7 @@ class Gatherer:
         return self._read(inputs, given, None), self._read(held_out, given, truths[0] if len(truths) == 1 else None)
 
     def _read(self, names: Sequence[str], given: dict[str, str], spare: str | None) -> Samples:
-        """`spare` is the truth for an input that is given none and has no labels of its own."""
+        """Load some inputs. `spare` is the fallback ground truth for one that has no other labels."""
         samples = Samples()
         for name in names:
             if _is_arrays(name):
@@ -77,7 +77,7 @@ class Gatherer:
         return labelled
 
     def _claim(self, truth: Truth, name: str, labelled: Sequence[Labelled]) -> None:
-        """Refuse a truth that is not this input's, and an id that would give two inputs' images the same label."""
+        """Reject ground truth that has none of an input's ids, or an id that two inputs share."""
         ids = [each.id for each in labelled if each.label is not None]
         if labelled and not ids:
             raise InputError(f"{truth.name} has none of the ids of {name}, such as '{labelled[0].id}'")

@@ -1,4 +1,4 @@
-"""Many samples, held without an object for each."""
+"""A compact sequence of training samples."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ocrctl.core.contracts.training import Sample
 
 
 class Samples(Sequence[Sample]):
-    """Runs of images, each a list or one stacked array, end to end."""
+    """Concatenated batches of images, each a list or a stacked array. `Sample` objects are made on demand."""
 
     def __init__(self) -> None:
         self.labels: list[str] = []
@@ -51,7 +51,7 @@ class Samples(Sequence[Sample]):
         return Sample(self._runs[run][place - self._starts[run]], self.labels[place], self._writers[place])
 
     def digest(self) -> str:
-        """Of the pixels, the labels and the writers, in order."""
+        """Hash the pixels, the labels and the writers, in order."""
         content = hashlib.sha256(json.dumps([self.labels, self._writers]).encode())
         for run in self._runs:
             for pixels in run if isinstance(run, list) else [run]:

@@ -22,8 +22,8 @@ from ocrctl.core.host.manager import Entry, validate
 from ocrctl.core.io.yaml_files import locate
 from ocrctl.profile import load_profile, plan_of
 from ocrctl.training.models.checkpoints import Fingerprint, checkpoints_of, choose_checkpoint, deferred_interrupt
-from ocrctl.training.models.loading import Gatherer
-from ocrctl.training.models.trainers import blamed, find_learner, trainer_of
+from ocrctl.training.models.loading import SampleLoader
+from ocrctl.training.models.trainers import blamed, find_trainable, trainer_of
 
 TABLE_PROFILE = "forms", {"fields.label.type": "any"}  # known names show a table's header and its delimiter
 log = logging.getLogger("ocrctl")
@@ -57,21 +57,36 @@ def train_model(
     progress: Callable[[int, int, str], None] | None = None,
     plugins: Iterable[object] = (),
 ) -> ModelTraining:
-    """Teach a recognizer some labelled images, and write its model to `output`.
+    """Train a recognizer on labelled images, and write its model.
 
-    It builds on the model `start`, or on the recognizer's own, or with `from_scratch` on none. `options` are the
-    teacher's. `progress` is told the steps done, the steps in all, and a remark. Work that was interrupted leaves a
-    checkpoint beside `output`, from which the same call with `resume` goes on.
+    Args:
+        recognizer: The name of a recognizer that has a `Teacher`.
+        inputs: The training data: tables, folders of images or `.npz` files.
+        output: The model file to write.
+        truth: Ground-truth files: one for all tables and folders, or one for each, in order.
+        held_out: Validation data, in the same forms as `inputs`.
+        column: The column to use, if a table has several.
+        start: A model to fine-tune. By default it is the recognizer's built-in model.
+        from_scratch: Start from no model.
+        options: The training options that the recognizer's `Teacher` declares.
+        resume: Continue from the checkpoint that the same call, interrupted, left beside `output`.
+        progress: Called with the steps done, the total steps and a status message.
+        plugins: Plugins to register besides the installed ones.
+
+    Raises:
+        InputError: No image is both readable and labelled, `output` cannot be written, or a checkpoint is in the way.
+        MissingDependencyError: The recognizer needs the `train` extra.
+        PluginError: The recognizer's training code failed.
     """
     plan, path = plan_of(load_profile(*TABLE_PROFILE, plugins=plugins)), real_path(output)
-    entry = find_learner(plan.host, recognizer)
+    entry = find_trainable(plan.host, recognizer)
     chosen = validate(trainer_of(entry).options, locate(dict(options or {}), "--set", Path()), "", host=plan.host)
-    gatherer = Gatherer(plan, column)
+    loader = SampleLoader(plan, column)
     check_output(path)
     if base := _starting_model(start, from_scratch):
         note_inputs([base])
     _check_output(path, resume)
-    samples, unseen = gatherer.gather(as_names(inputs), as_names(held_out), as_names(truth))
+    samples, unseen = loader.gather(as_names(inputs), as_names(held_out), as_names(truth))
     if not samples:
         raise InputError("there is nothing to learn from: no image is both readable and labelled")
     origin = hashlib.sha256(base.read_bytes()).hexdigest() if base else "" if from_scratch else __version__
@@ -84,13 +99,13 @@ def train_model(
     log.info(f"Samples: {len(samples):,}. Different labels: {len(set(samples.labels)):,}. Held out: {len(unseen):,}.")
     data = Lesson(samples=samples, held_out=unseen, start=base, from_scratch=from_scratch, checkpoint=checkpoint)
     try:
-        _write(_teach(entry, data, chosen, progress or data.progress), path)
+        _write(_train(entry, data, chosen, progress or data.progress), path)
     except (KeyboardInterrupt, Exception):
         if checkpoint.exists():
             log.info("Stopped. The work so far is in %s. To go on, repeat the command with --resume.", checkpoint)
         raise
     checkpoint.unlink(missing_ok=True)
-    return ModelTraining(path, len(samples), len(unseen), gatherer.unlabelled, gatherer.unreadable)
+    return ModelTraining(path, len(samples), len(unseen), loader.unlabelled, loader.unreadable)
 
 
 def _starting_model(start: StrPath | None, from_scratch: bool) -> Path | None:
@@ -107,7 +122,7 @@ def _starting_model(start: StrPath | None, from_scratch: bool) -> Path | None:
 
 
 def _check_output(path: Path, resume: bool) -> None:
-    """Whatever would stop the model from being written is told before the work, not after it."""
+    """Check before training that the model can be written."""
     if path.is_dir() or str(path) == "-":
         raise InputError(f"cannot write {path}: a model needs the name of a file")
     if path.exists() and path.resolve().is_relative_to(DATA.resolve()):
@@ -121,7 +136,7 @@ def _check_output(path: Path, resume: bool) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _teach(entry: Entry, data: Lesson, options: BaseModel, progress: Callable[[int, int, str], None]) -> bytes:
+def _train(entry: Entry, data: Lesson, options: BaseModel, progress: Callable[[int, int, str], None]) -> bytes:
     with deferred_interrupt() as stop_if_asked, blamed(entry):
 
         def report(done: int, total: int, remark: str) -> None:

@@ -1,4 +1,4 @@
-"""Finding the teacher of a recognizer, and explaining its failures."""
+"""Find a recognizer's trainer (its `Teacher`), and attribute errors to it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,13 +10,13 @@ from ocrctl.core.contracts.training import Teacher
 from ocrctl.core.host.manager import Entry, Host
 
 
-def learners(host: Host) -> dict[str, Entry]:
-    """The recognizers that have a teacher."""
+def trainable_recognizers(host: Host) -> dict[str, Entry]:
+    """Return the recognizers that can be trained."""
     return {name: entry for name, entry in host.plugins["recognizer"].items() if entry.plugin.teacher}
 
 
-def find_learner(host: Host, name: str) -> Entry:
-    if name in (known := learners(host)):
+def find_trainable(host: Host, name: str) -> Entry:
+    if name in (known := trainable_recognizers(host)):
         return known[name]
     if name in host.plugins["recognizer"]:
         raise InputError(f"the recognizer '{name}' has no model of its own. These have: {', '.join(known) or 'none'}.")

@@ -1,4 +1,4 @@
-"""Text files and tables as people save them: the ground that formats and word lists share."""
+"""Read text files and tables, detecting encoding, delimiter and header. Shared by formats and word lists."""
 
 from ocrctl.core.io.tables.delimited import read_delimited
 from ocrctl.core.io.tables.delimiters import read_rows

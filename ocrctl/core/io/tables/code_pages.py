@@ -13,8 +13,8 @@ WESTERN = "cp1252"
 # Letters that are other letters in a neighbouring code page, and the places where Western languages use them.
 # A digit may stand for any letter, since the words come from OCR.
 _CONSONANT = r"[bcçdfghjlmnpqrstvxz\d]"
-_TWO_FACED = re.compile("[èñãõêøæìòùûïœðýþ]")
-_AT_HOME = re.compile(
+_AMBIGUOUS = re.compile("[èñãõêøæìòùûïœðýþ]")
+_WESTERN_CONTEXTS = re.compile(
     rf"""
       (?<![aeo])è(?={_CONSONANT}) | (?<![aeiou])è$
     | ñ(?=[aeiouyáéíóúlq\d])
@@ -62,13 +62,15 @@ _COMMON_CYRILLIC = frozenset("оеаиінтсрвл")  # two thirds of Cyrillic
 
 
 def choose(words: Collection[bytes]) -> str | None:
-    """The one code page in which these words, each with a byte past ASCII, are well spelt."""
+    """Return the only code page in which these non-ASCII words are plausibly spelt, or None."""
     if _are_western(words):
         return WESTERN
     if _are_cyrillic(words):
         return "cp1251"
     sample = b" ".join(words)
-    readings = {sample.decode(page): page for page, alphabet in _ALPHABETS[::-1] if _spell(words, page, alphabet)}
+    readings = {
+        sample.decode(page): page for page, alphabet in _ALPHABETS[::-1] if _fit_alphabet(words, page, alphabet)
+    }
     return readings.popitem()[1] if len(readings) == 1 else None
 
 
@@ -78,7 +80,7 @@ def is_odd(word: bytes) -> bool:
     lower = text.lower()
     if _MISPLACED.search(lower) or _BROKEN_CASE.search(text):
         return True
-    return len(_TWO_FACED.findall(lower)) > len(_AT_HOME.findall(lower))
+    return len(_AMBIGUOUS.findall(lower)) > len(_WESTERN_CONTEXTS.findall(lower))
 
 
 def readings(word: bytes, words: Collection[bytes]) -> dict[str, str]:
@@ -111,8 +113,8 @@ def _are_cyrillic(words: Collection[bytes]) -> bool:
     return len(letters) >= 60 and sum(letter in _COMMON_CYRILLIC for letter in letters) >= 0.58 * len(letters)
 
 
-def _spell(words: Collection[bytes], page: str, alphabet: str) -> bool:
-    """Whether the words are Latin script with the accents of one alphabet, and enough of them to be sure."""
+def _fit_alphabet(words: Collection[bytes], page: str, alphabet: str) -> bool:
+    """Return whether the words decode to Latin script with one alphabet's accented letters, and enough to be sure."""
     text = b"".join(words).decode(page, "replace").replace("İ", "ı").lower()
     accented = [letter for letter in text if not letter.isascii() and letter not in _PUNCTUATION + "€°§"]
     used = set(accented)

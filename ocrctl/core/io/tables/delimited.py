@@ -49,7 +49,7 @@ def read_delimited(
 
 
 def _by_header(head: list[str], source: Input, header_row: int | None) -> str:
-    """The delimiter that brings out the most known names; failing that, the one that splits most rows alike."""
+    """Choose the delimiter that yields the most known column names, or else the most consistent row width."""
     headers = {}
     for delimiter in DELIMITERS:
         rows = split_head(head, delimiter)

@@ -78,7 +78,7 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def by_shape(head: list[str]) -> str:
-    """The delimiter that splits most rows alike, or `NO_DELIMITER`."""
+    """Return the delimiter that gives the most consistent row width, or `NO_DELIMITER`."""
     shares = {delimiter: _regularity(split_head(head, delimiter), delimiter) for delimiter in DELIMITERS}
     best = max(shares, key=shares.__getitem__)
     return best if shares[best] > 0.5 else NO_DELIMITER

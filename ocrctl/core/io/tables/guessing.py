@@ -1,4 +1,4 @@
-"""The format of a file whose name does not tell."""
+"""Detect a table's format from its content."""
 
 import re
 import zipfile

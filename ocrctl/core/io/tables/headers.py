@@ -60,7 +60,7 @@ def _outranks(shape: RowShape, earlier: RowShape) -> bool:
 
 
 def _is_title_sized(earlier: RowShape, above: Sequence[RowShape], below: Sequence[RowShape]) -> bool:
-    """Whether an earlier candidate is a weak one, with fewer rows than the later has."""
+    """Return whether an earlier header candidate is weak, and has fewer rows under it than the later one."""
     own = sum(row.line > earlier.line for row in above)
     return bool(earlier.values) or earlier.is_metadata or (not earlier.is_clear_header and own < len(below))
 

@@ -1,4 +1,4 @@
-"""Cutting a JSON or JSON Lines file into the text of its items, one at a time."""
+"""Stream the items of a JSON or JSON Lines file."""
 
 import json
 import re
@@ -27,7 +27,7 @@ def read_json(source: Input, *, encoding: str | None = None, lines: bool = False
 
 
 def _is_by_line(head: str, name: str, *, expected: bool) -> bool:
-    """Whether each line stands alone. The content decides, since files are often given the wrong ending."""
+    """Return whether the file is JSON Lines. The content decides, since the extension is often wrong."""
     start = head.lstrip()
     first, rest = [*re.split(r"[\r\n]", start, maxsplit=1), ""][:2]
     if start.startswith("["):

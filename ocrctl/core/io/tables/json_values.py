@@ -1,4 +1,4 @@
-"""From the text of one JSON object to a record, with nothing in it changed or dropped on the way."""
+"""Parse one JSON object into a record, losslessly."""
 
 import json
 import re
@@ -18,7 +18,7 @@ _TOO_DEEP = f"lists and objects are nested past the limit of {NESTING} levels"
 
 
 class _Number(str):
-    """A number as it was spelt."""
+    """A JSON number, kept as its source text."""
 
 
 def parse_record(text: str, number: int, line: int, source: Input) -> Record:
@@ -63,7 +63,7 @@ def _id_text(value: object) -> str:
 
 
 def _plain(value: object, level: int) -> object:
-    """A value of built-in types alone."""
+    """Convert a parsed value to built-in types, enforcing the nesting limit."""
     if type(value) is _Number:
         return _number(value)
     if not isinstance(value, list | dict):
@@ -87,7 +87,7 @@ def _number(spelt: str) -> int | float | str:
 
 
 def _is_close(number: float, spelt: str) -> bool:
-    """Whether a float keeps the digits: all of them, or the 17 that programs print to stand for one."""
+    """Return whether a float round-trips the text, in its shortest form or with 17 significant digits."""
     return Decimal(spelt) in (Decimal(repr(number)), Decimal(f"{number:.17g}"))
 
 

@@ -1,4 +1,4 @@
-"""From the rows of a table to its records."""
+"""Convert the rows of a table to records."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
@@ -79,7 +79,7 @@ def _flag_other_tables(rows: Iterable[Row], header: RowShape) -> Iterator[Row]:
 
 
 def _unused(positions: set[int], rows: Iterable[Row], header_line: int) -> set[int]:
-    """Those of the columns in which no row under the header has anything."""
+    """Return those of `positions` whose columns are empty below the header."""
     for line, cells, _ in rows:
         if line > header_line:
             positions.difference_update([at for at, cell in enumerate(cells) if at in positions and cell.strip()])

@@ -70,7 +70,7 @@ class Splitter:
         return self._cells([line], may_span=False), 1, doubt
 
     def _cells(self, taken: list[str], *, may_span: bool) -> list[str]:
-        """Split a row, adding to `taken` the further lines that it needs. Empty if a quote leads nowhere."""
+        """Split a row, appending its continuation lines to `taken`. Return [] if a multi-line quote does not close."""
         cells: list[str] = []
         line, at = taken[0], 0
         # A row that is given up is read again from its second line, so following it far would take quadratic time.

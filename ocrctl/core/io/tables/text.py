@@ -24,7 +24,7 @@ ZIP = b"PK\x03\x04"
 _BLOCK = 1 << 20
 _HEAD = 1 << 14
 _SAMPLE_WORDS = 5_000
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it begins
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -75,16 +75,16 @@ def open_text(path: Path, encoding: str | None = None, *, name: str | None = Non
 
 
 def peek(path: Path, name: str, size: int = _HEAD) -> str:
-    """The start of a text file, good enough to see its ASCII characters in."""
+    """Return the start of a text file, decoded well enough to inspect its ASCII characters."""
     try:
         head = _head(path, name, size)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: {getattr(error, 'strerror', None) or error}") from None
-    return head.decode(_marked(head) or _unmarked_wide(head) or "utf-8", "replace")
+    return head.decode(_bom_encoding(head) or _wide_encoding(head) or "utf-8", "replace")
 
 
 def read_bytes(path: Path, name: str, most: int) -> bytes:
-    """The content of a file, gzipped or not, that is held whole."""
+    """Read a whole file, gzipped or not, of at most `most` bytes."""
     try:
         with _open_bytes(path) as file:
             content = bytearray()
@@ -110,7 +110,7 @@ def _head(path: Path, name: str, size: int = _HEAD) -> bytes:
         if head.startswith(magic):
             raise InputError(f"{name} is {kind}.")
     binary = len(_CONTROLS.findall(head)) > 2 + len(head) // 50 or (head and not head.strip(b"\0"))
-    if binary and not (_marked(head) or _unmarked_wide(head)):
+    if binary and not (_bom_encoding(head) or _wide_encoding(head)):
         raise InputError(f"{name} is a binary file, not text. ocrctl reads CSV, TSV, xlsx, JSON and JSON Lines.")
     return head
 
@@ -130,15 +130,15 @@ def _find_encoding(path: Path, named: str | None, name: str) -> str:
     head = _head(path, name)
     named = named and _codec_name(named)
     if named in ("utf-16", "utf-32"):  # without a mark, these names leave the byte order open
-        named = _unmarked_wide(head) or f"{named}-le"
-    encoding = _marked(head) or named or _unmarked_wide(head)
+        named = _wide_encoding(head) or f"{named}-le"
+    encoding = _bom_encoding(head) or named or _wide_encoding(head)
     if not encoding:
         if _decodes(path, "utf-8", name):
             return "utf-8"
         encoding = _find_code_page(path, name)
     if not _decodes(path, encoding, name):
         shown = encoding.removesuffix("-sig")
-        remedy = _REMEDY if not _marked(head) else "Its byte-order mark says that it is, so mend that line."
+        remedy = _REMEDY if not _bom_encoding(head) else "Its byte-order mark says that it is, so mend that line."
         raise InputError(f"{name}: line {_bad_line(path, encoding)} is not valid {shown}. {remedy}")
     return encoding
 
@@ -151,11 +151,11 @@ def _codec_name(named: str) -> str:
     return codecs.lookup(named).name
 
 
-def _marked(head: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+def _bom_encoding(head: bytes) -> str | None:
+    return next((encoding for mark, encoding in _BOMS.items() if head.startswith(mark)), None)
 
 
-def _unmarked_wide(head: bytes) -> str | None:
+def _wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32, if the NUL bytes are the upper halves of ASCII characters rather than padding."""
     if b"\0" not in head:
         return None

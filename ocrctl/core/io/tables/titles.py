@@ -1,7 +1,7 @@
-"""Telling the titles above a header from records.
+"""Distinguish title rows above a header from data rows.
 
-Titles are left out of the output, so the test errs towards "record": a wrong "record" costs the user an option, and a
-wrong "title" costs data.
+Titles are left out of the output, so the heuristics err towards "record": a wrong "record" costs the user an option,
+and a wrong "title" loses data.
 """
 
 import re
@@ -110,7 +110,7 @@ def first_record(above: Sequence[RowShape], header: RowShape, below: Sequence[Ro
 
 
 def _under_known_names(above: Sequence[RowShape]) -> Sequence[RowShape]:
-    """Whatever follows an earlier header. A phrase such as `Customers by city` is a title, though an alias fits it."""
+    """Return the rows after an earlier header. `Customers by city` is a title, though an alias matches it."""
     for position, row in enumerate(above):
         if row.known and not row.values and not row.is_metadata and (row.filled > 1 or row.words < 3):
             return above[position + 1 :]

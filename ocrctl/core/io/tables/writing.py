@@ -1,4 +1,4 @@
-"""From results to the rows of a table."""
+"""Convert results to the rows of a table."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -34,7 +34,7 @@ def table_rows(results: Iterable[Result], layout: Layout) -> Iterator[list[str]]
 
 
 def _header(layout: Layout) -> list[str]:
-    """The columns' names. One that an added column needs moves aside: `zip_status` becomes `zip_status_input`."""
+    """Return the column names. An input column that clashes with an added one is renamed, as in `zip_status_input`."""
     suffixes = ["confidence", "status", *["read", "reason"] * layout.keep_read, *["reviewed"] * layout.reviewed]
     added = [f"{name}_{suffix}" for name in layout.fields for suffix in suffixes]
     needed = {name.lower() for name in added}
