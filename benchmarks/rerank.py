@@ -102,7 +102,7 @@ def examined(folder: Path) -> Iterator[dict]:
         trained(pages[1 - half :: 2], folder / str(half))
         corrector = plan_of(with_model(folder / str(half) / "profile")).corrector("text")
         for side in "ocr", "truth":
-            (_, context), (_, reranker) = corrector.studied([ocrctl.Passage(page[side]) for page in pages]).revisers
+            (_, context), (_, reranker) = corrector.adapted([ocrctl.Passage(page[side]) for page in pages]).revisers
             for number, page in list(enumerate(pages))[half::2]:
                 passage = ocrctl.Passage(page[side])
                 passage = revised(passage, context.revise(passage, corrector.field))

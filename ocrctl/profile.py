@@ -14,7 +14,8 @@ from ocrctl.core.base.pool import usable_cores
 from ocrctl.core.contracts.records import FieldResult, Result
 from ocrctl.core.contracts.summary import Summary
 from ocrctl.core.host.manager import Host
-from ocrctl.core.pipeline.gate import gate, single_threshold
+from ocrctl.core.pipeline.gate import single_threshold
+from ocrctl.core.pipeline.kinds import kind_of
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import profile_files
 from ocrctl.core.pipeline.stream import correct_stream
@@ -67,7 +68,7 @@ class Profile:
         """
         name = self._named(field)
         result = self._plan.corrector(name).correct(value, _HERE)
-        return gate(result, single_threshold(self._plan.max_error(name)))
+        return kind_of(result).gate(result, single_threshold(self._plan.max_error(name)))
 
     def completer(
         self,

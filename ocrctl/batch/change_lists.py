@@ -1,7 +1,7 @@
 """Every change of a run, as a table and as a diff."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import groupby
 from typing import Any, BinaryIO, TextIO
@@ -10,28 +10,18 @@ from ocrctl.batch.inputs import format_of
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.base.terminal import printable, unfiltered
 from ocrctl.core.contracts.records import FieldResult, Layout, Result, Revision
+from ocrctl.core.pipeline.kinds import Locator, kind_of
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.spool import Spool
 
 COLUMNS = ("file", "place", "before", "after", "confidence", "status", "reason")
 CONTEXT = 40  # characters that a diff shows on either side of a change
 
-Place = Callable[[int], str]
 
-
-def revisions(field: FieldResult) -> tuple[Revision, ...]:
-    """The changes to running text. A short value that changed is one change."""
-    if field.changes is not None or field.value == field.read:
-        return field.changes or ()
-    return (Revision(0, len(field.read), field.read, field.value, field.confidence, field.status, field.reason),)
-
-
-def places(result: Result, column: str, in_document: Place | None) -> Place:
-    line, is_running = result.source["line"], result.fields[column].changes is not None
-    if in_document and is_running:
-        return in_document
-    start = f"line {line}, {column}" if line else column
-    return lambda offset: f"{start}, character {offset + 1}" if is_running else start
+def locator(result: Result, column: str, in_document: Locator | None) -> Locator:
+    """Return what describes the location of each change in one column of a result."""
+    line = result.source["line"]
+    return kind_of(result.fields[column]).locator(f"line {line}, {column}" if line else column, in_document)
 
 
 class ChangeList:
@@ -43,8 +33,8 @@ class ChangeList:
             raise InputError(f"{name}: a list of changes is written as .csv, .tsv, .xlsx or .jsonl")
         self._spool = Spool()
 
-    def add(self, file: str, field: FieldResult, place: Place) -> None:
-        rows = [(file, place(each.start), *each[2:]) for each in revisions(field)]
+    def add(self, file: str, field: FieldResult, locate: Locator) -> None:
+        rows = [(file, locate(each.start), *each[2:]) for each in kind_of(field).revisions(field)]
         if rows:
             self._spool.add(rows)
 
@@ -68,7 +58,7 @@ class Diff:
         self._console = Console(file=unfiltered(stream), soft_wrap=True, highlight=False)
         self._file: str | None = None
 
-    def add(self, file: str, field: FieldResult, place: Place) -> None:
+    def add(self, file: str, field: FieldResult, locate: Locator) -> None:
         from rich.text import Text
 
         coloured = bool(self._console.color_system) and not self._console.no_color
@@ -78,7 +68,7 @@ class Diff:
             done = max(
                 near[0].start - CONTEXT, field.read.rfind("\n", max(near[0].start - CONTEXT, 0), near[0].start) + 1
             )
-            line = Text.assemble((f"  {_shown(place(near[0].start))}: ", "dim"))
+            line = Text.assemble((f"  {_shown(locate(near[0].start))}: ", "dim"))
             for each in near:
                 line.append(_shown(field.read[done : each.start]))
                 if each.after == each.before:
@@ -105,7 +95,7 @@ def _clusters(field: FieldResult) -> Iterator[list[Revision]]:
         end = each.end
         return count
 
-    return (list(near) for _, near in groupby(revisions(field), run))
+    return (list(near) for _, near in groupby(kind_of(field).revisions(field), run))
 
 
 def _shown(text: str) -> str:

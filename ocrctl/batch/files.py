@@ -7,7 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from ocrctl.batch.change_lists import ChangeList, Diff, places
+from ocrctl.batch.change_lists import ChangeList, Diff, locator
 from ocrctl.batch.documents.output import DocumentOutput, note_path
 from ocrctl.batch.inputs import Inputs, format_of
 from ocrctl.batch.resuming.checkpoint import Checkpoint
@@ -16,7 +16,7 @@ from ocrctl.core.base.errors import InputError, OcrctlError
 from ocrctl.core.base.overwriting import is_same_output, note_inputs, protecting_inputs, real_path
 from ocrctl.core.contracts.records import Layout, Result
 from ocrctl.core.contracts.summary import FieldSummary, Summary
-from ocrctl.core.io.cells import IMAGE_SUFFIXES, names_image
+from ocrctl.core.io.cells import IMAGE_SUFFIXES
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import profile_files
 from ocrctl.core.pipeline.spool import Spool
@@ -54,11 +54,7 @@ def correct_files(
             closing(inputs.records(run.report, jobs, checkpoint.page_log if checkpoint else None))
         )
         first = list(islice(records, 1))
-        source = inputs.sources.get(first[0].input) if first else None
-        if output and first and inputs.is_running and names_image(first[0].input):
-            documents = DocumentOutput.for_images(inputs, output, to)
-        else:
-            documents = DocumentOutput.choose(plan, inputs, output, to, source) if output else None
+        documents = DocumentOutput.choose(plan, inputs, output, to, first[0].input if first else "") if output else None
         stream = None
         if output and not documents:
             to = _results_format(plan, output, to)
@@ -117,7 +113,7 @@ def _shown(
     for result in run.results():
         name, place = result.source["input"], None
         source = inputs.sources.get(name)
-        text = result.fields.get(inputs.field or "") if (source or names_image(name)) and inputs.is_running else None
+        text = result.fields.get(inputs.field or "") if inputs.holds_text(name) else None
         if text:
             note_path(result, source, inputs.names)
         if text and text.status != "error" and (documents or (watchers and text.changes)):
@@ -140,5 +136,5 @@ def _shown(
             run.report(f"{name} holds records, so it was not written with the documents. Correct it apart.")
         for watcher in watchers:
             for column, field in result.fields.items():
-                watcher.add(name, field, places(result, column, place))
+                watcher.add(name, field, locator(result, column, place))
         yield result

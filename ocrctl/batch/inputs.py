@@ -11,8 +11,8 @@ from itertools import chain, groupby
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from ocrctl.batch.documents.records import cells_of
-from ocrctl.batch.documents.sources import Documents, Source, suffix_of, unsigned
+from ocrctl.batch.documents.sources import Documents, Source, unsigned
+from ocrctl.batch.targets import NEEDS_TEMPLATE, target_of
 from ocrctl.core.base import limits
 from ocrctl.core.base.atomic import STANDARD
 from ocrctl.core.base.errors import InputError, PluginError
@@ -35,7 +35,6 @@ Item = TypeVar("Item")
 
 BARE = "lines"  # the format of a file of bare values, for which the user names the field type
 FOR_FILES = "csv"  # the format of the results, where each record is a file
-NEEDS_TEMPLATE = "Whole forms need a profile with a template: 'ocrctl profiles new P --from BLANK' starts one."
 log = logging.getLogger("ocrctl")
 
 
@@ -62,31 +61,20 @@ class Inputs:
             raise plan.unknown_field(field)
         self._plan, self.names, self._format_name, self._field = plan, names, format_name, field
         self.named_options = format_name, field
-        self.field = field or next(iter(plan.running), None)
-        """What an image, a bare line or a document's text is a value of."""
-        self.is_running = plan.field_of(self.field or "") in plan.running
-        self._reads_pages = not is_truth and plan.reads_pages(plan.field_of(self.field or "") or "")
-        self.documents = Documents(plan, format_name, plain=self.is_running)
+        self._target = target_of(plan, field, is_truth)
+        self.field = self._target.field
+        """The field that an image, a bare line or a document's text is a value of."""
+        self.documents = Documents(plan, format_name, plain=self._target.takes_plain_text)
         self.sources: dict[str, Source] = {}  # the documents that have been read, by name
         reads_scans = (plan.template_settings or plan.boxed) and not (field or is_truth)
         self._scans = Files(names if reads_scans else [], SCANS)
         names = [name for name in names if name not in self._scans]
-        folders = [name for name in names if Path(name).is_dir() and self._holds_documents(name, field)]
+        folders = [name for name in names if Path(name).is_dir() and self._holds_documents(name)]
         files = [name for name in names if not Path(name).is_dir() and not names_image(name)]
         self._texts = Files(folders, self.documents.kind(), files)
         self._images = Files([name for name in names if name != STANDARD and name not in folders])
-        bare = None if field or self._reads_pages else next((name for name in names if name in self._images), None)
-        if bare and self.is_running and len(plan.fields) == 1:
-            raise InputError(
-                f"{bare}: this profile corrects text, and reads no images. Use --profile handwriting for cursive "
-                f"writing, or add --set fields.{self.field}.recognizer=tesseract for print."
-            )
-        if bare:
-            raise InputError(
-                f"{bare}: images have no header to say what they hold. Name the field type with --field, such as "
-                f"--field surname. {NEEDS_TEMPLATE}"
-                f"{' To read the tables in a folder, name them.' if Path(bare).is_dir() else ''}"
-            )
+        if images := next((name for name in names if name in self._images), None):
+            self._target.check_images(images)
         self.columns: dict[str, None] = {}
         self.format: str | None = None
         self.style: Mapping[str, Any] = {}
@@ -126,6 +114,10 @@ class Inputs:
             else:
                 yield from each(lambda name: self._read_any(name, report), names)
 
+    def holds_text(self, name: str) -> bool:
+        """Tell whether a file that has been read is one document or image of running text."""
+        return self._target.is_text_file(name, self.sources)
+
     def keep_clear(self, output: str) -> None:
         """See that an output is not among the inputs of a folder, and will not be read itself."""
         path = Path(output).resolve()
@@ -136,14 +128,10 @@ class Inputs:
                 raise InputError(f"{output} is also an input, which is never overwritten; choose another name")
         self._texts.left_out.add(path)
 
-    def _holds_documents(self, folder: str, field: str | None) -> bool:
-        """Pages of text often lie beside their images. The text comes first, unless the field is made to read pages."""
+    def _holds_documents(self, folder: str) -> bool:
         if self._format_name and self.documents.is_format(self._format_name):
             return True
-        if self.is_running:
-            return not (self._reads_pages and Files([]).is_any_in(folder))
-        has_images = bool(field) and Files([]).is_any_in(folder)
-        return not has_images and Files([], self.documents.kind()).is_any_in(folder)
+        return self._target.prefers_documents(folder, self.documents)
 
     def _read_any(self, name: str, report: Callable[[str], None] | None) -> Iterator[Record]:
         if name in self._images:
@@ -178,7 +166,7 @@ class Inputs:
     def _document(self, identifier: str, source: Source) -> Record:
         self.sources[source.name] = source
         self.format = self.format or FOR_FILES
-        cells = {"id": identifier, **cells_of(self.documents.open(source), source.name, self._plan, self.field)}
+        cells = {"id": identifier, **self._target.cells(self.documents.open(source), source.name)}
         self.columns |= dict.fromkeys(cells)
         return Record(identifier, cells, source.name)
 
@@ -186,14 +174,11 @@ class Inputs:
         """The file, unless it holds records. Under a profile of running text, only a table's name says that it does."""
         named = self._format_name or format_of(self._plan, name)
         found = self.documents.format_of(path, name) if named in (None, "json", "tsv", self._format_name) else None
-        if not found and (named or not self.is_running or self._is_records(path, name)):
+        if not found and (named or self._target.holds_records(path, name)):
             return None
         content = None if path == Path(name) else read_bytes(path, name, limits.DOCUMENT_BYTES)
         relative = PurePath("stdin.txt" if name == STANDARD else Path(name).name)
         return Source(name, found or unsigned(name), relative, content)
-
-    def _is_records(self, path: Path, name: str) -> bool:
-        return not suffix_of(name) and guess_format(path, name) != ".csv"
 
     def _read_images(self, name: str) -> Iterator[Record]:
         """Each image is an input of its own, whose one cell names it."""

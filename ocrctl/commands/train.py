@@ -53,10 +53,13 @@ def train(
 
 def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     rows: list[list[str]] = [["field", "values", *(["right as read", "corrected"] * has_truth), "calibrated on"]]
+    few: list[str] = []
     for name, own in training.fields.items():
         if own.is_running:
             print(f"{name}: learned from {common.plural(own.values, 'document')}. Evaluate it on others.")
             continue
+        if own.values < FEW:
+            few.append(name)
         shares = [f"{share:.1%}" for share in (own.right_as_read, own.right) if share is not None]
         rows.append([name, f"{own.values:,}", *shares, own.calibration or "nothing"])
     if len(rows) == 1:
@@ -64,7 +67,7 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     common.print_table(rows, "<>>><" if has_truth else "<><")
     if has_truth:
         print("Each share is of values held out from the counts. The weights were tuned on some of them.")
-    if few := [name for name, own in training.fields.items() if own.values < FEW and not own.is_running]:
+    if few:
         print(f"Under {FEW:,} values are too few to trust the confidences of: {', '.join(few)}.")
     if training.added:
         print(f"No field type, so a list was built from the data: {', '.join(training.added)}.")
@@ -73,6 +76,7 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     if training.joint:
         state = "calibrated as well" if has_truth else "not calibrated"
         print(f"The table is for each field alone. Together, these are {state}: {', '.join(training.joint)}.")
+    few: list[str] = []
     for name, own in training.fields.items():
         if own.left_alone:
             print(f"Correction broke more values of {name} than it fixed, so the profile leaves {name} as read.")

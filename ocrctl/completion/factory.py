@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import fields
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +48,8 @@ class CompleterFactory:
             for part in unread:
                 seen = part.language.see(lattice, settings)
                 parts.append(part._replace(seen=seen, cost=part.cost + seen.cost))
-            if not share and field not in self._plan.running:
-                corrected = partial(corrector.candidates, lattice)
+            if not share:
+                corrected = self._plan.kind(field).deferred_candidates(corrector, lattice)
         parts += [part._replace(cost=part.cost + unrelated_cost(read)) for part in unread]
         return Completer(Mixture(corrector.field.constraint, parts, settings, read), typist, corrected)
 

@@ -11,22 +11,19 @@ from numpy.typing import NDArray
 
 from ocrctl.core.base.folding import letters_and_digits
 from ocrctl.core.contracts.records import FieldResult, Revision
-from ocrctl.core.io.cells import tidy
 from ocrctl.core.pipeline.gate import batch_threshold
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.evaluation.edits import changes_right, character_edits, matched, word_edits, words
+from ocrctl.evaluation.edits import character_edits, word_edits, words
 from ocrctl.evaluation.sample import Sample
 from ocrctl.evaluation.trial import Trial, as_read
-
-Counts = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ocrctl.evaluation.units import FIELD, UNITS, Counts, Flags, Unit
 
 
 class Marks:
     """Some values against their truth. Each array has an item a record, which is 0 where the truth is empty."""
 
-    def __init__(self, values: Sequence[str], truth: Sequence[str], key: Callable[[str], str], running: bool) -> None:
-        values = [tidy(value) for value in values] if running else values
+    def __init__(self, values: Sequence[str], truth: Sequence[str], key: Callable[[str], str], unit: Unit) -> None:
+        values = unit.normalized(values)
 
         def each(measure: Callable[[str, str], int]) -> Counts:
             return np.array([measure(*pair) if pair[1] else 0 for pair in zip(values, truth, strict=True)], np.int64)
@@ -36,12 +33,9 @@ class Marks:
         self.exact: Flags = each(str.__eq__) > 0
         self.character_edits = each(character_edits)
         self.word_edits = each(word_edits)
-        self.points: Counts = each(lambda _, true: len(words(true))) - self.word_edits if running else self.right * 1
+        self.points = unit.points(self.right, each(lambda _, true: len(words(true))), self.word_edits)
         """1 for a value that is right. For running text, the truth's words less the word edits."""
-        pairs = zip(values, truth, strict=True)
-        self.hits: Flags = (
-            np.concatenate([matched(words(true), words(value)) for value, true in pairs]) if running else self.right
-        )
+        self.hits = unit.hits(values, truth, self.right)
         """The same as `right`, but for running text it has an item for each word of the truth."""
 
 
@@ -49,15 +43,15 @@ class Reference:
     """What every strategy shares in a column: the truth, the readings, and what counts as the same value."""
 
     def __init__(
-        self, truth: Sequence[str], readings: Sequence[str], key: Callable[[str], str], running: bool = False
+        self, truth: Sequence[str], readings: Sequence[str], key: Callable[[str], str], unit: Unit = FIELD
     ) -> None:
-        self.truth, self.key, self.running = truth, key, running
+        self.truth, self.key, self.unit = truth, key, unit
         self.characters: Counts = np.array([len(text) for text in truth], np.int64)
         self.words: Counts = np.array([len(words(text)) for text in truth], np.int64)
         self.scored: Flags = self.characters > 0
-        self.points: Counts = np.maximum(self.words, self.scored) if running else self.scored * 1
+        self.points = unit.total(truth)
         """The most that a record can get."""
-        self.read = Marks(readings, truth, key, running)
+        self.read = Marks(readings, truth, key, unit)
 
     @classmethod
     def of(cls, column: str, sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> Self:
@@ -66,7 +60,7 @@ class Reference:
             if field := plan.field_of(column):
                 readings = [result.read for result in trial.results[column]]
                 key = plan.corrector(field).field.constraint.key
-                return cls(sample.truth[column], readings, key, field in plan.running)
+                return cls(sample.truth[column], readings, key, UNITS[plan.kind(field)])
         readings = [as_read(record.cells[column], record) for record in sample.records]
         return cls(sample.truth[column], readings, letters_and_digits)
 
@@ -103,20 +97,11 @@ class Column:
         reference = self.reference
         if not self.results:
             return reference.read
-        return Marks([result.value for result in self.results], reference.truth, reference.key, reference.running)
+        return Marks([result.value for result in self.results], reference.truth, reference.key, reference.unit)
 
     @cached_property
     def gated(self) -> Gated:
-        truth = self.reference.truth
-        if not self.reference.running:
-            results = self.results or [FieldResult("", "", 0.0, "empty")] * len(truth)
-            return Gated(results, self.corrected.right, self.reference.scored)
-        pairs = [(result.value, result.changes or (), true) for result, true in zip(self.results, truth, strict=False)]
-        return Gated(
-            [each for _, changes, _ in pairs for each in changes],
-            np.array([right for pair in pairs for right in changes_right(*pair)], np.bool_),
-            np.array([bool(true) for _, changes, true in pairs for _ in changes], np.bool_),
-        )
+        return Gated(*self.reference.unit.judged(self.results, self.reference.truth, self.corrected.right))
 
 
 def mark(sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> list[dict[str, Column]]:

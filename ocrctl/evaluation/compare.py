@@ -12,13 +12,13 @@ from ocrctl.core.base.errors import ProfileError
 from ocrctl.core.base.pool import usable_cores
 from ocrctl.evaluation.columns import Column, mark
 from ocrctl.evaluation.differences import NO_CORRECTION, Difference, Strategies, differences, share_right, verdict
-from ocrctl.evaluation.edits import opposite, words
 from ocrctl.evaluation.evaluate import Evaluation
 from ocrctl.evaluation.json_report import report_json
 from ocrctl.evaluation.sample import Sample
 from ocrctl.evaluation.scores import Level, level
 from ocrctl.evaluation.statistics import Estimate
 from ocrctl.evaluation.trial import Trial
+from ocrctl.evaluation.units import Output
 from ocrctl.profile import Profile, plan_of
 
 CURVE = np.geomspace(0.0001, 0.5, 48).round(6).tolist()  # error targets
@@ -135,30 +135,21 @@ def _curve(columns: list[Column]) -> tuple[Level, ...]:
 
 
 def _disagreements(sample: Sample, strategies: Strategies) -> Iterator[Disagreement]:
-    rivals = list(strategies.values())[1 if len(strategies) > 2 else 0 :]
+    first = 1 if len(strategies) > 2 else 0  # "no correction" counts only beside a lone profile
+    compared = list(strategies.values())[first:]
     for place, record in enumerate(sample.records):
         for field, truth in sample.truth.items():
-            values = {columns[field].corrected.values[place] for columns in rivals}
-            if truth[place] and len(values) > 1 and rivals[0][field].reference.running:
-                yield from _word_disagreements(record.id, field, truth[place], place, strategies)
-            elif truth[place] and len(values) > 1 and len(set(map(rivals[0][field].reference.key, values))) > 1:
-                answers = {name: _answer(columns[field], place) for name, columns in strategies.items()}
-                yield Disagreement(record.id, field, truth[place], answers)
+            if not truth[place] or len({columns[field].corrected.values[place] for columns in compared}) < 2:
+                continue
+            reference = compared[0][field].reference
+            cell = [_output(columns[field], place) for columns in strategies.values()]
+            for true, outputs in reference.unit.split(truth[place], cell):
+                if reference.unit.differ({each.value for each in outputs[first:]}, reference.key):
+                    answers = {name: Answer(*each) for name, each in zip(strategies, outputs, strict=True)}
+                    yield Disagreement(record.id, field, true, answers)
 
 
-def _word_disagreements(
-    identifier: str, field: str, truth: str, place: int, strategies: Strategies
-) -> Iterator[Disagreement]:
-    true = words(truth)
-    given = {name: opposite(true, words(own[field].corrected.values[place])) for name, own in strategies.items()}
-    rivals = list(given.values())[1 if len(given) > 2 else 0 :]
-    for number, word in enumerate(true):
-        if len({own[number] for own in rivals}) > 1:
-            answers = {name: Answer(own[number], None, own[number] == word) for name, own in given.items()}
-            yield Disagreement(identifier, field, word, answers)
-
-
-def _answer(column: Column, place: int) -> Answer:
+def _output(column: Column, place: int) -> Output:
     is_rated = column.results and column.results[place].status in ("accepted", "review")
     confidence = column.results[place].confidence if is_rated else None
-    return Answer(column.corrected.values[place], confidence, bool(column.corrected.right[place]))
+    return Output(column.corrected.values[place], confidence, bool(column.corrected.right[place]))

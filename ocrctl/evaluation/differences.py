@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.evaluation.columns import Column, Counts
+from ocrctl.evaluation.columns import Column
 from ocrctl.evaluation.statistics import ALPHA, Estimate, bootstrap, holm, mcnemar
+from ocrctl.evaluation.units import Counts
 
 NO_CORRECTION = "no correction"
 

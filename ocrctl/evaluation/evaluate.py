@@ -12,6 +12,7 @@ from ocrctl.evaluation.json_report import report_json
 from ocrctl.evaluation.sample import Sample
 from ocrctl.evaluation.scores import Scores, score
 from ocrctl.evaluation.trial import Trial
+from ocrctl.evaluation.units import FIELD
 from ocrctl.profile import Profile, plan_of
 
 
@@ -49,7 +50,7 @@ class Evaluation:
             unscored=tuple(sample.unscored),
             failures=trial.failures,
             seconds=trial.seconds,
-            unit="words" if any(column.reference.running for column in columns.values()) else "fields",
+            unit=next((own.reference.unit for own in columns.values() if own.reference.unit is not FIELD), FIELD).name,
         )
 
     def as_json(self) -> dict[str, Any]:

@@ -17,8 +17,7 @@ from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.spool import unpack
 from ocrctl.core.pipeline.stream import ungated
 from ocrctl.evaluation.sample import Sample
-
-WARM_UP = 20  # records
+from ocrctl.evaluation.units import UNITS
 
 log = logging.getLogger("ocrctl")
 
@@ -37,7 +36,8 @@ class Trial:
         results: dict[str, list[FieldResult]] = {column: [] for column in sample.truth if plan.field_of(column)}
         rows, records = [], sample.records_for(plan)
         with redirect_stdout(sys.stderr):  # standard output carries the report, whatever a plugin prints
-            list(ungated(plan, _warm_up(records, 1 if plan.running else WARM_UP)))
+            first = min((UNITS[plan.kind(field)].warm_up for field in plan.fields), default=0)
+            list(ungated(plan, _warm_up(records, first)))
             started = time.perf_counter()
             for chunk in ungated(plan, records, jobs):
                 rows += [fields for _, fields, *_ in chunk]

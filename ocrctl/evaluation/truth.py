@@ -42,7 +42,7 @@ class Truth:
     @classmethod
     def read(cls, plan: Plan, name: str, field: str | None = None) -> Self:
         """Read a file in any format. `field` is the field of bare lines, or of a lone column of labels."""
-        if (Path(name).is_dir() and not plan.running) or names_image(name):
+        if (Path(name).is_dir() and not plan.text_fields) or names_image(name):
             raise InputError(f"{name}: the truth must be a table of text, with the records' ids")
         opened = Inputs(plan, [name], field=None if format_of(plan, name) else field, any_columns=True, is_truth=True)
         rows: dict[str, dict[str, str]] = {}

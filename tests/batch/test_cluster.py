@@ -144,13 +144,13 @@ def test_scans_sent_as_files_and_as_pixels(both, monkeypatch):
     assert [line["fields"]["a"]["value"] for line in ran.lines] == ["ANNA", "ANNA", "", "ANNA"]
 
 
-def test_running_text_with_what_was_studied_of_the_whole_run(run, both, dask, monkeypatch):
+def test_running_text_is_adapted_to_the_whole_run(run, both, dask, monkeypatch):
     batches.prose(6)
     monkeypatch.setattr(stream, "TEXT_CHUNK", 100)
     arguments = "pages", "-p", "text", "--to", "jsonl"
     ran = both(*arguments)
     assert ["modern" in line["fields"]["text"]["value"] for line in ran.lines] == [True] * 6
-    monkeypatch.setattr(client.Cluster, "studying", lambda self, sample: self)
+    monkeypatch.setattr(client.Cluster, "adapted_to", lambda self, sample: self)
     assert run("correct", *arguments, "--cluster", dask.address).out not in ("", ran.out)
 
 

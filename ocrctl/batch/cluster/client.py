@@ -25,7 +25,7 @@ try:
 except ImportError:
     raise MissingDependencyError(f"--cluster needs Dask. Install it with: {install_command('cluster')}") from None
 
-from ocrctl.batch.cluster.worker import Bench, Reader, Sealed, Sweeper, work
+from ocrctl.batch.cluster.worker import CleanupPlugin, Opaque, ProfilePlugin, SamplePlugin, work
 
 if TYPE_CHECKING:
     from ocrctl.forms.pages import Page
@@ -51,8 +51,8 @@ class Cluster:
         except Exception as error:
             raise ClusterError(f"cannot reach a Dask scheduler at {address}: {_first_line(error)}") from None
         try:
-            self._send(Sweeper(self._run, self._client.id))
-            self._send(Bench(self._run, profile_bundle))
+            self._send(CleanupPlugin(self._run, self._client.id))
+            self._send(ProfilePlugin(self._run, profile_bundle))
         except BaseException:
             self.close()
             raise
@@ -62,9 +62,9 @@ class Cluster:
         """How much work to have in hand, which follows the workers as they come and go."""
         return AHEAD * max(self._count_workers(), 1)
 
-    def studying(self, sample: Sample) -> "Cluster":
+    def adapted_to(self, sample: Sample) -> "Cluster":
         if sample:
-            self._send(Reader(self._run, sample))
+            self._send(SamplePlugin(self._run, sample))
         return self
 
     def submit(self, tasks: Sequence[Task]) -> Callable[[], list[Packed]]:
@@ -95,7 +95,7 @@ class Cluster:
             ) from None
 
     def _start(self, is_page: bool, item: Any, load: TransferredFiles) -> Callable[[], Any]:
-        job, key = Sealed((is_page, item, load)), f"{self._run}-{next(self._numbers)}"
+        job, key = Opaque((is_page, item, load)), f"{self._run}-{next(self._numbers)}"
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # as some images are
             future = self._client.submit(work, self._run, job, key=key)

@@ -1,19 +1,19 @@
 """What runs on the cluster: on its workers, and a little on its scheduler."""
 
 import shutil
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+import thplugin
 from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_worker
 
 from ocrctl.batch.cluster.profile_bundle import ProfileBundle
 from ocrctl.core.base.errors import ClusterError, OcrctlError
 from ocrctl.core.io.transferred_files import TransferredFiles, using_transferred
-from ocrctl.core.pipeline.adaptation import Sample, study
+from ocrctl.core.pipeline.adaptation import Sample, adapt
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.workers import Task, correct_tasks
 from ocrctl.forms import template_of
@@ -23,32 +23,32 @@ if TYPE_CHECKING:
 
 
 @dataclass(repr=False)
-class Sealed:
+class Opaque:
     """Dask neither walks through this nor shows it in a log, as it would a list."""
 
     content: Any
 
 
-class Bench(WorkerPlugin):
+class ProfilePlugin(WorkerPlugin):
     """One run's profile on one worker. The scheduler sends it once to each, also to one that joins later."""
 
     def __init__(self, run: str, profile_bundle: ProfileBundle) -> None:
         self.name, self._profile_bundle = run, profile_bundle
         self._copies: dict[Path, Path] = {}
-        self._studied: Mapping[str, Corrector] | None = None
+        self._adapted: Mapping[str, Corrector] | None = None
 
     def setup(self, worker: Worker) -> None:
         """This holds up the worker's event loop, so all that is slow waits for the first piece of work."""
         self._worker, self._folder = worker, Path(worker.local_directory, self.name)
-        self._turn = threading.Lock()  # a plugin need not be safe for threads
+        self._lock = thplugin.Lock()  # a plugin need not be safe for threads
 
     def teardown(self, worker: Worker) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def do(self, is_page: bool, item: Any, load: TransferredFiles) -> Any:
+    def run(self, is_page: bool, item: Any, load: TransferredFiles) -> Any:
         """The outcome, or an error as a value: Dask would log one that is raised."""
         try:
-            with self._turn, using_transferred(load):
+            with self._lock, using_transferred(load):
                 return self._read(item) if is_page else self._correct(item)
         except OcrctlError as error:
             kind, message = type(error), str(error)
@@ -65,10 +65,10 @@ class Bench(WorkerPlugin):
         return self._profile_bundle.plan(self._folder, self._copies)
 
     def _correct(self, tasks: Sequence[Task]) -> Any:
-        if self._studied is None:
-            reading = self._worker.plugins.get(Reader.name_for(self.name))
-            self._studied = study(self._plan, cast(Reader, reading).sample if reading else {})
-        return correct_tasks(self._plan, self._studied, tasks)
+        if self._adapted is None:
+            plugin = self._worker.plugins.get(SamplePlugin.name_for(self.name))
+            self._adapted = adapt(self._plan, cast(SamplePlugin, plugin).sample if plugin else {})
+        return correct_tasks(self._plan, self._adapted, tasks)
 
     def _read(self, item: Any) -> Any:
         from ocrctl.forms.scans import read_sheet  # OpenCV is slow to import
@@ -76,7 +76,7 @@ class Bench(WorkerPlugin):
         return read_sheet(template_of(self._plan), item)
 
 
-class Reader(WorkerPlugin):
+class SamplePlugin(WorkerPlugin):
     """The first passages of a run, which every worker studies."""
 
     def __init__(self, run: str, sample: Sample) -> None:
@@ -87,7 +87,7 @@ class Reader(WorkerPlugin):
         return f"{run}-sample"
 
 
-class Sweeper(SchedulerPlugin):
+class CleanupPlugin(SchedulerPlugin):
     """Takes a run's things off the cluster when its client leaves, even if that was killed."""
 
     def __init__(self, run: str, client: str) -> None:
@@ -96,11 +96,13 @@ class Sweeper(SchedulerPlugin):
     def remove_client(self, scheduler: Scheduler, client: str) -> None:
         if client == self._client:
             scheduler.remove_plugin(self.name)
-            for name in {self.name, Reader.name_for(self.name)} & scheduler.worker_plugins.keys():
+            for name in {self.name, SamplePlugin.name_for(self.name)} & scheduler.worker_plugins.keys():
                 scheduler.loop.add_callback(scheduler.unregister_worker_plugin, None, name)
 
 
-def work(run: str, job: Sealed) -> Sealed:
+def work(run: str, job: Opaque) -> Opaque:
     """The one task."""
-    bench = get_worker().plugins.get(run)
-    return Sealed(cast(Bench, bench).do(*job.content) if bench else ClusterError("a worker has lost the profile"))
+    plugin = get_worker().plugins.get(run)
+    return Opaque(
+        cast(ProfilePlugin, plugin).run(*job.content) if plugin else ClusterError("a worker has lost the profile")
+    )

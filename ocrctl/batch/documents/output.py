@@ -12,6 +12,7 @@ from ocrctl.core.base.atomic import STANDARD, writing
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.passages import Change, Document, Passage
 from ocrctl.core.contracts.records import FieldResult, Result
+from ocrctl.core.io.cells import names_image
 from ocrctl.core.pipeline.plan import Plan
 
 
@@ -61,13 +62,16 @@ class DocumentOutput:
         self._taken: set[Path] = set()
 
     @classmethod
-    def choose(cls, plan: Plan, inputs: Inputs, name: str, to: str | None, first: Source | None) -> Self | None:
-        """None if results are wanted, and not documents. `first` is the run's first record, if that is a document."""
+    def choose(cls, plan: Plan, inputs: Inputs, name: str, to: str | None, first_input: str) -> Self | None:
+        """Return where documents go, or None if results are wanted. The file of the run's first record decides."""
         is_folder = name != STANDARD and (name.endswith(("/", os.sep)) or Path(name).is_dir())
-        if first is None or not inputs.is_running:
+        if not inputs.holds_text(first_input):
             if to and inputs.documents.is_format(to):
                 raise InputError(f"--to {to} is for documents of running text, and these are records. Try --to csv.")
             return None
+        if names_image(first_input):
+            return cls._for_images(inputs, name, to, is_folder)
+        first = inputs.sources[first_input]
         if to and not inputs.documents.is_format(to):
             if is_folder:
                 raise InputError(f"{name} is a folder, and --to {to} writes one file; name that file")
@@ -83,9 +87,8 @@ class DocumentOutput:
         return cls(name, to, is_folder or several, inputs.names)
 
     @classmethod
-    def for_images(cls, inputs: Inputs, name: str, to: str | None) -> Self | None:
+    def _for_images(cls, inputs: Inputs, name: str, to: str | None, is_folder: bool) -> Self | None:
         """Images of running text give results, unless plain text is asked for: by `--to`, a folder or a `.txt`."""
-        is_folder = name != STANDARD and (name.endswith(("/", os.sep)) or Path(name).is_dir())
         if not (to == PLAIN or (not to and (is_folder or suffix_of(name) in PLAIN_SUFFIXES))):
             return None
         if not is_folder and (len(inputs.names) > 1 or Path(inputs.names[0]).is_dir()):

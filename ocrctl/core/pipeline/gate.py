@@ -31,18 +31,8 @@ def batch_threshold(confidences: Counter[float], max_error: float) -> float:
     return threshold
 
 
-def gate(result: FieldResult, threshold: float) -> FieldResult:
-    """Send an ungated result to review if it is less sure than the threshold, or if one of its changes is."""
-    if result.changes is None:
-        return _gated(result, threshold)
-    changes = tuple(_gated(each, threshold) for each in result.changes)
-    doubtful = sum(each.status == "review" for each in changes)
-    if doubtful and result.status == "accepted":
-        result = result._replace(status="review", reason=f"changes in doubt: {doubtful:,} of {len(changes):,}")
-    return result._replace(changes=changes)
-
-
-def _gated(judged: Judged, threshold: float) -> Judged:
+def gate(judged: Judged, threshold: float) -> Judged:
+    """Send an accepted value or change to review if its confidence is below the threshold."""
     if judged.status != "accepted" or judged.confidence >= threshold:
         return judged
     reason = "more likely wrong than right" if judged.confidence < EVEN else "not sure enough for the error target"

@@ -13,6 +13,7 @@ from ocrctl.core.contracts.options import Located, existing_file, resolve_path
 from ocrctl.core.correction.calibration import Calibration
 from ocrctl.core.correction.joint.bundles import Bundle, find_bundles
 from ocrctl.core.host.manager import Choice, Host, fault, validate
+from ocrctl.core.pipeline.kinds import RUNNING_TEXT, SHORT_VALUE, FieldKind, declared_kind
 from ocrctl.core.profiles.groups import CheckKeys, applicable_groups, resolve_checks, resolve_groups
 from ocrctl.core.profiles.settings import (
     BASE_TYPE,
@@ -48,7 +49,8 @@ class Plan:
         self.fields |= self._undeclared_fields()
         self.template_settings, self.boxed = resolve_template(layers), boxed_fields(layers, self.fields)
         self.fields = {field: self.fields[field] for field in self.boxed} | self.fields  # the order of the columns
-        self.running = [field for field, settings in self.fields.items() if settings.get("running")]
+        self._kinds = {field: declared_kind(settings) for field, settings in self.fields.items()}
+        self.text_fields = self.fields_of(RUNNING_TEXT)
         self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
         self.bundles = lru_cache(maxsize=256)(self._bundles)
@@ -73,26 +75,27 @@ class Plan:
     def plugins(self, field: str) -> dict[str, list[Choice]]:
         return choose_plugins(field, self.fields[field], self.host, {"language": self.keys.language})
 
+    def kind(self, column: str) -> FieldKind:
+        """Return the kind of a field or column. A column that the profile does not know holds short values."""
+        return self._kinds.get(column) or self._kinds.get(self.field_of(column) or "", SHORT_VALUE)
+
+    def fields_of(self, kind: FieldKind) -> list[str]:
+        """Return the fields of one kind, in order."""
+        return [field for field, own in self._kinds.items() if own is kind]
+
     def corrector(self, field: str) -> "Corrector":
-        if field not in self._correctors and field in self.running:
-            from ocrctl.core.correction.text.corrector import RunningCorrector
-
-            self._correctors[field] = RunningCorrector(field, self.plugins(field))
-        elif field not in self._correctors:
-            from ocrctl.core.correction.field import Corrector  # numba is slow to import
-
-            calibrations = self.calibration(field, "calibration"), self.calibration(field, "image_calibration")
-            self._correctors[field] = Corrector(field, self.plugins(field), *calibrations)
+        if field not in self._correctors:
+            self._correctors[field] = self._kinds[field].corrector(self, field)
         return self._correctors[field]
 
     def is_bare(self, field: str) -> bool:
         """Whether a field has no constraint of its own."""
         return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})
 
-    def reads_pages(self, field: str) -> bool:
-        """Whether a field is running text with a recognizer of its own, so that its usual input is images."""
+    def has_own_recognizer(self, field: str) -> bool:
+        """Tell whether a field replaces the default recognizer, which shows that its usual input is images."""
         usual = {"use": self.host.field_types[BASE_TYPE]["recognizer"]}
-        return field in self.running and self.fields[field].get("recognizer") not in (None, usual)
+        return self.fields[field].get("recognizer") not in (None, usual)
 
     def check(self, place: int, columns: Sequence[str]) -> "Check":
         """One of `checks`, over these columns."""

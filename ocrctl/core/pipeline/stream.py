@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ocrctl.core.base.errors import InputError
-from ocrctl.core.contracts.records import FieldResult, Place, Record, Result, Revision, Unread, failed, place_of
+from ocrctl.core.contracts.records import Place, Record, Result, Unread, failed, place_of
 from ocrctl.core.contracts.summary import FieldSummary, Summary
 from ocrctl.core.correction.field import CERTAIN
 from ocrctl.core.io.cells import Exact, image_in, image_named, names_image
 from ocrctl.core.io.fingerprints import file_hash
-from ocrctl.core.pipeline.adaptation import length, take_sample
-from ocrctl.core.pipeline.gate import batch_threshold, gate, single_threshold
+from ocrctl.core.pipeline.adaptation import take_sample
+from ocrctl.core.pipeline.gate import batch_threshold, single_threshold
+from ocrctl.core.pipeline.kinds import kind_of
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import provenance
 from ocrctl.core.pipeline.spool import Packed, Row, Spool, image_of, images_of, pack, unpack, with_image
@@ -82,7 +83,7 @@ def ungated(
     sample, stream = take_sample(plan, stream) if chunk > 1 else ({}, stream)
     waiting: deque[Callable[[], list[Row]]] = deque()
     with workers_on(jobs, plan, sample) as workers:
-        for some in _chunks(islice(stream, done, None), chunk, bool(plan.running)):
+        for some in _chunks(plan, islice(stream, done, None), chunk):
             waiting.append(_start(plan, some, memory, workers))
             if len(waiting) > workers.ahead:
                 yield waiting.popleft()()
@@ -90,7 +91,7 @@ def ungated(
             yield waiting.popleft()()
 
 
-def _chunks(stream: Iterator[Record], most: int, has_running: bool) -> Iterator[list[Record]]:
+def _chunks(plan: Plan, stream: Iterator[Record], most: int) -> Iterator[list[Record]]:
     """Fewer records go together if they are slow: images, or long texts."""
     for first in stream:
         has_image = most > IMAGE_CHUNK and any(image_in(cell) is not None for cell in first.cells.values())
@@ -98,9 +99,17 @@ def _chunks(stream: Iterator[Record], most: int, has_running: bool) -> Iterator[
         some, characters = [], 0
         for record in chain([first], islice(stream, size - 1)):
             some.append(record)
-            if has_running and (characters := characters + sum(map(length, record.cells.values()))) >= TEXT_CHUNK:
+            if (characters := characters + _text_length(plan, record)) >= TEXT_CHUNK:
                 break
         yield some
+
+
+def _text_length(plan: Plan, record: Record) -> int:
+    """Count the characters of running text in a record."""
+    if not plan.text_fields:  # the usual case, which this keeps quick
+        return 0
+    passages = (plan.kind(column).passage(cell) for column, cell in record.cells.items())
+    return sum(len(passage.text) for passage in passages if passage)
 
 
 def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers) -> Callable[[], list[Row]]:
@@ -129,8 +138,6 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
                 slots[column] = [pack(failed(cell, record.error))]
             elif column in portions:
                 slots[column] = portions[column]
-            elif column in record.exact and field in plan.running:
-                slots[column] = [pack(FieldResult(cell, cell, CERTAIN, "accepted", changes=()))]
             else:
                 slot, is_new = memory.slot(task := (field, cells[column], record.input))
                 slots[column] = slot
@@ -199,14 +206,12 @@ class Run:
         for identifier, fields, _, name, line, error, places in rows:
             if error:
                 self.report(f"{place_of(name, line)}{error}")
-            for column, (_, _, confidence, status, reason, _, changes, *_) in fields.items():
-                if changes is not None:
-                    sure = (each.confidence for each in map(Revision._make, changes) if each.status == "accepted")
-                    self._confidences[column].update(sure)
-                elif status == "accepted" and confidence < CERTAIN:  # exact values earn the readings no extra errors
+            for column, packed in fields.items():
+                result = unpack(packed)
+                for confidence in kind_of(result).confidences(result):
                     self._confidences[column][confidence] += 1
-                elif status == "error" and not error and places is None:
-                    self.report(f"{place_of(name, line)}{column}: {reason}")
+                if result.status == "error" and not error and places is None:
+                    self.report(f"{place_of(name, line)}{column}: {result.reason}")
             if places is not None and not error:
                 self._report_form(f"{name}: form {identifier}", fields)
         self.summary.records += len(rows)
@@ -243,27 +248,13 @@ class Run:
         }
         for row in self._spool:
             result = _gated(row, made_by, lambda column: thresholds.get(column, 1.0))
-            for column, (read, value, confidence, status, _, _, changes) in result.fields.items():
-                tally = tallies.get(column) or tallies.setdefault(column, FieldSummary())
-                _count(tally, value != read, status, confidence)
-                if changes is not None:
-                    tally.changes = tally.changes or FieldSummary()
-                    for each in changes:
-                        _count(tally.changes, each.after != each.before, each.status, each.confidence)
+            for column, own in result.fields.items():
+                kind_of(own).count(tallies.get(column) or tallies.setdefault(column, FieldSummary()), own)
             yield result
         for column, tally in tallies.items():
             kind = "joint_" if column in self._joint else "image_" if self._has_images.get(column) else ""
             if calibration := plan.calibration(plan.field_of(column) or "", f"{kind}calibration"):
                 tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
-
-
-def _count(tally: FieldSummary, is_changed: bool, status: str, confidence: float) -> None:
-    tally.changed += is_changed
-    vars(tally)[status] += 1
-    if status == "accepted":
-        tally.expected_errors += 1 - confidence
-    if status in ("accepted", "review"):
-        tally.doubt += 1 - confidence
 
 
 def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: bool) -> Iterator[Result]:
@@ -291,7 +282,10 @@ def _record(cells: object, number: int) -> Record:
 
 def _gated(row: Row, made_by: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
     identifier, fields, extra, name, line, error, places = row
-    gated = {column: gate(unpack(packed), min(threshold(column), CERTAIN)) for column, packed in fields.items()}
+    gated = {}
+    for column, packed in fields.items():
+        result = unpack(packed)
+        gated[column] = kind_of(result).gate(result, min(threshold(column), CERTAIN))
     found = {column: Place(*place) for column, place in places.items()} if places else None
     source = {"input": name, "line": line, **made_by}
     return Result(identifier, gated, extra, source, error, places=found, images=images_of(fields))

@@ -11,7 +11,7 @@ from ocrctl.core.base.pool import Pool
 from ocrctl.core.contracts.reading import Reading
 from ocrctl.core.contracts.records import SourceImage
 from ocrctl.core.correction.joint.bundles import Bundle
-from ocrctl.core.pipeline.adaptation import Sample, study
+from ocrctl.core.pipeline.adaptation import Sample, adapt
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.spool import Packed, pack, with_image
 
@@ -35,18 +35,18 @@ class Workers(Protocol):
 @contextmanager
 def workers_on(cores: Cores, plan: Plan, sample: Sample) -> Iterator[Workers]:
     if isinstance(cores, int):
-        with closing(_Local(plan, cores, study(plan, sample))) as workers:
+        with closing(_Local(plan, cores, adapt(plan, sample))) as workers:
             yield workers
     else:
-        yield cores.studying(sample)
+        yield cores.adapted_to(sample)
 
 
 class _Local:
     """Does the first piece of work itself, so that a short run starts nothing and a long one shares what was loaded."""
 
-    def __init__(self, plan: Plan, jobs: int, studied: Mapping[str, "Corrector"]) -> None:
+    def __init__(self, plan: Plan, jobs: int, adapted: Mapping[str, "Corrector"]) -> None:
         self.ahead = 3 * (jobs - 1)
-        self._plan, self._jobs, self._work = plan, jobs, partial(correct_tasks, plan, studied)
+        self._plan, self._jobs, self._work = plan, jobs, partial(correct_tasks, plan, adapted)
         self._warm = False
         self._pool = Pool(self._work, jobs)
 
@@ -63,7 +63,7 @@ class _Local:
         self._pool.close()
 
 
-def correct_tasks(plan: Plan, studied: Mapping[str, "Corrector"], tasks: Sequence[Task]) -> list[Packed]:
+def correct_tasks(plan: Plan, adapted: Mapping[str, "Corrector"], tasks: Sequence[Task]) -> list[Packed]:
     """The result for each cell, and a tuple of results for each bundle."""
 
     def fields(owner: str | Bundle) -> list[str]:
@@ -79,7 +79,7 @@ def correct_tasks(plan: Plan, studied: Mapping[str, "Corrector"], tasks: Sequenc
     def correct(owner: str | Bundle, folder: Path) -> Any:
         if isinstance(owner, str):
             cell = next(read[owner])
-            result = (studied.get(owner) or plan.corrector(owner)).correct(cell, folder)
+            result = (adapted.get(owner) or plan.corrector(owner)).correct(cell, folder)
             if result.changes and isinstance(cell, Reading):
                 return with_image(pack(result), SourceImage(lines=tuple(cell.line_corners)))
             return pack(result)

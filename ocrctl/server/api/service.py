@@ -36,8 +36,8 @@ class Service:
         """Compile every constraint now, so that a fault in the profile stops the server and not a request."""
         for field in self._plan.fields:
             corrector = self._plan.corrector(field)
-            if field not in self._plan.running:
-                corrector.candidates(Lattice.from_text("0"))
+            if search := self._plan.kind(field).deferred_candidates(corrector, Lattice.from_text("0")):
+                search()
             self._load_completer(field)
         for place in range(len(self._plan.groups)):
             self._plan.table(place)
@@ -75,7 +75,7 @@ class Service:
         for column, cell in record.items():
             if field := self._plan.field_of(column):
                 try:
-                    record[column], label = uploads.cell(cell, field in self._plan.running)
+                    record[column], label = uploads.cell(cell, self._plan.kind(field))
                     notes |= {column: label} if label else {}
                 except NamesFileError as error:
                     record[column], notes[column] = "", failed(cell, str(error))
@@ -104,7 +104,7 @@ class Service:
                 self._completers.move_to_end(key)
                 return self._completers[key]
         with closing(Uploads({})) as uploads:
-            value, label = uploads.cell(typing.value, is_running=False)
+            value, label = uploads.cell(typing.value)
             try:
                 completer = self._profile.completer(
                     typing.field, value, keyboard=typing.keyboard, prior=typing.prior, prior_share=typing.prior_share

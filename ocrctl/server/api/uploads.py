@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from ocrctl.core.base.errors import InputError
-from ocrctl.core.contracts.passages import Passage
 from ocrctl.core.io.cells import names_image
+from ocrctl.core.pipeline.kinds import SHORT_VALUE, FieldKind
 
 NO_PATHS = "the server opens no file that a request names"
 _DATA_URL = re.compile(r"data:[\w.+/-]*(?:;[\w-]+=[^;,]*)*;base64,")
@@ -37,15 +37,15 @@ class Uploads:
         if self._folder:
             self._folder.cleanup()
 
-    def cell(self, cell: Any, is_running: bool) -> tuple[Any, str | None]:
+    def cell(self, cell: Any, kind: FieldKind = SHORT_VALUE) -> tuple[Any, str | None]:
         """The cell as the core may see it and, if it holds an upload, what the client calls that."""
         if isinstance(cell, str):
             if _DATA_URL.match(cell) or (names_image(cell) and cell.strip() in self._files):
-                return self.cell({"image": cell}, is_running)
+                return self.cell({"image": cell}, kind)
             if not names_image(cell):
                 return cell, None
-            if is_running:
-                return Passage(cell), None
+            if literal := kind.literal(cell):
+                return literal, None
             raise NamesFileError(f"the text names an image, and {NO_PATHS}; upload it")
         label = None
         for key in ("image", "ctc") if isinstance(cell, dict) else ():

@@ -81,7 +81,8 @@ def _write_documents(
     if first:
         source = source_of(first, PurePath())
         inputs = Inputs(origins.plan, [source.name] * min(len(names), 2), origins.format, field)
-        if (chosen := DocumentOutput.choose(origins.plan, inputs, output, to, source)) is None:
+        inputs.sources[source.name] = source
+        if (chosen := DocumentOutput.choose(origins.plan, inputs, output, to, source.name)) is None:
             raise InputError(f"the profile does not take {field} for running text. Give --profile, or try --to jsonl.")
     elif len(names) > 1 and not is_folder and (output == STANDARD or Path(output).suffix):
         raise InputError("several documents need a folder, as in -o fixed/. For one file of them, use --to jsonl.")

@@ -12,6 +12,7 @@ from ocrctl.core.base import limits
 from ocrctl.core.base.errors import InputError, OcrctlError
 from ocrctl.core.contracts.records import WHOLE, Result
 from ocrctl.server.review.hyphenation import join_split_words
+from ocrctl.server.review.kinds import text_field
 from ocrctl.server.review.results import read_results, to_text, value_at, values_of
 from ocrctl.server.review.store import SUFFIX, Decision, Sheet, Store
 
@@ -115,7 +116,7 @@ def _fill(store: Store, results: Path, earlier: "_Earlier", rng: random.Random) 
         source, bad = source or result.source, bad + bool(result.error)
         columns |= dict.fromkeys(result.fields, True) | {name: False for name in result.extra if name not in columns}
         if not running and not result.source.get("line") and not result.places:
-            running = next((name for name, own in result.fields.items() if own.changes is not None), None)
+            running = text_field(result)
         place = {"input": result.source.get("input", ""), "line": result.source.get("line", 0)}
         number = store.insert("records", id=result.id, result=to_text(result), **place)
         carried = dict(earlier.fitting(result))

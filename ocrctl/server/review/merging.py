@@ -4,8 +4,9 @@ from dataclasses import replace
 from math import prod
 
 from ocrctl.core.contracts.passages import Change, apply_changes
-from ocrctl.core.contracts.records import WHOLE, FieldResult, Result, Revision, Status
+from ocrctl.core.contracts.records import WHOLE, FieldResult, Result, Status
 from ocrctl.core.correction.field import DIGITS
+from ocrctl.server.review.kinds import review_kind
 from ocrctl.server.review.store import Decision, Sheet
 
 BY_A_PERSON = ("confirmed", "corrected", "forced")  # the marks of a value that somebody vouches for
@@ -32,9 +33,8 @@ def merged(sheet: Sheet) -> Result:
 def _decided_field(field: FieldResult, decision: Decision) -> FieldResult:
     if decision.verdict == "unreadable":
         return field._replace(status="error" if field.status == "error" else "review", reason=UNREADABLE)
-    read, value, changes = field.read, decision.value, field.changes
-    if changes is not None and value != field.value:
-        changes = (Revision(0, len(read), read, value, 1.0, "accepted"),) if read and read != value else ()
+    read, value = field.read, decision.value
+    changes = review_kind(field).changes_for(field, value)
     return FieldResult(read, value, float(bool(value)), "accepted" if value else "empty", changes=changes)
 
 

@@ -9,7 +9,8 @@ from ocrctl.core.correction.field import is_exact
 from ocrctl.core.correction.joint.bundles import Bundle
 from ocrctl.core.correction.joint.table import Column
 from ocrctl.core.io.cells import Exact, tidy
-from ocrctl.core.pipeline.gate import gate, single_threshold
+from ocrctl.core.pipeline.gate import single_threshold
+from ocrctl.core.pipeline.kinds import kind_of
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.server.review.merging import BY_A_PERSON
 from ocrctl.server.review.origins import Origins
@@ -63,7 +64,7 @@ def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldR
     results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
     updates: dict[str, FieldResult] = {}
     for column, ungated in zip(bundle.columns, results, strict=True):
-        old, new = fields[column], gate(ungated, single_threshold(plan.max_error(column)))
+        old, new = fields[column], kind_of(ungated).gate(ungated, single_threshold(plan.max_error(column)))
         if column in decided or column in known or {old.status, new.status} & {"empty", "error"}:
             continue
         key = plan.corrector(plan.field_of(column) or "").field.constraint.key

@@ -13,6 +13,7 @@ from ocrctl.core.io.cells import tidy
 from ocrctl.core.profiles.templates import TICK, TICKED, UNTICKED
 from ocrctl.profile import Profile
 from ocrctl.server.review.hyphenation import on_one_line
+from ocrctl.server.review.kinds import item_kind
 from ocrctl.server.review.merging import merged
 from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.propagation import FITS, fitting_values, reading_of
@@ -47,7 +48,7 @@ class Proposer:
         proposed, decision = standing(sheet, item), sheet.decisions.get((item.field, item.change))
         own = origins.plan.field_of(item.field) or ""
         self.is_tick = origins.plan.fields.get(own, {}).get("type") == TICK
-        self._is_running = item.change != WHOLE or own in origins.plan.running
+        self._kind = item_kind(origins.plan, item.field, item.change)
         self._first = _tick_options(proposed) if self.is_tick else _first_options(proposed)
         if decision and decision.verdict != "unreadable":
             self._first = _distinct([Option(decision.value, None, "decided"), *self._first])
@@ -70,7 +71,7 @@ class Proposer:
     def offer(self, typed: str) -> Offer:
         """The options for some typed text, and its inline completion. Running text gets no completion."""
         options = self.options(typed)
-        if self._is_running or not typed.strip():
+        if not self._kind.completes_inline or not typed.strip():
             return Offer(options)
         ranked = [Candidate(each.value, each.confidence or 0.0) for each in options if each.kind != "typed"]
         return Offer(options, inline_completion(typed, ranked))
@@ -84,8 +85,7 @@ class Proposer:
         if not typed.strip():
             return self._first
         completions: Sequence[Candidate] = ()
-        is_phrase = self._is_running and len(typed.split()) > 1  # the completer of running text knows single words
-        if self._completer and not is_phrase:
+        if self._completer and self._kind.can_complete(typed):
             with suppress(OcrctlError):
                 completions = self._completer.complete(typed, OFFERED)
         literal = tidy(typed)

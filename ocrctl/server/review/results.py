@@ -12,6 +12,7 @@ from ocrctl.core.contracts.records import RESULTS_VERSION, WHOLE, FieldResult, I
 from ocrctl.core.io.tables.json_items import read_json
 from ocrctl.core.io.tables.json_values import parse_record
 from ocrctl.core.io.tables.text import open_text, peek
+from ocrctl.server.review.kinds import review_kind
 
 _RESULT = TypeAdapter(Result)
 _ADVICE = "Review takes what 'ocrctl correct INPUT -o results.jsonl' writes."
@@ -62,11 +63,7 @@ def to_text(result: Result) -> str:
 def values_of(result: Result) -> Iterator[tuple[str, int, FieldResult | Revision]]:
     """What a person can judge, with its field and its number: a field, or else each change to its running text."""
     for name, field in () if result.error else result.fields.items():
-        in_doubt = any(each.status == "review" for each in field.changes or ())
-        if field.changes is None or (field.status == "review" and not in_doubt):
-            yield name, WHOLE, field
-        else:
-            yield from ((name, number, each) for number, each in enumerate(field.changes))
+        yield from ((name, number, each) for number, each in review_kind(field).items(field))
 
 
 def value_at(result: Result, name: str, change: int) -> FieldResult:

@@ -17,6 +17,7 @@ from ocrctl.core.contracts.records import WHOLE, Layout, Result
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.evaluation.truth import CERTAINTY
 from ocrctl.server.review.export import layout_of, write_results
+from ocrctl.server.review.kinds import review_kind
 from ocrctl.server.review.merging import BY_A_PERSON, merged
 from ocrctl.server.review.results import value_at
 from ocrctl.server.review.store import Sheet, Store
@@ -113,5 +114,5 @@ def _known(sheet: Sheet) -> Iterator[tuple[str, str, str, float]]:
     for name, field in result.fields.items():
         mark = (result.reviewed or {}).get((name, WHOLE))
         if field.status == "accepted":
-            kind = "running" if field.changes is not None else "reviewed" if mark in BY_A_PERSON else mark
-            yield name, field.value, kind or "accepted", field.confidence
+            kind = review_kind(field).truth_category("reviewed" if mark in BY_A_PERSON else mark or "accepted")
+            yield name, field.value, kind, field.confidence

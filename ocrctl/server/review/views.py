@@ -7,6 +7,7 @@ from ocrctl.core.base import limits
 from ocrctl.core.base.errors import OcrctlError
 from ocrctl.core.contracts.records import WHOLE, Alternative, FieldResult, Result
 from ocrctl.core.io.cells import tidy
+from ocrctl.server.review.kinds import review_kind
 from ocrctl.server.review.marks import Run, marked
 from ocrctl.server.review.merging import merged
 from ocrctl.server.review.origins import MOVED, Origins
@@ -104,7 +105,7 @@ def _others(origins: Origins, now: Result, item: Item) -> list[dict[str, Any]]:
             "value": _cut(field.value),
             "status": (now.reviewed or {}).get((name, WHOLE), field.status),
             "tied": name in tied,
-            "editable": field.changes is None,
+            "editable": review_kind(field).is_editable,
         }
         for name, field in now.fields.items()
         if name != item.field or item.change == WHOLE

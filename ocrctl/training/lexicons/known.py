@@ -11,12 +11,12 @@ Frequencies = Mapping[str, float]
 
 def text_field(plan: Plan) -> str:
     """The field that a document's text goes to."""
-    if not plan.running:
+    if not plan.text_fields:
         raise ProfileError(
             f"the profile '{plan.name}' has no field of running text; use 'text', or one that extends it"
         )
     own = plan.field_of("text")
-    return own if own in plan.running else plan.running[0]
+    return own if own in plan.text_fields else plan.text_fields[0]
 
 
 def known_words(plan: Plan) -> dict[str, float]:

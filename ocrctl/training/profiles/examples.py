@@ -1,6 +1,6 @@
 """The cells that training learns from, read once and kept by field."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,15 +26,18 @@ class Example(NamedTuple):
 
 
 def gather(
-    plan: Plan, pairs: Iterable[tuple[Record, Mapping[str, str] | None]], certainty: Certainty | None = None
+    plan: Plan,
+    fields: Container[str],
+    pairs: Iterable[tuple[Record, Mapping[str, str] | None]],
+    certainty: Certainty | None = None,
 ) -> tuple[dict[str, list[Example]], int]:
     """The examples of each field, and the number of cells that could not be read. Empty cells teach nothing."""
     examples: dict[str, list[Example]] = {}
     unreadable = 0
     for number, (record, truths) in enumerate(pairs):
         for column, cell in record.cells.items():
-            field, truth = plan.field_of(column), tidy((truths or {}).get(column, ""))
-            if field is None or field in plan.running or column in record.exact or (truths is not None and not truth):
+            field, truth = plan.field_of(column) or "", tidy((truths or {}).get(column, ""))
+            if field not in fields or column in record.exact or (truths is not None and not truth):
                 continue
             corrector = plan.corrector(field)
             try:

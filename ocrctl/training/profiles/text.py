@@ -1,6 +1,6 @@
 """Training a field of running text, which its revisers do themselves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import cast
 
@@ -17,14 +17,16 @@ LEAST_WORDS = 100
 Texts = list[tuple[Passage, str]]  # each with its truth, which is empty if it is not known
 
 
-def gather_texts(plan: Plan, pairs: Sequence[tuple[Record, Mapping[str, str] | None]]) -> tuple[dict[str, Texts], int]:
+def gather_texts(
+    plan: Plan, fields: Container[str], pairs: Sequence[tuple[Record, Mapping[str, str] | None]]
+) -> tuple[dict[str, Texts], int]:
     """The passages of each running field that has enough of them, and the number of cells that could not be read."""
     texts: dict[str, Texts] = {}
     unreadable = 0
     for record, truths in pairs:
         for column, cell in () if record.error else record.cells.items():
             field, truth = plan.field_of(column) or "", (truths or {}).get(column, "")
-            if field not in plan.running or not (truths is None or truth):
+            if field not in fields or not (truths is None or truth):
                 continue
             corrector, folder = cast(RunningCorrector, plan.corrector(field)), Path(record.input).parent
             (cell,) = corrector.read_images([(cell, folder)])

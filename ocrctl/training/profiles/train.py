@@ -14,6 +14,7 @@ from ocrctl.core.base.overwriting import protecting_inputs
 from ocrctl.core.base.pool import map_jobs, usable_cores
 from ocrctl.core.contracts.records import Record
 from ocrctl.core.io.yaml_files import locate
+from ocrctl.core.pipeline.kinds import SHORT_VALUE
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.profiles.settings import BASE_TYPE
 from ocrctl.evaluation.truth import Truth
@@ -57,12 +58,12 @@ def train(
         )
         known = None if truth is None else Truth.read(plan, os.fspath(truth), field)
         pairs: Labelled = list(known.pair(records)) if known else [(record, None) for record in records]
-        added = [] if plan.running else _untyped_columns(plan, pairs)
+        added = [] if plan.text_fields else _untyped_columns(plan, pairs)
         layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
         plan = Plan(plan.name, [*plan.layers, layer], plan.host)
-        examples, unreadable = gather(plan, pairs, known.certainty if known else None)
-        texts, unread = gather_texts(plan, pairs)
-        if plan.running and not texts and not examples:
+        examples, unreadable = gather(plan, plan.fields_of(SHORT_VALUE), pairs, known.certainty if known else None)
+        texts, unread = gather_texts(plan, plan.text_fields, pairs)
+        if plan.text_fields and not texts and not examples:
             raise InputError(f"training on running text needs at least {LEAST_WORDS} words.")
         if not texts and all(len(own) < LEAST for own in examples.values()):
             counts = ", ".join(f"{name} has {len(own)}" for name, own in examples.items()) or "no column is a field"

@@ -11,11 +11,11 @@ from typing import Any, Self
 from ocrctl.core.base.errors import BreachError, OcrctlError, PluginError
 from ocrctl.core.contracts.passages import Change, LearningReviser, Passage, Reviser, apply_changes
 from ocrctl.core.contracts.records import Alternative, FieldResult, Revision, failed
-from ocrctl.core.correction.field import Corrector, rounded, unread
+from ocrctl.core.correction.field import CERTAIN, Corrector, rounded, unread
 from ocrctl.core.correction.text.chaining import composed, revised
 from ocrctl.core.correction.text.readings import passage_of
 from ocrctl.core.host.manager import Choice, fault
-from ocrctl.core.io.cells import names_image
+from ocrctl.core.io.cells import Exact, names_image
 
 log = logging.getLogger("ocrctl")
 
@@ -33,13 +33,13 @@ class RunningCorrector(Corrector):
     def load(self) -> None:
         self.correct("A word", Path())
 
-    def studied(self, passages: Sequence[Passage]) -> Self:
+    def adapted(self, passages: Sequence[Passage]) -> Self:
         """A corrector for one run, whose revisers have seen its first passages."""
-        twin = copy(self)
-        twin.revisers = [(choice, self._studied(choice, each, passages)) for choice, each in self.revisers]
-        return twin
+        adapted = copy(self)
+        adapted.revisers = [(choice, self._adapted(choice, each, passages)) for choice, each in self.revisers]
+        return adapted
 
-    def _studied(self, choice: Choice, reviser: Reviser, passages: Sequence[Passage]) -> Reviser:
+    def _adapted(self, choice: Choice, reviser: Reviser, passages: Sequence[Passage]) -> Reviser:
         try:
             if isinstance(reviser, LearningReviser):
                 reviser = choice.guard(reviser.study, _a_reviser)(passages, self.field)
@@ -48,6 +48,8 @@ class RunningCorrector(Corrector):
         return reviser
 
     def correct(self, cell: Any, folder: Path) -> FieldResult:
+        if isinstance(cell, Exact):
+            return FieldResult(str(cell), str(cell), CERTAIN, "accepted", changes=())
         try:
             passage, doubt = text_in(cell), None
             if passage is None:
@@ -98,10 +100,10 @@ def text_in(cell: Any) -> Passage | None:
     return cell if isinstance(cell, Passage) else None
 
 
-def _a_reviser(studied: object) -> object:
-    if not isinstance(studied, Reviser):
+def _a_reviser(adapted: object) -> object:
+    if not isinstance(adapted, Reviser):
         raise BreachError("study must give a Reviser")
-    return studied
+    return adapted
 
 
 def checked_changes(text: str, changes: Sequence[Change]) -> list[Change]:
