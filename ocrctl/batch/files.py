@@ -17,6 +17,7 @@ from ocrctl.core.base.overwriting import is_same_output, note_inputs, protecting
 from ocrctl.core.contracts.records import Layout, Result
 from ocrctl.core.contracts.summary import FieldSummary, Summary
 from ocrctl.core.io.cells import IMAGE_SUFFIXES
+from ocrctl.core.pipeline.overrides import warn_of_unmatched_overrides
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import profile_files
 from ocrctl.core.pipeline.spool import Spool
@@ -64,6 +65,7 @@ def correct_files(
         # Standard output may carry the results, so whatever a plugin prints goes to standard error.
         with redirect_stdout(sys.stderr):
             run.take(chain(first, records), jobs, progress)
+        warn_of_unmatched_overrides([plan], inputs.columns)
         fields = [column for column in inputs.columns if plan.field_of(column)]
         run.summary.fields = {column: FieldSummary() for column in fields}
         run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]

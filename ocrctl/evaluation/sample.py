@@ -9,6 +9,7 @@ from ocrctl.batch.inputs import Inputs
 from ocrctl.core.base.cache import digest
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.records import Record, Unread
+from ocrctl.core.pipeline.overrides import warn_of_unmatched_overrides
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.evaluation.truth import Truth
 from ocrctl.forms import template_of
@@ -41,6 +42,7 @@ class Sample:
         records = list(inputs.records(jobs=jobs))
         if not any(plan.field_of(column) for plan in plans for column in inputs.columns):
             raise plans[0].unknown_columns(inputs.columns, names[0])
+        warn_of_unmatched_overrides(plans, inputs.columns)
         shared = truth.match(inputs.columns)
         for record, column in product(records, shared):
             record.cells.setdefault(column, "")  # a JSON record may leave out a field that was not read

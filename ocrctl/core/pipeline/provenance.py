@@ -8,16 +8,22 @@ from typing import Any
 from ocrctl.core.base.cache import code_digest, digest
 from ocrctl.core.contracts.options import SHIPPED, Located, existing_file
 from ocrctl.core.pipeline.plan import Plan
+from ocrctl.core.profiles.settings import Settings
 
 OVERRIDDEN = "--set"  # the origin of the keys of a layer of overrides
 _NEVER_FILES = ("use", "type", "extends", "language", "summary")
+
+
+def is_override(layer: Settings) -> bool:
+    """Tell whether a profile layer comes from `--set` or from the overrides of `load_profile`."""
+    return any(getattr(key, "origin", None) == OVERRIDDEN for key in layer)
 
 
 def provenance(plan: Plan) -> dict[str, Any]:
     """The part of `source` that all the results of a run share."""
     overrides = {}
     for layer in plan.layers:
-        if any(getattr(key, "origin", None) == OVERRIDDEN for key in layer):
+        if is_override(layer):
             keys: list[str] = []
             value: Any = layer
             while isinstance(value, dict) and len(value) == 1 and "." not in next(iter(value)):

@@ -15,6 +15,7 @@ from ocrctl.core.base.pool import map_jobs, usable_cores
 from ocrctl.core.contracts.records import Record
 from ocrctl.core.io.yaml_files import locate
 from ocrctl.core.pipeline.kinds import SHORT_VALUE
+from ocrctl.core.pipeline.overrides import warn_of_unmatched_overrides
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.profiles.settings import BASE_TYPE
 from ocrctl.evaluation.truth import Truth
@@ -58,6 +59,8 @@ def train(
         )
         known = None if truth is None else Truth.read(plan, os.fspath(truth), field)
         pairs: Labelled = list(known.pair(records)) if known else [(record, None) for record in records]
+        columns = tuple(dict.fromkeys(column for record, _ in pairs for column in record.cells))
+        warn_of_unmatched_overrides([plan], columns)
         added = [] if plan.text_fields else _untyped_columns(plan, pairs)
         layer = locate({"fields": dict.fromkeys(added, BASE_TYPE)}, "train", Path())
         plan = Plan(plan.name, [*plan.layers, layer], plan.host)
@@ -94,7 +97,6 @@ def train(
             for name, calibration in together.items():
                 trained[name] = replace(trained[name], joint_calibration=calibration)
         write_profile(plan, trained, folders, folder)
-    columns = tuple(dict.fromkeys(column for record, _ in pairs for column in record.cells))
     joint = [column for bundle in plan.bundles(columns) for column in bundle.columns]
     return Training({name: own.account for name, own in trained.items()}, added, joint, unreadable + unread)
 
