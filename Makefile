@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo compare test lint
+.PHONY: demo compare test lint docs
 
 # Corrects the made-up forms in examples/, as another engine read them and as handwriting, and shows each value before and after.
 demo: .venv/installed
@@ -24,6 +24,10 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# Builds the manual in build/site. A dead link or anchor fails it.
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict
 
 .venv/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ocrctl needs Python 3.11 or later: make PYTHON=...")'

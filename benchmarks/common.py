@@ -26,7 +26,7 @@ def shared(path: str) -> Path:
     """A file of the public data sets, which are kept beside the project or in $OCRCTL_DATA."""
     found = Path(os.environ.get("OCRCTL_DATA", ROOT.parent / "shared" / "data")) / path
     if not found.exists():
-        sys.exit(f"{found} is missing; docs/benchmarks.md says where the data comes from")
+        sys.exit(f"{found} is missing; docs/reference/benchmarks.md says where the data comes from")
     return found
 
 

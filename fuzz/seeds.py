@@ -94,7 +94,7 @@ def results():
 
 def profiles():
     """Those of the docs, and one for each plugin with all its options spelled out."""
-    pages = "".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/*.md")))
+    pages = "".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/**/*.md")))
     blocks = [re.sub(r"\w+\.(csv|txt)", "list.csv", each) for each in re.findall(r"```yaml\n(.*?)```", pages, re.S)]
     table = {"use": "table", "path": "towns.csv", "weight": "weight", "prefixes": {"code": 1}}
     made = [
