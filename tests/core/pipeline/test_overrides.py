@@ -46,7 +46,7 @@ def test_an_override_that_has_a_column_gets_none(job, overrides):
 @pytest.mark.parametrize(
     ("overrides", "nearest"),
     [
-        ({"fields.surname.max_error": "2%"}, "Last Name"),
+        ({"fields.last_name": "text", "fields.family_name.max_error": "2%"}, "Last Name"),
         ({"fields.prodce": False}, "Produce"),
         ({"fields": {"remrks": "text"}}, "remarks"),
     ],
