@@ -1,4 +1,4 @@
-"""What a shell offers for the values of options. Where nothing is offered, it completes file names by itself."""
+"""Shell completion of option values. Where nothing is offered, the shell completes file names."""
 
 import logging
 from pathlib import Path
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def profiles(incomplete: str) -> list[str]:
-    """An offer hides the shell's own file names, so the profiles in this folder are offered too."""
+    """Complete profile names. Any offer hides the shell's file names, so local profiles are included."""
     if not (installed := [name for name in _host().profiles if name.startswith(incomplete)]):
         return []
     files = [path.name for pattern in ("*.yaml", "*.yml") for path in Path().glob(pattern)]

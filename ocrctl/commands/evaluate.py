@@ -33,7 +33,7 @@ def evaluate(
     header_row: common.HeaderRow = None,
     sheet: common.Sheet = None,
 ) -> None:
-    """Measure a profile against the truth: what it fixes, what it breaks, and whether its error target holds."""
+    """Measure a profile against ground truth: what it fixes, what it breaks, and whether its error target holds."""
     from ocrctl.evaluation.tables import evaluation_tables, notes
 
     keys = common.parse_overrides(

@@ -22,12 +22,12 @@ def _several(metavar: str, about: str) -> Any:
 def build(
     inputs: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="LIST", help="Lists or tables of right values, for one list.", exists=True),
+        typer.Argument(metavar="LIST", help="Lists or tables of correct values, for one list.", exists=True),
     ] = None,
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="OUT", help="The table (- is standard output), or the folder.")
     ] = "-",
-    corpus: Annotated[list[Path] | None, _several("PATH", "Right text: a document, a folder or a table.")] = None,
+    corpus: Annotated[list[Path] | None, _several("PATH", "Correct text: a document, a folder or a table.")] = None,
     collection: Annotated[list[Path] | None, _several("PATH", "OCR, whose frequent unknown words are taken.")] = None,
     words: Annotated[list[Path] | None, _several("LIST", "A list of words.")] = None,
     names: Annotated[list[Path] | None, _several("LIST", "A list of names.")] = None,

@@ -28,7 +28,7 @@ def train(
     recognizer: Annotated[
         str,
         typer.Argument(
-            metavar="RECOGNIZER", autocompletion=completion.learners, help="The recognizer to teach, such as cnn."
+            metavar="RECOGNIZER", autocompletion=completion.learners, help="The recognizer to train, such as cnn."
         ),
     ],
     inputs: Annotated[
@@ -55,7 +55,7 @@ def train(
     """Make or fine-tune a recognizer's model from labelled images."""
     from ocrctl.training.models.train import train_model
 
-    # Whatever a teacher prints is progress too.
+    # Whatever the trainer prints is progress too.
     with closing(_Steps()) as steps, redirect_stdout(sys.stderr):
         training = train_model(
             recognizer,
@@ -128,7 +128,7 @@ class _Steps:
 
     def show(self, done: int, total: int, remark: str) -> None:
         now = time.monotonic()
-        if is_new := total != self._total or done < self._done:  # a teacher may count several stages in turn
+        if is_new := total != self._total or done < self._done:  # a trainer may count several stages in turn
             self._since, self._first, self._total = now, done, total
         self._done = done
         if not is_new and done < total and now - self._shown < (LIVE_EVERY if self._live else LOG_EVERY):

@@ -40,7 +40,7 @@ def review(
     ] = None,
     keep_read: common.KeepRead = False,
     truth: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write a truth for 'ocrctl train', and stop.")
+        str | None, typer.Option(metavar="FILE", help="Write ground truth for 'ocrctl train', and stop.")
     ] = None,
     glyphs: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a memory that has learned the confirmed glyphs, and stop.")
@@ -112,7 +112,7 @@ def review(
 
 
 def _absolute(name: str | None) -> str | None:
-    """A file's whole path. Any other name, such as a built-in profile's, stays."""
+    """Make a file's path absolute. Leave any other name, such as a built-in profile's, unchanged."""
     return (
         str(Path(name).absolute()) if name and (Path(name).is_file() or Path(name, "profile.yaml").is_file()) else name
     )
@@ -145,7 +145,7 @@ def _serve(
 
 
 def _has_screen() -> bool:
-    """Without one, Python would start a text browser in this very terminal."""
+    """Return whether there is a display. Without one, `webbrowser` would start a text browser in this terminal."""
     return sys.platform in ("win32", "darwin") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
 
 

@@ -72,12 +72,12 @@ class Access:
     def of(
         cls, host: str = LOOPBACK, token: str | None = None, names: Iterable[str] = (), max_body: int = MAX_BODY
     ) -> Self:
-        """Without a `token`, that of the environment is used."""
+        """Build from a command's options. `token` defaults to the environment variable."""
         known = frozenset(_name_in(name.lower()) or name.lower() for name in names)
         return cls(host.strip("[]"), token or os.environ.get(TOKEN_VARIABLE) or None, known, max_body)
 
     def answers_to(self, name: str) -> bool:
-        """Another site can point its own name at this server, but cannot make a browser send a bare address."""
+        """Check a Host name against DNS rebinding. An attacker can rebind a name, but not a bare IP address."""
         if is_loopback(name) or name in self.names:
             return True
         if is_loopback(self.host):
@@ -161,9 +161,9 @@ class _Guards:
                 raise HTTPException(403, "the Origin header names another site")
 
     def _check_token(self, request: Request) -> Response | None:
-        """Gives a redirection if the token is in a page's address, to exchange it for a cookie.
+        """Authenticate a request. Return None if it may proceed, or else the response to send, or raise 401.
 
-        A browser that has no token gets a page that asks for it.
+        A token in the URL is exchanged for a cookie by a redirect. A browser with no token gets the sign-in page.
         """
         if (token := self._access.token) is None:
             return None
@@ -186,7 +186,7 @@ class _Guards:
         raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
 
     async def _buffered(self, request: Request) -> Receive:
-        """Read the whole body, counting as it comes, and give a way to receive it again."""
+        """Read the whole body, enforcing the size limit, and return a `Receive` that replays it."""
         most = self._access.max_body
         too_large = HTTPException(413, f"the body is over the limit of {most:,} bytes")
         if (declared := request.headers.get("content-length", "")).isdecimal() and float(declared) > most:
@@ -209,7 +209,7 @@ class _Guards:
 
 
 def _same(given: str, secret: str) -> bool:
-    """In a time that tells nothing of the secret, not even its length."""
+    """Compare in constant time. Hashing first hides the secret's length too."""
     one, other = (hashlib.sha256(text.encode(errors="replace")).digest() for text in (given, secret))
     return hmac.compare_digest(one, other)
 

@@ -37,6 +37,6 @@ _HEADERS = {
 
 
 def sign_in_page(was_wrong: bool) -> HTMLResponse:
-    """Its form comes back to the same address with `?token=`, which the guards exchange for a cookie."""
+    """Return the page. Its form reloads the same URL with `?token=`, which the guards exchange for a cookie."""
     heading = "That token is wrong" if was_wrong else "This ocrctl server needs its token"
     return HTMLResponse(_PAGE.format(style=_STYLE, heading=heading), 401, _HEADERS)

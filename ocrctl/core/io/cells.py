@@ -101,14 +101,14 @@ def names_image(cell: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Text as the search takes it: composed, trimmed, and with plain spaces."""
+    """Normalise text for the search: NFC, stripped, and with plain spaces."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u202f", " ").strip()
 
 
 def _within(folder: Path, written: str) -> Path:
-    """A backslash parts folders, as on Windows, unless a file has it in its name."""
+    """Resolve a path from a cell. A backslash is a Windows separator, unless a file really has it in its name."""
     path = folder / written
     is_literal = "\\" not in written or os.path.lexists(path) or is_transferred(path) or is_transferred((MATRIX, path))
     return path if is_literal else folder / written.replace("\\", "/")
@@ -124,7 +124,7 @@ def _alternatives(places: Any) -> Reading:
 
 
 def _slot(place: Any) -> Slot:
-    """The rivals for one place, the best first. Scores that sum to over 1 are rescaled; all zeros count alike."""
+    """Parse one position's alternatives, best first. Scores that sum past 1 are rescaled; all zeros count alike."""
     if not isinstance(place, list | tuple):
         raise InputError(_SHAPE)
     if len(place) > limits.ALTERNATIVES:

@@ -1,1 +1,1 @@
-"""Formats: files of records in, files of results out."""
+"""Format plugins, which read records and documents and write results."""

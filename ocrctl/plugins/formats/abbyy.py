@@ -32,7 +32,7 @@ class _Character(NamedTuple):
     confidence: float | None = None
     variants: Choices = ()
     word_variants: Choices = ()
-    """Of the word that starts here."""
+    """ABBYY's alternatives for the word that starts at this character."""
 
 
 def build(options: Options) -> DocumentFormat:
@@ -56,7 +56,7 @@ def _read(source: Source) -> Document:
 
 
 def _characters(line: Node) -> Iterator[_Character]:
-    """An export without character attributes has plain text in `formatting`."""
+    """Yield a line's characters. An export without character attributes has plain text in `formatting`."""
     word_variants: Choices = ()
     for run in line.children("formatting") or [line]:
         is_plain = not run.child("charParams")
@@ -76,7 +76,7 @@ def _variant_text(variant: Node) -> str:
 
 
 def _confidence(node: Node) -> float | None:
-    """-1 and 255 both stand for none."""
+    """Return a character's confidence. -1 and 255 both mean that there is none."""
     confidence = parse_score(node.get("charConfidence"), 100)
     return _SUSPICIOUS if confidence is None and node.get("suspicious") in ("1", "true") else confidence
 

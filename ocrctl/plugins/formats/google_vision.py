@@ -30,7 +30,7 @@ def _read(source: Source) -> Document:
 
 
 def _check_pages(source: Source, responses: Sequence[Json]) -> None:
-    """The service reads five pages of a file at a time, and says how many the file has."""
+    """Warn if pages are missing. The service reads five pages of a file at a time, and reports the total."""
     files: dict[tuple[str, int], int] = defaultdict(int)
     for file in (each for response in responses for each in (response, *response.children("responses"))):
         address = file.child("inputConfig").child("gcsSource").text("uri")
@@ -41,7 +41,7 @@ def _check_pages(source: Source, responses: Sequence[Json]) -> None:
 
 
 def _add_response(source: Source, transcript: Transcript[None], response: Json) -> None:
-    """That of an image; or that of a batch or a file, which holds others."""
+    """Add the response for an image, or the nested responses for a batch or a file."""
     annotation = response.child("fullTextAnnotation")
     pages = [page for page in annotation.children("pages") if _has_symbols(page)]
     plain = annotation.text("text") or "".join(
@@ -68,13 +68,13 @@ def _add_response(source: Source, transcript: Transcript[None], response: Json) 
 
 
 def _has_symbols(page: Json) -> bool:
-    """A field mask can leave a page its blocks and take their text."""
+    """Return whether a page has text. A field mask can keep its blocks but drop their symbols."""
     paragraphs = (each for block in page.children("blocks") for each in block.children("paragraphs"))
     return any(text for paragraph in paragraphs for text, _, _ in _symbols(paragraph))
 
 
 def _lines(paragraph: Json) -> Iterator[list[Token[None]]]:
-    """Punctuation is a word of its own to the service, so only the breaks that it found part words here."""
+    """Yield lines of tokens, split only at detected breaks, since the service treats punctuation as separate words."""
     line: list[Token[None]] = []
     pieces: list[str] = []
     scores: list[float] = []

@@ -14,7 +14,7 @@ from pathlib import Path
 from ocrctl import Change, Document, DocumentFormat, Passage, PluginOptions, apply_changes, open_text
 
 _LINE_END = re.compile(r"\r\n?|\n")
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16's, with which it begins
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -35,7 +35,7 @@ class PlainText:
 
     def open(self, content: bytes, name: str) -> Document:
         text, encoding = self._decoded(content, name)
-        mark = next((mark for mark in _MARKS if content.startswith(mark)), b"")
+        mark = next((mark for mark in _BOMS if content.startswith(mark)), b"")
 
         @cache
         def starts() -> list[int]:
@@ -49,7 +49,7 @@ class PlainText:
             if (changed := apply_changes(text, changes)) == text:
                 return content
             try:
-                return mark + changed.encode(_MARKS.get(mark, encoding.removesuffix("-sig")))
+                return mark + changed.encode(_BOMS.get(mark, encoding.removesuffix("-sig")))
             except UnicodeEncodeError:
                 log.warning("%s: a correction has a character that %s lacks, so the output is UTF-8.", name, encoding)
                 return changed.encode()

@@ -65,7 +65,7 @@ def _read(source: Source) -> Document:
 
 
 def _split(line: str, end: str) -> _Row:
-    """Tesseract quotes nothing, so a quotation mark is text."""
+    """Split a row at tabs. Tesseract quotes nothing, so a quotation mark is text."""
     return _Row(line.split("\t"), end)
 
 

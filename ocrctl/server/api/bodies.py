@@ -1,4 +1,4 @@
-"""From the body of a request to its records and its files."""
+"""Parse a request's body into records and uploaded files."""
 
 import json
 import re
@@ -31,11 +31,11 @@ class Body(NamedTuple):
     records: bytes
     """JSON."""
     files: dict[str, bytes]
-    """By the name of their part, and by their own name where no other has it."""
+    """Keyed by part name, and also by file name where that is unique."""
 
 
 async def read_body(request: Request, most: int) -> Body:
-    """A form's parts. Any other body is taken for JSON, whatever type it declares, as `curl -d` sends it."""
+    """Read a multipart form. Any other body is taken as JSON whatever its content type, to suit `curl -d`."""
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         return Body(await request.body(), {})
     try:
@@ -62,7 +62,7 @@ async def read_body(request: Request, most: int) -> Body:
 
 
 def _unique(named: list[tuple[str, bytes]]) -> dict[str, bytes]:
-    """Leaves out a name that stands for several files, so that no record gets another's image."""
+    """Drop any name that several different files share, so that no record gets another's image."""
     files = dict(named)
     shared = {name for name, content in named if files[name] != content}
     return {name: content for name, content in files.items() if name not in shared}
@@ -101,7 +101,7 @@ def _items(body: bytes) -> Iterator[str]:
 
 
 def _check_outline(text: str) -> None:
-    """Refuse too many records, or ones that are wrapped, by brackets and commas alone.
+    """Reject too many records, or wrapped ones, by scanning only brackets and commas.
 
     Parsed JSON takes up to 20 times the memory of its text, so this comes first. Bad syntax is left to the parser.
     """

@@ -78,7 +78,7 @@ def _asset(name: str) -> Response:
 
 
 def _state_token(document: dict[str, Any], is_needed: bool) -> None:
-    """The guards check the token before any route does, so FastAPI cannot tell of it."""
+    """Declare the bearer token in the OpenAPI document. Middleware checks it, so FastAPI does not know of it."""
     description = f"The server's {TOKEN_VARIABLE}. " + (
         "Every request needs it." if is_needed else "This one has none."
     )

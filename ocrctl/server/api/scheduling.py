@@ -10,16 +10,16 @@ from starlette.requests import ClientDisconnect, Request
 from ocrctl.core.base.pool import usable_cores
 
 Steps = Generator[bytes, None, None]
-"""Work that yields its response in pieces, which may be empty. It can pause at each, and go on in another thread."""
+"""A generator of response chunks, which may be empty. It can be paused at each, and resumed in another thread."""
 
 SLICE = 0.02  # seconds
 SPARE = 4  # threads for first slices, since one step, such as reading a large image, can outlast any slice
 
 
 class Scheduler:
-    """A request's first slice has priority, in a pool of its own. The later slices of all requests take turns.
+    """Round-robin scheduling of requests. Each one's first slice has priority, in a separate thread pool.
 
-    Each thread keeps the memory of a search, so they are few and they last.
+    Each thread keeps its search buffers, so the threads are few and long-lived.
     """
 
     def __init__(self) -> None:
@@ -27,22 +27,22 @@ class Scheduler:
         self._first, self._later = ThreadPoolExecutor(cores + SPARE), ThreadPoolExecutor(cores)
 
     async def run(self, steps: Steps, request: Request) -> bytes:
-        """All that `steps` yields. The work is dropped if the client leaves."""
-        pieces: list[bytes] = []
+        """Run `steps` and return its joined output. The work is cancelled if the client disconnects."""
+        chunks: list[bytes] = []
         threads = self._first
-        while not await asyncio.get_running_loop().run_in_executor(threads, _advance, steps, pieces):
+        while not await asyncio.get_running_loop().run_in_executor(threads, _advance, steps, chunks):
             threads = self._later
             if await request.is_disconnected():
                 steps.close()
                 raise ClientDisconnect
-        return b"".join(pieces)
+        return b"".join(chunks)
 
 
-def _advance(steps: Steps, pieces: list[bytes]) -> bool:
+def _advance(steps: Steps, chunks: list[bytes]) -> bool:
     """Run for one slice, and say whether the work is finished."""
     until = time.monotonic() + SLICE
-    for piece in steps:
-        pieces.append(piece)
+    for chunk in steps:
+        chunks.append(chunk)
         if time.monotonic() > until:
             return False
     return True

@@ -1,4 +1,4 @@
-"""What the API takes and gives, for checking requests and for OpenAPI."""
+"""The API's request and response schemas, for validation and for OpenAPI."""
 
 from typing import Any, Literal
 

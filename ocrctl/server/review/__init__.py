@@ -1,1 +1,1 @@
-"""The HTTP API and the review page."""
+"""The review page of `ocrctl review`, with its store and its exports."""

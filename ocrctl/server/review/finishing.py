@@ -33,7 +33,10 @@ class Download(NamedTuple):
 
 
 class Finishing:
-    """`arguments` make `ocrctl review` open this review from any folder. The first names the results."""
+    """The export options of the last screen.
+
+    `arguments` make `ocrctl review` open this review from any folder. The first names the results.
+    """
 
     def __init__(self, store: Store, origins: Origins, arguments: Sequence[str] = ()) -> None:
         self._store, self._origins = store, origins
@@ -42,7 +45,7 @@ class Finishing:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """For the page. No decision changes it."""
+        """The export command, the download formats and the failed records. No decision changes them."""
         folder = Path(self._arguments[0]).parent
         output = f"{folder / 'reviewed'}{os.sep if self._formats == DOCUMENTS else '.csv'}"
         join = subprocess.list2cmdline if os.name == "nt" else shlex.join

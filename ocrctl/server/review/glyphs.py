@@ -29,7 +29,9 @@ from ocrctl.toolkit.vision._writing import Writing
 from ocrctl.training.models.train import train_model
 
 MEMORY = "eam"
-STRANGE = 1e-3  # the least chance of a character for a glyph, since the point is to learn those that are misread
+PROBABILITY_FLOOR = (
+    1e-3  # the least chance of a character for a glyph, since the point is to learn those that are misread
+)
 LEAST_CUT = 0.01  # of the way of cutting that a value needs, beside the likeliest way
 FAMILIAR, LEAST_FAMILIAR = 0.05, 0.5  # so many of a value's glyphs must have at least the first chance
 SHORTEST = 0.5  # of a glyph, in letter heights: less is what is left of a damaged one
@@ -86,12 +88,12 @@ def _confirmed(store: Store, origins: Origins, counts: Counter[str]) -> Iterator
 
 
 def aligned(cuts: Cuts, value: str) -> list[tuple[str, Span]]:
-    """Each character with its glyph, on the likeliest cut that spells the value; nothing if that is far-fetched."""
+    """Force-align a value to the segmentation lattice (Viterbi). Return each character's span, or [] if implausible."""
     labels = [class_of(char) for char in value if not char.isspace()]
     paths: dict[int, dict[int, tuple[float, list[tuple[str, Span]]]]] = {0: {0: (0.0, [])}}  # by joint, and by length
     for span in cuts.spans:
         for done, (score, path) in list(paths.get(span.start, {}).items()):
-            steps = [(label, max(_chance(span, label), STRANGE)) for label in labels[done : done + 1]]
+            steps = [(label, max(_chance(span, label), PROBABILITY_FLOOR)) for label in labels[done : done + 1]]
             for label, chance in [*steps, ("", span.glyph.rivals.get("", 0.0))]:  # or it is a speck
                 ends, total = paths.setdefault(span.stop, {}), score + math.log(chance * span.chance or 1e-300)
                 if chance and total > ends.get(done + bool(label), (-math.inf,))[0]:

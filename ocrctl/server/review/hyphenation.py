@@ -20,7 +20,7 @@ Key = tuple[str, int]  # a field, and the number of one of its changes
 
 
 def on_one_line(text: str) -> str:
-    """With a broken word joined, and a space for any other line break."""
+    """Join hyphenated words, and replace any other line break with a space."""
     return _BREAK.sub(lambda found: "" if found[1] else " ", text)
 
 
@@ -47,7 +47,7 @@ def with_breaks(typed: str, before: str) -> str:
 
 
 def _cut_near(text: str, place: int) -> int:
-    """A line cannot start with a hyphen or a combining mark, and ends at a hyphen or a space that is one letter off."""
+    """Adjust a break: move it to a hyphen or space one letter away, and never before a hyphen or combining mark."""
     if not {*text[max(place - 1, 0) : place + 1]} & {" ", *HYPHENS}:
         near = (cut for cut in (place + 2, place - 1) if 0 < cut < len(text) and text[cut - 1] in f" {HYPHENS}")
         place = next(near, place)
@@ -128,7 +128,7 @@ def _is_mark(char: str) -> bool:
 
 
 def _joined(text: str, start: int, end: int, parts: Sequence[Revision]) -> Revision:
-    """The parts of a word carry the confidence of one choice, so the least is taken and not their product."""
+    """Merge the changes to one word. They share one choice's confidence, so take the minimum and not the product."""
     before = text[start:end]
     after = apply_changes(before, (Change(x.start - start, x.end - start, x.after, x.confidence) for x in parts))
     worst = min(parts, key=lambda part: (part.status == "accepted", part.confidence))

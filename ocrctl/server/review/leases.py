@@ -48,6 +48,6 @@ def release(store: Store, reviewer: str) -> None:
 
 
 def shorten(store: Store) -> None:
-    """At a start: the pages that held items may have gone with the last server."""
+    """Shorten all leases at start-up, since their pages may have closed with the last server."""
     store.run("UPDATE items SET held_until = min(held_until, ?) WHERE holder IS NOT NULL", time.time() + GRACE)
     store.run("UPDATE items SET holder = NULL WHERE holder IS NOT NULL AND held_until < ?", time.time())

@@ -1,4 +1,4 @@
-"""Cutting out of a page's image the lines that a change to its text touches."""
+"""Crop from a page image the lines that a change to its text touches."""
 
 import math
 from collections.abc import Sequence
@@ -43,15 +43,15 @@ def segment_lines(image: Image, count: int) -> list[Corners | None]:
 
 
 def crop_lines(image: Image, lines: Sequence[Corners | None]) -> Image:
-    """Some lines, levelled and set one under another. If the place of one is unknown, the whole image."""
-    crops = [_levelled(image, corners) for corners in lines if corners]
+    """Deskew some lines and stack them. Return the whole image if the position of any is unknown."""
+    crops = [_deskewed(image, corners) for corners in lines if corners]
     if not crops or len(crops) < len(lines):
         return image
     width = max(crop.shape[1] for crop in crops)
     return np.vstack([np.pad(crop, ((0, 0), (0, width - crop.shape[1])), constant_values=255) for crop in crops])
 
 
-def _levelled(image: Image, corners: Corners) -> Image:
+def _deskewed(image: Image, corners: Corners) -> Image:
     from PIL import Image as Pillow
 
     origin, right, _, below = np.nan_to_num(corners).clip(-max(image.shape), 2 * max(image.shape))

@@ -11,16 +11,16 @@ from ocrctl.core.contracts.lattice import Lattice
 from ocrctl.core.contracts.records import Alternative
 
 UNSURE = 0.8  # a character that the recognizer gives less is marked
-RIVALLING = 0.1  # a candidate marks what it would change if it has this much of the best one's confidence
+LIKELY_SHARE = 0.1  # a candidate marks what it would change if it has this much of the best one's confidence
 
 Run = tuple[str, bool]  # some text, and whether it is in doubt. An empty one stands where something may be missing.
 
 
 def marked(read: str, candidates: Sequence[Alternative], lattice: Lattice | None = None) -> list[Run]:
-    """The reading in runs. In doubt is what the recognizer was unsure of, and what a likely candidate changes."""
+    """Split a reading into runs, marking the characters that have low confidence or that a likely candidate changes."""
     doubtful, gaps = _unsure(read, lattice) if lattice else set(), set[int]()
     for value, confidence in candidates:
-        if confidence >= RIVALLING * candidates[0].confidence:
+        if confidence >= LIKELY_SHARE * candidates[0].confidence:
             for edit in Levenshtein.editops(
                 *((fold(read), fold(value)) if len(fold(read)) == len(read) else (read, value))
             ):
@@ -33,7 +33,7 @@ def marked(read: str, candidates: Sequence[Alternative], lattice: Lattice | None
 
 
 def _unsure(read: str, lattice: Lattice) -> set[int]:
-    """The places of the dear arcs on the cheapest path."""
+    """Return the positions of the low-probability characters on the lattice's best path."""
     paths: dict[int, tuple[float, tuple[tuple[str, float], ...]]] = {0: (0.0, ())}
     for source, target, label, cost in lattice.arcs.tolist():
         if source in paths and (total := paths[source][0] + cost) < paths.get(target, (math.inf,))[0]:

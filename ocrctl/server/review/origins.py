@@ -35,7 +35,7 @@ log = logging.getLogger("ocrctl")
 
 
 class Places:
-    """Results name files as `ocrctl correct` was given them, from a folder that they do not name."""
+    """Resolves the file names in results, which are relative to an unrecorded working directory."""
 
     def __init__(self, results: Path, inputs: Path | None = None) -> None:
         if inputs and not inputs.is_dir():
@@ -45,11 +45,11 @@ class Places:
         self._roots = [*[Path()] * is_here, self._beside, *self._beside.parents, Path()]
 
     def find(self, name: str) -> Path | None:
-        """Under `--inputs`; from the working folder, the results' own or one above it; or else beside the results."""
+        """Try `--inputs`; then the working folder, the results' folder and its parents; then beside them."""
         return next((path for path in self._guesses(name) if _exists(path)), None) if name not in ("", "-") else None
 
     def root(self, name: str) -> Path:
-        """The folder that a run was started in, going by one of its inputs."""
+        """Infer a run's working directory from one of its inputs."""
         return next((root for root in self._roots if name and _exists(root / name)), Path())
 
     def needed_folder(self, name: str) -> Path | None:
@@ -97,7 +97,7 @@ def load_plan(
 
 
 class Origins:
-    """The cells behind the results. A value whose cell is lost can still be reviewed, by its text."""
+    """Access to the input cells behind the results. A value whose cell is lost can still be reviewed by its text."""
 
     def __init__(self, plan: Plan, places: Places, input_format: str | None = None) -> None:
         self.plan, self.places, self.format = plan, places, input_format
@@ -136,7 +136,7 @@ class Origins:
         return (own if isinstance(own, Reading) and tidy(own.text) == tidy(text.text) else text), Path()
 
     def reading(self, sheet: Sheet, field: str) -> Reading:
-        """What the profile reads in that cell today. An image is read once, while its record is in hand."""
+        """Return the profile's current reading of a cell. Recent readings are cached."""
         if (key := (sheet.number, field)) not in self._readings:
             if (own := self.plan.field_of(field)) is None:
                 raise self.plan.unknown_field(field)
@@ -193,7 +193,7 @@ class Origins:
         return self.places.find(place.input or name) or Path(place.input or name)
 
     def _copy_table(self, store: Store, name: str) -> list[InputError]:
-        """Gives the fault of a table that could be used in part."""
+        """Copy a table's cells into the store. Return the error, if only some of its records still match."""
         if not (path := self.places.find(name)):
             cause = "came from standard input." if name == "-" else f"came from {name}, which is not there. {MOVED}"
             raise InputError(f"the results {cause}" if name else "the results name no input.")
@@ -223,7 +223,7 @@ class Origins:
 
 
 def _copy(store: Store, name: str, inputs: Inputs) -> int:
-    """Keep the cells that are more than text. Gives the number of records that are not as the results have them."""
+    """Store the cells that are more than text. Return the number of records that no longer match the results."""
     found = 0
     query = "SELECT number, result FROM records WHERE input = ? AND line = ? AND id = ?"
     for record in inputs.records():
@@ -242,7 +242,7 @@ def _source_image(sheet: Sheet, field: str) -> SourceImage:
 
 
 def _lone_field(result: Result) -> str | None:
-    """What `--field` may have named."""
+    """Return a result's only field, which `--field` may have named, or None."""
     return next(iter(result.fields)) if len(result.fields) == 1 else None
 
 

@@ -17,7 +17,7 @@ class Finding:
     checked: int
     wrong: int
     unreadable: int
-    """These are not among the checked."""
+    """Not counted in `checked`."""
     error: Estimate | None
 
     @classmethod
@@ -32,12 +32,12 @@ class Progress:
     """Values in doubt that have been decided, or settled by a decision on another."""
     left: int
     skipped: int
-    """Of those that are left."""
+    """How many of `left` were skipped."""
     accepted: int
     """The values that an audit draws from."""
     undrawn: int
     passed: int
-    """Those that came up in the audit, and were skipped."""
+    """The values that were drawn for the audit and skipped."""
     expected: float
     """The share of the accepted values that are wrong, going by their confidences."""
     audit: Finding

@@ -32,18 +32,18 @@ Number = Annotated[int, Field(ge=0, le=LARGEST)]
 Text = Annotated[str, Field(max_length=100_000)]
 
 
-class Asking(BaseModel):
+class ReviewRequest(BaseModel):
     reviewer: str = Field(pattern=r"^[\w-]{8,64}$")
     review: Text | None = None
     """The review that the page shows. Only a page that has just loaded has none."""
     audit: bool = False
 
 
-class Undoing(Asking):
+class UndoRequest(ReviewRequest):
     key: int = Field(gt=OVERRULED, le=LARGEST)
 
 
-class Holding(Asking):
+class ItemRequest(ReviewRequest):
     shown: tuple[Number, Number | None, Number, Text] | None = None
     """As the server sent it with the item."""
 
@@ -54,76 +54,76 @@ class Holding(Asking):
         return Shown(*self.shown)
 
 
-class Typing(Holding):
+class ProposeRequest(ItemRequest):
     typed: Text
 
 
-class Deciding(Holding):
+class DecideRequest(ItemRequest):
     value: Text | None
     typed: bool = False
     """Whether the value is the reviewer's own text, and was not picked from the proposals."""
 
 
-class Turning(Holding):
+class TakeRequest(ItemRequest):
     field: Text
 
 
-class Downloading(Asking):
+class DownloadRequest(ReviewRequest):
     to: Text
 
 
 class Routes:
-    """Each act answers with all that the page shows next."""
+    """The route handlers. Each action returns the page's whole next state."""
 
     def __init__(self, session: Session, keyboard: str, arguments: Sequence[str]) -> None:
         self._finishing = Finishing(session.store, session.origins, arguments)
         self._session, self._keyboard = session, keyboard
         self._profile = Profile(session.origins.plan)
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self._proposers: dict[Shown, Proposer] = {}
 
-    def next(self, asked: Asking) -> dict[str, Any]:
-        with self._serving(asked.review) if asked.review else self._turn:
-            return self._onward(asked)
+    def next(self, request: ReviewRequest) -> dict[str, Any]:
+        with self._serving(request.review) if request.review else self._lock:
+            return self._onward(request)
 
-    def decide(self, asked: Deciding) -> dict[str, Any]:
-        with self._serving(asked.review):
-            session, shown, value = self._session, asked.item, asked.value
-            forced = asked.typed and value is not None and not self._proposer(shown).proposes(value)
-            changed = session.decide(asked.reviewer, shown, value, forced=forced)
+    def decide(self, request: DecideRequest) -> dict[str, Any]:
+        with self._serving(request.review):
+            session, shown, value = self._session, request.item, request.value
+            forced = request.typed and value is not None and not self._proposer(shown).proposes(value)
+            changed = session.decide(request.reviewer, shown, value, forced=forced)
             item, sheet = session.find(shown.item)
             updated = [{"field": name, **sheet.updates[name].as_json()} for name in changed if name in sheet.updates]
             saved = sheet.decisions[item.field, item.change]
-            return self._onward(asked) | {"saved": saved._asdict(), "updated": updated}
+            return self._onward(request) | {"saved": saved._asdict(), "updated": updated}
 
-    def skip(self, asked: Holding) -> dict[str, Any]:
-        with self._serving(asked.review):
-            self._session.skip(asked.reviewer, asked.item)
-            return self._onward(asked)
+    def skip(self, request: ItemRequest) -> dict[str, Any]:
+        with self._serving(request.review):
+            self._session.skip(request.reviewer, request.item)
+            return self._onward(request)
 
-    def undo(self, asked: Undoing) -> dict[str, Any]:
-        with self._serving(asked.review):
-            if (item := self._session.undo(asked.reviewer, asked.key)) is None:
+    def undo(self, request: UndoRequest) -> dict[str, Any]:
+        with self._serving(request.review):
+            if (item := self._session.undo(request.reviewer, request.key)) is None:
                 raise HTTPException(400, "There is nothing to undo.")
             return self._state(item)
 
-    def take(self, asked: Turning) -> dict[str, Any]:
-        with self._serving(asked.review):
-            return self._state(self._session.take(asked.reviewer, asked.item.item, asked.field))
+    def take(self, request: TakeRequest) -> dict[str, Any]:
+        with self._serving(request.review):
+            return self._state(self._session.take(request.reviewer, request.item.item, request.field))
 
-    def keep(self, asked: Holding) -> dict[str, Any]:
-        with self._serving(asked.review):
-            act = self._session.keep(asked.reviewer, asked.item)
-            saved = act and {"verdict": act.verdict, "value": act.value}
+    def keep(self, request: ItemRequest) -> dict[str, Any]:
+        with self._serving(request.review):
+            action = self._session.keep(request.reviewer, request.item)
+            saved = action and {"verdict": action.verdict, "value": action.value}
             return {"progress": asdict(progress_of(self._session.store)), "saved": saved}
 
-    def leave(self, asked: Asking) -> None:
-        with self._serving(asked.review):
-            self._session.leave(asked.reviewer)
+    def leave(self, request: ReviewRequest) -> None:
+        with self._serving(request.review):
+            self._session.leave(request.reviewer)
 
-    def propose(self, asked: Typing) -> dict[str, Any]:
-        with self._serving(asked.review):
-            options, completion = self._proposer(asked.item).offer(asked.typed)
+    def propose(self, request: ProposeRequest) -> dict[str, Any]:
+        with self._serving(request.review):
+            options, completion = self._proposer(request.item).offer(request.typed)
             return {"options": [each._asdict() for each in options], "completion": completion}
 
     def picture(self, item: Annotated[int, InPath(ge=0, le=LARGEST)], review: str | None = None) -> Response:
@@ -133,22 +133,22 @@ class Routes:
                 raise HTTPException(404, "that value was not read from an image")
         return Response(content, media_type="image/png")
 
-    def download(self, asked: Downloading) -> dict[str, Any]:
-        with self._serving(asked.review):
+    def download(self, request: DownloadRequest) -> dict[str, Any]:
+        with self._serving(request.review):
             pass  # a long export must not hold up the other reviewers
-        name, content, faults = self._finishing.download(asked.to)
+        name, content, faults = self._finishing.download(request.to)
         return {"name": name, "content": b64encode(content).decode(), "faults": faults}
 
     @contextmanager
     def _serving(self, review: str | None) -> Iterator[None]:
         """Serve one request at a time, and only for a page that shows this review."""
-        with self._turn:
+        with self._lock:
             if review != self._session.review:
                 raise HTTPException(STALE, "This page is of another review than the server's. Reload it.")
             yield
 
-    def _onward(self, asked: Asking) -> dict[str, Any]:
-        return self._state(self._session.next(asked.reviewer, asked.audit))
+    def _onward(self, request: ReviewRequest) -> dict[str, Any]:
+        return self._state(self._session.next(request.reviewer, request.audit))
 
     def _state(self, item: Item | None) -> dict[str, Any]:
         session, view = self._session, None
@@ -174,7 +174,7 @@ class Routes:
 
 
 def review_app(session: Session, access: Access, keyboard: str = "qwerty", arguments: Sequence[str] = ()) -> FastAPI:
-    """`arguments` are those of the export command that the last screen shows."""
+    """Build the app. `arguments` are those of the export command that the last screen shows."""
     app, routes = guarded_app(access, title="ocrctl review", openapi_url=None), Routes(session, keyboard, arguments)
     for name in ("next", "decide", "skip", "undo", "take", "keep", "leave", "propose", "download"):
         app.post(f"/{name}", response_model=None)(getattr(routes, name))
@@ -186,7 +186,7 @@ def review_app(session: Session, access: Access, keyboard: str = "qwerty", argum
 
 
 def _asset(name: str) -> Response:
-    """The name only picks among the page's own files."""
+    """Serve one of the page's files. The name is matched against a listing, and never used as a path."""
     if (path := next((path for path in PAGE.iterdir() if path.name == name), None)) is None:
         raise HTTPException(404, "the page has no such file")
     return Response(path.read_bytes(), media_type=ASSETS.get(path.suffix))

@@ -15,18 +15,18 @@ if TYPE_CHECKING:
 
 
 class Scans:
-    """It remembers the last few pages, since a form's fields are reviewed one after another."""
+    """Crops fields from scans, caching the last few pages, since a form's fields are reviewed one after another."""
 
     def __init__(self, plan: Plan) -> None:
         self._picture = lru_cache(2)(_picture)
         self._side = lru_cache(8)(lambda path, number: template_of(plan).read(_page(path, number)))
 
     def cell(self, path: Path, place: Place, field: str) -> Any:
-        """What the profile cuts out for a field today."""
+        """Return the crop that the current profile gives for a field."""
         return self._side(path, place.page).cells.get(field, Unread("the template no longer has it on that page"))
 
     def excerpt(self, path: Path, place: Place) -> Image:
-        """The box where the results put it, which needs no template."""
+        """Crop the box at the corners that the results record. This needs no template."""
         from ocrctl.forms.drawing import excerpt
 
         return excerpt(self._picture(path, place.page), place.corners)

@@ -1,4 +1,4 @@
-"""What a reviewer can do. Each act is in the store before it returns."""
+"""A reviewer's actions. Each is committed to the store before it returns."""
 
 import hashlib
 import secrets
@@ -17,7 +17,7 @@ from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.results import value_at, values_of
 from ocrctl.server.review.store import Item, Sheet, Store
 
-OVERRULED = 1  # in `decisions.undone`: a later act on the same item replaced one whose answer was lost
+OVERRULED = 1  # in `decisions.undone`: a later action on the same item replaced one whose answer was lost
 
 
 class TakenError(InputError):
@@ -30,13 +30,13 @@ def standing(sheet: Sheet, item: Item) -> FieldResult:
 
 
 class Shown(NamedTuple):
-    """An item as a page showed it. An act is refused if the item is no longer so."""
+    """An item's state as a page showed it, for optimistic concurrency: an action is refused if it has changed."""
 
     item: int
     decision: int | None
     skips: int
     digest: str
-    """Of the record's id, the field, the reading and the proposed value."""
+    """A hash of the record's id, the field, the reading and the proposed value."""
 
     @classmethod
     def of(cls, sheet: Sheet, item: Item) -> "Shown":
@@ -45,7 +45,7 @@ class Shown(NamedTuple):
         return cls(item.id, item.decision, item.skips, hashlib.sha256(content.encode()).hexdigest()[:16])
 
 
-class Act(NamedTuple):
+class Action(NamedTuple):
     """A row of `decisions`: a decision or a skip."""
 
     id: int
@@ -56,7 +56,7 @@ class Act(NamedTuple):
 
 
 class Session:
-    """For one thread at a time."""
+    """The actions on one review. It is not thread-safe."""
 
     def __init__(self, store: Store, origins: Origins) -> None:
         self.store, self.origins = store, origins
@@ -80,11 +80,11 @@ class Session:
         with self.store.transaction():
             return leases.lease_next(self.store, reviewer, audit)
 
-    def keep(self, reviewer: str, shown: Shown) -> Act | None:
-        """Renew the lease on an item, or return the reviewer's act on it that the page has not heard of."""
-        if act := self._unacknowledged(reviewer, shown):
-            return act
-        if not self.store.items("holder = ? AND id != ?", reviewer, shown.item):  # or a later act has overtaken this
+    def keep(self, reviewer: str, shown: Shown) -> Action | None:
+        """Renew the lease on an item, or return the reviewer's action on it whose response was lost."""
+        if action := self._unacknowledged(reviewer, shown):
+            return action
+        if not self.store.items("holder = ? AND id != ?", reviewer, shown.item):  # or a later action has overtaken this
             with self._holding(reviewer, shown):
                 pass
         return None
@@ -101,7 +101,7 @@ class Session:
             return self._lease(reviewer, self.store.item_at(sheet.number, field, WHOLE).id)
 
     def decide(self, reviewer: str, shown: Shown, value: str | None, *, forced: bool = False) -> list[str]:
-        """Settle a value; None says that it is unreadable. Gives the other fields that this changed."""
+        """Record a decision; None means unreadable. Return the other fields that changed as a result."""
         if self._is_repeated(reviewer, shown, value):
             return []
         with self._holding(reviewer, shown) as (item, sheet):
@@ -124,17 +124,17 @@ class Session:
             leases.release(self.store, reviewer)
 
     def undo(self, reviewer: str, key: int) -> Item | None:
-        """Take back the reviewer's last act that nobody has overruled, and give its item again.
+        """Undo the reviewer's last action that nobody has overruled, and return its item.
 
-        `key` is an idempotency key, above `OVERRULED`: a request that is sent again takes back nothing more.
+        `key` is an idempotency key, above `OVERRULED`: a repeated request undoes nothing more.
         """
         with self.store.transaction():
             if number := self.store.one("SELECT item FROM decisions WHERE reviewer = ? AND undone = ?", reviewer, key):
                 return self._lease(reviewer, number)
-            if (act := self._last_act(reviewer)) is None:
+            if (action := self._last_action(reviewer)) is None:
                 return None
-            self._take_back(act, key)
-            return self._lease(reviewer, act.item)
+            self._take_back(action, key)
+            return self._lease(reviewer, action.item)
 
     def is_drawn(self, item: Item) -> bool:
         """Whether a decision on an item counts in the audit: its turn has come, however the reviewer got to it."""
@@ -147,8 +147,8 @@ class Session:
     def _holding(self, reviewer: str, shown: Shown) -> Iterator[tuple[Item, Sheet]]:
         """A transaction in which the reviewer holds an item that is as it was shown."""
         with self.store.transaction():
-            if act := self._unacknowledged(reviewer, shown):
-                self._take_back(act, OVERRULED)
+            if action := self._unacknowledged(reviewer, shown):
+                self._take_back(action, OVERRULED)
             item, sheet = self.find(shown.item)
             if item.decision != shown.decision:
                 raise TakenError("Another reviewer has decided that value.")
@@ -161,31 +161,31 @@ class Session:
             raise TakenError("Another reviewer has that record open.")
         return item
 
-    def _last_act(self, reviewer: str) -> Act | None:
+    def _last_action(self, reviewer: str) -> Action | None:
         query = """SELECT d.id, item, verdict, value, replaces FROM decisions AS d JOIN items ON items.id = item
                    WHERE reviewer = ? AND NOT undone AND decision IS iif(verdict = 'skipped', replaces, d.id)
                    ORDER BY d.id DESC LIMIT 1"""
-        return next(map(Act._make, self.store.run(query, reviewer)), None)
+        return next(map(Action._make, self.store.run(query, reviewer)), None)
 
-    def _unacknowledged(self, reviewer: str, shown: Shown) -> Act | None:
-        """The reviewer's act on an item that their page still shows as it was before: the answer was lost."""
-        act = self._last_act(reviewer)
-        if act is None or (act.item, act.replaces) != (shown.item, shown.decision):
+    def _unacknowledged(self, reviewer: str, shown: Shown) -> Action | None:
+        """Return the reviewer's action on an item that their page still shows unchanged, as its response was lost."""
+        action = self._last_action(reviewer)
+        if action is None or (action.item, action.replaces) != (shown.item, shown.decision):
             return None
-        is_known = act.verdict == "skipped" and self.store.items("id = ? AND skips <= ?", act.item, shown.skips)
-        return None if is_known else act
+        is_known = action.verdict == "skipped" and self.store.items("id = ? AND skips <= ?", action.item, shown.skips)
+        return None if is_known else action
 
     def _is_repeated(self, reviewer: str, shown: Shown, value: str | None) -> bool:
         """Whether this very decision is saved already."""
-        if (act := self._unacknowledged(reviewer, shown)) is None or act.verdict == "skipped":
+        if (action := self._unacknowledged(reviewer, shown)) is None or action.verdict == "skipped":
             return False
-        return value == (None if act.verdict == "unreadable" else act.value)
+        return value == (None if action.verdict == "unreadable" else action.value)
 
-    def _take_back(self, act: Act, key: int) -> None:
-        self.store.run("UPDATE decisions SET undone = ? WHERE id = ?", key, act.id)
+    def _take_back(self, action: Action, key: int) -> None:
+        self.store.run("UPDATE decisions SET undone = ? WHERE id = ?", key, action.id)
         change = "UPDATE items SET decision = ?, skips = skips - ? WHERE id = ?"
-        self.store.run(change, act.replaces, act.verdict == "skipped", act.item)
-        (item,) = self.store.items("id = ?", act.item)
+        self.store.run(change, action.replaces, action.verdict == "skipped", action.item)
+        (item,) = self.store.items("id = ?", action.item)
         if item.change == WHOLE:
             propagation.update(self.store, self.origins, item.record)
 
@@ -196,7 +196,7 @@ class Session:
         )
 
     def _outcome(self, sheet: Sheet, item: Item, verdict: str, value: str) -> str:
-        """What counts as the same value is the field type's affair, as it is for the error target."""
+        """Return the audit outcome. The field type decides which values are equal, as it does for the error target."""
         if verdict == "unreadable":
             return verdict
         plan, accepted = self.origins.plan, value_at(sheet.result, item.field, item.change).value

@@ -16,7 +16,7 @@ VERSION = 1
 APPLICATION = int.from_bytes(b"ocrR")  # tells a review from any other SQLite file
 SUFFIX = ".review.sqlite"
 PAGE = 500  # records that are read at once: a long read would keep reviewers from saving
-PATIENCE = 20  # seconds to wait for another process
+BUSY_TIMEOUT = 20  # seconds to wait for another process
 
 # No id is used twice, so that a page left open on earlier results cannot decide a value of later ones.
 SCHEMA = """
@@ -97,12 +97,12 @@ class Sheet(NamedTuple):
 
 
 class Store:
-    """For one thread at a time. Several processes may have the same file open."""
+    """A connection to a review's database. It is not thread-safe, but several processes may open the same file."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         with self._explained():
-            self._db = sqlite3.connect(path, PATIENCE, isolation_level=None, check_same_thread=False)
+            self._db = sqlite3.connect(path, BUSY_TIMEOUT, isolation_level=None, check_same_thread=False)
         try:
             self._prepare()
         except OcrctlError:
@@ -141,7 +141,7 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All of a block's changes or none, with no other writer in between."""
+        """Run the block atomically, holding the write lock."""
         self.run("BEGIN IMMEDIATE")
         try:
             yield
@@ -180,7 +180,7 @@ class Store:
         self.run("UPDATE records SET updates = ? WHERE number = ?", json.dumps(updates) if updates else None, number)
 
     def copy_aside(self) -> Path:
-        """Save all that it holds under a name that is not in use."""
+        """Back up the database under an unused name."""
         names = (self.path.with_name(f"{self.path.stem}.{number}{self.path.suffix}") for number in count(1))
         path = next(name for name in names if not name.exists())
         with self._explained(), closing(sqlite3.connect(self.path)) as old, closing(sqlite3.connect(path)) as new:

@@ -1,4 +1,4 @@
-"""Lining up an old text with a new one, by characters or by words."""
+"""Align an old text with a new one by edit distance, over characters or words."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,8 +14,8 @@ _FEW = 32  # edits to expect, which keeps the search in a narrow band
 _LONGEST_JOIN = 20  # words
 
 
-def stretches(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[bool, range, range]]:
-    """Runs that are the same and runs that differ, in turn: whether it is the same, and where it is on each side."""
+def aligned_runs(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[bool, range, range]]:
+    """Yield the equal and the differing runs of a Levenshtein alignment, as (is equal, old range, new range)."""
     i = j = 0
     for same in Levenshtein.editops(old, new, score_hint=_FEW).as_matching_blocks():
         if (i, j) != (same.a, same.b):
@@ -25,23 +25,23 @@ def stretches(old: Sequence[str], new: Sequence[str]) -> Iterator[tuple[bool, ra
             yield True, range(same.a, i), range(same.b, j)
 
 
-def carry(old: str, values: Sequence[T], new: Sequence[str], filler: T) -> list[list[T]]:
-    """From a value for each old character, one for each character of the new words: `filler` where it is new."""
+def transfer_values(old: str, values: Sequence[T], new: Sequence[str], filler: T) -> list[list[T]]:
+    """Map one value per old character onto the new words' characters. Inserted and changed characters get `filler`."""
     carried = [
         value
-        for same, before, after in stretches(old, "".join(new))
+        for same, before, after in aligned_runs(old, "".join(new))
         for value in (values[before.start : before.stop] if same else [filler] * len(after))
     ]
     return [carried[start:end] for start, end in pairwise([0, *accumulate(map(len, new))])]
 
 
 def patch(parts: Sequence[str], new: str) -> list[str]:
-    """The pieces of a text, changed to read `new` together. Their spacing stays wherever `new` has a space."""
+    """Edit the parts of a text so that together they read `new`, keeping whitespace wherever `new` has a space."""
     whole = "".join(parts)
     start, end = len(whole) - len(whole.lstrip()), len(whole.rstrip())
     units = list(re.compile(r"\s+|\S").finditer(whole, start, end))
     written = list(whole) or [""]
-    for same, before, after in stretches("".join(unit[0].strip() or " " for unit in units), new):
+    for same, before, after in aligned_runs("".join(unit[0].strip() or " " for unit in units), new):
         if same:
             continue
         text = new[after.start : after.stop]
@@ -58,7 +58,7 @@ def patch(parts: Sequence[str], new: str) -> list[str]:
 
 
 def regroup(old: Sequence[str], new: Sequence[str]) -> list[Group]:
-    """The smallest runs of old words that differ, each with the run of new words that it became, which may be empty."""
+    """Return minimal runs of changed old words, each with the run of new words, possibly empty, that replaces it."""
     groups: list[Group] = []
     i = j = 0
     for same in Indel.editops(old, new).as_matching_blocks():
@@ -75,13 +75,13 @@ def regroup(old: Sequence[str], new: Sequence[str]) -> list[Group]:
 
 
 def _cut_at_spaces(old: Sequence[str], new: Sequence[str], before: range, after: range) -> list[Group]:
-    """Part two runs of words wherever a space between the old ones is still there."""
+    """Split two runs of words at every space that survives in the alignment."""
     if not before or not after:
         return [(before, after)] if before or after else []
     old_spaces, new_spaces = _spaces(old, before), _spaces(new, after)
     cuts = [
         (old_spaces[i], new_spaces[j])
-        for same, left, right in stretches(" ".join(old[k] for k in before), " ".join(new[k] for k in after))
+        for same, left, right in aligned_runs(" ".join(old[k] for k in before), " ".join(new[k] for k in after))
         if same
         for i, j in zip(left, right, strict=True)
         if i in old_spaces and j in new_spaces
@@ -90,12 +90,12 @@ def _cut_at_spaces(old: Sequence[str], new: Sequence[str], before: range, after:
     return [
         group
         for (i, j), (next_i, next_j) in pairwise(bounds)
-        for group in _shed_deleted(old, new, range(i, next_i), range(j, next_j))
+        for group in _split_off_deletions(old, new, range(i, next_i), range(j, next_j))
     ]
 
 
-def _shed_deleted(old: Sequence[str], new: Sequence[str], before: range, after: range) -> list[Group]:
-    """Tell a deleted word at either end of a run from one that is joined to the rest: the rest does better alone."""
+def _split_off_deletions(old: Sequence[str], new: Sequence[str], before: range, after: range) -> list[Group]:
+    """Split off a run's first or last word as a deletion, if the rest is closer to the new text without it."""
     if not 1 < len(before) <= _LONGEST_JOIN:
         return [(before, after)]
     target = "".join(new[k] for k in after)
@@ -103,7 +103,7 @@ def _shed_deleted(old: Sequence[str], new: Sequence[str], before: range, after: 
     for rest in (before[1:], before[:-1]):
         text = "".join(old[k] for k in rest)
         if len(text) >= len(target) and Levenshtein.distance(text, target, score_hint=_FEW) < distance:
-            groups = _shed_deleted(old, new, rest, after)
+            groups = _split_off_deletions(old, new, rest, after)
             if rest.start > before.start:
                 return [(before[:1], range(after.start, after.start)), *groups]
             return [*groups, (before[-1:], range(after.stop, after.stop))]
@@ -111,5 +111,5 @@ def _shed_deleted(old: Sequence[str], new: Sequence[str], before: range, after: 
 
 
 def _spaces(words: Sequence[str], run: range) -> dict[int, int]:
-    """By the offset of each space in the joined run, the index of the word after it."""
+    """Map the offset of each space in the joined run to the index of the word after it."""
     return {end - 1: k for k, end in zip(run[1:], accumulate(len(words[k]) + 1 for k in run), strict=False)}

@@ -10,7 +10,7 @@ _BLANK = " \t\r\n"
 
 
 def add_after(anchor: Item, node: Node, indent: str | None = None) -> None:
-    """Indented as `anchor` is, unless told how."""
+    """Insert `node` after `anchor`, with the same indentation unless `indent` is given."""
     indent = _indent(anchor) if indent is None else indent
     anchor.insert_after(node)
     if indent:
@@ -23,7 +23,7 @@ def _indent(item: Item) -> str:
 
 
 def remove(*nodes: Node) -> None:
-    """With their indentation."""
+    """Remove elements and their indentation."""
     for node in nodes:
         if isinstance(before := node.previous, Text):
             before.raw, before.value = before.raw.rstrip(_BLANK), before.value.rstrip(_BLANK)
@@ -33,7 +33,7 @@ def remove(*nodes: Node) -> None:
 
 
 def replace(old: Sequence[Node], new: Iterable[Node]) -> None:
-    """Put elements where the last of some others is, and remove those."""
+    """Insert `new` at the position of the last of `old`, and remove `old`."""
     if old:
         anchor, indents = old[-1], {node.raw: _indent(node) for node in old}
         for node in new:
@@ -57,16 +57,16 @@ class Editor:
         self.key = key
         self.original_ids = frozenset(node.get(key) for node in tree.descendants())
         self.joined: dict[str, Node] = {}
-        """By the id of a word that a join removed, the word that took it in."""
+        """Maps the id of each word that a merge removed to the word that absorbed it."""
         self.split: dict[str, list[str]] = {}
-        """By the id of a word that was split, the ids of its further parts."""
+        """Maps the id of each split word to the ids of its further parts."""
         self._taken = set(self.original_ids)
         self._copies: Counter[str] = Counter()
 
     def clone(self, node: Node) -> Node:
-        """A copy in which each id has a number added."""
-        twin = node.copy()
-        for each in [twin, *twin.descendants()]:
+        """Copy an element, adding a numeric suffix to each id to keep it unique."""
+        duplicate = node.copy()
+        for each in [duplicate, *duplicate.descendants()]:
             if stem := each.get(self.key):
                 fresh = stem
                 while fresh in self._taken:
@@ -74,7 +74,7 @@ class Editor:
                     fresh = f"{stem}_{self._copies[stem] + 1}"
                 self._taken.add(fresh)
                 each.set(self.key, fresh)
-        return twin
+        return duplicate
 
     def words(self, old: Sequence[Node], count: int, known: Collection[str] | None = None, gap: str = "") -> list[Node]:
         """`count` elements in place of `old`: those themselves, then copies of the last.
@@ -84,10 +84,10 @@ class Editor:
         """
         nodes = list(old[:count])
         while len(nodes) < count:
-            twin = self.clone(old[-1])
-            add_after(nodes[-1], twin, _indent(nodes[-1]) or gap)
-            nodes.append(twin)
-            self.split.setdefault(old[-1].get(self.key), []).append(twin.get(self.key))
+            duplicate = self.clone(old[-1])
+            add_after(nodes[-1], duplicate, _indent(nodes[-1]) or gap)
+            nodes.append(duplicate)
+            self.split.setdefault(old[-1].get(self.key), []).append(duplicate.get(self.key))
         for spare in old[count:]:
             if nodes:
                 self.joined[spare.get(self.key)] = nodes[-1]
@@ -100,9 +100,9 @@ class Editor:
     def glyphs(
         self, old: Sequence[Shape], placed: Sequence[PlacedGlyph], write: Callable[[Node, PlacedGlyph], None]
     ) -> list[Node]:
-        """An element for each glyph of a new word, or none unless all the old words have them.
+        """Return an element for each glyph of a new word, or none unless all the old words have glyph elements.
 
-        `write` puts in one that differs from the element it is copied from.
+        `write` is called to update each element that differs from the one it was copied from.
         """
         models = [word.glyphs[0].node if word.glyphs else None for word in old]
         if not (all(models) and (model := models[0])):

@@ -1,4 +1,4 @@
-"""Where the words and glyphs of an edit lie on the page."""
+"""Estimate the bounding boxes of words and glyphs after an edit."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
-from ocrctl.toolkit.markup._alignment import stretches
+from ocrctl.toolkit.markup._alignment import aligned_runs
 from ocrctl.toolkit.markup._scores import number
 from ocrctl.toolkit.markup._tree import Node
 
@@ -90,7 +90,7 @@ class _Direction(NamedTuple):
         return cls(downwards, not downwards and any(unicodedata.bidirectional(each) in ("R", "AL") for each in text))
 
     def divide(self, box: Box | None, texts: Sequence[str]) -> list[Box | None]:
-        """A part of a box for each text, by its length."""
+        """Split a box along the writing direction, in proportion to the texts' lengths."""
         ends = [0, *accumulate(map(len, texts))]
         if not box or not ends[-1]:
             return [box] * len(texts)
@@ -111,12 +111,12 @@ def characters(text: str) -> list[str]:
 
 
 def place(old: Sequence[Shape], texts: Sequence[str]) -> list[PlacedWord]:
-    """Lay new words over old ones. A word whose glyphs are not known is taken to be evenly spaced."""
+    """Assign boxes to new words by aligning them with the old. Unknown glyph boxes are assumed to be evenly spaced."""
     whole = union(word.box for word in old)
     direction = _Direction.of("".join(word.text for word in old), whole)
     glyphs = [glyph for word in old for glyph in word.glyphs or _even_glyphs(word, direction)]
     ligatures = {glyph.text for glyph in glyphs if len(glyph.text) > 1}
-    spellings = [_spell(text, ligatures) for text in texts]
+    spellings = [_split_glyphs(text, ligatures) for text in texts]
     placed = iter(_place_glyphs(glyphs, [each for spelling in spellings for each in spelling], direction))
     words = [list(islice(placed, len(spelling))) for spelling in spellings]
     boxes = [union(glyph.box for glyph in word) for word in words]
@@ -130,8 +130,8 @@ def _even_glyphs(word: Shape, direction: _Direction) -> list[Shape]:
     return [Shape(text, box) for text, box in zip(texts, direction.divide(word.box, texts), strict=True)]
 
 
-def _spell(text: str, ligatures: set[str]) -> list[str]:
-    """A text as glyphs. Characters that were one glyph stay one."""
+def _split_glyphs(text: str, ligatures: set[str]) -> list[str]:
+    """Split a text into glyphs, keeping known ligatures whole."""
     letters, glyphs, done = characters(text), [], 0
     while done < len(letters):
         size = next((n for n in range(_LIGATURE, 1, -1) if "".join(letters[done : done + n]) in ligatures), 1)
@@ -142,7 +142,7 @@ def _spell(text: str, ligatures: set[str]) -> list[str]:
 
 def _place_glyphs(old: Sequence[Shape], new: Sequence[str], direction: _Direction) -> list[PlacedGlyph]:
     placed: list[PlacedGlyph] = []
-    for _, before, after in stretches([glyph.text for glyph in old], new):
+    for _, before, after in aligned_runs([glyph.text for glyph in old], new):
         texts = new[after.start : after.stop]
         boxes = [old[k].box for k in before]
         if not before:  # added glyphs lie over the near half of a neighbour

@@ -1,4 +1,4 @@
-"""Parsing XML with expat and HTML with `html.parser`, which both tell where in the source each piece is."""
+"""Parse XML with expat and HTML with `html.parser`, both of which report source offsets."""
 
 import re
 from html.parser import HTMLParser
@@ -25,7 +25,19 @@ _END_OPTIONAL = {"html", "head", "body", "p", "li", "dd", "dt", "tr", "td", "th"
 
 
 def parse_xml(source: Source, root: str, kind: str) -> Node:
-    """The whole file as a nameless node. Its one element must be `root`; `kind` names the format in errors."""
+    """Parse XML into a lossless tree. Entities other than the five predefined ones are refused.
+
+    Args:
+        source: The decoded file.
+        root: The required name of the root element, without a namespace prefix.
+        kind: The format's name, for error messages.
+
+    Returns:
+        A nameless document node, whose only child element is the root.
+
+    Raises:
+        InputError: The XML is malformed, is nested too deeply, has an entity, or has another root.
+    """
     if not source.text.startswith("<"):
         raise InputError(f"this is not {kind}: it does not start as XML does.")
     tree = _Xml(source).parse()
@@ -35,7 +47,11 @@ def parse_xml(source: Source, root: str, kind: str) -> Node:
 
 
 def parse_html(source: Source) -> Node:
-    """The whole file, HTML or XHTML, as a nameless node."""
+    """Parse HTML or XHTML into a lossless tree, and return its nameless document node.
+
+    Raises:
+        InputError: The file is truncated or damaged, is nested too deeply, or declares an entity.
+    """
     return _Html(source).parse()
 
 
@@ -46,7 +62,7 @@ def _refuse_entity(name: str, *_: object) -> NoReturn:
 
 
 class _Builder:
-    """Grows a tree from a parser's events. The source of each reaches to where the next one starts."""
+    """Builds a tree from parser events. Each event's source text extends to the start of the next."""
 
     def __init__(self, source: bytes | str) -> None:
         self.tree = Node("", "", {})
@@ -184,5 +200,5 @@ class _Html(HTMLParser):
 
 
 def _attributes(pairs: list[tuple[str, str | None]]) -> dict[str, str]:
-    """In HTML the first of two with one name counts."""
+    """Convert attribute pairs to a dict. In HTML the first of two duplicates wins."""
     return {name: value or "" for name, value in reversed(pairs)}

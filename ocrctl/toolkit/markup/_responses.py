@@ -1,4 +1,4 @@
-"""The JSON of cloud services, however a client library spelled its keys, and the form fields in it."""
+"""Read the JSON responses of cloud OCR services and their form fields, in any client library's key spelling."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
 
 
 class Json:
-    """An object. Ask for a key in camelCase; it may be written in snake_case or PascalCase, or be absent or null."""
+    """A JSON object. Ask for a key in camelCase; it may be in snake_case or PascalCase, or be absent or null."""
 
     __slots__ = ("members",)
 
@@ -47,7 +47,7 @@ class Json:
         return any(self.value(key) is not None for key in keys)
 
     def text(self, *keys: str) -> str:
-        """Under the first of the keys that has any."""
+        """Return the first non-empty string under any of `keys`, or ""."""
         return next((clean(text) for key in keys if (text := self._typed(key, str))), "")
 
     def whole(self, key: str) -> int | None:
@@ -88,12 +88,12 @@ def read_responses(source: Source, kind: str, *keys: str) -> list[Json]:
 
 
 def failure(message: str) -> InputError:
-    """For a response that reports an error, or that was saved before the work was done."""
+    """Return the error for a response that reports a failure, or that was saved before the job finished."""
     return InputError(f"the service gave no result: {one_line(message)}.")
 
 
 def one_line(message: str) -> str:
-    """A service's words, made fit to quote."""
+    """Shorten a service's message to one printable line, for quoting."""
     return " ".join("".join(char if char.isprintable() else " " for char in message).split())[:200].rstrip(".")
 
 
@@ -108,14 +108,14 @@ def error_in(response: Json) -> str:
 
 
 def describe(error: Json) -> str:
-    """An error or a warning. Google's code 0 means success."""
+    """Return the message, or else the code, of an error or a warning. Google's code 0 means success."""
     return error.text("message") or (clean(f"error {code}") if (code := error.value("code")) else "")
 
 
 def document_of(
     responses: Sequence[Json], transcript: Transcript[None], pairs: Iterable[tuple[str, str]] = ()
 ) -> Document:
-    """Refuses to give an empty document for responses that hold text somewhere."""
+    """Build the document. Raise `InputError` if it is empty although the responses hold text somewhere."""
     document = transcript.document(named_fields(pairs))
     if not document.passage.text and not document.pairs:
         for response in responses:
@@ -125,7 +125,7 @@ def document_of(
 
 
 def named_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Reading]:
-    """By key, without a closing colon. A key that comes again is numbered: `Date`, `Date 2`."""
+    """Return the readings by key, less any closing colon. A repeated key is numbered: `Date`, `Date 2`."""
     tidy = [(" ".join(key.split()).rstrip(":： ") or "field", " ".join(value.split())) for key, value in pairs]
     printed = {key for key, _ in tidy}
     fields: dict[str, Reading] = {}
@@ -140,7 +140,7 @@ def named_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Reading]:
 
 
 def clean(text: str) -> str:
-    """Without the halves of surrogate pairs that JSON can spell and no file can hold."""
+    """Replace lone surrogates, which JSON can escape but UTF-8 cannot encode."""
     return _SURROGATE.sub("\ufffd", text)
 
 

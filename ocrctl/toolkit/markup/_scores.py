@@ -1,12 +1,12 @@
-"""Engines' scores as probabilities, and their choices lined up with a word's characters."""
+"""Convert engines' scores to probabilities, and align their character alternatives with a word."""
 
 import math
 from collections.abc import Iterable, Sequence
 
-from ocrctl.toolkit.markup._alignment import stretches
+from ocrctl.toolkit.markup._alignment import aligned_runs
 
 Choices = Sequence[tuple[str, float | None]]
-"""Readings of one thing with their scores from 0 to 1, if they have any. The engine's pick is first."""
+"""An n-best list of (text, score from 0 to 1 or None). The engine's own choice is first."""
 Slot = list[tuple[str, float]]
 
 FLOOR = 0.002  # what a choice is worth that the engine lists with a score of 0
@@ -14,7 +14,7 @@ UNSCORED = 0.25  # what one without a score is worth, beside the engine's pick
 
 
 def number(written: object) -> float | None:
-    """None for anything but a finite number. A decimal comma will do."""
+    """Parse a finite number, with a decimal point or comma. Return None for anything else."""
     try:
         value = float(str(written).replace(",", "."))
     except ValueError:
@@ -23,7 +23,15 @@ def number(written: object) -> float | None:
 
 
 def parse_score(written: object, scale: float | None = None) -> float | None:
-    """A score from 0 to 1, or None if it is off the scale. With no scale given, one above 1 is a percentage."""
+    """Convert an engine's score to the range 0 to 1.
+
+    Args:
+        written: A number or its text. A decimal comma is accepted.
+        scale: The greatest score, such as 100. Without it, a value above 1 is taken as a percentage.
+
+    Returns:
+        The score, or None if it is not a number or is out of range.
+    """
     value = number(written)
     if value is None:
         return None
@@ -37,7 +45,7 @@ def mean(scores: Iterable[float | None]) -> float | None:
 
 
 def rescale(pick: str, choices: Choices) -> Slot:
-    """Probabilities that sum to 1: `pick` first, then its rivals from the likeliest down, each once."""
+    """Normalise an n-best list to sum to 1: `pick` first, then the distinct alternatives, likeliest first."""
     best = max((score for _, score in choices if score is not None), default=1.0)
     weights: dict[str, float] = {}
     for text, score in choices:
@@ -50,10 +58,10 @@ def rescale(pick: str, choices: Choices) -> Slot:
 
 
 def assign(characters: Sequence[str], slots: Sequence[Choices]) -> list[int | None]:
-    """For each character the index of its slot, if any. Tesseract's include one for the space before the word."""
+    """Return the index of each character's slot, or None. Tesseract adds a slot for the space before the word."""
     usable = [k for k, slot in enumerate(slots) if slot and (k or slot[0][0].strip())]
     assigned: list[int | None] = [None] * len(characters)
-    for same, here, there in stretches(characters, [slots[k][0][0] for k in usable]):
+    for same, here, there in aligned_runs(characters, [slots[k][0][0] for k in usable]):
         free = usable[there.start : there.stop]
         if same or len(here) == len(there):
             assigned[here.start : here.stop] = free
@@ -68,7 +76,7 @@ def assign(characters: Sequence[str], slots: Sequence[Choices]) -> list[int | No
 
 
 def alternatives(text: str, slots: Sequence[Choices]) -> list[Slot] | None:
-    """A slot for each character of a word, or None if none has a rival."""
+    """Return a confusion network with a slot for each character, or None if no character has an alternative."""
     if all(len(slot) < 2 for slot in slots):
         return None
     return [

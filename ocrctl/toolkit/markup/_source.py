@@ -1,4 +1,4 @@
-"""A document's bytes as text, and the way back to the same bytes."""
+"""Decode a document's bytes, and re-encode edited text losslessly."""
 
 import codecs
 import logging
@@ -10,7 +10,7 @@ from ocrctl import Document, InputError, PluginOptions
 
 log = logging.getLogger(__name__)
 
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16's, with which it begins
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -34,7 +34,16 @@ class EncodingOptions(PluginOptions):
 
 @dataclass(frozen=True)
 class Source:
-    """A decoded file. `text` lacks the byte-order mark, blank lines and padding around it."""
+    """A decoded file.
+
+    Attributes:
+        content: The original bytes.
+        encoding: The codec that decoded them.
+        before: The byte-order mark, blank lines and padding before `text`.
+        text: The content to parse.
+        after: The padding after `text`.
+        name: The file's name, for messages.
+    """
 
     content: bytes
     encoding: str
@@ -49,22 +58,31 @@ class Source:
         return self.before.count("\n") + 1
 
     def warn(self, message: str) -> None:
-        """Tell the user something about the file, once however often a command opens it."""
+        """Log a warning about the file, once however often a command opens it."""
         log.warning("%s: %s", self.name, message, extra={"once": True})
 
     def encode(self, text: str, errors: str = "xmlcharrefreplace") -> bytes:
-        """The file with another text."""
+        """Return the file's bytes with `text` as its content, in the original encoding and with the original padding.
+
+        By default a character that the encoding lacks becomes a character reference. `errors` is as for `str.encode`.
+        """
         return (self.before + text + self.after).encode(self.encoding, errors)
 
 
 @dataclass(frozen=True)
 class DocumentReader:
-    """A `DocumentFormat` made of a function, whose errors need not name the file."""
+    """A `DocumentFormat` that decodes a file and passes it to a function.
+
+    Attributes:
+        read: Converts a `Source` to a `Document`. Its `InputError` need not name the file.
+        options: The user's options, which may name an encoding.
+    """
 
     read: Callable[[Source], Document]
     options: EncodingOptions
 
     def open(self, content: bytes, name: str, /) -> Document:
+        """Decode and read a file. Any `InputError` is prefixed with `name`."""
         try:
             return self.read(replace(decode(content, self.options.encoding), name=name))
         except InputError as error:
@@ -74,8 +92,8 @@ class DocumentReader:
 
 
 def decode(content: bytes, named: str | None = None) -> Source:
-    """A byte-order mark decides the encoding; then `named`; then the file's declaration. The default is UTF-8."""
-    encoding = _evident(content) or named or _declared(content) or "utf-8"
+    """Decode by the byte-order mark, else by `named`, else by the file's declaration, else as UTF-8."""
+    encoding = _detected_encoding(content) or named or _declared(content) or "utf-8"
     try:
         whole = content.decode(encoding)
         whole.encode()  # some codecs let half a surrogate pair through
@@ -96,14 +114,14 @@ def decode(content: bytes, named: str | None = None) -> Source:
     return Source(content, encoding, whole[:start], text, whole[start + len(text) :])
 
 
-def _evident(content: bytes) -> str | None:
-    """The encoding that a mark shows, or the zero bytes of a first character in ASCII."""
-    marked = (encoding for mark, encoding in _MARKS.items() if content.startswith(mark))
+def _detected_encoding(content: bytes) -> str | None:
+    """Detect an encoding from a byte-order mark, or from the zero bytes around an ASCII first character."""
+    marked = (encoding for mark, encoding in _BOMS.items() if content.startswith(mark))
     wide = (encoding for pattern, encoding in _WIDE.items() if re.match(pattern, content))
     return next(marked, None) or next(wide, None)
 
 
 def _declared(content: bytes) -> str | None:
-    """A declaration that can be read as ASCII is wrong if it says UTF-16, as those of .NET's writers often do."""
+    """Return the declared encoding. An ASCII declaration of UTF-16, as .NET often writes, is wrong and is ignored."""
     found = _DECLARED.search(content[:_HEAD]) if content[:_HEAD].lstrip().startswith(b"<") else None
     return None if not found or re.match(rb"(?i)utf-?(16|32)|unicode|ucs", found[1]) else found[1].decode()

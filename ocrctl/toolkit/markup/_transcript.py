@@ -1,4 +1,4 @@
-"""A document's words in reading order: the passage that they make, and what a change to it means for them."""
+"""Join a document's tokens into a passage in reading order, and map changes to the passage back to token edits."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -17,16 +17,23 @@ HYPHENS = ("-", "\xad", "¬", "\u2010", "\u2e17")
 
 @dataclass(slots=True, eq=False)
 class Token(Generic[T]):
-    """The least that a file holds as one text: a word, or a whole line where words are not marked."""
+    """The smallest unit of text in a file: a word, or a whole line where words are not marked.
+
+    Attributes:
+        text: The recognised text. Its whitespace is normalised.
+        id: The token's id in the file, shown in the location of a change. By default it is the line's.
+        confidence: The engine's confidence from 0 to 1, if it gives one.
+        rivals: The engine's n-best alternatives for the whole token, which become `Word.rivals`.
+    """
 
     text: str
     origin: T
-    """What the format needs to write it back."""
+    """Whatever the format needs to find the token again when writing, such as its element."""
     id: str = ""
     confidence: float | None = None
     rivals: Choices = ()
     slots: Sequence[Choices] = ()
-    """The choices for its characters, which need not be in step with them."""
+    """An n-best list for each character. They are aligned to `text`, so some may be missing or extra."""
 
     def __post_init__(self) -> None:
         self.text = " ".join(self.text.split())
@@ -34,7 +41,13 @@ class Token(Generic[T]):
 
 @dataclass(frozen=True)
 class Edit(Generic[T]):
-    """Neighbouring tokens of one line, and the words that they become: none, to delete them."""
+    """A replacement of adjacent tokens on one line.
+
+    Attributes:
+        old: The tokens to replace, at least one.
+        new: The words that they become. It is empty for a deletion.
+        confidence: The probability that the edit is right.
+    """
 
     old: Sequence[Token[T]]
     new: Sequence[str]
@@ -42,12 +55,12 @@ class Edit(Generic[T]):
 
     @property
     def reshapes(self) -> bool:
-        """Whether it does more than give one token another text."""
+        """Whether the edit splits, merges or deletes tokens, and does not just change one token's text."""
         return not len(self.old) == len(self.new) == 1
 
 
 def edits_between(tokens: Sequence[Token[T]], text: str, confidence: float) -> Iterator[Edit[T]]:
-    """What makes some tokens read `text`. A token that has spaces inside stays one token."""
+    """Yield the edits that turn `tokens` into `text`. A token with spaces inside stays one token."""
     words = text.split()
     for before, after in regroup([token.text for token in tokens], words):
         old, new = tokens[before.start : before.stop], words[after.start : after.stop]
@@ -55,7 +68,9 @@ def edits_between(tokens: Sequence[Token[T]], text: str, confidence: float) -> I
 
 
 class Transcript(Generic[T]):
-    """A format adds pages, blocks and lines in reading order, then takes the document."""
+    """Builds a `Document` from tokens. Add pages, blocks and lines in reading order, then call `document` or
+    `writable`.
+    """
 
     def __init__(self) -> None:
         self._pieces: list[str] = []
@@ -68,14 +83,19 @@ class Transcript(Generic[T]):
         self._page = self._line = 0
 
     def new_page(self, number: int | None = None) -> None:
+        """Start a page. `number` counts from 1, and defaults to the next."""
         self._page, self._line = number or self._page + 1, 0
         self.new_block()
 
     def new_block(self) -> None:
+        """Start a paragraph or other block, which a blank line separates from the last."""
         self._gap = "\n\n"
 
     def add_line(self, tokens: Iterable[Token[T]], id: str = "") -> None:
-        """Empty tokens and lines are left out. Any sign that breaks the last word becomes a plain hyphen."""
+        """Add a line, skipping empty tokens. A line-end hyphen of any kind becomes `-`, and is restored in edits.
+
+        `id` is given to the tokens that have none.
+        """
         kept = [token for token in tokens if token.text]
         if not kept:
             return
@@ -94,11 +114,16 @@ class Transcript(Generic[T]):
         self._gap = "\n"
 
     def document(self, pairs: Mapping[str, Reading] | None = None) -> Document:
-        """One that can only be read."""
+        """Return a read-only document. `pairs` holds its form fields by key, if it has any."""
         return Document(passage=self._passage(), place=self._place, pairs=pairs or {})
 
     def writable(self, source: Source, write: Callable[[Sequence[Edit[T]]], bytes]) -> Document:
-        """`write` gives the file with some edits made. They are in order, and there is at least one."""
+        """Return a document that can be written back with corrections.
+
+        Args:
+            source: The file, whose bytes are returned as they are if nothing changes.
+            write: Applies some edits and returns the new file's bytes. It gets at least one edit, in reading order.
+        """
         passage = self._passage()
 
         def rewrite(changes: Sequence[Change]) -> bytes:
@@ -129,7 +154,7 @@ class Transcript(Generic[T]):
                     yield edit
 
     def _clusters(self, text: str, changes: Sequence[Change]) -> list[tuple[int, int, list[Change]]]:
-        """The first and last of each run of tokens that changes tie together, with those changes."""
+        """Group changes that touch the same tokens. Return each group's first token, last token and changes."""
         clusters: list[tuple[int, int, list[Change]]] = []
         for change in _line_by_line(text, changes):
             first, last = bisect_left(self._ends, change.start), bisect_right(self._starts, change.end) - 1
@@ -157,7 +182,7 @@ def _line_by_line(text: str, changes: Iterable[Change]) -> Iterator[Change]:
 
 
 def _words(token: Token[T], start: int) -> Iterator[Word]:
-    """What the engine said of each word of a token. A rival of a whole line counts for the words where it differs."""
+    """Yield each word of a token with its scores. A whole line's alternative applies to the words where it differs."""
     slots = alternatives(token.text, token.slots)
     if token.confidence is None and not token.rivals and not slots:
         return

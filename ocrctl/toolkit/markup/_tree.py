@@ -16,7 +16,14 @@ _FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Item:
-    """A piece of the source. A bare one is a comment, a declaration or the like."""
+    """A span of the source. A plain `Item` is a comment, a declaration or a processing instruction.
+
+    Attributes:
+        raw: Its source text.
+        parent: The element that contains it, or None.
+        previous: Its previous sibling, or None.
+        next: Its next sibling, or None.
+    """
 
     __slots__ = ("next", "parent", "previous", "raw")
 
@@ -27,16 +34,20 @@ class Item:
         self.next: Item | None = None
 
     def copy(self) -> Item:
+        """Return a deep copy with no parent."""
         return Item(self.raw)
 
     def markup(self) -> str:
+        """Return the source text, with any edits."""
         return self.raw
 
     def insert_after(self, item: Item) -> None:
+        """Insert `item` as the next sibling."""
         assert self.parent
         self.parent.link(item, self, self.next)
 
     def unlink(self) -> None:
+        """Remove this item from its parent."""
         assert self.parent
         self.parent.join(self.previous, self.next)
         self.parent = self.previous = self.next = None
@@ -55,6 +66,7 @@ class Text(Item):
         return Text(self.raw, self.value)
 
     def set(self, value: str) -> None:
+        """Replace the text, escaping it and keeping the original style of line end."""
         if value != self.value:
             newline = "\r\n" if "\r\n" in self.raw else "\n"
             self.raw, self.value = _escape(value).replace("\n", newline), value
@@ -72,20 +84,22 @@ class Node(Item):
         self.last: Item | None = None
 
     def items(self) -> Iterator[Item]:
+        """Yield all the children: elements, text and comments."""
         item = self.first
         while item:
             yield item
             item = item.next
 
     def children(self, *tags: str) -> list[Node]:
-        """The child elements with one of these names, or all."""
+        """Return the child elements with one of these names, or all of them if none is given."""
         return [item for item in self.items() if isinstance(item, Node) and (not tags or item.tag in tags)]
 
     def child(self, tag: str) -> Node | None:
+        """Return the first child element with this name, or None."""
         return next((item for item in self.items() if isinstance(item, Node) and item.tag == tag), None)
 
     def descendants(self, *tags: str) -> Iterator[Node]:
-        """The elements at any depth with one of these names, or all, in the file's order."""
+        """Yield the descendant elements with one of these names, or all of them, in document order."""
         waiting = self.children()[::-1]
         while waiting:
             node = waiting.pop()
@@ -95,10 +109,11 @@ class Node(Item):
                 waiting += node.children()[::-1]
 
     def get(self, name: str) -> str:
+        """Return an attribute's value, or "" if it is absent."""
         return self.attributes.get(name, "")
 
     def set(self, name: str, value: str | None) -> None:
-        """Change, add or with None remove an attribute. The rest of the tag stays as it was written."""
+        """Set an attribute, or remove it with None. The rest of the tag stays as it was written."""
         if value == self.attributes.get(name):
             return
         start = end = len(self.written_name) + 1
@@ -120,15 +135,16 @@ class Node(Item):
 
     @property
     def written_name(self) -> str:
-        """With its prefix."""
+        """The tag name with its namespace prefix."""
         return found[0][1:] if (found := _TAG_NAME.match(self.raw)) else ""
 
     @property
     def text(self) -> str:
-        """The text directly inside."""
+        """The text directly inside this element, without that of its descendants."""
         return "".join(item.value for item in self.items() if isinstance(item, Text))
 
     def set_text(self, value: str) -> None:
+        """Replace the text directly inside this element. Child elements are kept."""
         if value == self.text:
             return
         first, *others = [item for item in self.items() if isinstance(item, Text)] or [Text("", "")]
@@ -139,9 +155,11 @@ class Node(Item):
             self.append(first)
 
     def append(self, item: Item) -> None:
+        """Add `item` as the last child."""
         self.link(item, self.last, None)
 
     def link(self, item: Item, previous: Item | None, following: Item | None) -> None:
+        """Insert `item` between two adjacent children. None stands for the start or the end."""
         item.parent = self
         self.join(previous, item)
         self.join(item, following)
@@ -158,11 +176,11 @@ class Node(Item):
             self.last = previous
 
     def copy(self) -> Node:
-        twin = Node(self.raw, self.tag, dict(self.attributes))
-        twin.end = self.end
+        duplicate = Node(self.raw, self.tag, dict(self.attributes))
+        duplicate.end = self.end
         for item in self.items():
-            twin.append(item.copy())
-        return twin
+            duplicate.append(item.copy())
+        return duplicate
 
     def markup(self) -> str:
         inside = "".join([item.markup() for item in self.items()])

@@ -1,4 +1,4 @@
-"""Counting the words of a corpus, and their pairs."""
+"""Count the unigrams and bigrams of a corpus."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,7 @@ JOINTS = frozenset(APOSTROPHES + HYPHENS)
 
 
 def count_corpus(texts: Iterable[str]) -> tuple[Counter[str], Counter[str]]:
-    """How often each word and each `first second` stands in some texts, in lower case."""
+    """Count the lower-cased words and bigrams (`first second`) in some texts."""
     from nltk import FreqDist, bigrams  # slow to import; neither needs any of nltk's data
 
     words, pairs = FreqDist(), FreqDist()

@@ -1,7 +1,7 @@
-"""The frequent unknown words of a collection of OCR, without those that the engine made.
+"""Harvest frequent unknown words from OCR output, filtering out the engine's own errors.
 
-A frequent unknown word may be a name or a term. It may as well be a piece of a word, two words run together, or a
-misreading that the engine repeats. Each of the three has its test, and a word must pass them all.
+A frequent unknown word may be a name or a term. It may also be a word fragment, two words run together, or a systematic
+misreading. Each of the three has a filter, and a word must pass them all.
 """
 
 import re

@@ -43,10 +43,19 @@ def triage(
     input_format: str | None = None,
     report: Callable[[str], None] | None = None,
 ) -> Iterator[Rating]:
-    """Rate each document in some files and folders, and each row of a table, by the words that the profile knows.
+    """Rate each document, and each row of a table, by its share of unknown or implausibly rare words.
 
-    One is `good` with up to that share of suspect words, and `garbage` with more than that share, or with no words.
-    `report` is told of each file that cannot be read, and the others go on. Without it, such a file raises.
+    Args:
+        inputs: Files and folders.
+        profile: A running-text profile, whose word lists are used.
+        good: The greatest share of suspect words in a `good` document.
+        garbage: A document with a greater share, or with no words, is `garbage`.
+        input_format: The format of the inputs. By default it is detected.
+        report: Called with a message for each unreadable file, which is then skipped.
+
+    Raises:
+        InputError: The thresholds are out of order, or a file is unreadable and there is no `report`.
+        ProfileError: The profile has no running-text field with a word list.
     """
     if not 0 <= good <= garbage <= 1:
         raise InputError(f"the limit for good, {good:.1%}, must be from 0 to the limit for garbage, {garbage:.1%}")

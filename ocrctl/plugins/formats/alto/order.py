@@ -13,7 +13,7 @@ _LAST = 1 << 62
 
 
 def reading_ranks(tree: Node) -> dict[str, int]:
-    """By id, the place of each element that `ReadingOrder` names. The first mention counts."""
+    """Return the rank of each id in `ReadingOrder`. The first mention counts."""
     orders = tree.children()[0].children("ReadingOrder")
     return dict(zip(dict.fromkeys(name for order in orders for name in _named(order)), count()))
 
@@ -32,7 +32,7 @@ def strings_in_order(page: Node, ranks: Mapping[str, int]) -> list[Node]:
 
 
 def update_references(tree: Node, editor: Editor) -> None:
-    """A reference follows a word that is joined, covers all parts of one that is split, and goes with a deleted one."""
+    """Update `ReadingOrder` and `IDNEXT`: follow merged words, list all parts of split ones, and drop deleted ones."""
     references = References(tree, editor)
     for order in tree.children()[0].children("ReadingOrder"):
         for group in order.children():  # each may be another order of the same words
@@ -54,14 +54,14 @@ def _add_parts(node: Node, editor: Editor) -> None:
 
 
 def _named(group: Node) -> Iterator[str]:
-    """A group's own `REF` comes after its members, to place whatever they leave out."""
+    """Yield a group's ids. Its own `REF` comes after its members, to place whatever they leave out."""
     for member in group.children():
         yield from _named(member)
     yield from group.get("REF").split()
 
 
 def _rank(string: Node, ranks: Mapping[str, int]) -> int | None:
-    """That of the word, of its first glyph, or of the nearest element around it."""
+    """Return the rank of a word or its glyphs, or else of its nearest ranked ancestor."""
     named = [ranks[name] for node in (string, *string.children("Glyph")) if (name := node.get("ID")) in ranks]
     node = string.parent
     while not named and node:
@@ -96,6 +96,6 @@ def _nested(block: Node) -> list[Node]:
 
 
 def _blocks_in(node: Node) -> list[Node]:
-    """The outermost ones."""
+    """Return the outermost blocks inside an element."""
     children = [child for child in node.children() if child.tag != "TextLine"]
     return [block for child in children for block in ([child] if child.tag in _BLOCKS else _blocks_in(child))]

@@ -54,12 +54,12 @@ def transcribe(tree: Node) -> Transcript[String]:
 
 
 def character_scores(node: Node) -> list[str]:
-    """`CC`, which some write with spaces and some without."""
+    """Return the digits of `CC`, which engines write with or without spaces."""
     return list(node.get("CC").replace(" ", ""))
 
 
 def _pair_halves(strings: Iterable[String]) -> None:
-    """Halves with other words between them, such as a running head, must name the same whole word."""
+    """Link the halves of hyphenated words. With words such as a running head between, `SUBS_CONTENT` must match."""
     first = previous = None
     for string in strings:
         if string.half == FIRST_HALF:

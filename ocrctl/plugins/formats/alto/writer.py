@@ -1,4 +1,4 @@
-"""Edits to the `String` elements of an ALTO file, and to what must agree with them."""
+"""Apply edits to an ALTO file's `String` elements, and update spaces, hyphens, glyphs and references to match."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from itertools import pairwise
 from ocrctl.plugins.formats.alto.order import update_references
 from ocrctl.plugins.formats.alto.reader import FIRST_HALF, SECOND_HALF, WORST_CC, String, character_scores
 from ocrctl.toolkit.markup import Edit, Node
-from ocrctl.toolkit.markup._alignment import carry
+from ocrctl.toolkit.markup._alignment import transfer_values
 from ocrctl.toolkit.markup._elements import Editor, add_after, neighbour, remove, replace
 from ocrctl.toolkit.markup._geometry import Box, PlacedGlyph, Shape, place
 from ocrctl.toolkit.markup._transcript import HYPHENS
@@ -16,25 +16,25 @@ _BOX = ("HPOS", "VPOS", "WIDTH", "HEIGHT")
 _PARTS = ("Shape", "ALTERNATIVE", "Glyph")
 _BARE = re.compile(r"\w(?:.*\w)?", re.DOTALL)
 
-Heirs = dict[String, Node | None]
+Successors = dict[String, Node | None]
 """For each edited half of a broken word, the element that is that half now, if any."""
 
 
 def write(tree: Node, edits: Sequence[Edit[String]]) -> str:
     editor = Editor(tree, "ID")
-    heirs: Heirs = {}
+    successors: Successors = {}
     for edit in edits:
         old = [token.origin for token in edit.old]
         texts, is_broken = _without_hyp(old, edit.new)
         nodes = _write_strings(editor, edit, texts) if texts else _delete(old)
-        heirs |= {string: None for string in old if string.half}
+        successors |= {string: None for string in old if string.half}
         if nodes and old[0].half == SECOND_HALF:
-            heirs[old[0]] = nodes[0]
+            successors[old[0]] = nodes[0]
         if is_broken and old[-1].half == FIRST_HALF:
-            heirs[old[-1]] = nodes[-1]
-    for string in heirs:
+            successors[old[-1]] = nodes[-1]
+    for string in successors:
         first, second = (string, string.other) if string.half == FIRST_HALF else (string.other, string)
-        _substitute(first, second, heirs)
+        _substitute(first, second, successors)
     update_references(tree, editor)
     return tree.markup()
 
@@ -81,14 +81,14 @@ def _next_string(node: Node) -> Node | None:
 
 
 def _remove_stray_spaces(line: Node) -> None:
-    """An `SP` must follow a `String`. Joining words that the reading order alone makes neighbours can strand one."""
+    """Remove each `SP` that follows no `String`, as after merging words that are adjacent only in reading order."""
     for space in line.children("SP"):
         if not (before := neighbour(space, forwards=False)) or before.tag in ("SP", "Shape"):
             remove(space)
 
 
 def _delete(old: Sequence[String]) -> list[Node]:
-    """A line must have a `String`, so its last is only emptied."""
+    """Delete words. A line must have a `String`, so its last one is only emptied."""
     for node in (string.node for string in old):
         if not _remove_space(node, forwards=False):
             _remove_space(node, forwards=True)
@@ -128,7 +128,9 @@ def _character_scores(old: Sequence[Node], texts: Sequence[str], confidence: flo
     digits = [digit for node in old for digit in character_scores(node)]
     filler = str(round(WORST_CC * (1 - confidence)))
     gap = " " if any(" " in node.get("CC") for node in old) else ""
-    return [gap.join(each) for each in carry("".join(node.get("CONTENT") for node in old), digits, texts, filler)]
+    return [
+        gap.join(each) for each in transfer_values("".join(node.get("CONTENT") for node in old), digits, texts, filler)
+    ]
 
 
 def _shape(node: Node) -> Shape:
@@ -154,9 +156,9 @@ def _write_glyph(node: Node, glyph: PlacedGlyph) -> None:
         remove(*node.children("Variant"))
 
 
-def _substitute(first: String | None, second: String | None, heirs: Heirs) -> None:
+def _substitute(first: String | None, second: String | None, successors: Successors) -> None:
     """Make `SUBS_CONTENT` on both halves of a broken word agree with them, or unmark a word that is broken no more."""
-    halves = [(string, heirs.get(string, string.node)) for string in (first, second) if string]
+    halves = [(string, successors.get(string, string.node)) for string in (first, second) if string]
     whole = None
     if all(node for _, node in halves):
         whole = _whole([(string, node.get("CONTENT")) for string, node in halves if node])
@@ -170,7 +172,7 @@ def _substitute(first: String | None, second: String | None, heirs: Heirs) -> No
 
 
 def _whole(halves: Sequence[tuple[String, str]]) -> str:
-    """The new halves, joined as the old were: with a hyphen or without, with their punctuation or without."""
+    """Return the new `SUBS_CONTENT`, treating the hyphen and punctuation as the old one did."""
     string, whole = halves[0][0], halves[0][0].whole
     old = [_stem(each, each.content) for each, _ in halves]
     new = [_stem(each, content) for each, content in halves]

@@ -32,7 +32,7 @@ def _read(source: Source) -> Document:
 
 
 def _result(source: Source, response: Json) -> Json:
-    """The REST interface wraps what the client libraries give bare. Refuse a failure, and pass on any warnings."""
+    """Unwrap a REST response to the result that client libraries return. Raise on failure, and log any warnings."""
     result, status = response.child("analyzeResult") or response, response.text("status")
     errors = [describe(error) for error in result.children("errors")]
     if status.lower() in _NO_RESULT or error_in(response):

@@ -44,7 +44,7 @@ def _parts(field: Json) -> dict[str, Any]:
 
 
 def _kind(field: Json) -> str:
-    """The REST interface and the clients for Python and JavaScript each have their own key for it."""
+    """Return a field's type. The REST API and the Python and JavaScript clients each use a different key."""
     return field.text("type", "valueType", "kind")
 
 
@@ -59,7 +59,7 @@ def _as_read(field: Json) -> str:
 
 
 def _text(field: Json) -> str:
-    """As it was read, where the service tells that. Selection marks give their state, and a group its chosen labels."""
+    """Return a field's text as read, or else its parsed value. Selection marks give their state or chosen labels."""
     is_selection = field.has("valueSelectionMark", "valueSelectionGroup") or _kind(field).startswith("selection")
     value = _parsed(field)
     if is_selection and value is not None:

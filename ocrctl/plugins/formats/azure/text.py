@@ -31,7 +31,7 @@ def add_result(transcript: Transcript[None], result: Json) -> None:
 
 
 def _add_plain(transcript: Transcript[None], result: Json) -> None:
-    """The result for an Office or HTML file has text, but no lines."""
+    """Add the result for an Office or HTML file, which has text but no lines."""
     for text in [each.text("content") for each in result.children("paragraphs")] or [result.text("content")]:
         transcript.new_block()
         for line in text.splitlines():
@@ -47,7 +47,7 @@ def _offset(element: Json) -> int:
 
 
 def _within(line: Json, words: Sequence[Json], offsets: Sequence[int]) -> list[Json]:
-    """From version 3, a line and its words are tied only by their spans. It has no more words than characters."""
+    """Find a line's words by their spans, the only link from version 3. Return at most one word per character."""
     found: list[Json] = []
     most = len(line.text("content"))
     for span in line.children("spans"):
@@ -58,7 +58,7 @@ def _within(line: Json, words: Sequence[Json], offsets: Sequence[int]) -> list[J
 
 
 def _tokens(line: Json, words: Sequence[Json]) -> list[Token[None]]:
-    """Its words if they make up its text. In Chinese and Japanese they do not, since it has no spaces."""
+    """Return a line's words, or the whole line if they do not join up to its text, as in Chinese and Japanese."""
     whole = Token(SELECTION_MARK.sub("", line.text("content", "text")), None)
     tokens = [
         Token(SELECTION_MARK.sub("", word.text("content", "text")), None, confidence=_confidence(word))

@@ -16,7 +16,7 @@ def classes(node: Node) -> set[str]:
 
 
 def values(node: Node, name: str) -> list[str]:
-    """Those of one property in the `title`."""
+    """Return the values of one property in an element's `title`."""
     title = node.get("title")
     found = (each.split() for each in _PROPERTY.findall(title)) if name in title else ()
     return next((words[1:] for words in found if words[:1] == [name]), [])
@@ -36,7 +36,7 @@ def set_values(node: Node, name: str, new: list[str]) -> None:
 
 
 def score(node: Node, *names: str) -> float | None:
-    """The first of some properties that it has, each a percentage."""
+    """Return the first of these percentage properties that an element has, scaled to 0-1."""
     return next((parse_score(found[0], 100) for name in names if (found := values(node, name))), None)
 
 
@@ -68,7 +68,7 @@ class Content:
         return "".join(whole.split()) if self.characters else " ".join(whole.split())
 
     def _gather(self, parent: Node, *, in_character: bool = False) -> bool:
-        """Returns whether any text is outside the characters' elements."""
+        """Collect the text and character elements, and return whether any text lies outside the latter."""
         is_loose = False
         for item in parent.items():
             if isinstance(item, Text):
@@ -87,7 +87,7 @@ class Content:
         return is_loose
 
     def rivals(self) -> Choices:
-        """The word with each `del` in place of its `ins`."""
+        """Return the word's other readings, made by putting each `del` in place of its `ins`."""
         text, rivals = self.text, []
         for node in self.rejected:
             chosen = node.parent.child("ins") if node.parent else None
@@ -97,13 +97,13 @@ class Content:
 
 
 def likelihood(node: Node) -> float | None:
-    """From `nlp`, the negative logarithm of a probability, or from a confidence."""
+    """Return a probability from `nlp` (a negative log probability), or else from a confidence."""
     cost = number("".join(values(node, "nlp")))
     return score(node, "x_wconf", "x_conf") if cost is None else math.exp(-max(cost, 0))
 
 
 def choices(group: Node) -> Choices:
-    """Over time steps, a character counts with its best score, and the blank between characters not at all."""
+    """Return a character's alternatives. Across LSTM time steps each keeps its best score, and blanks are ignored."""
     leaves = [node for node in group.descendants() if not node.children() and node.text]
     found = [(node.text.strip() or " ", score(node, "x_confs", "x_conf")) for node in leaves]
     return sorted(found, key=lambda choice: -(choice[1] or 0)) if has_steps(group) else found

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from ocrctl.plugins.formats.hocr.words import Content, choices, classes, set_values, values
 from ocrctl.toolkit.markup import Edit, Node, Text
-from ocrctl.toolkit.markup._alignment import carry, patch
+from ocrctl.toolkit.markup._alignment import patch, transfer_values
 from ocrctl.toolkit.markup._elements import Editor, remove, replace
 from ocrctl.toolkit.markup._geometry import Box, PlacedGlyph, PlacedWord, Shape, characters, place
 from ocrctl.toolkit.markup._references import References
@@ -31,13 +31,13 @@ def write(tree: Node, edits: Sequence[Edit[Content]]) -> str:
             _write_words(editor, edit, nodes, texts)
         for index, content in enumerate(old):
             if not content.node:
-                _spell(content.leaves, "" if nodes or index else " ".join(texts))
+                _distribute_text(content.leaves, "" if nodes or index else " ".join(texts))
     _update_references(tree, editor)
     return tree.markup()
 
 
 def _update_references(tree: Node, editor: Editor) -> None:
-    """Links within the file, and HTML's attributes that hold ids."""
+    """Update links within the file, and HTML attributes that hold ids."""
     references = References(tree, editor)
     for node in tree.descendants():
         for name, value in list(node.attributes.items()):
@@ -50,7 +50,7 @@ def _update_references(tree: Node, editor: Editor) -> None:
 
 
 def _forget_characters(content: Content) -> None:
-    """Drop a line's lists of one value a character, which would be out of step."""
+    """Drop a line's per-character properties, which an edit would misalign."""
     holder = (content.node or content.leaves[0]).parent
     if holder and classes(holder) & {"ocr_line", "ocrx_line", "ocr_cinfo", "ocrx_cinfo"}:
         for name in _BY_CHARACTER:
@@ -58,7 +58,7 @@ def _forget_characters(content: Content) -> None:
 
 
 def _without_tail(old: Sequence[Content], new: Sequence[str]) -> list[str]:
-    """A hyphen outside the last word stays there, if the new text still ends in it."""
+    """Leave a hyphen that lies outside the last word in place, if the new text still ends in it."""
     texts = list(new)
     for content in old:
         if tail := content.tail:
@@ -96,7 +96,7 @@ def _write_words(editor: Editor, edit: Edit[Content], old: Sequence[Node], texts
             replace([*content.groups, *content.characters], parts)
         else:
             replace(content.groups, [part for part in parts if part not in own])
-            _spell_word(node, word.text)
+            _set_word_text(node, word.text)
 
 
 def _shape(node: Node, content: Content) -> Shape:
@@ -129,11 +129,11 @@ def _character_scores(
     if len(scores) != len(before):
         return [[] for _ in texts]
     is_share = all(each.startswith(("0.", "1.0")) for each in scores)
-    return carry(before, scores, texts, f"{confidence:.2f}" if is_share else f"{100 * confidence:.0f}")
+    return transfer_values(before, scores, texts, f"{confidence:.2f}" if is_share else f"{100 * confidence:.0f}")
 
 
 def _write_lists(node: Node, word: PlacedWord, scores: list[str]) -> None:
-    """The properties of a word that have a value for each character."""
+    """Update a word's per-character properties."""
     boxes = [glyph.box for glyph in word.glyphs if glyph.box]
     corners = [each for box in boxes for each in box.corners()] if len(boxes) == len(word.glyphs) else []
     set_values(node, "x_bboxes", corners)
@@ -146,13 +146,13 @@ def _write_character(percent: str, node: Node, glyph: PlacedGlyph) -> None:
         set_values(node, name, glyph.box.corners() if glyph.box else [])
     if glyph.is_new:
         remove(*Content.of(node).rejected)
-        _spell_word(node, glyph.text)
+        _set_word_text(node, glyph.text)
         for name in ("x_conf", "x_confs"):
             set_values(node, name, [percent])
 
 
 def _only_choice(group: Node, text: str, percent: str) -> Node:
-    """A list of choices, cut down to one."""
+    """Reduce a list of character alternatives to one."""
     node = group
     while children := node.children():
         remove(*children[1:])
@@ -162,17 +162,17 @@ def _only_choice(group: Node, text: str, percent: str) -> Node:
     return group
 
 
-def _spell_word(node: Node, text: str) -> None:
+def _set_word_text(node: Node, text: str) -> None:
     content = Content.of(node)
     if content.characters:  # the spaces between them are no part of the word
-        _spell([leaf for leaf in content.leaves if leaf.value.strip()] or content.leaves, text)
+        _distribute_text([leaf for leaf in content.leaves if leaf.value.strip()] or content.leaves, text)
     elif content.leaves:
-        _spell(content.leaves, text)
+        _distribute_text(content.leaves, text)
     else:
         node.set_text(text)
 
 
-def _spell(leaves: Sequence[Text], text: str) -> None:
-    """Spread a text over the old one's pieces, so that italics and the like stay where they were."""
+def _distribute_text(leaves: Sequence[Text], text: str) -> None:
+    """Distribute new text over the old text nodes, so that italics and other inline markup stay in place."""
     for leaf, value in zip(leaves, patch([leaf.value for leaf in leaves], text), strict=True):
         leaf.set(value)

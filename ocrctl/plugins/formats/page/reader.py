@@ -31,7 +31,7 @@ def transcribe(tree: Node) -> Transcript[Origin]:
 
 
 def by_index(nodes: Sequence[Node]) -> list[Node]:
-    """Those without an index come last, in the file's order."""
+    """Sort elements by `index`. Those without one come last, in document order."""
     return sorted(nodes, key=lambda node: math.inf if (index := number(node.get("index"))) is None else index)
 
 
@@ -40,7 +40,7 @@ def lines_of(region: Node) -> list[Node]:
 
 
 def equivalents(node: Node) -> list[Node]:
-    """Its `TextEquiv` elements. The first leads."""
+    """Return an element's `TextEquiv` children, the preferred reading first."""
     return by_index(node.children("TextEquiv"))
 
 
@@ -57,7 +57,7 @@ def word_tokens(line: Node) -> list[Token[Origin]]:
 
 
 def _line_tokens(line: Node) -> list[Token[Origin]]:
-    """Its words, unless its own text says otherwise: editors save a person's corrections in the line alone."""
+    """Return a line's words, or the whole line if its text differs: editors save corrections in the line alone."""
     words, text = word_tokens(line), text_of(line)
     letters = "".join(text.split())
     if letters and letters != "".join(word.text for word in words).replace(" ", ""):
@@ -80,7 +80,7 @@ def _text(equivalent: Node) -> str:
 
 
 def _regions(page: Node) -> list[Node]:
-    """In reading order. One that the order omits follows the region that holds it, or else comes last."""
+    """Return the text regions in reading order. An unlisted one follows its parent region, or else comes last."""
     ranks: dict[str, int] = {}
     for order in page.children("ReadingOrder"):
         for name in _references(order):

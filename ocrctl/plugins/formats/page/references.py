@@ -20,7 +20,7 @@ def update_references(tree: Node, editor: Editor) -> None:
 
 
 def _update_relation(relation: Node, references: References) -> None:
-    """It goes if one end is deleted, or if both are now one word."""
+    """Redirect a relation, and remove it if one end was deleted or both are now one word."""
     ends = [end for end in relation.children() if end.get("regionRef")]
     before = {end.get("regionRef") for end in ends}
     for end in ends:

@@ -25,7 +25,7 @@ def write(tree: Node, edits: Sequence[Edit[Origin]]) -> str:
             _write_rows(holder, list(group))
         stale |= {region: depth for depth, region in enumerate(_ancestors(holder))}
     for region in sorted(stale, key=lambda region: -stale[region]):
-        _gather(region)
+        _rebuild_text(region)
     update_references(tree, editor)
     return tree.markup()
 
@@ -58,7 +58,7 @@ def _write_line(editor: Editor, line: Node, edits: Sequence[Edit[Origin]]) -> No
         touching = _touching(line)
         for edit in edits:
             _write_words(editor, edit)
-        nodes = _spelled(line)
+        nodes = _words_with_text(line)
         gaps = ["", *("" if pair in touching else " " for pair in pairwise(nodes))]
         new = "".join(gap + " ".join(word_text(node).split()) for gap, node in zip(gaps, nodes, strict=False))
     if text.strip():
@@ -67,7 +67,7 @@ def _write_line(editor: Editor, line: Node, edits: Sequence[Edit[Origin]]) -> No
         renumber(line.children("Word"))
 
 
-def _spelled(line: Node) -> list[Node]:
+def _words_with_text(line: Node) -> list[Node]:
     return [word for word in line.children("Word") if word_text(word)]
 
 
@@ -78,7 +78,7 @@ def _touching(line: Node) -> set[tuple[Node, Node]]:
         done += len(piece)
         spaced.add(done)
     touching, done = set(), 0
-    for left, right in pairwise(_spelled(line)):
+    for left, right in pairwise(_words_with_text(line)):
         done += len("".join(word_text(left).split()))
         if done not in spaced:
             touching.add((left, right))
@@ -112,11 +112,11 @@ def _write_glyph(node: Node, glyph: PlacedGlyph) -> None:
         remove(*equivalents(node)[1:], *node.children("Graphemes"))
 
 
-def _gather(region: Node) -> None:
-    """Make a region's text, if it has any, that of its lines or of the regions in it."""
+def _rebuild_text(region: Node) -> None:
+    """Rebuild a region's text, if it has any, from its lines or its subregions."""
     if not (old := text_of(region)).strip():
         return
-    lines = [text_of(line).strip() or " ".join(map(word_text, _spelled(line))) for line in lines_of(region)]
+    lines = [text_of(line).strip() or " ".join(map(word_text, _words_with_text(line))) for line in lines_of(region)]
     texts = list(filter(None, lines or [text_of(each).strip() for each in region.children("TextRegion")]))
     rows = old.split("\n")
     if len(rows) == len(texts) and lines:
@@ -130,7 +130,7 @@ def _respell(old: str, new: str) -> str:
 
 
 def _set_text(node: Node, text: str) -> None:
-    """In the leading `TextEquiv`, which is made if there is none."""
+    """Set the text of the preferred `TextEquiv`, creating it if there is none."""
     move_tags(node, text_of(node), text)
     equivalent = next(iter(equivalents(node)), None) or _add_child(node, "TextEquiv")
     if (plain := equivalent.child("PlainText")) and plain.text:
@@ -139,7 +139,7 @@ def _set_text(node: Node, text: str) -> None:
 
 
 def _add_child(parent: Node, tag: str) -> Node:
-    """After the children that the schema puts before text."""
+    """Add a child after those that the schema puts before text."""
     child = Node(f"<{parent.written_name.removesuffix(parent.tag)}{tag}/>", tag, {})
     if earlier := parent.children("Coords", "Graphemes", "Glyph", "PlainText"):
         earlier[-1].insert_after(child)
@@ -157,7 +157,7 @@ def _box(node: Node) -> Box | None:
 
 
 def _set_box(node: Node, box: Box | None) -> None:
-    """As `points`, or as the `Point` elements of the schemas before 2013."""
+    """Write a box as `points`, or as the `Point` elements of the schemas before 2013."""
     if not box or box == _box(node) or not (coords := node.child("Coords")):
         return
     left, top, right, bottom = box.corners()

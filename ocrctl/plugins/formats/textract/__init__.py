@@ -52,7 +52,7 @@ def _check_status(source: Source, response: Json) -> None:
 
 
 def _check_complete(source: Source, responses: Sequence[Json], graph: Graph) -> None:
-    """A program that merges the parts of a response may leave `NextToken` in, so that alone only gets a warning."""
+    """Reject a truncated response. `NextToken` alone only warns, as programs that merge the parts may leave it in."""
     stated = max(response.child("documentMetadata").whole("pages") or 0 for response in responses)
     present = max(graph.count_pages(), len({page for response in responses for page in _typed_pages(response)}))
     broken = graph.incomplete_kinds()

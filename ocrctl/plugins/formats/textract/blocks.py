@@ -69,7 +69,7 @@ class Graph:
         return pages
 
     def _layout(self) -> dict[str, int]:
-        """By a line's id, the place of the first layout block that holds it. Those are in reading order."""
+        """Map each line's id to the index of the first layout block that holds it. Those are in reading order."""
         ranks: dict[str, int] = {}
         for rank, block in enumerate(self._blocks):
             if block.text("blockType").startswith("LAYOUT_"):

@@ -33,12 +33,12 @@ def detected(detection: Json) -> str:
 
 
 def _typed_field(field: Json) -> tuple[str, str]:
-    """Its name follows that of its group: `RECEIVER_BILL_TO.NAME`."""
+    """Return a field's name, prefixed by its group as in `RECEIVER_BILL_TO.NAME`, and its value."""
     groups = [name for group in field.children("groupProperties") for name in group.texts("types")]
     name = _name(field.child("type").text("text"), field.child("labelDetection"))
     return ".".join([*groups[:1], name]), field.child("valueDetection").text("text")
 
 
 def _name(kind: str, label: Json) -> str:
-    """A field of no known type goes by its printed label."""
+    """Return a field's type, or its printed label if the type is unknown."""
     return (label.text("text") or kind) if kind in ("", "OTHER") else kind

@@ -41,7 +41,7 @@ def edit_workbook(
         package = Package(archive)
         part = package.sheets()[original.sheet]
         _Editor(package, part, original, layout, header).write(entries, edited)
-        settings.match_ending(package, layout.name)
+        settings.match_extension(package, layout.name)
         package.save(file, {part: edited})
 
 

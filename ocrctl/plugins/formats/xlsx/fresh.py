@@ -12,7 +12,7 @@ from openpyxl.writer.excel import ExcelWriter
 from ocrctl import Layout
 from ocrctl.plugins.formats.xlsx.cells import CELL_LENGTH, ROWS, escape
 from ocrctl.plugins.formats.xlsx.editing import Entry
-from ocrctl.plugins.formats.xlsx.package import NO_TIME, TimelessZip
+from ocrctl.plugins.formats.xlsx.package import NO_TIME, ReproducibleZip
 from ocrctl.plugins.formats.xlsx.styles import FILLS
 
 _PIECE = CELL_LENGTH // 8  # characters that fit a cell even if every one needs an escape
@@ -31,7 +31,7 @@ def new_workbook(layout: Layout, header: list[str], entries: Iterable[Entry], fi
     for _, cells, fields in entries:
         marked = [(name, status) for name, (_, _, status) in fields.items() if status in FILLS and name in places]
         sheets.append(cells, {places[name]: FILLS[status] for name, status in marked})
-    ExcelWriter(workbook, TimelessZip(file, "w")).save()
+    ExcelWriter(workbook, ReproducibleZip(file, "w")).save()
 
 
 class _Sheets:

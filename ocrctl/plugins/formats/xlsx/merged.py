@@ -57,7 +57,7 @@ def _filled(row: Row) -> dict[int, str]:
 
 
 def _names(tiers: Sequence[Row], merged: Sequence[Area], body: Sequence[Row]) -> list[str]:
-    """Each column's lowest name. Where two have the same, the one above tells them apart: `Billing City`."""
+    """Return each column's lowest header name. Duplicates are prefixed with the tier above: `Billing City`."""
     used = {column for row in body for column in _filled(row)}.union(*map(_filled, tiers))
     paths: dict[int, list[str]] = {}
     for row in tiers:

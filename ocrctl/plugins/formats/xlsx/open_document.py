@@ -13,7 +13,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def merged_areas(path: Path) -> dict[str, list[Area]]:
-    """By the title of their sheet. A file that is not `.ods` has none."""
+    """Return the merged ranges by sheet title. A file that is not `.ods` has none."""
     found: dict[str, list[Area]] = {}
     areas: list[Area] = []
     line = 1

@@ -10,12 +10,12 @@ from ocrctl import Batch, Input, InputError
 
 
 class Original(NamedTuple):
-    """It travels in `Batch.style`, which a review stores as JSON."""
+    """The source workbook and the position of its table. It is kept in `Batch.style`, which a review stores as JSON."""
 
     path: str
     sha256: str
     content: bytes | None
-    """Of a workbook that came through a pipe."""
+    """The workbook's bytes, if it came through a pipe."""
     sheet: str
     header_row: int
     columns: dict[str, int]
@@ -33,7 +33,7 @@ class Original(NamedTuple):
         )
 
     def open(self, name: str) -> IO[bytes]:
-        """The same bytes as were read: where they were then, or else under the `name` that the results give."""
+        """Open the workbook at its original path or else at `name`, and check that its hash is unchanged."""
         if self.content is not None:
             return io.BytesIO(self.content)
         paths = [path for path in (Path(self.path), Path(name)) if path.is_file()]

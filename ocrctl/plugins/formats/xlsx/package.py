@@ -66,7 +66,7 @@ class Package:
         }
 
     def save(self, file: IO[bytes], replaced: Mapping[str, IO[bytes]]) -> None:
-        with TimelessZip(file, "w") as packed:
+        with ReproducibleZip(file, "w") as packed:
             for name in dict.fromkeys([*self.archive.namelist(), *self._edited]):
                 if name in self.left_out or name.endswith("/"):
                     continue
@@ -80,14 +80,14 @@ class Package:
 
 
 class SheetXml:
-    """The XML of a sheet, which is too large to hold: `pieces` gives its rows, and then `frame` has all the rest."""
+    """Streams the XML of a sheet, which may be too large for memory: `pieces` yields the rows, and `frame` the rest."""
 
     def __init__(self, package: Package, name: str) -> None:
         self._archive, self._name = package.archive, name
         self._frame = ""
 
     def pieces(self) -> Iterator[str]:
-        """Some whole rows at a time."""
+        """Yield the XML in chunks of whole rows."""
         with self._archive.open(self._name) as part:
             is_wide = part.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
             part.seek(0)
@@ -154,15 +154,15 @@ def add(parent: Node, tag: str, **attributes: str) -> Node:
 
 
 def ensure(parent: Node, tag: str, after: tuple[str, ...]) -> Node:
-    """The child of this name. If it is missing, it is made in its place: behind any that are named in `after`."""
+    """Return the child with this name, creating it if need be after any children named in `after`."""
     if (node := parent.child(tag)) is None:
         previous = next(reversed(parent.children(*after)), None)
         parent.link(node := element(parent, tag), previous, previous.next if previous else parent.first)
     return node
 
 
-class TimelessZip(zipfile.ZipFile):
-    """An archive whose members say nothing of when or where it was made."""
+class ReproducibleZip(zipfile.ZipFile):
+    """A reproducible zip archive, with fixed timestamps and platform."""
 
     def writestr(self, name: Any, data: Any, *_: Any, **__: Any) -> None:  # type: ignore[override]
         super().writestr(self._member(name), data)

@@ -108,7 +108,7 @@ def _merit(source: Input, top: _Top) -> tuple[bool, int]:
 
 
 def _marked(records: Iterator[Record], source: Input) -> Iterator[Record]:
-    """Stored values are exact. A formula with no result passes through as its text, but is no reading to correct."""
+    """Mark stored numbers and dates as exact, and make an error of a field whose formula has no saved result."""
     for record in records:
         record.exact = frozenset(name for name, text in record.cells.items() if type(text) is Stored)
         for name, text in record.cells.items():

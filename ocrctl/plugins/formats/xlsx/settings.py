@@ -54,7 +54,7 @@ def extend_filter(package: Package, frame: Node, sheet: str, header_row: int, ad
 def extend_tables(
     package: Package, part: str, header_row: int, added: Mapping[int, str], renamed: Mapping[int, str]
 ) -> None:
-    """The same for an Excel table, whose list of columns must agree with the cells of its header."""
+    """Add the new columns to Excel tables, whose column lists must agree with their header cells."""
     for name in package.related(part, "table").values():
         area = Area.parse((table := package.read(name)).get("ref"))
         if area.top != header_row or table.get("headerRowCount") == "0":
@@ -83,12 +83,12 @@ def _extend(node: Node | None, header_row: int, added: Mapping[int, str]) -> boo
 
 
 def recalculate_on_opening(package: Package) -> None:
-    """The saved results of formulas stay, but may depend on a corrected cell."""
+    """Make Excel recalculate on opening, since the saved results of formulas may depend on a corrected cell."""
     ensure(package.edit(package.workbook), "calcPr", _BEFORE_CALCULATION).set("fullCalcOnLoad", "1")
 
 
-def match_ending(package: Package, name: str) -> None:
-    """Excel refuses a workbook whose declared type differs from its ending, and an .xlsx with macros."""
+def match_extension(package: Package, name: str) -> None:
+    """Match the content type to the file extension, and drop macros from an .xlsx. Excel refuses the file otherwise."""
     ending = name.lower().removesuffix(".gz")[-5:]
     if ending not in _WORKBOOK_TYPES:
         return

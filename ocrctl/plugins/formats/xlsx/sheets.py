@@ -35,7 +35,7 @@ class Sheet(NamedTuple):
 
 
 def is_xlsx(source: Input) -> bool:
-    """False for another kind of workbook. Raises `InputError` for what is none, or is too large to unpack."""
+    """Return False for other kinds of workbook. Raise `InputError` if it is no workbook, or is too large to unpack."""
     with source.path.open("rb") as file:
         start = file.read(len(_COMPOUND_FILE))
     if start == _COMPOUND_FILE:

@@ -17,7 +17,7 @@ _PLAIN = (
 
 
 class Styles:
-    """Gives the style that is like another but for its fill. The existing styles keep their numbers."""
+    """Finds or adds styles that differ from existing ones only in their fill. Existing styles keep their indices."""
 
     def __init__(self, package: Package) -> None:
         root = package.edit(next(iter(package.related(package.workbook, "styles").values()), None) or _new(package))
@@ -30,7 +30,7 @@ class Styles:
         self._known: dict[tuple[int, str], int] = {}
 
     def marked(self, style: int, status: str) -> int:
-        """With the fill for a status. For a status that has none, without the fill of an earlier run."""
+        """Return the style with a status's fill. For a status that has none, remove the fill of an earlier run."""
         if (style, status) not in self._known:
             self._known[style, status] = self._find(style, FILLS.get(status))
         return self._known[style, status]
@@ -61,11 +61,11 @@ class Styles:
 
 
 def _refilled(cell_format: Node, fill: str) -> Node:
-    twin = cell_format.copy()
-    twin.set("fillId", fill)
-    twin.set("applyFill", None)
-    twin.set("applyFill", "1")
-    return twin
+    duplicate = cell_format.copy()
+    duplicate.set("fillId", fill)
+    duplicate.set("applyFill", None)
+    duplicate.set("applyFill", "1")
+    return duplicate
 
 
 def _new(package: Package) -> str:

@@ -21,7 +21,7 @@ log = logging.getLogger("ocrctl")
 
 
 class _Table:
-    """The results, held in a file: only the last of them shows whether all come from one sheet."""
+    """The results, spooled to a file, since only the last of them shows whether all come from one sheet."""
 
     def __init__(self, results: Iterable[Result], layout: Layout, file: IO[bytes]) -> None:
         own, shared = tee(results)
@@ -49,7 +49,7 @@ class _Table:
 
 
 def write_workbook(results: Iterable[Result], layout: Layout, stream: BinaryIO) -> None:
-    """The same input and results give the same bytes."""
+    """Write the results as a workbook. The same input and results give the same bytes."""
     # A zip written straight to a pipe would have other bytes.
     with tempfile.TemporaryFile() as held, tempfile.TemporaryFile() as file:
         table = _Table(results, layout, held)

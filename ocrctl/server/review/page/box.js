@@ -47,7 +47,7 @@ export class Box {
     this.retype("");
   }
 
-  // While an act is being saved, the box keeps showing what was sent.
+  // While an action is being saved, the box keeps showing what was sent.
   lock(isLocked) {
     this.#input.readOnly = isLocked || Boolean(this.#item?.tick);
   }

@@ -20,7 +20,7 @@ export function make(tag, properties, ...children) {
 const number = (count) => count.toLocaleString("en");
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 
-// What has no shape, or would reorder its neighbours, is shown by a sign.
+// Invisible and bidirectional control characters are shown as symbols.
 export function visible(text) {
   return text.replace(/\r?\n/g, "⏎").replace(/[\0-\x1f\x7f-\x9f\u200b\u202a-\u202e\u2066-\u2069\ufeff]/g, "�");
 }
@@ -80,7 +80,7 @@ export function drawOptions(options, isTick, accept) {
   }));
 }
 
-// A rival, with the short stretch in which it differs from the best in bold.
+// An alternative, with the short stretch in which it differs from the best in bold.
 function contrasted(value, best) {
   const [own, other] = [[...value], [...best]];
   const most = Math.min(own.length, other.length);

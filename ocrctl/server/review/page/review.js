@@ -1,4 +1,4 @@
-// The reviewer's acts and their keys. The page moves on only once the server has saved an act.
+// The reviewer's actions and their keys. The page advances only once the server has saved one.
 
 import { Box } from "./box.js";
 import { $, describe, drawEnd, drawItem, drawProgress, visible } from "./draw.js";
@@ -56,7 +56,7 @@ function show(state, last) {
   (item ? $("typed") : audit.parentElement.hidden ? $("end-title") : audit).focus();
 }
 
-// One act at a time: a key that comes meanwhile would decide a value that nobody has seen.
+// One action at a time: a key that comes meanwhile would decide a value that nobody has seen.
 async function act(request, report, movesOnIfTaken = false) {
   if (acting) return;
   box.lock(acting = true);
@@ -76,7 +76,7 @@ async function act(request, report, movesOnIfTaken = false) {
   }
 }
 
-// What the store holds, in the server's own words.
+// What the store holds, as the server reports it.
 function savedAs(field, { verdict, value }) {
   if (verdict === "skipped") return `Skipped ${field}.`;
   return `Saved ${field} as ${verdict === "unreadable" ? verdict : visible(value) || "blank"}${/[.!?]$/.test(value) ? "" : "."}`;
@@ -199,6 +199,6 @@ async function beat() {
 addEventListener("pagehide", () => ask("leave").catch(() => {}));
 addEventListener("pageshow", () => {
   beat();
-  beatIn(RETRY); // after a reload, the last page's farewell may come late, and let go of this one's item
+  beatIn(RETRY); // after a reload, the previous page's leave request may arrive late and release this item
 });
 document.addEventListener("visibilitychange", () => document.hidden || beat());
