@@ -24,6 +24,7 @@ from ocrctl.cli import app
 from ocrctl.core.contracts.options import describe
 from ocrctl.core.host.hooks import Specs
 from ocrctl.core.host.manager import Host
+from ocrctl.core.profiles.settings import FieldKeys, ProfileKeys
 from ocrctl.training.models.trainers import trainer_of
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
@@ -80,6 +81,10 @@ def _field_types() -> Iterator[str]:
         if aliases := settings.get("aliases"):
             yield f"Column names: {', '.join(f'`{alias}`' for alias in aliases)}."
         yield _table(("Key", "Setting"), rows)
+
+
+def _keys(level: str) -> Iterator[str]:
+    yield _options("Key", {"profile": ProfileKeys, "field": FieldKeys}[level])
 
 
 def _plugin(kind: str, name: str) -> Iterator[str]:
@@ -207,6 +212,7 @@ PARTS = {
     "commands": _commands,
     "field-types": _field_types,
     "hooks": _hooks,
+    "keys": _keys,
     "other": _other_plugins,
     "plugin": _plugin,
 }

@@ -37,29 +37,48 @@ class FieldKeys(BoxKeys):
     """The keys of a field that are not plugins."""
 
     type: str = BASE_TYPE
+    """A field type, whose settings the other keys override. Without it, the field's name suggests one."""
     summary: str = ""
+    """A line that describes the field."""
     aliases: list[str] = Field(default_factory=list)
+    """Other column names. `*` stands for one or more words. A type's aliases go to the field that bears its name."""
     max_error: Share | None = None
+    """This field's own target. It goes before the profile's, and before `--max-error`."""
     running: bool = False
+    """Whether the field holds running text."""
     calibration: ProfilePath | None = None
+    """A calibration from `ocrctl train`, for readings that come as text."""
     image_calibration: ProfilePath | None = None
+    """The same, for readings of images."""
     joint_calibration: ProfilePath | None = None
+    """The same, for the field in a group or a check."""
 
 
 class ProfileKeys(PluginOptions):
     """The keys at the top of a profile."""
 
     version: int = PROFILE_VERSION
+    """The version of the profile format."""
     extends: str | None = None
+    """A profile to start from."""
     summary: str = ""
+    """A line that describes the profile."""
     language: str = "en"
+    """Handed to each plugin that has an option of this name."""
     max_error: Share = 0.01
+    """The share of accepted values that may be wrong, per field."""
     template: Any = None
+    """The blank of a scanned form: a file, a list of files, or `{blank: FILE, skip_empty_pages: true}`."""
     defaults: dict[str, Any] = Field(default_factory=dict)
+    """Settings for every field."""
     fields: dict[str, Any] = Field(default_factory=dict)
+    """The settings of each field. A type's name alone will do."""
     groups: Any = None
+    """Fields that are corrected together, against the rows of a table."""
     checks: Any = None
+    """Sums and orders that fields must meet."""
     formats: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Options by format, such as `csv: {delimiter: ";"}`. Those under `all` go to each format that has them."""
 
     @field_validator("version")
     @classmethod

@@ -29,8 +29,11 @@ class BoxKeys(PluginOptions):
     """Where a field lies."""
 
     box: Rectangle | None = None
+    """Its place on the template: `[left, top, width, height]`."""
     page: int = Field(default=1, ge=1)
+    """Its page of the template, from 1."""
     comb: int | None = Field(default=None, ge=2, le=200)
+    """Its number of cells, if it is a comb."""
 
 
 class TemplateKeys(PluginOptions):
