@@ -1,22 +1,28 @@
-"""The best values of hypothesis ∘ error ∘ constraint, each with its posterior probability."""
+"""Correct a field by beam search in the composition lattice ∘ error model ∘ constraint.
+
+The result is an n-best list of values with their posterior probabilities. `checking` applies check digits to it, and
+`rules` lists the changes that always go to review.
+"""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import pydantic
 
 from ocrctl import Candidate, Constraint, Field, Lattice, PluginOptions, SearchSettings
-from ocrctl.plugins.postprocessors.wfst.checking import checked_search
-from ocrctl.plugins.postprocessors.wfst.digits import doubt_about_number, doubt_about_sign
-from ocrctl.plugins.postprocessors.wfst.letters import doubt_about_letters
+from ocrctl.plugins.postprocessors.wfst.alignment import Alignment
+from ocrctl.plugins.postprocessors.wfst.checking import CheckedMatches, checked_search
+from ocrctl.plugins.postprocessors.wfst.rules import review_reason
 
-LEAST_ALPHABET = 30  # text outside the language is taken to be random over at least this many characters
-ONE_LENGTH = 0.1  # the chance that such text has a given length
-LONG = 15  # from this length on, the beginnings of a shorter form can crowd the right one out of `width`
-FEW = 30  # beginnings of each length, when searching again with no width
-RIGHT_AS_READ = 0.2  # of what lies outside the language, the share that was read rightly
+# Text outside the constraint's language is modelled as uniformly random characters.
+MIN_ALPHABET = 30  # drawn from at least this many
+LENGTH_PROBABILITY = 0.1  # the probability that such text has a given length
+RIGHT_AS_READ = 0.2  # the share of such text that was read correctly
+
+# In a long reading, prefixes of a shorter layout can prune the right one. The search is then retried without `width`.
+RETRY_LENGTH = 15
+RETRY_ACTIVE = 30  # prefixes that the retry keeps at each length
 
 
 class Options(PluginOptions):
@@ -29,14 +35,24 @@ class Options(PluginOptions):
     n: int = pydantic.Field(5, ge=1, le=100)
     """The most candidates to give."""
     beam: float = pydantic.Field(7.0, ge=0, le=100)
-    """Leave out values that cost this much more than the best; 7 is about a thousand times less likely."""
+    """Drop values that cost this much more than the best; 7 is about a thousand times less likely."""
     width: float | None = pydantic.Field(None, ge=0)
-    """Give up a beginning that costs this much more than the best one as long; by default `beam` + 5. Under twice
-    `beam`, some of the faintest rivals are missed too."""
+    """Prune a prefix that costs this much more than the best one of its length; by default `beam` + 5. Under twice
+    `beam`, some of the least likely alternatives are missed too.
+    """
     leave_weight: float = pydantic.Field(1.0, gt=0, le=1e6)
     """Multiplies the probability of the value as read. Over 1, a first change is harder than a second."""
     change: bool = True
-    """With false, every value stays as read, and the search gives only its confidence and its rivals."""
+    """With false, every value stays as read, and the search gives only its confidence and its alternatives."""
+
+
+@dataclass(slots=True)
+class _Value:
+    """A candidate under construction: the likeliest spelling of a value, and the posterior of all its spellings."""
+
+    text: str
+    confidence: float
+    doubt: str | None
 
 
 class Wfst:
@@ -55,59 +71,73 @@ class Wfst:
     def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> list[Candidate]:
         constraint, read = field.constraint, lattice.text.strip()
         settings = self._settings[lattice.in_context]
-        if candidates and candidates[0].value != read:  # an earlier postprocessor has spoken
+        if candidates and candidates[0].value != read:  # an earlier postprocessor changed it
             read = candidates[0].value
             lattice = Lattice.from_slots([[(each.value, max(each.confidence, 1e-9)) for each in candidates]])
         outside_cost = _outside_cost(lattice, constraint, settings)
-        n, ceiling = max(self._n, 5), outside_cost + settings.beam
-        found = checked_search(lattice, field, n, settings, ceiling)
-        if found.cost > outside_cost and len(read) >= LONG:
-            again = checked_search(lattice, field, n, replace(settings, width=math.inf, active=FEW), ceiling)
-            found = min(found, again, key=lambda each: each.cost)
+        found = self._search(lattice, read, field, settings, outside_cost)
+        ranked = self._rank(found, _posterior(found.cost, outside_cost), read, constraint)
 
-        inside = _share(found.cost, outside_cost)
-        total = inside * found.total + 1 - inside or 1.0
-        unknown = f"not {constraint.description}"
-        values: dict[str, list[Any]] = {}  # by key: the likeliest spelling, the confidence of them all, and any doubt
-        for mass, string, passed in found.strings:
-            value = constraint.spell(string, read)
-            entry = values.setdefault(constraint.key(value), [value, 0.0, None if passed else unknown])
-            entry[1] += inside * mass / total
-        as_read = values.setdefault(constraint.key(read), [read, 0.0, unknown])
-        as_read[1] += RIGHT_AS_READ * (1 - inside) / total
-
-        if self._leave != 1:
-            whole = 1 + as_read[1] * (self._leave - 1)
-            for entry in values.values():
-                entry[1] *= (self._leave if entry is as_read else 1) / whole
-
-        ranked = sorted(values.values(), key=lambda entry: -entry[1])
-        if not self._change:
-            ranked = [[read, *as_read[1:]], *(entry for entry in ranked if entry is not as_read)]
         best = ranked[0]
         if not found.complete:
-            best[1:] = min(best[1], RIGHT_AS_READ), "the search reached its limit of work"
-        elif best[2] and found.checked:  # it fails its check, though no likelier value is in sight
-            best[1] = min(best[1], max([RIGHT_AS_READ, *(entry[1] for entry in ranked[1:2])]))
-        elif best[0] != read and not (best[2] or found.checked):
-            best[2] = None if constraint.checks_digits else doubt_about_number(best[0], lattice)
-            best[2] = best[2] or doubt_about_sign(best[0], read) or doubt_about_letters(best[0], lattice)
-        return list(map(Candidate._make, ranked[: self._n]))
+            best.confidence, best.doubt = min(best.confidence, RIGHT_AS_READ), "the search reached its limit of work"
+        elif best.doubt and found.checked:  # it fails its check, though no likelier value was found
+            runner_up = ranked[1].confidence if len(ranked) > 1 else 0.0
+            best.confidence = min(best.confidence, max(RIGHT_AS_READ, runner_up))
+        elif best.text != read and not (best.doubt or found.checked):
+            best.doubt = review_reason(Alignment(lattice, best.text, constraint))
+        return [Candidate(each.text, each.confidence, each.doubt) for each in ranked[: self._n]]
+
+    def _search(
+        self, lattice: Lattice, read: str, field: Field, settings: SearchSettings, outside_cost: float
+    ) -> CheckedMatches:
+        """Run the beam search, and retry it for a long reading that nothing in the language explains."""
+        n, ceiling = max(self._n, 5), outside_cost + settings.beam
+        found = checked_search(lattice, field, n, settings, ceiling)
+        if found.cost > outside_cost and len(read) >= RETRY_LENGTH:
+            again = checked_search(lattice, field, n, replace(settings, width=math.inf, active=RETRY_ACTIVE), ceiling)
+            return min(found, again, key=lambda each: each.cost)
+        return found
+
+    def _rank(self, found: CheckedMatches, inside: float, read: str, constraint: Constraint) -> list[_Value]:
+        """Merge the strings that spell one value, add the reading itself, and sort by posterior.
+
+        `inside` is the probability that the field holds a value of the constraint's language.
+        """
+        total = inside * found.total + 1 - inside or 1.0
+        invalid = f"not {constraint.description}"
+        by_key: dict[str, _Value] = {}
+        for mass, string, passed in found.strings:
+            text = constraint.spell(string, read)
+            value = by_key.setdefault(constraint.key(text), _Value(text, 0.0, None if passed else invalid))
+            value.confidence += inside * mass / total
+        as_read = by_key.setdefault(constraint.key(read), _Value(read, 0.0, invalid))
+        as_read.confidence += RIGHT_AS_READ * (1 - inside) / total
+
+        if self._leave != 1:
+            normalizer = 1 + as_read.confidence * (self._leave - 1)
+            for value in by_key.values():
+                value.confidence *= (self._leave if value is as_read else 1) / normalizer
+
+        ranked = sorted(by_key.values(), key=lambda value: -value.confidence)
+        if self._change:
+            return ranked
+        return [replace(as_read, text=read), *(value for value in ranked if value is not as_read)]
 
 
 def _outside_cost(lattice: Lattice, constraint: Constraint, settings: SearchSettings) -> float:
-    """The cost of the rival that always competes: that the field holds nothing that the constraint knows."""
+    """Return the cost of the hypothesis that the field holds something outside the constraint's language."""
     if not constraint.outside:
         return math.inf
-    alphabet = max(len(constraint.acceptor.alphabet) + 2, LEAST_ALPHABET)
-    random_text = len(lattice.text) * math.log(alphabet) - math.log(constraint.outside * ONE_LENGTH)
+    alphabet = max(len(constraint.acceptor.alphabet) + 2, MIN_ALPHABET)
+    random_text = len(lattice.text) * math.log(alphabet) - math.log(constraint.outside * LENGTH_PROBABILITY)
     # All the lattice's paths count here. Unweighted, their probabilities sum to 1.
     return settings.constraint_weight * random_text + (settings.hypothesis_weight - 1) * lattice.cost
 
 
-def _share(cost: float, rival: float) -> float:
-    """The probability of one of two exclusive events, from their costs."""
-    return 0.0 if cost == math.inf else 1 / (1 + math.exp(min(cost - rival, 700)))
+def _posterior(cost: float, other_cost: float) -> float:
+    """Return the probability of the first of two exclusive events, from their negative log likelihoods."""
+    return 0.0 if cost == math.inf else 1 / (1 + math.exp(min(cost - other_cost, 700)))
 
 
 def build(options: Options) -> Wfst:

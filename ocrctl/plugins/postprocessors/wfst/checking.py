@@ -1,30 +1,32 @@
-"""Putting the search's strings to a constraint's check on whole values."""
+"""Rescore the search's n-best list with the constraint's check on whole values, such as a check digit."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ocrctl import Constraint, Field, Lattice, Match, SearchSettings
 
-MOST = 512  # strings that are put to a check
-FEW = 20
-SETTLED = 0.005  # look no further once the strings not yet seen weigh this little beside those that passed
+MAX_CHECKED = 512  # strings that are checked for one reading
+MAX_COMPARED = 20  # a longer n-best list is not extended for repeated spellings of one value
+UNSEEN_TOLERANCE = 0.005  # stop once the unseen strings have this share of the mass of those that passed
 
 
-class Found(NamedTuple):
+class CheckedMatches(NamedTuple):
     strings: list[tuple[float, str, bool]]
-    """The mass of each string, the string, and whether it passed; the heaviest first."""
+    """(probability mass, string, whether it passed the check), the likeliest first."""
     total: float
     """The mass of all strings, listed or not."""
     cost: float
-    """Of a mass of 1."""
+    """The cost that corresponds to a mass of 1."""
     checked: bool
+    """Whether a check applied to any of the strings."""
     complete: bool
+    """False if the search stopped at its limit of work."""
 
 
-def checked_search(lattice: Lattice, field: Field, n: int, settings: SearchSettings, ceiling: float) -> Found:
-    """At least the `n` best strings, and more while a check leaves it open which of them is right.
+def checked_search(lattice: Lattice, field: Field, n: int, settings: SearchSettings, ceiling: float) -> CheckedMatches:
+    """Find the `n` best strings, and more while the check leaves it open which of them is right.
 
-    A string that passes gains what its failing neighbours lose, so a string not looked at keeps its mass on average.
+    A string that passes gains the mass that its failing neighbours lose, so an unseen string keeps its mass on average.
     """
     constraint = field.constraint
     while True:
@@ -39,24 +41,27 @@ def checked_search(lattice: Lattice, field: Field, n: int, settings: SearchSetti
             if passed or string is best[0].string:  # the likeliest reading may fail because it was written so
                 mass = share / rate if passed else share * constraint.outside
                 if lattice.in_context:
-                    mass *= _refund(string, best[0].string, settings)
+                    mass *= _digit_bonus(string, best[0].string, settings)
                 strings.append((mass, string, passed))
                 kept += mass
-        is_done = unseen < SETTLED * kept or len(best) < n or n >= MOST
-        if is_done or not (checked or _are_mostly_alike(best, constraint)):
-            return Found(sorted(strings, reverse=True), kept + max(unseen, 0.0), cost, checked, complete)
-        n = min(10 * n, MOST)
+        is_done = unseen < UNSEEN_TOLERANCE * kept or len(best) < n or n >= MAX_CHECKED
+        if is_done or not (checked or _mostly_same_value(best, constraint)):
+            return CheckedMatches(sorted(strings, reverse=True), kept + max(unseen, 0.0), cost, checked, complete)
+        n = min(10 * n, MAX_CHECKED)
 
 
-def _refund(string: str, best: str, settings: SearchSettings) -> float:
-    """A network has paid for choosing each digit out of ten. To charge that again would favour dropping digits."""
+def _digit_bonus(string: str, best: str, settings: SearchSettings) -> float:
+    """Return a factor that cancels the constraint's cost of each digit that `string` has more than `best`.
+
+    A CTC network's scores already include choosing each digit out of ten. Charging twice would favour dropping digits.
+    """
     more = sum(map(str.isdigit, string)) - sum(map(str.isdigit, best))
     return float(10 ** min(settings.constraint_weight * more, 6))
 
 
-def _are_mostly_alike(matches: Sequence[Match], constraint: Constraint) -> bool:
-    """Whether the first few strings spell the best value again and again, so that those unseen may do so too."""
-    if len(matches) > FEW or matches[0].string.isalpha():
+def _mostly_same_value(matches: Sequence[Match], constraint: Constraint) -> bool:
+    """Return whether a short n-best list mostly spells its best value, in which case unseen strings may do so too."""
+    if len(matches) > MAX_COMPARED or matches[0].string.isalpha():
         return False
     best, *others = (constraint.key(match.string) for match in matches)
     return 2 * others.count(best) >= len(others)
