@@ -15,7 +15,7 @@ FIELD_TYPES = DATA.parent / "registry.yaml"
 
 
 def compiled() -> Iterator[tuple[str, str]]:
-    """The name and the text of each file."""
+    """Yield the file name and the text of each compiled grammar."""
     for name, field_type in yaml.safe_load(FIELD_TYPES.read_text("utf-8"))["field_types"].items():
         options = field_type.get("constraint")
         if isinstance(options, dict) and (pattern := options.get("regex") or options.get("rules")):

@@ -1,1 +1,1 @@
-"""Constraints: what a field may hold."""
+"""Constraints: weighted languages that say which values a field may hold, and how likely each is."""

@@ -5,9 +5,9 @@ import string
 
 from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, cached
 
-# As for a letter of plain language. Spread over the whole alphabet, each character would be so unlikely that the
-# search gained by removing some.
-CHARACTER = math.log(25)
+# About the cost of a letter of ordinary text. Under a uniform distribution over all of Unicode, characters would cost
+# so much that the search gained by deleting some.
+CHARACTER_COST = math.log(25)
 
 
 class Options(PluginOptions):
@@ -16,14 +16,14 @@ class Options(PluginOptions):
 
 def build(options: Options) -> Constraint:
     return Constraint(
-        Acceptor(cached("the constraint 'any'", [CHARACTER], lambda: _loop().arrays)), folded=True, outside=0
+        Acceptor(cached("the constraint 'any'", [CHARACTER_COST], lambda: _loop().arrays)), folded=True, outside=0
     )
 
 
 def _loop() -> Acceptor:
     builder = AcceptorBuilder()
     builder.final(0)
-    builder.other(0, 0, CHARACTER)
+    builder.other(0, 0, CHARACTER_COST)
     for char in string.ascii_lowercase + string.digits:
-        builder.arc(0, 0, char, CHARACTER)
+        builder.arc(0, 0, char, CHARACTER_COST)
     return builder.build()

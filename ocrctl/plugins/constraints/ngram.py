@@ -1,4 +1,4 @@
-"""Strings that look like those of a list: a smoothed k-testable automaton."""
+"""A character n-gram model of a list (a smoothed k-testable automaton), for strings that resemble its entries."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -14,11 +14,11 @@ class Options(PluginOptions):
     column: str | None = None
     """The column of a table that holds the values, if it is not `value`."""
     encoding: str | None = None
-    """Of the files, if it cannot be told from them."""
+    """The encoding of the files, if it cannot be detected."""
     order: int = Field(4, ge=1, le=12)
-    """Each character depends on one fewer than this. A high order comes close to a lexicon."""
+    """Each character depends on the `order` − 1 before it. A high order comes close to a lexicon."""
     counts: bool = False
-    """Weigh each example by its count. Without it each counts once, which better foretells values not yet seen."""
+    """Weigh each example by its count. Without it each counts once, which predicts unseen values better."""
 
 
 def build(options: Options) -> Constraint:

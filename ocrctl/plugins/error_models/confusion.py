@@ -1,4 +1,4 @@
-"""Confusions from a table of `read,written,count` or `read,written,probability`, on top of another error model."""
+"""A confusion matrix from a table of `read,written,count` or `read,written,probability`, over a prior error model."""
 
 import math
 import unicodedata
@@ -20,7 +20,7 @@ class Options(PluginOptions):
     prior: Annotated[Callable[[], ErrorModel], nested("error_model")] = Field("shapes", validate_default=True)
     """The error model for what the table does not list. Counts are smoothed toward it."""
     strength: float = Field(100, gt=0, le=1e18)
-    """How many sightings of each written character the prior is worth, beside the counts."""
+    """The weight of the prior, as a pseudo-count for each written character."""
     dropped: float = Field(1, gt=0)
     """Multiplies the chance that a character is dropped."""
     added: float = Field(1, gt=0)
@@ -33,10 +33,10 @@ class Confusion:
         self._prior = options.prior()
         self._prior_rules = {(read, written): chance for read, written, chance in self._prior.rules()}
         self._numbers, are_counts = _read(options.path)
-        self._totals = self._sightings() if are_counts else None
+        self._totals = self._written_counts() if are_counts else None
 
     def probability(self, read: str, written: str, /) -> float:
-        chance = self._blend((read, written), self._prior.probability(read, written))
+        chance = self._smoothed((read, written), self._prior.probability(read, written))
         if read and written:
             return chance
         return min(chance * (self._options.added if read else self._options.dropped), 0.5)
@@ -44,16 +44,16 @@ class Confusion:
     def rules(self) -> Iterable[tuple[str, str, float]]:
         for edit in dict.fromkeys([*self._prior_rules, *self._numbers]):
             if max(map(len, edit)) > 1 and edit[0] != edit[1]:
-                yield *edit, self._blend(edit, self._prior_rules.get(edit, 0.0))
+                yield *edit, self._smoothed(edit, self._prior_rules.get(edit, 0.0))
 
-    def _blend(self, edit: Edit, prior: float) -> float:
+    def _smoothed(self, edit: Edit, prior: float) -> float:
         if self._totals is None:
             return self._numbers.get(edit, prior)
         strength = self._options.strength
         return (self._numbers.get(edit, 0.0) + strength * prior) / (self._totals.get(edit[1], 0.0) + strength)
 
-    def _sightings(self) -> dict[str, float]:
-        """How often each thing was written: the sum of its rows. Nothing is written after every character."""
+    def _written_counts(self) -> dict[str, float]:
+        """Count how often each string was written. The empty string (an insertion) counts once per character."""
         totals: dict[str, float] = defaultdict(float)
         for (_, written), count in self._numbers.items():
             totals[written] += count
@@ -70,7 +70,7 @@ def build(options: Options) -> ErrorModel:
 
 
 def _read(path: Path) -> tuple[dict[Edit, float], bool]:
-    """The number for each edit, and whether those are counts."""
+    """Return the table's number for each edit, and whether the numbers are counts."""
     rows = read_rows(path)
     for _, cells in rows:
         header = [cell.strip().lower() for cell in cells]

@@ -1,7 +1,7 @@
-"""A typist's slips: a neighbouring key, a key doubled or missed, and two keys swapped.
+"""Typing errors: a neighbouring key, a key doubled or missed, and two keys transposed.
 
-What is "read" is the key that was pressed, and what was "written" the character that was meant. The figures are
-judged, not fitted to data.
+"Read" is the key that was pressed, and "written" the character that was meant. The probabilities are set by hand, not
+fitted to data.
 """
 
 import math
@@ -37,9 +37,9 @@ LAYOUTS = {
 }
 STAGGER = (0.0, 0.5, 0.75, 1.25)  # how far each row starts to the right, in keys
 KEYPAD = ("789", "456", "123", "00")
-TOUCHING = 1.3  # keys whose centres are nearer than this are neighbours
+NEIGHBOUR_DISTANCE = 1.3  # keys whose centres are nearer than this are neighbours
 
-# The chance of each particular slip.
+# The probability of each particular error.
 NEIGHBOUR, OTHER_SHIFT, FAR = 0.003, 0.003, 0.00001
 MISSED, DOUBLED, SWAPPED, STRAY = 0.003, 0.003, 0.002, 0.0001
 RESPELLED = 0.5  # people leave out capitals and accents on purpose
@@ -49,7 +49,8 @@ class Options(PluginOptions):
     layout: Literal["qwerty", "azerty", "qwertz"] = "qwerty"
     """Where the keys are. Each layout has the usual numeric keypad too."""
     noise: float = Field(1.0, gt=0, le=20)
-    """Multiplies the chance of every slip. At 1, about 3% of keys slip; a touch screen is nearer 4."""
+    """Multiplies the probability of every typing error. At 1, about 3% of keys are wrong; a touch screen is nearer 4.
+    """
 
 
 class Keyboard:
@@ -62,10 +63,10 @@ class Keyboard:
                     keys[row, column + STAGGER[row]] += char
         self._characters = sorted({char.lower() for chars in keys.values() for char in chars if char.isalnum()})
         keypad = {(row, 20.0 + column): char for row, chars in enumerate(KEYPAD) for column, char in enumerate(chars)}
-        self._slips = {pair: OTHER_SHIFT for chars in keys.values() for pair in permutations(chars.lower(), 2)}
+        self._substitutions = {pair: OTHER_SHIFT for chars in keys.values() for pair in permutations(chars.lower(), 2)}
         for (here, pressed), (there, meant) in permutations((keys | keypad).items(), 2):
-            if math.dist(here, there) < TOUCHING:  # the plain characters pair up, and so do the shifted ones
-                self._slips |= dict.fromkeys(zip(pressed.lower(), meant.lower(), strict=True), NEIGHBOUR)
+            if math.dist(here, there) < NEIGHBOUR_DISTANCE:  # the plain characters pair up, and so do the shifted ones
+                self._substitutions |= dict.fromkeys(zip(pressed.lower(), meant.lower(), strict=True), NEIGHBOUR)
 
     def probability(self, read: str, written: str, /) -> float:
         if read == written:
@@ -74,8 +75,10 @@ class Keyboard:
             return self._noise * (STRAY if read else MISSED)
         if fold(read) == fold(written):
             return RESPELLED
-        slip = self._slips.get((read.lower(), written.lower())) or self._slips.get((fold(read), fold(written)), FAR)
-        return self._noise * slip
+        substitution = self._substitutions.get((read.lower(), written.lower())) or self._substitutions.get(
+            (fold(read), fold(written)), FAR
+        )
+        return self._noise * substitution
 
     def rules(self) -> Iterable[tuple[str, str, float]]:
         for case in (str.lower, str.upper):

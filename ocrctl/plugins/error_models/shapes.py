@@ -1,4 +1,4 @@
-"""Characters are mistaken for those that look like them. The figures are judged by eye, not fitted to data."""
+"""Confusions between characters that look alike. The probabilities are set by hand, not fitted to data."""
 
 from collections.abc import Iterable
 from itertools import permutations
@@ -18,11 +18,11 @@ GROUPS = {
         "vy BE BR DP FP HK HM HN KR KX MN MW NW PR TY VY XY C( c( J) /l /I .- .' .: ,' -_ -~ -= <K <C <c <("
     ),
 }
-# Digits that look alike. Nothing else in a field betrays such a slip, so it is also the doubt about a plain number.
+# Digits that look alike. No constraint reveals such an error, so this also bounds a plain number's confidence.
 DIGIT_GROUPS = "08 06 09 17 14 27 35 38 49 56 58 68 89"
 DIGIT_ALIKE = 0.0003
-DIGITS_STEADIER = 25  # how many times rarer any other slip is, between digits, than between letters
-DIGIT_AS_OTHER = 100  # the same for a digit that is read as a letter or sign unlike it
+DIGIT_ERROR_DIVISOR = 25  # how many times rarer any other error is, between digits, than between letters
+DIGIT_AS_OTHER_DIVISOR = 100  # the same for a digit that is read as a letter or sign unlike it
 
 SPLITS = {  # one character as read or written, and the pairs that pass for it
     "m": "rn in ni nn", "d": "cl", "w": "vv", "h": "li", "n": "ri ii", "u": "ii", "b": "lo", "k": "lc",
@@ -31,13 +31,15 @@ SPLITS = {  # one character as read or written, and the pairs that pass for it
 SPLIT = 0.008
 
 SPECKS = " .,'`-_:;|~^*\"·"  # what dirt, rules and gaps are read as
-REPLACED, DROPPED, ADDED = 0.001, 0.004, 0.0003  # the chance of each particular slip that has nothing to do with shape
+REPLACED, DROPPED, ADDED = 0.001, 0.004, 0.0003  # the probability of each particular error unrelated to shape
 SPECK_ADDED, SPECK_DROPPED = 0.005, 0.005
 
 
 class Options(PluginOptions):
     noise: float = Field(1.0, gt=0, le=6)
-    """Multiplies the chance of every error. At 1, about 5% of letters and 0.1% of digits are misread as their kind."""
+    """Multiplies the probability of every error. At 1, about 5% of letters are read as another letter, and 0.1% of
+    digits as another digit.
+    """
     same: list[str] = Field(default_factory=list)
     """Groups of characters that the recognizer may not tell apart at all, such as `0O`."""
 
@@ -53,9 +55,9 @@ class Shapes:
     def probability(self, read: str, written: str, /) -> float:
         if read == written or (read, written) in self._same:
             return 1 - self._noise * 0.05
-        return self._noise * self._slip(read, written)
+        return self._noise * self._error_probability(read, written)
 
-    def _slip(self, read: str, written: str) -> float:
+    def _error_probability(self, read: str, written: str) -> float:
         if (read, written) in self._alike:
             return self._alike[read, written]
         if fold(read) == fold(written):
@@ -66,8 +68,8 @@ class Shapes:
             return SPECK_DROPPED
         chance = REPLACED if read and written else ADDED if read else DROPPED
         if written.isdigit() and read and not read.isdigit():
-            return chance / DIGIT_AS_OTHER
-        return chance / DIGITS_STEADIER if (read + written).isdigit() else chance
+            return chance / DIGIT_AS_OTHER_DIVISOR
+        return chance / DIGIT_ERROR_DIVISOR if (read + written).isdigit() else chance
 
     def rules(self) -> Iterable[tuple[str, str, float]]:
         for single, pairs in SPLITS.items():

@@ -1,4 +1,4 @@
-"""Makes each word all digits or all letters, by the recognizer's rivals and by look-alikes."""
+"""Make each word all digits or all letters, using the recognizer's alternatives and look-alike characters."""
 
 import heapq
 import math
@@ -27,14 +27,14 @@ ALIKE = {
     "8": {"B": 0.1},
     "9": {"g": 0.1, "q": 0.08, "G": 0.02, "Q": 0.01},
 }
-THIRD = 0.2  # multiplies a new letter's chance if it makes three vowels or three consonants in a row
+TRIPLE_FACTOR = 0.2  # multiplies a new letter's chance if it makes three vowels or three consonants in a row
 
-Rivals = dict[str, float]
+Alternatives = dict[str, float]
 
 
 class Options(PluginOptions):
     mixed: float = pydantic.Field(0.005, gt=0, lt=1)
-    """The chance that a word does mix the two, as `B12` does. It keeps the confidence in a change honest."""
+    """The prior probability that a word really mixes the two, as `B12` does. It limits the confidence in a change."""
     n: int = pydantic.Field(10, ge=1, le=100)
     """The most candidates to give."""
 
@@ -45,9 +45,9 @@ class DigitsOrLetters:
 
     def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> list[Candidate]:
         offered = _offered(lattice)
-        # The reading itself comes with the chance of one path, and nothing has weighed its rivals yet.
+        # The reading itself comes with the chance of one path, and nothing has weighed its alternatives yet.
         raw = len(candidates) == 1 and candidates[0].value == lattice.text.strip()
-        totals: Rivals = defaultdict(float)
+        totals: Alternatives = defaultdict(float)
         doubts: dict[str, str | None] = {}
         for value, confidence, doubt in candidates:
             slots = _aligned(value, lattice.text, offered)
@@ -60,24 +60,24 @@ class DigitsOrLetters:
         ranked = heapq.nlargest(self._n, totals.items(), key=itemgetter(1))
         return [Candidate(text, min(confidence, 1.0), doubts[text]) for text, confidence in ranked]
 
-    def _values(self, value: str, slots: list[Rivals]) -> list[tuple[str, float]]:
-        """What a candidate may stand for, each with its share of the candidate's confidence."""
+    def _values(self, value: str, slots: list[Alternatives]) -> list[tuple[str, float]]:
+        """Return the values that a candidate may stand for, each with its share of the candidate's confidence."""
         parts, place = [], 0
         for part in WORD.split(value):
             parts.append(self._word(part, slots[place : place + len(part)]) if _mixes(part) else {part: 1.0})
             place += len(part)
         return _likeliest(parts, self._n)
 
-    def _word(self, word: str, slots: list[Rivals]) -> Rivals:
-        """The posteriors of a mixed word's spellings in digits, in letters, and as it is."""
+    def _word(self, word: str, slots: list[Alternatives]) -> Alternatives:
+        """Return the posteriors of a mixed word's spellings: in digits, in letters, and unchanged."""
         places = [_with_look_alikes(slot, word, place) for place, slot in enumerate(slots)]
         one_mix = self._mixed / (2.0 ** min(len(word), 60) - 2)  # the prior of each pattern of digits and letters
-        found = {word: one_mix * math.prod(rivals[char] for rivals, char in zip(places, word, strict=True))}
-        total = one_mix * math.prod(sum(rivals.values()) for rivals in places)
+        found = {word: one_mix * math.prod(alternatives[char] for alternatives, char in zip(places, word, strict=True))}
+        total = one_mix * math.prod(sum(alternatives.values()) for alternatives in places)
         for kind in (str.isdigit, str.isalpha):
-            own = [_only(kind, rivals) for rivals in places]
+            own = [_only(kind, alternatives) for alternatives in places]
             found |= {text: (1 - self._mixed) / 2 * chance for text, chance in _likeliest(own, self._n)}
-            total += (1 - self._mixed) / 2 * math.prod(sum(rivals.values()) for rivals in own)
+            total += (1 - self._mixed) / 2 * math.prod(sum(alternatives.values()) for alternatives in own)
         return {text: chance / total for text, chance in found.items()} if 0 < total < math.inf else {word: 1.0}
 
 
@@ -85,40 +85,40 @@ def _mixes(word: str) -> bool:
     return any(map(str.isdigit, word)) and any(map(str.isalpha, word))
 
 
-def _only(kind: Callable[[str], bool], rivals: Rivals) -> Rivals:
-    return {char: chance for char, chance in rivals.items() if kind(char)}
+def _only(kind: Callable[[str], bool], alternatives: Alternatives) -> Alternatives:
+    return {char: chance for char, chance in alternatives.items() if kind(char)}
 
 
-def _likeliest(parts: list[Rivals], n: int) -> list[tuple[str, float]]:
-    """The best ways to take one rival of each part."""
+def _likeliest(parts: list[Alternatives], n: int) -> list[tuple[str, float]]:
+    """Return the n-best concatenations of one alternative from each part."""
     best = [("", 1.0)]
-    for rivals in parts:
-        longer = ((text + more, chance * own) for text, chance in best for more, own in rivals.items())
+    for alternatives in parts:
+        longer = ((text + more, chance * own) for text, chance in best for more, own in alternatives.items())
         best = heapq.nlargest(n, longer, key=itemgetter(1))
     return best
 
 
-def _with_look_alikes(slot: Rivals, word: str, place: int) -> Rivals:
-    """The likelihood of each character that may have been written at a place. New letters take the word's case."""
+def _with_look_alikes(slot: Alternatives, word: str, place: int) -> Alternatives:
+    """Return the likelihood of each possible character at `place`. New letters take the word's case."""
     letters = [char for char in word[1:] if char.isalpha()] or list(filter(str.isalpha, word))
     small = 2 * sum(map(str.islower, letters)) > len(letters)
     around = {fold(char) in "aeiouy" for char in word[max(place - 1, 0) : place] + word[place + 1 : place + 2]}
     between = 0 < place < len(word) - 1 and (word[place - 1] + word[place + 1]).isalpha()
-    rivals: Rivals = defaultdict(float, slot)
+    alternatives: Alternatives = defaultdict(float, slot)
     for read, chance in slot.items():
         for digit, alike in ALIKE.items():
             if read in alike:
-                rivals[digit] += chance * alike[read]
+                alternatives[digit] += chance * alike[read]
         for letter, likeness in ALIKE.get(read, {}).items():
             if letter.islower() == small or (small and not place):
                 third = between and around == {letter.lower() in "aeiouy"}
-                rivals[letter] += chance * likeness * (THIRD if third else 1)
-    return rivals
+                alternatives[letter] += chance * likeness * (TRIPLE_FACTOR if third else 1)
+    return alternatives
 
 
-def _offered(lattice: Lattice) -> list[Rivals]:
-    """For each character of the lattice's text, the share of each one that the lattice offers in its place."""
-    between: dict[tuple[int, int], Rivals] = defaultdict(lambda: defaultdict(float))
+def _offered(lattice: Lattice) -> list[Alternatives]:
+    """Return, for each character of the lattice's best path, the distribution over the lattice's alternatives to it."""
+    between: dict[tuple[int, int], Alternatives] = defaultdict(lambda: defaultdict(float))
     best: dict[int, tuple[float, int, int]] = {0: (0.0, 0, -1)}  # by node: the least cost, the node before, the label
     for source, target, label, cost in lattice.arcs.tolist():
         if label >= 0:
@@ -129,21 +129,21 @@ def _offered(lattice: Lattice) -> list[Rivals]:
     while node:
         _, source, label = best[node]
         if label >= 0:
-            rivals = between[source, node]
-            slots.append({char: chance / sum(rivals.values()) for char, chance in rivals.items()})
+            alternatives = between[source, node]
+            slots.append({char: chance / sum(alternatives.values()) for char, chance in alternatives.items()})
         node = source
     return slots[::-1]
 
 
-def _aligned(value: str, read: str, offered: list[Rivals]) -> list[Rivals]:
-    """The rivals of each character of a value. One that is not as it was read has none."""
+def _aligned(value: str, read: str, offered: list[Alternatives]) -> list[Alternatives]:
+    """Return the alternatives for each character of a value. A character that differs from the reading has none."""
     from rapidfuzz.distance import Levenshtein
 
     slots = [{char: 1.0} for char in value]
     for start, place, size in Levenshtein.opcodes(read, value).as_matching_blocks():
-        for step, rivals in enumerate(offered[start : start + size]):
-            if value[place + step] in rivals:
-                slots[place + step] = rivals
+        for step, alternatives in enumerate(offered[start : start + size]):
+            if value[place + step] in alternatives:
+                slots[place + step] = alternatives
     return slots
 
 

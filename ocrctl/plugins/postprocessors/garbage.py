@@ -22,7 +22,7 @@ EDGE = re.compile(rf"(?:{_OPEN}|{_CLOSE}|{_DASH}|{_SIGN}|[|\\•])*+")
 BETWEEN = re.compile(rf"{_CLOSE}{{0,3}}{_DASH}{{0,3}}{_OPEN}{{0,2}}{_SIGN}?|[.…]+|[×·\\|^⁄]")
 OF_ABBREVIATIONS = set(".,-'’()")
 LONG = 8  # letters; a shorter run may be an abbreviation, whatever it looks like
-STUTTER = re.compile(r"([^IXMCxmc])\1{4}")  # the exceptions are Roman numerals
+REPEATED_LETTER = re.compile(r"([^IXMCxmc])\1{4}")  # the exceptions are Roman numerals
 
 
 class Options(PluginOptions):
@@ -30,28 +30,28 @@ class Options(PluginOptions):
     """`mark` leaves the string, for a person to look at. `drop` takes it out."""
 
 
-def is_jumble(string: str) -> bool:
-    """Whether a string has more symbols out of place than a word, a number, a code or an abbreviation can have."""
-    pieces, gaps = ALNUM.findall(string), ALNUM.split(string)
-    if not pieces:
+def is_symbol_noise(string: str) -> bool:
+    """Return whether a string has more misplaced symbols than a word, a number, a code or an abbreviation can have."""
+    runs, gaps = ALNUM.findall(string), ALNUM.split(string)
+    if not runs:
         return len(set(string)) > 2 and not EDGE.fullmatch(string)
     before, *inner, after = gaps
     shapes = [(EDGE, before), (EDGE, after), *((BETWEEN, gap) for gap in inner)]
     stray = sum(len(set(gap)) for shape, gap in shapes if not shape.fullmatch(gap))
-    longest = max(map(len, pieces))
+    longest = max(map(len, runs))
     if stray > 1 and any(map(str.isdigit, string)):
         return stray > max(longest, 2)
-    crumbs = longest < 4 and len(set("".join(inner)) - OF_ABBREVIATIONS) > 2 and "".join(pieces).isalpha()
-    return crumbs or stray >= max(longest, 2)
+    is_fragmented = longest < 4 and len(set("".join(inner)) - OF_ABBREVIATIONS) > 2 and "".join(runs).isalpha()
+    return is_fragmented or stray >= max(longest, 2)
 
 
-def is_unspeakable(word: str) -> bool:
-    """Whether a long run of letters stutters or keeps changing case. One in capitals may be a code."""
+def is_letter_noise(word: str) -> bool:
+    """Return whether a long word repeats a letter five times or keeps changing case. One in capitals may be a code."""
     if len(word) < LONG or word.isupper() or not word.isalpha():
         return False
     cases = "".join("A" if char.isupper() else "a" for char in word)
-    restless = cases.count("aA") > 2 and "aAA" in cases and "aaa" not in cases
-    return bool(restless or STUTTER.search(word))
+    alternates_case = cases.count("aA") > 2 and "aAA" in cases and "aaa" not in cases
+    return bool(alternates_case or REPEATED_LETTER.search(word))
 
 
 class Garbage:
@@ -60,7 +60,7 @@ class Garbage:
         self._listed = lru_cache(maxsize=None)(_listed)
 
     def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> Sequence[Candidate]:
-        judged: dict[str, Candidate] = {}
+        merged: dict[str, Candidate] = {}
         for value, confidence, doubt in candidates:
             if changes := list(self._changes(value, field.constraint)):
                 left = " ".join(apply_changes(value, changes).split())
@@ -68,9 +68,9 @@ class Garbage:
                     value, confidence = left, confidence * NOTHING_PRINTED
                 else:
                     confidence, doubt = confidence * RIGHT_AS_READ, doubt or DOUBT
-            same = judged.get(value, Candidate(value, 0.0, doubt))
-            judged[value] = same._replace(confidence=min(same.confidence + confidence, 1.0))
-        return sorted(judged.values(), key=lambda each: -each.confidence)
+            same = merged.get(value, Candidate(value, 0.0, doubt))
+            merged[value] = same._replace(confidence=min(same.confidence + confidence, 1.0))
+        return sorted(merged.values(), key=lambda each: -each.confidence)
 
     def revise(self, passage: Passage, field: Field, /) -> Sequence[Change]:
         return list(self._changes(passage.text, field.constraint))
@@ -87,7 +87,7 @@ class Garbage:
         if not string.isascii():  # accents, vowel signs and joiners belong to their letters
             string = "".join(char for char in string if unicodedata.category(char) not in ("Mn", "Mc", "Cf"))
         words = ALNUM.findall(string)
-        suspects = [string] if is_jumble(string) else words if all(map(is_unspeakable, words)) else []
+        suspects = [string] if is_symbol_noise(string) else words if all(map(is_letter_noise, words)) else []
         if not suspects or ADDRESS.search(string):
             return False
         return self._listed(constraint).isdisjoint(map(fold, suspects))

@@ -1,4 +1,4 @@
-"""The nearest entry of the constraint's list by edit distance. It knows no error model and no alternatives."""
+"""Choose the list entry with the least Levenshtein distance: a baseline that uses no error model or alternatives."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ class Options(PluginOptions):
 
 
 class _Index:
-    """A constraint's entries, folded if it is, in a form that rules most of them out without measuring a distance."""
+    """A constraint's entries, folded if it folds, indexed by length and character set to avoid most distance calls."""
 
     def __init__(self, constraint: Constraint) -> None:
         self.weights: dict[str, float] = defaultdict(float)
@@ -36,7 +36,7 @@ class _Index:
         self._sets = {length: _character_sets(entries) for length, entries in self._by_length.items()}
 
     def within(self, text: str, distance: int) -> Iterator[str]:
-        """The entries that are at most so many edits from the text."""
+        """Yield the entries that are at most `distance` edits from the text."""
         if not distance:
             yield from self.weights.keys() & {text}
             return
@@ -51,13 +51,13 @@ class _Index:
 
 
 def _character_sets(texts: Sequence[str]) -> NDArray[np.uint32]:
-    """For texts of one length, which characters each holds, as bits. Characters may share a bit."""
+    """Return a bit mask of the characters in each of some equally long texts. Characters may share a bit."""
     codes = np.array(texts).view(np.uint32).reshape(len(texts), -1)
     return np.asarray(np.bitwise_or.reduce(np.uint32(1) << (codes % 32), axis=1), np.uint32)
 
 
 class Nearest:
-    """Equally near entries share the confidence by weight. It is a rule of thumb until the field is calibrated."""
+    """Equally near entries share the confidence by weight. The confidence is a heuristic until it is calibrated."""
 
     def __init__(self, options: Options) -> None:
         self._options = options

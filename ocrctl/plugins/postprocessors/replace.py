@@ -67,14 +67,14 @@ class _Table:
             self.lengths[read[0]].add(len(read))
 
     def at(self, text: str, start: int) -> Iterator[tuple[int, str]]:
-        """The end and the replacement of each entry that starts here, the longest first."""
+        """Yield the end and the replacement of each entry that matches at `start`, the longest first."""
         for end in sorted((start + length for length in self.lengths.get(text[start], ())), reverse=True):
             if end <= len(text) and (written := self._pairs.get(text[start:end])) is not None:
                 yield end, written
 
 
 class Replacer:
-    """One pass from left to right. A word goes before a string, and the longest before a shorter."""
+    """Replaces in one pass from left to right. Words take precedence over strings, and longer matches over shorter."""
 
     def __init__(self, options: Options) -> None:
         self._words = _Table((_read(options.path) if options.path else {}) | options.words)

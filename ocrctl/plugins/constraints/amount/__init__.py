@@ -27,7 +27,7 @@ class Amount(Constraint):
     options: Options
 
     def key(self, value: str) -> str:
-        """The number, in its shortest form. The currency does not count."""
+        """Return the number in its shortest form, ignoring the currency."""
         match = _NUMBER.fullmatch(fold(value).strip())
         if not match:
             return super().key(value)
@@ -38,7 +38,7 @@ class Amount(Constraint):
         return f"-{size}" if negative and size != "0" else size
 
     def _split(self, number: str) -> tuple[str, str]:
-        """The whole part and the decimals."""
+        """Split a number into its integer part and its decimals."""
         place = max(map(number.rfind, self.options.decimal_mark or ".,"))
         if place < 0 or self.options.decimals == 0 or number.count(number[place]) > 1:
             return number, ""

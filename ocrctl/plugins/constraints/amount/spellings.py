@@ -1,6 +1,6 @@
-"""The ways to write an amount, how likely each is, and their acceptor.
+"""A probabilistic grammar of written amounts, compiled to an acceptor.
 
-Rare spellings are given more than their true share, so that none that was read rightly loses to a common one.
+Rare spellings get more than their true probability, so that a correctly read one does not lose to a common one.
 """
 
 import math
@@ -31,11 +31,11 @@ _LONGER = [0.85, 0.68, 0.38, 0.45]  # after 1, 2, 3 and more digits, the chance 
 _GROUPED = [0.07, 0.05, 0.04, 0]  # and the chance that a grouping mark does
 
 Ends: TypeAlias = Mapping[int, float]
-"""Where the text so far may have led: states, each with the chance of going on from it this way."""
+"""The states in which the text so far may end, each with the probability of continuing from it."""
 
 
 def compile_amounts(decimal_mark: str | None, decimals: int | None) -> Acceptor:
-    """The acceptor, which has no epsilons."""
+    """Build the epsilon-free acceptor of amounts."""
     return _Grammar(decimal_mark, decimals).compile()
 
 
@@ -48,7 +48,7 @@ def _either(*choices: tuple[Ends, float]) -> Ends:
 
 
 class _Grammar:
-    """Each method adds one part of an amount after some ends, and gives the new ends."""
+    """Each method appends one part of an amount to the given end states, and returns the new ones."""
 
     def __init__(self, decimal_mark: str | None, decimals: int | None) -> None:
         self._builder = AcceptorBuilder()
@@ -131,7 +131,7 @@ class _Grammar:
         return _either(*choices, (self._more_digits(self._chars(digits, string.digits), 0.6), _MORE_DECIMALS))
 
     def _more_digits(self, ends: Ends, chance: float) -> Ends:
-        """Loop at the one state of `ends`."""
+        """Add a self-loop over digits to the single state of `ends`."""
         (state,) = ends
         self._link({state: chance}, state, string.digits)
         return _either((ends, 1 - chance))
@@ -143,7 +143,7 @@ class _Grammar:
         return ends
 
     def _words(self, ends: Ends, weights: Mapping[str, float]) -> Ends:
-        """One of several spellings, as a trie."""
+        """Append a weighted choice of spellings, as a trie."""
         total, end = sum(weights.values()), self._builder.state()
         prefixes = {"": ends}
         for word in filter(None, weights):

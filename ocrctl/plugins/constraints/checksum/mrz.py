@@ -34,7 +34,7 @@ _BREAKS = {"\n": 0.6, " ": 0.2, "": 0.1, "\r\n": 0.1}
 _VALUES = {char: value for value, char in enumerate(string.digits + string.ascii_uppercase)}
 
 Part: TypeAlias = Slot | Callable[[int], int]
-"""One place, or a function that adds paths from a state and gives the state where they end."""
+"""One character position, or a function that adds paths from a state and returns the state where they end."""
 
 
 class Zone(Constraint):
@@ -45,17 +45,17 @@ class Zone(Constraint):
         return all(check_digit(data) == digit or not (data + digit).strip("<") for data, digit in _checks(string))
 
     def pass_rate(self, string: str) -> float:
-        """A misreading seldom reaches more than two of the stretches that are checked, however many there are."""
+        """Count at most two check digits, since a misreading seldom touches more of the checked spans than that."""
         return 0.1 ** min(len(list(_checks(string))), 2)
 
 
 def check_digit(data: str) -> str:
-    """The sum of the characters' values, weighted 7, 3, 1 in turn, modulo 10."""
+    """Return the ICAO check digit: the sum of the characters' values, weighted 7, 3, 1 in turn, modulo 10."""
     return str(sum(_VALUES.get(char, 0) * weight for char, weight in zip(data, cycle((7, 3, 1)))) % 10)
 
 
 def _checks(zone: str) -> Iterator[tuple[str, str]]:
-    """Each stretch that a check digit covers, with that digit."""
+    """Yield each span that a check digit covers, with that digit."""
     zone = "".join(zone.split())
     width = next((width for width in (44, 36, 30) if len(zone) % width == 0), len(zone) or 1)
     above = ""
@@ -80,7 +80,7 @@ def _checks(zone: str) -> Iterator[tuple[str, str]]:
 
 
 def compile_zones() -> Acceptor:
-    """The acceptor of each format's lines, alone or one after another."""
+    """Build the acceptor of each format's lines, alone or in sequence."""
     return _Grammar().compile()
 
 
@@ -138,7 +138,7 @@ class _Grammar:
         return end
 
     def _date(self, state: int) -> int:
-        """YYMMDD, with fillers or zeros for what is not known."""
+        """Add a YYMMDD date, with fillers or zeros for unknown parts."""
         for first, last in (0, 99), (1, 12), (1, 31):
             source, state = state, self._builder.state()
             self._any_of(source, state, [f"{number:02}" for number in range(first, last + 1)], 0.996)
@@ -146,7 +146,7 @@ class _Grammar:
         return state
 
     def _any_of(self, source: int, target: int, words: Sequence[str], chance: float) -> None:
-        """Equally likely words of one length. They share their endings, which leaves the search fewer states to try."""
+        """Add equally likely words of one length. They share suffixes, which leaves the search fewer states."""
         endings: dict[tuple[str, ...], int] = {("",): target}
 
         def spell(state: int, rests: Sequence[str], cost: float) -> None:
@@ -160,7 +160,7 @@ class _Grammar:
         spell(source, words, math.log(len(words) / chance))
 
     def _code(self, width: int, empty: float, longer: float, source: int) -> int:
-        """Runs of letters and of digits, then fillers. A filler may also stand for a space or a hyphen."""
+        """Add runs of letters and of digits, then fillers. A filler may also stand for a space or a hyphen."""
 
         def after(going_on: float, letter: float) -> list[tuple[str, Slot, float]]:
             chars = [("letter", _CODE_LETTER, going_on * letter), ("digit", DIGIT, going_on * (1 - letter))]
@@ -176,7 +176,7 @@ class _Grammar:
         return self._chain(source, width, moves)
 
     def _name(self, width: int, source: int) -> int:
-        """Words in which vowels and consonants tend to alternate, one or two fillers apart, then fillers."""
+        """Add words in which vowels and consonants tend to alternate, one or two fillers apart, then fillers."""
         ends = [("gap", _FILLER, 0.1), ("rest", _FILLER, 0.06)]
         moves = {
             "start": [("vowel", _VOWEL, 0.2), ("consonant", _CONSONANT, 0.8)],

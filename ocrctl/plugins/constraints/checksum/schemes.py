@@ -1,4 +1,4 @@
-"""python-stdnum's modules, each with the shapes of its numbers and the strength of its check."""
+"""Check-digit schemes: python-stdnum's modules, each with its numbers' shapes and the pass rate of its check."""
 
 import keyword
 import re
@@ -12,14 +12,14 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from ocrctl.plugins.constraints.checksum.shapes import Shape, cards, dnis, ibans, like, nies
+from ocrctl.plugins.constraints.checksum.shapes import Shape, cards, dnis, ibans, infer_shapes, nies
 
 _NATIONAL_CHECKS = {"BE": 97, "ES": 100, "ME": 97, "NO": 11}  # inside an IBAN; one in this many passes
 
 
 @dataclass(eq=False)
 class Scheme:
-    """A module of which nothing is known but the valid numbers that its documentation shows."""
+    """A python-stdnum module. Its shapes and pass rate are inferred from the valid examples in its docstring."""
 
     name: str
     module: Any
@@ -29,30 +29,30 @@ class Scheme:
         return f"{self.name} number"
 
     def shapes(self) -> Iterator[Shape]:
-        return like([self._bare(example) for example in self._examples], self.marks)
+        return infer_shapes([self._bare(example) for example in self._examples], self.marks)
 
     def passes(self, number: str) -> bool:
-        """Whether a number, in capitals and without separators, is valid."""
+        """Return whether a number, in capitals and without separators, is valid."""
         if not all(char.isalnum() or char in self.marks for char in number):  # the module would silently drop it
             return False
         compact = self._validated(number)
-        # Some modules pad with zeros or never test the length, and so would take many a scrap for a number.
+        # Some modules pad with zeros or never test the length, and so would accept short fragments as numbers.
         padded = len(number) < sum(map(str.isalnum, compact))
         return bool(compact) and len(number) >= (self._shortest if padded else self._shortest / 2)
 
     def pass_rate(self, number: str) -> float:
-        """The chance that a misreading of the number passes."""
+        """Return the probability that a misreading of the number passes the check."""
         return self._measured_rate
 
     @cached_property
     def marks(self) -> str:
-        """The punctuation that numbers are invalid without."""
+        """The punctuation that a valid number must contain."""
         found = {(mark, example) for example in self._examples for mark in example if not mark.isalnum()}
         return "".join(sorted({mark for mark, example in found if not self._validated(example.replace(mark, ""))}))
 
     @property
     def separators(self) -> str:
-        """The punctuation that numbers are written with."""
+        """The punctuation that a written number may contain."""
         return "".join(sorted({char for example in self._examples for char in example if not char.isalnum()}))
 
     def _validated(self, number: str) -> str:
@@ -75,7 +75,7 @@ class Scheme:
 
     @cached_property
     def _measured_rate(self) -> float:
-        """The share that passes of the numbers that differ from an example in its last two digits."""
+        """The share of numbers that pass when the last two digits of an example are varied."""
         ends = [re.fullmatch(r"(.*)\d(\D*)\d(\D*)", example) for example in self._examples[:4]]
         varied = [f"{end[1]}{a}{end[2]}{b}{end[3]}" for end in ends if end for a, b in product(range(10), repeat=2)]
         return fmean(bool(self._validated(number)) for number in varied) if varied else 0.1
@@ -111,7 +111,7 @@ _KNOWN: dict[str, type[Scheme]] = {"iban": Iban, "card": Card, "es.dni": Spanish
 
 @cache
 def find_scheme(written: str) -> Scheme:
-    """The scheme of that name. Only python-stdnum's own files are ever imported."""
+    """Return the named scheme, or raise ValueError. Only python-stdnum's own modules are ever imported."""
     parts = written.lower().removeprefix("stdnum.").split(".")
     name = ".".join(f"{part}_" if keyword.iskeyword(part) else part for part in parts)  # India is in_, Iceland is_
     names = _module_names()

@@ -1,4 +1,4 @@
-"""What a number looks like, before its check digits are tested."""
+"""The shapes of numbers: which characters may stand at each position, before any check digit is tested."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 from ocrctl import Acceptor, AcceptorBuilder
 
 Slot: TypeAlias = Mapping[str, float]
-"""What may stand at one place: groups of characters, each with its chance."""
+"""The characters allowed at one position, in groups, each group with its probability."""
 
 DIGIT: Slot = {string.digits: 1}
 LETTER: Slot = {string.ascii_lowercase: 1}
@@ -39,7 +39,7 @@ class Shape(NamedTuple):
 
 
 def compile_shapes(shapes: Iterable[Shape]) -> Acceptor:
-    """The acceptor of the shapes, each in proportion to its chance."""
+    """Build the acceptor of the shapes, weighted by their probabilities."""
     shapes = list(shapes)
     total = sum(shape.chance for shape in shapes)
     builder = AcceptorBuilder()
@@ -61,7 +61,7 @@ def add_slot(builder: AcceptorBuilder, source: int, target: int, slot: Slot, cha
 
 
 def ibans() -> Iterator[Shape]:
-    """Each country's, from the registry that python-stdnum ships."""
+    """Yield each country's IBAN shape, from the registry that python-stdnum ships."""
     registry = import_module("stdnum.numdb").get("iban")
     countries = ("".join(letters) for letters in product(string.ascii_uppercase, repeat=2))
     layouts = {country: layout for country in countries if (layout := registry.info(country)[0][1].get("bban"))}
@@ -72,7 +72,7 @@ def ibans() -> Iterator[Shape]:
 
 
 def cards() -> Iterator[Shape]:
-    """Those of the big networks, and with a small chance any 12 to 19 digits."""
+    """Yield the shapes of the big card networks, and with a small probability any 12 to 19 digits."""
     for prefix, lengths in _CARDS.items():
         for length, chance in lengths.items():
             yield Shape(chance, [*_literal(prefix), *[DIGIT] * (length - len(prefix))])
@@ -86,8 +86,8 @@ def nies() -> Iterator[Shape]:
     yield Shape(1, [{"xyz": 1}, *[DIGIT] * 7, _DNI_LETTER])
 
 
-def like(examples: Sequence[str], marks: str) -> Iterator[Shape]:
-    """The shapes of some valid numbers, and beside them any run of digits, letters and `marks`."""
+def infer_shapes(examples: Sequence[str], marks: str) -> Iterator[Shape]:
+    """Yield the shapes of some valid numbers, and as a fallback any run of digits, letters and `marks`."""
     patterns = sorted({re.sub("[A-Z]", "A", re.sub("[0-9]", "0", example)) for example in examples})
     for pattern in patterns:
         yield Shape(0.6 / len(patterns), [{"0": DIGIT, "A": LETTER}.get(char, {char.lower(): 1}) for char in pattern])

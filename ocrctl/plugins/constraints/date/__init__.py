@@ -1,4 +1,4 @@
-"""Real calendar days, in figures or with the month's name."""
+"""Valid calendar dates, numeric or with the month's name."""
 
 import calendar
 import re
@@ -43,21 +43,21 @@ class Date(Constraint):
     months: dict[str, int]
 
     def check(self, string: str) -> bool:
-        """A month and year alone is no date. The acceptor has them so that no day is invented: 03/2020, 03/20/20."""
+        """Reject a month and year alone. The acceptor includes them so that 03/2020 is not corrected to 03/20/20."""
         return not _MONTH_ALONE.fullmatch(string)
 
     def key(self, value: str) -> str:
-        """The day in ISO form, with the time unless it is midnight. Figures are read in the first order that fits."""
+        """Return the ISO date, with the time unless it is midnight. Numbers are parsed in the first order that fits."""
         text, time = fold(value).strip(), ""
         if clock := _TIME.search(text):
             text, time = text[: clock.start()], _time(*clock.groups(""))
         tokens = _TOKEN.findall(FILLERS.sub(" ", text))
-        days = (self._day(parts["y"], parts["m"], parts["d"]) for parts in self._readings(tokens))
+        days = (self._day(parts["y"], parts["m"], parts["d"]) for parts in self._parses(tokens))
         day = next(filter(None, days), None)
         return day + time if day else super().key(value)
 
-    def _readings(self, tokens: list[str]) -> Iterator[dict[str, str]]:
-        """The ways to tell which token is the day, the month and the year."""
+    def _parses(self, tokens: list[str]) -> Iterator[dict[str, str]]:
+        """Yield each assignment of the tokens to day, month and year."""
         named = any(token in self.months for token in tokens)
         for order in ORDERS if named else [*self.orders, "ymd"]:
             parts = _split(tokens[0], order) if len(tokens) == 1 else tokens
@@ -77,7 +77,7 @@ def _number(token: str, longest: int) -> int:
 
 
 def _split(figures: str, order: str) -> list[str]:
-    """The three parts of a date without separators."""
+    """Split a date without separators into its three parts."""
     if len(figures) not in (6, 8):
         return []
     first = len(figures) - 4 if order == "ymd" else 2

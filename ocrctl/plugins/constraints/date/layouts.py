@@ -1,7 +1,8 @@
-"""The ways to write a day, how likely each is, and their acceptor.
+"""A probabilistic grammar of written dates, compiled to an acceptor.
 
-A layout is a row of steps, such as day, gap, month, gap, year. The spellings of a step come in kinds, and only some
-rows of kinds go together: a 29th needs a leap year after February, and the second gap follows the first.
+A layout is a sequence of steps, such as day, separator, month, separator, year. Each step's spellings are grouped into
+kinds, and the layout's `rows` list the allowed combinations of kinds: 29 February needs a leap year, and the second
+separator depends on the first.
 """
 
 import calendar
@@ -14,9 +15,9 @@ from typing import NamedTuple, TypeAlias
 from ocrctl import Acceptor, AcceptorBuilder
 from ocrctl.plugins.constraints.date import words
 
-Chances: TypeAlias = Mapping[str, float]
-Step: TypeAlias = Mapping[Hashable, Chances]
-"""The chance of each spelling, by kind."""
+Distribution: TypeAlias = Mapping[str, float]
+Step: TypeAlias = Mapping[Hashable, Distribution]
+"""The probability of each spelling, grouped by kind."""
 Rows: TypeAlias = frozenset[tuple[Hashable, ...]]
 
 ORDERS = {"dmy": 0.45, "mdy": 0.35, "ymd": 0.2}
@@ -39,12 +40,12 @@ class Layout(NamedTuple):
 
 
 def compile_dates(orders: Sequence[str], years: range, languages: Sequence[str]) -> Acceptor:
-    """The acceptor of every layout, perhaps after a weekday and before a time."""
+    """Build the acceptor of every layout, with an optional weekday before it and an optional time after it."""
     graph = _Graph()
     weekdays = [day for language in languages for day in words.WEEKDAYS[language].split()]
     after_weekday = graph.builder.state()
-    graph.spell(0, after_weekday, _mix((_evenly([day + gap for day in weekdays for gap in (", ", " ")]), _WEEKDAY)))
-    for layout in [*_in_figures(orders, years), *_with_names(years, languages)]:
+    graph.spell(0, after_weekday, _mix((_uniform([day + gap for day in weekdays for gap in (", ", " ")]), _WEEKDAY)))
+    for layout in [*_numeric_layouts(orders, years), *_month_name_layouts(years, languages)]:
         graph.add(0, layout.steps, layout.rows, layout.chance * (1 - _WEEKDAY))
         graph.add(after_weekday, layout.steps, layout.rows, layout.chance)
     _add_months_alone(graph, years, languages)
@@ -52,7 +53,7 @@ def compile_dates(orders: Sequence[str], years: range, languages: Sequence[str])
     return graph.builder.build()
 
 
-def _in_figures(orders: Sequence[str], years: range) -> Iterator[Layout]:
+def _numeric_layouts(orders: Sequence[str], years: range) -> Iterator[Layout]:
     first: Step = {mark: _mix((_spaced(mark), chance)) for mark, chance in _SEPARATORS.items()}
     second: Step = {
         mark: _mix((_spaced(mark), 1 - _MIXED), *((gaps, _MIXED) for gaps in first.values())) for mark in _SEPARATORS
@@ -70,7 +71,7 @@ def _in_figures(orders: Sequence[str], years: range) -> Iterator[Layout]:
         yield _layout(_STRAY_ISO, "ymd", {**padded, "y": _years(years, 0)}, hyphen, hyphen)
 
 
-def _with_names(years: range, languages: Sequence[str]) -> Iterator[Layout]:
+def _month_name_layouts(years: range, languages: Sequence[str]) -> Iterator[Layout]:
     rest = len(languages) - 1
     shares = list(
         zip(languages, [_FIRST_LANGUAGE, *[(1 - _FIRST_LANGUAGE) / rest] * rest] if rest else [1], strict=True)
@@ -80,14 +81,14 @@ def _with_names(years: range, languages: Sequence[str]) -> Iterator[Layout]:
         for day, figures in _figures(31, 0.6).items()
     }
     months = {
-        month: _mix(*((_evenly(words.month_names(language)[month]), share) for language, share in shares))
+        month: _mix(*((_uniform(words.month_names(language)[month]), share) for language, share in shares))
         for month in range(1, 13)
     }
 
     def gap(links: Mapping[str, list[str]], comma: float) -> Step:
         marks = {" ": 0.62, "-": 0.14, "": 0.05, "/": 0.04, ".": 0.04, ". ": 0.05, ", ": comma, ",": 0.02}
         marks |= {"., ": 0.005, ".-": 0.005, " - ": 0.005, " / ": 0.005, " , ": 0.005}
-        linked = _evenly([link for language in languages for link in links.get(language, [])])
+        linked = _uniform([link for language in languages for link in links.get(language, [])])
         spellings = _mix((marks, 1), (linked, 0.06))
         return {"": _mix((spellings, 1 / sum(spellings.values())))}
 
@@ -109,18 +110,18 @@ def _layout(chance: float, order: str, parts: Mapping[str, Step], first: Step, s
     return Layout(chance, (parts[order[0]], first, parts[order[1]], second, parts[order[2]]), frozenset(rows))
 
 
-def _days(spellings: Mapping[int, Chances]) -> Step:
-    """By the length of the shortest month that has them."""
+def _days(spellings: Mapping[int, Distribution]) -> Step:
+    """Group the days by the length of the shortest month that has them."""
     return _by_kind((max(day, 28), chances, 1 / 30.44) for day, chances in spellings.items())
 
 
-def _months(spellings: Mapping[int, Chances]) -> Step:
-    """By their length in a common year."""
+def _months(spellings: Mapping[int, Distribution]) -> Step:
+    """Group the months by their length in a common year."""
     return _by_kind((calendar.monthrange(2001, month)[1], chances, 1 / 12) for month, chances in spellings.items())
 
 
 def _years(years: range, short: float) -> Step:
-    """By whether they are leap years."""
+    """Group the years into leap years and others."""
     weights = {year: next(weight for last, weight in _ERAS.items() if year <= last) for year in years}
     total, full = sum(weights.values()), words.full_years(years)
     long = [(calendar.isleap(year), {str(year): 1 - short}, weight / total) for year, weight in weights.items()]
@@ -128,22 +129,22 @@ def _years(years: range, short: float) -> Step:
     return _by_kind(long + pairs)
 
 
-def _figures(last: int, unpadded: float) -> dict[int, Chances]:
+def _figures(last: int, unpadded: float) -> dict[int, Distribution]:
     return {n: _mix(({f"{n:02}": 1}, 1 - unpadded), ({str(n): 1}, unpadded)) for n in range(1, last + 1)}
 
 
-def _spaced(mark: str) -> Chances:
+def _spaced(mark: str) -> Distribution:
     return (
         {" ": 0.98, "  ": 0.02} if mark == " " else {mark: 0.95, f"{mark} ": 0.02, f" {mark}": 0.01, f" {mark} ": 0.02}
     )
 
 
-def _evenly(spellings: Sequence[str]) -> Chances:
+def _uniform(spellings: Sequence[str]) -> Distribution:
     return _mix(*(({spelling: 1}, 1 / len(spellings)) for spelling in spellings))
 
 
-def _mix(*parts: tuple[Chances, float]) -> Chances:
-    """The sum of the parts, each times its share."""
+def _mix(*parts: tuple[Distribution, float]) -> Distribution:
+    """Return the weighted sum of distributions over spellings."""
     mixed: dict[str, float] = defaultdict(float)
     for chances, share in parts:
         for spelling, chance in chances.items():
@@ -151,7 +152,7 @@ def _mix(*parts: tuple[Chances, float]) -> Chances:
     return {spelling: chance for spelling, chance in mixed.items() if chance}
 
 
-def _by_kind(parts: Iterable[tuple[Hashable, Chances, float]]) -> Step:
+def _by_kind(parts: Iterable[tuple[Hashable, Distribution, float]]) -> Step:
     kinds = defaultdict(list)
     for kind, chances, share in parts:
         kinds[kind].append((chances, share))
@@ -159,7 +160,7 @@ def _by_kind(parts: Iterable[tuple[Hashable, Chances, float]]) -> Step:
 
 
 class _Graph:
-    """Lays out layouts so that they share their beginnings and their endings."""
+    """Adds layouts to an acceptor so that they share prefixes and suffixes."""
 
     def __init__(self) -> None:
         self.builder = AcceptorBuilder()
@@ -172,7 +173,7 @@ class _Graph:
             if rest := frozenset(row[1:] for row in rows if row[0] == kind):
                 self.spell(source, self._ending(steps[1:], rest), _mix((spellings, chance)))
 
-    def spell(self, source: int, target: int, spellings: Chances) -> None:
+    def spell(self, source: int, target: int, spellings: Distribution) -> None:
         for spelling, chance in spellings.items():
             state = source
             for char in spelling[:-1]:
@@ -182,8 +183,8 @@ class _Graph:
                 state = self._prefixes[state, char]
             self.builder.arc(state, target, spelling[-1:], -math.log(chance))
 
-    def chain(self, state: int, steps: Iterable[Chances]) -> int:
-        """Add steps that do not depend on each other, and give the state after the last."""
+    def chain(self, state: int, steps: Iterable[Distribution]) -> int:
+        """Add independent steps in sequence, and return the state after the last."""
         for spellings in steps:
             self.spell(state, state := self.builder.state(), spellings)
         return state
@@ -200,13 +201,15 @@ class _Graph:
 
 def _add_months_alone(graph: _Graph, years: range, languages: Sequence[str]) -> None:
     figures = [spelling for chances in _figures(12, _UNPADDED).values() for spelling in chances]
-    months = _mix((_evenly(figures), _MONTH_ALONE / 2), (_evenly([*words.month_numbers(languages)]), _MONTH_ALONE / 2))
+    months = _mix(
+        (_uniform(figures), _MONTH_ALONE / 2), (_uniform([*words.month_numbers(languages)]), _MONTH_ALONE / 2)
+    )
     year = _mix(*((chances, 1) for chances in _years(years, 0).values()))
-    graph.builder.final(graph.chain(0, [months, _evenly([*_SEPARATORS, ", "]), year]))
+    graph.builder.final(graph.chain(0, [months, _uniform([*_SEPARATORS, ", "]), year]))
 
 
 def _add_time(graph: _Graph) -> None:
-    """Midnight is how spreadsheets show a bare day. Any other time is taken too, lest it be turned into midnight."""
+    """Add an optional time. Spreadsheets append midnight; other times are allowed so as not to be corrected to it."""
     sixty = {f":{n:02}": 0.5 / 60 + 0.5 * (n == 0) for n in range(60)}
     hours = _mix(({"00": 0.8, "0": 0.2}, 0.5), *((figures, 0.5 / 23) for figures in _figures(23, _UNPADDED).values()))
     steps = [

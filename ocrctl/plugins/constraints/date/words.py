@@ -1,4 +1,4 @@
-"""The words of a date in each language, folded, and what a short year stands for."""
+"""Month names, weekdays and ordinals in each language (folded), and the expansion of two-digit years."""
 
 import re
 from collections.abc import Iterable
@@ -38,26 +38,26 @@ BEFORE_MONTH = {"en": [" of "], "es": [" de "], "pt": [" de "]}
 BEFORE_YEAR = {"es": [" de ", " del "], "pt": [" de "]}
 _LINKS = ["of", "de", "del", *" ".join(WEEKDAYS.values()).split()]
 FILLERS = re.compile(rf"(?<=[0-9])(st|nd|rd|th|er|º)|\b({'|'.join(_LINKS)})\b")
-"""The words that say nothing of which day it is."""
+"""Ordinal endings, weekdays and linking words, which are ignored when a date is parsed."""
 
 
 def month_names(language: str) -> dict[int, list[str]]:
-    """The spellings of each month."""
+    """Return the spellings of each month, by its number."""
     return {month: names.split() for month, names in enumerate(_MONTHS[language].split(","), 1)}
 
 
 def month_numbers(languages: Iterable[str]) -> dict[str, int]:
-    """The month of each spelling."""
+    """Return the month number of each spelling."""
     return {name: month for language in languages for month, names in month_names(language).items() for name in names}
 
 
 def ordinal(day: int, language: str) -> str:
-    """The day with its ending, if it takes one: 2nd, 1er."""
+    """Return the day with its ordinal ending, if it takes one: 2nd, 1er."""
     if language == "en":
         return f"{day}{'th' if 11 <= day <= 13 else {1: 'st', 2: 'nd', 3: 'rd'}.get(day % 10, 'th')}"
     return f"{day}{_FIRST.get(language, '') if day == 1 else ''}"
 
 
 def full_years(years: range) -> dict[str, int]:
-    """The year that each pair of figures stands for: of those in the range, the nearest to 2000."""
+    """Map each two-digit year to the year in the range that is nearest to 2000."""
     return {f"{year % 100:02}": year for year in sorted(years, key=lambda year: -abs(year - 2000))}

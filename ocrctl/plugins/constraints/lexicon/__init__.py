@@ -1,4 +1,4 @@
-"""The values of a weighted list: closed, or open to others through a character n-gram."""
+"""A weighted list of values: closed, or open to unlisted values through a character n-gram model."""
 
 import math
 from collections import defaultdict
@@ -12,9 +12,9 @@ from pydantic import Field, model_validator
 from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, ProfilePaths, Share, cached, fold, read_lexicon
 from ocrctl.plugins.constraints.lexicon.spellings import Spellings
 
-JOINTS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
+COMPOUND_SEPARATORS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
 ENDING = 0.005  # the chance that one of the `endings` follows
-MOST_EMPHASIS = 10  # times that one example may count in the n-gram
+MAX_EXAMPLE_WEIGHT = 10  # times that one example may count in the n-gram
 
 
 class Options(PluginOptions):
@@ -25,13 +25,13 @@ class Options(PluginOptions):
     column: str | None = None
     """The column of a table that holds the values, if it is not `value`."""
     encoding: str | None = None
-    """Of the files, if it cannot be told from them."""
+    """The encoding of the files, if it cannot be detected."""
     open: bool = True
     """Let values that are not listed through. A closed list also imposes its own spelling."""
     escape: Annotated[Share, Field(gt=0)] = 0.1
     """In an open list, the chance that a value is not listed."""
     order: int = Field(4, ge=1, le=8)
-    """Of the character n-gram that scores such values."""
+    """The order of the character n-gram model that scores unlisted values."""
     compound: Share = 0.04
     """In an open list, the chance that another entry follows, as in `Mary Ann` or `Smith-Jones`."""
     separators: str = " -'’"
@@ -80,18 +80,21 @@ def build(options: Options) -> Constraint:
 
 
 def _mixed(options: Options) -> tuple[dict[str, float], dict[str, float]]:
-    """The weight of each value in the mix, and how much its folded form counts as an example for the n-gram.
+    """Return each value's probability in the mixture of lists, and each folded value's weight in n-gram training.
 
-    An example counts once however common it is, since unlisted values are like the rare ones. But those of a short
-    list with a large share count for more, or a long list would drown them.
+    A training example counts once however common it is, since unlisted values resemble rare ones. Those of a short list
+    with a large share count for more, or a long list would swamp them.
     """
     lists = [read_lexicon(path, options.column, options.encoding) for path in options.path]
     shares = options.shares or [1.0] * len(lists)
-    thinnest = min(share / len(counts) for counts, share in zip(lists, shares, strict=True))
+    least_share = min(share / len(counts) for counts, share in zip(lists, shares, strict=True))
     spelled: dict[str, float] = defaultdict(float)
     examples: dict[str, float] = {}
     for counts, share in zip(lists, shares, strict=True):
-        scale, emphasis = share / sum(counts.values()), min(math.sqrt(share / len(counts) / thinnest), MOST_EMPHASIS)
+        scale, emphasis = (
+            share / sum(counts.values()),
+            min(math.sqrt(share / len(counts) / least_share), MAX_EXAMPLE_WEIGHT),
+        )
         for value, count in counts.items():
             spelled[value] += count * scale
             folded = fold(value)
@@ -116,7 +119,7 @@ def _compile(options: Options) -> dict[str, Any]:
         builder.values(end, last, endings, -math.log(ENDING))
     if escape:
         builder.ngram(0, end, examples, options.order, -math.log(escape))
-    for joint, share in JOINTS.items() if compound else ():
+    for joint, share in COMPOUND_SEPARATORS.items() if compound else ():
         state = end
         for char in joint[:-1]:
             state, before = builder.state(), state

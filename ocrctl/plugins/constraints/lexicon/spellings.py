@@ -1,4 +1,4 @@
-"""How a list spells its entries, in arrays that can be mapped from the cache."""
+"""The original case and accents of a list's entries, in arrays that can be memory-mapped from the cache."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ class Spellings:
         self._hashes, self._ends, self._text = (arrays[f"spelling_{part}"] for part in ("hashes", "ends", "text"))
 
     def of(self, folded: str) -> list[str]:
-        """The spellings of an entry, the commonest first."""
+        """Return the spellings of a folded entry, the commonest first."""
         if len(self._hashes):
             wanted = np.uint64(_hash(folded))
             place = self._hashes.searchsorted(wanted)

@@ -38,7 +38,7 @@ class Options(PluginOptions):
     outside: Annotated[Share, Field(gt=0)] = 0.01
     """The chance that a record is not in the table, and that any one field departs from its row."""
     encoding: str | None = None
-    """Of the files, if it cannot be told from them."""
+    """The encoding of the files, if it cannot be detected."""
     fields: list[str] = Field(default_factory=list)
     """The group's fields. The group fills this in."""
 

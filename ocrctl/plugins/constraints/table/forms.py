@@ -1,4 +1,4 @@
-"""The ways in which a value of a table may be written."""
+"""Alternative spellings of a table's values: aliases, abbreviations, and inverted or bilingual names."""
 
 import re
 from collections import defaultdict
@@ -19,7 +19,7 @@ class Forms:
         self._words = {fold(word): [full, *short] for full, short in words.items() for word in (full, *short)}
 
     def of(self, value: str) -> dict[str, float]:
-        """The forms of a value, with their weights. Of those that have the same letters, the first stays."""
+        """Return the forms of a value with their weights. Of forms with the same letters, only the first is kept."""
         texts = [value, *self._aliases.get(fold(value), ())]
         if self._variants:
             texts += _variants(value)
@@ -31,7 +31,7 @@ class Forms:
         return dict.fromkeys(distinct.values(), OTHER_FORM) | {value: 1.0}
 
     def _reworded(self, text: str) -> list[str]:
-        """With one word written another way."""
+        """Return each text in which one word is abbreviated or spelled out."""
         words = text.split(" ")
         return [
             " ".join([*words[:place], other, *words[place + 1 :]])
@@ -41,15 +41,15 @@ class Forms:
 
 
 def _variants(value: str) -> list[str]:
-    """Each of the names between slashes, and each with what follows its comma put first."""
+    """Return each of the names between slashes, also uninverted: `Coruña, A` gives `A Coruña`."""
     names = [name.strip() for name in value.split("/")]
     if not all(map(_NAME.search, names)):
         return []
-    upright = [_upright(name) for name in names]
-    return [*names, *upright, "/".join(upright), "/".join(reversed(upright))]
+    uninverted = [_uninvert(name) for name in names]
+    return [*names, *uninverted, "/".join(uninverted), "/".join(reversed(uninverted))]
 
 
-def _upright(name: str) -> str:
+def _uninvert(name: str) -> str:
     if not (match := _INVERTED.fullmatch(name)):
         return name
     noun, article = match.groups()
@@ -59,7 +59,7 @@ def _upright(name: str) -> str:
 def read_aliases(
     source: Path | Mapping[str, str], values: Collection[str], field: str, encoding: str | None
 ) -> dict[str, list[str]]:
-    """The aliases of each folded value. A file may also have a header, and values that the table lacks."""
+    """Return the aliases of each folded value. A file may have a header, and values that the table lacks."""
     known = {fold(value) for value in values}
     if isinstance(source, Path):
         pairs = [(cells[0], cells[-1]) for _, cells in read_rows(source, encoding=encoding) if len(cells) > 1]

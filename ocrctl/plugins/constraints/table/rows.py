@@ -18,7 +18,7 @@ class Rows:
         self.header = [tidy(cell) for cell in next(self._rows, (0, list[str]()))[1]]
 
     def weights(self, columns: Sequence[str], weight: str | None) -> dict[tuple[str, ...], float]:
-        """The summed weight of each combination in some columns. A row whose weight is 0 or empty is rare."""
+        """Sum the weights of each combination in `columns`. One whose weight is 0 or empty gets the smallest weight."""
         places = [self._place(column) for column in columns]
         weight_place = None if weight is None else self._place(weight)
         weights: dict[tuple[str, ...], float] = {}
@@ -56,12 +56,12 @@ def tidy(cell: str) -> str:
 
 
 def hint(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest name, or else the first few."""
+    """Return a sentence that suggests the nearest name, or else lists the first few."""
     names = list(known)
     nearest = get_close_matches(name, names, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"It has: {', '.join(names[:12]) or 'none'}."
 
 
 def plain(name: str) -> str:
-    """Without case, accents and separators."""
+    """Remove case, accents and separators."""
     return "".join(filter(str.isalnum, fold(name))) or name

@@ -1,4 +1,4 @@
-"""A list of words with their weights, and what it makes of one reading."""
+"""A weighted word list that proposes corrections for a word, with confidences."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -19,7 +19,7 @@ class Guess(NamedTuple):
 
 
 class Dictionary:
-    """`plain` gives the form in which entries and readings are compared."""
+    """A weighted word list. `plain` normalizes entries and readings before they are compared."""
 
     def __init__(
         self, entries: Iterable[tuple[str, float]], plain: Callable[[str], str], classes: Sequence[str]
@@ -45,7 +45,7 @@ class Dictionary:
         return Index(self._weights, self._classes)
 
     def _guesses(self, read: str, max_distance: int, most: int) -> list[Guess]:
-        """The heaviest entries of the nearest tier. They share the tier's chance by weight."""
+        """Return the most frequent entries of the nearest tier. They share the tier's probability by weight."""
         nearest = self._index.nearest(read, self._plain(read), max_distance)
         if not nearest:
             return []

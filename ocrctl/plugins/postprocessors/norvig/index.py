@@ -1,4 +1,4 @@
-"""Finding the entries near a word by their keys, without listing the word's edits."""
+"""An index that finds the entries near a word without enumerating the word's edits."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -14,7 +14,7 @@ Case = Callable[[str], str]
 
 
 class Tier(Enum):
-    """The ways from a reading to an entry, the nearest first. A swap stays within a class of look-alikes."""
+    """Kinds of distance from a reading to an entry, the nearest first. A swap substitutes a look-alike character."""
 
     SWAP = 1, True
     EDIT = 1, False
@@ -26,7 +26,7 @@ class Tier(Enum):
 
 
 def case_of(read: str) -> Case:
-    """What writes an entry in the case of a reading."""
+    """Return the function that puts an entry in the case of a reading."""
     if sum(map(str.isupper, read)) > max(sum(map(str.islower, read)), 1):
         return str.upper
     return str.capitalize if read[:1].isupper() else str.lower
@@ -44,10 +44,10 @@ class Index:
         for entry in filter(None, entries):
             by_length[len(entry)].append(entry)
         similar = {ord(char): alike[0] for alike in classes for char in alike}
-        self._shelves = {length: _Shelf(words, similar) for length, words in by_length.items()}
+        self._buckets = {length: _LengthBucket(words, similar) for length, words in by_length.items()}
 
     def nearest(self, read: str, plain: str, max_distance: int) -> tuple[Tier, list[str]] | None:
-        """The first tier that holds any entry, with all that it holds. `plain` is the reading as an entry would be."""
+        """Return the first non-empty tier and its entries. `plain` is the reading, normalized as the entries are."""
         for tier in Tier:
             if tier.distance <= max_distance:
                 found = self._swaps(read, tier.distance) if tier.swaps else self._edits(plain, tier.distance)
@@ -56,27 +56,27 @@ class Index:
         return None
 
     def _swaps(self, read: str, distance: int) -> list[str]:
-        shelf, case = self._shelves.get(len(read)), case_of(read)
-        alike = shelf.alike(read, case) if shelf else []
+        bucket, case = self._buckets.get(len(read)), case_of(read)
+        alike = bucket.alike(read, case) if bucket else []
         return [entry for entry in alike if Hamming.distance(read, case(entry)) <= distance]
 
     def _edits(self, plain: str, distance: int) -> list[str]:
         (key,) = _anagram_keys([plain])
-        lengths = (each for each in range(len(plain) - distance, len(plain) + distance + 1) if each in self._shelves)
-        near = [entry for each in lengths for entry in self._shelves[each].near(key, distance, each - len(plain))]
+        lengths = (each for each in range(len(plain) - distance, len(plain) + distance + 1) if each in self._buckets)
+        near = [entry for each in lengths for entry in self._buckets[each].near(key, distance, each - len(plain))]
         found = process.extract(plain, near, scorer=Levenshtein.distance, score_cutoff=distance, limit=None)
         return [entry for entry, _, _ in found]
 
 
-class _Shelf:
-    """The entries of one length. Their keys are made when first needed."""
+class _LengthBucket:
+    """The entries of one length. Their keys are computed on first use."""
 
     def __init__(self, entries: list[str], similar: dict[int, str]) -> None:
         self._entries, self._similar = entries, similar
         self._sorted: dict[Case, tuple[NDArray[np.str_], NDArray[np.intp]]] = {}
 
     def alike(self, read: str, case: Case) -> list[str]:
-        """The entries that have the reading's similarity key when they are written in its case."""
+        """Return the entries that have the reading's similarity key when they are written in its case."""
         if case not in self._sorted:
             keys = np.array([case(entry).translate(self._similar) for entry in self._entries])
             order = keys.argsort()
@@ -86,7 +86,9 @@ class _Shelf:
         return [self._entries[place] for place in places.tolist()]
 
     def near(self, key: np.uint64, distance: int, longer: int) -> list[str]:
-        """The entries that their anagram keys leave within `distance` of a word. They are so much `longer` than it."""
+        """Return the entries whose anagram keys are within `distance` of `key`. They exceed its word's length by
+        `longer`.
+        """
         places = np.flatnonzero(_at_most(key & ~self._anagrams, distance - max(longer, 0)))
         places = places[_at_most(self._anagrams[places] & ~key, distance + min(longer, 0))]
         return [self._entries[place] for place in places.tolist()]
@@ -97,7 +99,10 @@ class _Shelf:
 
 
 def _anagram_keys(words: Sequence[str]) -> NDArray[np.uint64]:
-    """For words of one length: a low bit for each character, and a high bit for its second time. Some share a bit."""
+    """Return a mask for each of some equally long words: a low bit for each character, and a high bit if it repeats.
+
+    Characters may share a bit.
+    """
     once, twice = np.zeros((2, len(words)), np.uint64)
     for codes in np.array(words).view(np.uint32).reshape(len(words), -1).T:
         bits = np.uint64(1) << (codes % 32).astype(np.uint64)
@@ -107,7 +112,7 @@ def _anagram_keys(words: Sequence[str]) -> NDArray[np.uint64]:
 
 
 def _at_most(bits: NDArray[np.uint64], count: int) -> NDArray[np.bool_]:
-    """Which numbers have at most so many bits set."""
+    """Return which masks have at most `count` bits set."""
     for _ in range(count):
         bits = bits & (bits - np.uint64(1))
     return np.asarray(bits == 0)
