@@ -23,7 +23,7 @@ OCRCTL = [sys.executable, "-m", "ocrctl"]
 
 
 def shared(path: str) -> Path:
-    """A file of the public data sets, which are kept beside the project or in $OCRCTL_DATA."""
+    """Return the path of a file in the public data sets, which are kept beside the project or in $OCRCTL_DATA."""
     found = Path(os.environ.get("OCRCTL_DATA", ROOT.parent / "shared" / "data")) / path
     if not found.exists():
         sys.exit(f"{found} is missing; docs/reference/benchmarks.md says where the data comes from")
@@ -42,7 +42,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
 
 
 def is_right(value: str, truth: str) -> bool:
-    """Whether the two are equal in their letters and digits, without regard to case and accents."""
+    """Return whether the two are equal in their letters and digits, ignoring case and accents."""
 
     def bare(text: str) -> list[str]:
         return [char for char in unicodedata.normalize("NFD", text.casefold()) if char.isalnum()]
@@ -55,7 +55,7 @@ def surname_counts() -> dict[str, int]:
 
 
 def damage(value: str, rng: random.Random, rate: float = 0.12, letters: str = string.ascii_uppercase) -> str:
-    """Of the characters that are hit, three in four are replaced, one in eight dropped and one in eight followed."""
+    """Corrupt characters at `rate`: 3/4 of the errors are substitutions, 1/8 deletions and 1/8 insertions."""
     pieces = []
     for char in value:
         roll = rng.random() / rate
@@ -67,7 +67,7 @@ def damage(value: str, rng: random.Random, rate: float = 0.12, letters: str = st
 
 
 def damaged_surnames(count: int, seed: int, rate: float = 0.12) -> tuple[list[str], list[str]]:
-    """Synthetic readings, and the surnames, drawn by frequency, that they came from."""
+    """Draw surnames by frequency, and return synthetic readings of them with the ground truth."""
     rng, counts = random.Random(seed), surname_counts()
     truth = rng.choices(list(counts), list(counts.values()), k=count)
     return [damage(name, rng, rate) for name in truth], truth

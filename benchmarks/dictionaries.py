@@ -1,9 +1,9 @@
-"""How well the harvest keeps misreadings out, and how triage follows the true word error, on real OCR.
+"""How well lexicon building keeps misreadings out, and how well triage ratings track WER, on real OCR.
 
     python benchmarks/dictionaries.py [--split train|test] [--only harvest|triage]
 
-Each is set beside the rule of Paliza (2016): all the commonest unknown words, and the share of alphanumeric words.
-A word counts as real if the truth has it at least half as often as the OCR. `train` is for tuning.
+The baselines are those of Paliza (2016): all the commonest unknown words, and the share of alphanumeric words.
+A word counts as real if the ground truth has it at least half as often as the OCR. `train` is for tuning.
 """
 
 import argparse

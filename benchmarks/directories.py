@@ -1,4 +1,4 @@
-"""Paris trade directories as Tesseract read them: training with and without truth, beside symspellpy."""
+"""Paris trade directories as Tesseract read them: training with and without ground truth, beside symspellpy."""
 
 import argparse
 import tempfile

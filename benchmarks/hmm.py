@@ -1,4 +1,4 @@
-"""The hmm of examples/normalising on the test lines: how honest its confidences are, and what its bigram had seen.
+"""The hmm of examples/normalising on the test lines: its calibration, and the lines' overlap with its training text.
 
 `make -C examples/normalising` makes the models, and compares them.
 """
@@ -47,7 +47,7 @@ def print_overlap(readings: list[ocrctl.Reading], truths: list[str]) -> None:
     print(f"Words outside the vocabulary: {np.mean([word not in known for word in lettered]):.1%}")
 
 
-def print_honesty(title: str, chances: list[float], right: list[bool]) -> None:
+def print_calibration(title: str, chances: list[float], right: list[bool]) -> None:
     print(f"\n{title}: confidence, count, mean confidence, exactly right")
     bands, table = np.digitize(chances, BANDS), np.array([chances, right])
     for band in np.unique(bands):
@@ -69,9 +69,9 @@ def main() -> None:
     print_overlap(readings, truths)
     tops = [[slot[0] for slot in (reading.alternatives or ())[::2]] for reading in readings]
     right = [matched([text for text, _ in own], truth.split()) for own, truth in zip(tops, truths, strict=True)]
-    print_honesty("Words", [chance for own in tops for _, chance in own], [each for own in right for each in own])
+    print_calibration("Words", [chance for own in tops for _, chance in own], [each for own in right for each in own])
     lines = [float(np.prod([chance for _, chance in own])) if own else 0.0 for own in tops]
-    print_honesty("Lines", lines, [each.text == truth for each, truth in zip(readings, truths, strict=True)])
+    print_calibration("Lines", lines, [each.text == truth for each, truth in zip(readings, truths, strict=True)])
 
 
 if __name__ == "__main__":

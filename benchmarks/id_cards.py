@@ -19,7 +19,7 @@ from common import OCRCTL, is_right, read_csv, shared
 
 
 def correct(readings: Path, field: str, settings: Sequence[str]) -> dict[str, dict[str, str]]:
-    """The result for each record's field."""
+    """Run the command, and return the field's result for each record."""
     command = [*OCRCTL, "correct", readings, "--profile", "forms", "--max-error", "1%", "--to", "jsonl"]
     run = subprocess.run([*command, *(f"--set={setting}" for setting in settings)], capture_output=True, check=False)
     if run.returncode:

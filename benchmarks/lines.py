@@ -40,7 +40,7 @@ def sheet_of(line: str) -> str:
 
 
 def score(name: str, texts: dict[str, str], truths: dict[str, str] = TRUTH) -> int:
-    """Print the error rates, with 95% intervals over whole sheets, and give the word errors."""
+    """Print the error rates, with 95% intervals resampled by sheet, and return the word errors."""
     sheets: dict[str, np.ndarray] = {}
     for key, text in texts.items():
         truth = truths[key]
@@ -66,7 +66,7 @@ def children_seconds() -> float:
 
 
 def corrected(source: Path, count: int, what: str) -> dict[str, dict[str, Any]]:
-    """The results of the whole command, which is timed once its cache is warm."""
+    """Run the whole command and return its results. It is timed once its cache is warm."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "results.jsonl")
         options = ["--profile", "handwriting", "--jobs", 2, "-o", output]
@@ -112,7 +112,7 @@ def calibration(confidences: np.ndarray, right: np.ndarray) -> None:
 
 
 def ngrams() -> None:
-    """The word list alone, without the n-grams that were counted on the `train` transcriptions."""
+    """Measure the word list alone, without the n-grams that were counted on the `train` transcriptions."""
     corrector = plan_of(ocrctl.load_profile("handwriting")).corrector("text")
     reviser = LineReviser(corrector.field, "fr", [], 9, SHIPPED)
     read, values = {}, {}

@@ -54,7 +54,7 @@ def symspell(reads: Sequence[str]) -> list[str]:
 
 
 def tesseract(images: Sequence[Path], scratch: Path) -> list[str]:
-    """As a block of text, in French. It is given the benefit of dropping the captions, and of its longest line."""
+    """Read each image as a block of French text. In Tesseract's favour, drop the captions and take its longest line."""
     (scratch / "images.txt").write_text("".join(f"{path}\n" for path in images))
     command = ["tesseract", scratch / "images.txt", "-", "--psm", "6", "-l", "fra"]
     pages = subprocess.check_output(command, stderr=subprocess.DEVNULL, env=os.environ | {"OMP_THREAD_LIMIT": "1"})
@@ -66,7 +66,7 @@ def tesseract(images: Sequence[Path], scratch: Path) -> list[str]:
 
 
 def pyctcdecode(python: str, split: str, scratch: Path) -> list[str]:
-    """On the network's own frames, with accents merged as in the list. Its weights are tuned on `dev`."""
+    """Decode the network's own frames, with accents merged as in the list. The decoder's weights are tuned on `dev`."""
     corrector = plan_of(ocrctl.load_profile("forms")).corrector("name")
     for name in {"dev", split}:
         images, truth = load(name)

@@ -1,4 +1,4 @@
-"""The peer's side of names.py, which runs it in an environment of its own: LEXICON FOLDER SPLIT."""
+"""The pyctcdecode baseline, which names.py runs in a separate environment. Arguments: LEXICON FOLDER SPLIT."""
 
 import csv
 import json
@@ -17,7 +17,7 @@ UNLISTED = 0.2  # the share of words that the language model leaves to <unk>
 
 
 def write_arpa(counts: Counter[str], path: Path) -> None:
-    """The list as a unigram model. kenlm insists on one bigram."""
+    """Write the list as a unigram language model in ARPA format. kenlm requires at least one bigram."""
     total = counts.total() / (1 - UNLISTED)
     lines = [f"{math.log10(count / total):.4f}\t{word}\t0" for word, count in counts.items()]
     lines += [f"{math.log10(UNLISTED / len(counts)):.4f}\t<unk>\t0", "-99\t<s>\t0", "0\t</s>\t0"]

@@ -20,13 +20,13 @@ Row = dict[str, str]
 
 
 def misread(row: Row, rng: random.Random, rate: float) -> Row:
-    """In capitals, as on a form. A digit is only ever mistaken for another, which no shape betrays."""
+    """Corrupt a row, in capitals as on a form. A digit becomes only another digit, so the value still looks valid."""
     letters = {field: string.digits if field == "postal_code" else string.ascii_uppercase for field in FIELDS}
     return {field: damage(row[field].upper(), rng, rate, letters[field]) for field in FIELDS}
 
 
-def told_the_rate(rate: float) -> dict[str, object]:
-    """Error models that know how often characters are damaged, as trained ones would."""
+def oracle_error_models(rate: float) -> dict[str, object]:
+    """Return error models that are given the true damage rate, as trained ones would be."""
     shares = {"replaced": 0.75 * rate, "dropped": rate / 8, "added": rate / 8}
     return {
         f"fields.{field}": {"type": "any", "error_model": {"use": "uniform", "characters": characters, **shares}}
@@ -35,7 +35,7 @@ def told_the_rate(rate: float) -> dict[str, object]:
 
 
 def profiles(table: Path, rows: Sequence[Row], folder: Path, overrides: dict[str, object]) -> dict[str, ocrctl.Profile]:
-    """Two profiles with the same weights and the same error models."""
+    """Build a field-by-field profile and a grouped one, with the same weights and error models."""
     lists = {}
     for field in FIELDS:
         weights: Counter[str] = Counter()
@@ -52,7 +52,7 @@ def profiles(table: Path, rows: Sequence[Row], folder: Path, overrides: dict[str
 
 
 def measure(name: str, profile: ocrctl.Profile, readings: Sequence[Row], truth: Sequence[Row]) -> dict[str, int]:
-    """Print a line for each field, and give its number of errors."""
+    """Print a line for each field, and return its number of errors."""
     list(profile.correct_records(readings[:20]))  # loading is not timed
     started = time.process_time()
     results = list(profile.correct_records(readings, batch=True))
@@ -89,7 +89,7 @@ def main() -> None:
     print_machine()
     with tempfile.TemporaryDirectory() as folder:
         for rate in options.rates:
-            strategies = profiles(table, rows, Path(folder), told_the_rate(rate) if options.told else {})
+            strategies = profiles(table, rows, Path(folder), oracle_error_models(rate) if options.told else {})
             rng = random.Random(options.seed)
             truth = rng.choices(rows, [float(row["weight"] or 0) for row in rows], k=options.records)
             readings = [misread(row, rng, rate) for row in truth]

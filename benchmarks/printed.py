@@ -1,7 +1,7 @@
-"""Rendered, degraded pages in one typeface: `multiscale`, taught from 16 lines, beside itself at full scale.
+"""Rendered, degraded pages in one typeface: `multiscale`, trained on 16 lines, beside itself at full scale.
 
 All images are synthetic. The text is that of real periodicals. With `--dev`, it takes the text and the seeds that the
-reader was tuned on.
+recognizer was tuned on.
 """
 
 import io
@@ -28,7 +28,7 @@ from ocrctl.plugins.recognizers import multiscale, tesseract
 from ocrctl.plugins.recognizers.multiscale import reader
 
 FONTS = {"typewriter": "LiberationMono-Regular.ttf", "serif": "LiberationSerif-Regular.ttf", "sans": "DejaVuSans.ttf"}
-PAGES, LINES, COLUMNS, TAUGHT = 4, 36, 68, 16
+PAGES, LINES, COLUMNS, TRAINING_LINES = 4, 36, 68, 16
 EM = 30  # pixels: 11 points at 200 dpi
 SIGNS = set(string.ascii_letters + string.digits + " .,;:'\"!?()-&")
 
@@ -63,7 +63,7 @@ def lines_of(name: str) -> list[str]:
 
 
 def covering(lines: Sequence[str], count: int) -> list[str]:
-    """As a user would pick them: each line for the characters that those before it lack."""
+    """Pick lines greedily, as a user would: each for the characters that those before it lack."""
     chosen, seen = [], Counter[str]()
     for _ in range(count):
         chosen.append(max(lines, key=lambda line: sum(0.2 ** seen[char] for char in set(line))))
@@ -71,7 +71,7 @@ def covering(lines: Sequence[str], count: int) -> list[str]:
     return chosen
 
 
-def teach(lines: Sequence[str], font: str, rng: np.random.Generator, folder: Path) -> Path:
+def write_training_lines(lines: Sequence[str], font: str, rng: np.random.Generator, folder: Path) -> Path:
     folder.mkdir()
     for number, line in enumerate(lines):
         Image.fromarray(scan([line], font, rng)).save(folder / f"{number:02}.png")
@@ -124,7 +124,7 @@ def main() -> None:
         rng = np.random.default_rng([number, is_dev])
         pages = [scan(truth.split("\n"), font, rng) for truth in truths]
         with tempfile.TemporaryDirectory() as scratch:
-            data = teach(covering(pool[:1000], TAUGHT), font, rng, Path(scratch, "lines"))
+            data = write_training_lines(covering(pool[:1000], TRAINING_LINES), font, rng, Path(scratch, "lines"))
             for classifier in "fisher", "neighbours":
                 model = Path(scratch, f"{classifier}.npz")
                 ocrctl.train_model("multiscale", data, model, options={"classifier": classifier})

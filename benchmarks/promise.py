@@ -1,8 +1,8 @@
-"""Whether "at most x% of the accepted values are wrong" holds, on easy and hard batches of damaged surnames.
+"""Whether the error target ("at most x% of accepted values are wrong") holds on easy and hard batches of surnames.
 
 The damage is synthetic: 12% of the characters, uniformly at random, so it owes nothing to the error model under test.
-As in the thesis, the readings are split into a cheaper and a dearer half by the cost of their best correction under
-the untrained profile. An easy batch takes 75% from the cheaper half, and a hard one 75% from the dearer.
+As in the thesis, the readings are split into a low-cost and a high-cost half by their best correction under the
+untrained profile. An easy batch takes 75% from the low-cost half, and a hard one 75% from the other.
 """
 
 import argparse
@@ -20,10 +20,10 @@ from ocrctl.core.pipeline.gate import batch_threshold
 from ocrctl.profile import plan_of
 
 TARGETS = (0.005, 0.01, 0.03)
-Judged = tuple[float, bool]  # a confidence, or 0 if it may not be accepted, and whether the value is right
+Outcome = tuple[float, bool]  # a confidence, or 0 if it may not be accepted, and whether the value is right
 
 
-def judge(profile: ocrctl.Profile, readings: Sequence[str], truth: Sequence[str]) -> list[Judged]:
+def outcomes_of(profile: ocrctl.Profile, readings: Sequence[str], truth: Sequence[str]) -> list[Outcome]:
     corrector = plan_of(profile).corrector("surname")
     results = {read: corrector.correct(read, Path()) for read in set(readings)}
     return [
@@ -33,7 +33,7 @@ def judge(profile: ocrctl.Profile, readings: Sequence[str], truth: Sequence[str]
 
 
 def halves(readings: Sequence[str]) -> tuple[list[int], list[int]]:
-    """The places of the cheaper and of the dearer readings."""
+    """Return the indices of the low-cost and of the high-cost readings."""
     composer = plan_of(ocrctl.load_profile("forms")).corrector("surname").field.composer
     settings = ocrctl.SearchSettings(beam=0)
     costs = {read: composer.search(ocrctl.Lattice.from_text(read), 1, settings).cost for read in set(readings)}
@@ -41,12 +41,12 @@ def halves(readings: Sequence[str]) -> tuple[list[int], list[int]]:
     return order[: len(order) // 2], order[len(order) // 2 :]
 
 
-def adaptive(batch: Sequence[Judged], target: float) -> float:
+def adaptive(batch: Sequence[Outcome], target: float) -> float:
     return batch_threshold(Counter(confidence for confidence, _ in batch), target)
 
 
-def fixed(sample: Sequence[Judged], target: float) -> float:
-    """The lowest threshold at which a labelled sample's real error is within the target."""
+def fixed(sample: Sequence[Outcome], target: float) -> float:
+    """Return the lowest threshold at which a labelled sample's real error is within the target."""
     wrong, threshold = 0, 1.0
     for count, (confidence, right) in enumerate(sorted(sample, reverse=True), 1):
         wrong += not right
@@ -54,7 +54,7 @@ def fixed(sample: Sequence[Judged], target: float) -> float:
     return threshold
 
 
-def report(name: str, batches: dict[str, list[list[Judged]]], sample: Sequence[Judged] | None = None) -> None:
+def report(name: str, batches: dict[str, list[list[Outcome]]], sample: Sequence[Outcome] | None = None) -> None:
     for kind, own in batches.items():
         cells = []
         for target in TARGETS:
@@ -81,8 +81,8 @@ def main() -> None:
         for kind, easy in (("easy", 7500), ("hard", 2500))
     }
 
-    def batches(judged: Sequence[Judged]) -> dict[str, list[list[Judged]]]:
-        return {kind: [[judged[place] for place in batch] for batch in own] for kind, own in places.items()}
+    def batches(outcomes: Sequence[Outcome]) -> dict[str, list[list[Outcome]]]:
+        return {kind: [[outcomes[place] for place in batch] for batch in own] for kind, own in places.items()}
 
     print(f"Mean real error (share accepted), over {arguments.batches} batches of 10,000")
     print(f"{'target':>34}{''.join(f'{target:16.1%}' for target in TARGETS)}")
@@ -92,10 +92,10 @@ def main() -> None:
         read, true = (write_csv(folder / f"{side}.csv", ["surname"], zip(sample[side])) for side in (0, 1))
         for name, labels in (("trained with labels", true), ("trained without labels", None)):
             ocrctl.train(read, forms, folder / name, truth=labels)
-            report(name, batches(judge(ocrctl.load_profile(folder / name), readings, truth)))
-        untrained = batches(judge(forms, readings, truth))
+            report(name, batches(outcomes_of(ocrctl.load_profile(folder / name), readings, truth)))
+        untrained = batches(outcomes_of(forms, readings, truth))
         report("forms, untrained", untrained)
-        report("fixed threshold, by labels", untrained, judge(forms, *sample))
+        report("fixed threshold, by labels", untrained, outcomes_of(forms, *sample))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A million records beside a tenth of that, one core against two, and on paper what 100 million forms need."""
+"""Scaling: a million records beside a tenth of that, one core beside two, and a projection to 100 million forms."""
 
 import argparse
 import filecmp
@@ -37,7 +37,7 @@ class Cost(NamedTuple):
 
 
 class Projection(NamedTuple):
-    """What so many records cost, as in `Cost`."""
+    """The projected cost of a number of records, in the units of `Cost`."""
 
     what: str
     records: int
@@ -97,7 +97,7 @@ def forms(path: Path, count: int) -> Path:
 
 
 def scans(folder: Path, count: int) -> Path:
-    """The example's scans of one page, over and over. Each is read anew."""
+    """Repeat the example's one-page scans. Each copy is recognized anew."""
     folder.mkdir()
     for number, path in enumerate(islice(cycle(sorted((EXAMPLE / "scans").glob("*.jpg"))), count)):
         (folder / f"{number}{path.suffix}").symlink_to(path)
@@ -106,7 +106,7 @@ def scans(folder: Path, count: int) -> Path:
 
 @contextmanager
 def cluster(folder: Path) -> Iterator[str]:
-    """The address of a scheduler with two workers, on loopback."""
+    """Start a scheduler with two workers on loopback, and yield its address."""
     about, dask = folder / "scheduler.json", [sys.executable, "-m", "dask"]
     worker = ["worker", "--no-nanny", "--nthreads", "1", "--local-directory", folder]
     processes = [
@@ -131,7 +131,7 @@ def shown(what: str, how: str, cost: Cost) -> Cost:
 
 
 def cores_and_size(folder: Path, rows: int) -> tuple[Projection, str]:
-    """What the largest run cost, and the gain from a second core."""
+    """Measure the cost of the largest run, and the gain from a second core."""
     readings, tenth = damaged_surnames(rows, seed=2026)[0], rows // 10
     first, second = folder / "first.csv", folder / "second.csv"
     source = surnames(folder / "surnames.csv", readings[:1])
@@ -149,8 +149,8 @@ def cores_and_size(folder: Path, rows: int) -> tuple[Projection, str]:
     return Projection("surnames", rows, whole.cpu, whole.main, whole.disk), gain
 
 
-def here_and_there(what: str, count: int, lone: Path, many: Path, address: str, *options: object) -> Projection:
-    """What a batch costs beyond a batch of one record, on one core and as the client of a cluster."""
+def local_and_cluster(what: str, count: int, lone: Path, many: Path, address: str, *options: object) -> Projection:
+    """Measure a batch's cost beyond that of one record, on one core and as the client of a cluster."""
     first, second = many.with_name("first.csv"), many.with_name("second.csv")
     measure(lone, first, *options)  # fills the cache
     local, remote = (*options, "--jobs", 1), (*options, "--cluster", address)
@@ -176,9 +176,11 @@ def main() -> None:
         projections = [largest]
         with cluster(folder) as address:
             tables = forms(folder / "lone.csv", 1), forms(folder / "forms.csv", arguments.forms)
-            projections.append(here_and_there("forms as text", arguments.forms, *tables, address))
+            projections.append(local_and_cluster("forms as text", arguments.forms, *tables, address))
             piles = scans(folder / "lone", 1), scans(folder / "scans", arguments.scans)
-            projections.append(here_and_there("scanned forms", arguments.scans, *piles, address, "--profile", EXAMPLE))
+            projections.append(
+                local_and_cluster("scanned forms", arguments.scans, *piles, address, "--profile", EXAMPLE)
+            )
     print(f"\n{gain}\n")
     print(f"| {GOAL:,} of | Core hours | Hours of the main process | Workers that it can feed | GB of disk |")
     print("| --- " * 5 + "|")

@@ -24,13 +24,13 @@ def symspell() -> Corrector:
 
 
 def profile(overrides: dict[str, object]) -> Corrector:
-    """All that a caller gets: the lattice, the 5 best, their posteriors and their spelling."""
+    """Time all that a caller gets: the lattice, the 5 best, their posteriors and their spelling."""
     loaded = ocrctl.load_profile("forms", overrides)
     return lambda read: loaded.correct("surname", read).value
 
 
 def search_alone() -> Corrector:
-    """The lattice and the 5-best search of the shipped profile, without the spelling and the calibration."""
+    """Time the lattice and the 5-best search of the shipped profile, without spelling or calibration."""
     composer = plan_of(ocrctl.load_profile("forms")).corrector("surname").field.composer
     settings = ocrctl.SearchSettings()
 
@@ -42,7 +42,7 @@ def search_alone() -> Corrector:
 
 
 def eager() -> Corrector:
-    """pynini's composition and shortest path, with the damage's own error rates."""
+    """Use pynini's eager composition and shortest path, with the true error rates of the damage."""
     import pynini
 
     counts = surname_counts()

@@ -56,7 +56,7 @@ def complete(rng: random.Random):
 
 
 def mixed(rng: random.Random):
-    """Half are keys, and one in twenty has an image."""
+    """Draw a request: half are completions, and one in twenty has an image."""
     roll = rng.random()
     return complete(rng) if roll < 0.5 else correct(rng, {"image": rng.choice(IMAGES)} if roll > 0.95 else None)
 
@@ -98,7 +98,7 @@ def load(label: str, server: psutil.Process, port: int, ask: Ask, clients: int, 
 
 
 def post(port: int, route: str, body: bytes) -> tuple[int, float]:
-    """The status, and the milliseconds that it took."""
+    """Send a request, and return the status and the milliseconds that it took."""
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=300)) as connection:
         started = time.monotonic()
         connection.request("POST", route, body)

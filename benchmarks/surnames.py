@@ -49,7 +49,7 @@ def compose(name: str, writers: list[dict[str, list[np.ndarray]]], rng: random.R
 
 
 def accepted_and_right(confidences: np.ndarray, right: np.ndarray, wrong: float) -> float:
-    """The share of all fields, at the lowest threshold that accepts no more than that share wrongly."""
+    """Return the share of all fields that are accepted and right, with at most the share `wrong` wrongly accepted."""
     order = np.lexsort((right, -confidences))  # among equals the wrong come first
     within = np.cumsum(~right[order]) <= wrong * len(right)
     return float(np.mean(right[order] & within & (confidences[order] > 0)))

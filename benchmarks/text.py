@@ -1,4 +1,4 @@
-"""Running text: the word errors that `context` removes, its damage, and its speed, beside its rivals.
+"""Running text: the word errors that `context` removes, its damage, and its speed, beside the baselines.
 
     python benchmarks/text.py [accuracy] [speed] [--split test|train]
 
@@ -68,7 +68,7 @@ def accuracy(split: str, folder: Path) -> None:
 
 
 def speed(split: str, folder: Path) -> None:
-    """CPU time, with the start of the process, once the cache is warm."""
+    """Measure CPU time, including start-up, once the cache is warm."""
     english = [page["ocr"] for name in ("en-newspapers", "en-periodicals") for page in documents(f"{name}.{split}")]
     long = "\n\n".join(page["ocr"] for part in ("train", "test") for page in documents(f"en-periodicals.{part}"))
     inputs = {"the English pages": english, "a quarter of one long file": [long[: len(long) // 4]], "all of it": [long]}

@@ -1,4 +1,4 @@
-"""The sets of running text, and a profile trained on one."""
+"""Load the running-text data sets, and train a profile on one."""
 
 import json
 from collections.abc import Mapping, Sequence

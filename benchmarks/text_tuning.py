@@ -1,9 +1,10 @@
-"""Tune the weights of `context`'s evidence on the train parts of the text sets, and write them to its `weights.py`.
+"""Fit the feature weights of `context` on the train splits of the text sets, and write them to its `weights.py`.
 
     python benchmarks/text_tuning.py [--rounds N]
 
-The weights make the true path through each lattice as probable as they can, so that confidences are calibrated. Half
-of the English newspapers are also corrected after training on the other half, and the truths stand for clean text.
+The weights maximize the conditional likelihood of the true path through each lattice, as in a CRF, so that confidences
+are calibrated. Half of the English newspapers are also corrected after training on the other half, and the ground
+truth serves as clean text.
 """
 
 import argparse
@@ -29,12 +30,12 @@ from ocrctl.plugins.postprocessors.context.weighing import links_of, weigh
 from ocrctl.toolkit.text.tokens import plain
 
 WRONG = 3.0  # what an untrue edge costs on the true paths; it is finite because truths have slips
-PULL = 3.0  # toward the weights of a plain noisy channel
+L2_STRENGTH = 3.0  # toward the weights of a plain noisy channel
 PLAIN_CHANNEL = {"bigram, listed": 1, "bigram, unlisted": 1, "words": 1, "case": 1, "channel": 1, "lost, spelling": 1}
 
 
-def mended(truth: str, language: str) -> str:
-    """The train parts of the periodicals keep many hyphens of line ends in their truths. This takes them out."""
+def dehyphenated(truth: str, language: str) -> str:
+    """Remove the line-end hyphens that the ground truth of the periodicals' train splits often keeps."""
     chances = wordfreq.get_frequency_dict(language)
 
     def join(match: re.Match[str]) -> str:
@@ -46,7 +47,7 @@ def mended(truth: str, language: str) -> str:
 
 
 def is_proofread(truth: str, language: str) -> bool:
-    """Many of those truths also keep the errors of the OCR, which show as unknown words."""
+    """Detect ground truth that is free of OCR errors. Much of it keeps them, and they show as unknown words."""
     chances, words = wordfreq.get_frequency_dict(language), re.findall(r"\b[^\W\dA-Z]{3,}\b", truth)
     return sum(word not in chances for word in words) < 0.005 * len(words)
 
@@ -58,7 +59,9 @@ def collections(folder: Path) -> Iterator[tuple[ocrctl.Profile, list[tuple[str, 
     yield english, [(each["truth"], each["truth"]) for each in news]
     yield trained(news[::2], folder), [(each["ocr"], each["truth"]) for each in news[1::2]]
     for profile, language in (english, "en"), (french, "fr"):
-        pairs = [(each["ocr"], mended(each["truth"], language)) for each in documents(f"{language}-periodicals.train")]
+        pairs = [
+            (each["ocr"], dehyphenated(each["truth"], language)) for each in documents(f"{language}-periodicals.train")
+        ]
         pairs = [pair for pair in pairs[1::3] if is_proofread(pair[1], language)][:70]
         yield profile, pairs
         yield profile, [(truth, truth) for _, truth in pairs[::2]]
@@ -70,9 +73,11 @@ def bare(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", plain(text).lower().replace("ſ", "s").replace("’", "'").removesuffix("'s"))
 
 
-def untrue(lattice, collection, truth: str) -> np.ndarray:
-    """For each edge, how much the truth speaks against it. Where no edge is true, the word is lost, or hidden
-    as a common one."""
+def truth_penalties(lattice, collection, truth: str) -> np.ndarray:
+    """Return each edge's penalty for disagreeing with the ground truth.
+
+    Where no edge is true, the word is lost, or hidden as a common one.
+    """
     layout, edges = lattice.layout, lattice.edges
     spans = layout.spans[edges["span"]]
     nodes = layout.spans[np.isin(layout.spans["kind"], (PLAIN, FIXED))]
@@ -99,7 +104,7 @@ def untrue(lattice, collection, truth: str) -> np.ndarray:
 
 
 def gather(folder: Path) -> tuple[list[str], list[tuple]]:
-    """The names of the evidence, and the arrays of each text."""
+    """Return the feature names, and the arrays of each text."""
     texts = []
     for profile, pairs in collections(folder):
         corrector = profile._plan.corrector("text")
@@ -116,13 +121,13 @@ def gather(folder: Path) -> tuple[list[str], list[tuple]]:
                 spans = lattice.layout.spans[lattice.edges["span"]]
                 ends = spans["source"] == 0, spans["target"] == spans["target"].max()
                 evidence = np.array([*named.values()], np.float32).T
-                texts.append((evidence, untrue(lattice, collection, truth), *ends, *links[:3]))
+                texts.append((evidence, truth_penalties(lattice, collection, truth), *ends, *links[:3]))
     return list(named), texts
 
 
 @numba.njit
 def expectations(costs, starts, ends, lefts, rights, links):
-    """Forward and backward in logarithms: the log of the sum over paths, and the share of each edge and link."""
+    """Run forward-backward in log space. Return the log partition function, and the posterior of each edge and link."""
     forward, backward = np.where(starts, -costs, -1e30), np.where(ends, 0.0, -1e30)
     for pair in range(len(lefts)):
         right = rights[pair]
@@ -142,7 +147,7 @@ def fit(names: list[str], texts: list[tuple]) -> dict[str, float]:
 
     def loss(scaled: np.ndarray) -> tuple[float, np.ndarray]:
         values = scaled / scale
-        total, slope = PULL * np.square(values - centre).sum() / 2, PULL * (values - centre)
+        total, slope = L2_STRENGTH * np.square(values - centre).sum() / 2, L2_STRENGTH * (values - centre)
         for evidence, wrong, starts, ends, lefts, rights, lifts in texts:
             costs = (evidence @ values.astype(np.float32)).astype(float)
             links = lifts * np.where(lifts > 0, values[0], values[1])

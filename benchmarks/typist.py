@@ -43,7 +43,7 @@ class Screen(NamedTuple):
 
 
 def screen(typed: str, propose: Propose | None, *, completes: bool = True) -> Screen:
-    """The page after a key. After a Backspace it does not complete."""
+    """Return what the page shows after a key. After a Backspace it does not complete."""
     ranked = propose(typed) if propose else ()
     values = [each.value for each in ranked]
     saved = (completes and inline_completion(typed, ranked)) or typed if typed else next(iter(values), "")
@@ -51,7 +51,7 @@ def screen(typed: str, propose: Propose | None, *, completes: bool = True) -> Sc
 
 
 def slipped(char: str, rng: random.Random) -> str:
-    """What a slip presses: a neighbour (three in five), the key twice, or nothing."""
+    """Return a typing error for a character: a neighbouring key (three in five), the key twice, or nothing."""
     beside = [
         other
         for row, keys in enumerate(ROWS)
@@ -72,24 +72,24 @@ def keystrokes(
     A slip goes unnoticed for the next `UNNOTICED` characters. If the right value has not come up by then, the typist
     goes back to the slip with Backspace.
     """
-    keys, typed, done, sound = Counter(), "", 0, None  # `sound` is how many characters came before an unmended slip
+    keys, typed, done, slip_at = Counter(), "", 0, None  # `sound` is how many characters came before an unmended slip
     shown, matches = screen("", propose), operator.eq if exact else is_right
     while not matches(shown.saved, truth):
         if looks and shown.below and matches(shown.below, truth):
             keys["typed"] += 1
             break
-        if typed == truth or (sound is not None and (done == len(truth) or done > sound + UNNOTICED)):
-            right = len(truth) if typed == truth else sound
+        if typed == truth or (slip_at is not None and (done == len(truth) or done > slip_at + UNNOTICED)):
+            right = len(truth) if typed == truth else slip_at
             has_completion = bool(typed) and shown.saved != typed
             keys["typed"] += has_completion + len(typed) - right
-            typed, done, sound = typed[:right], right, None
+            typed, done, slip_at = typed[:right], right, None
             shown = screen(typed, propose, completes=False)
             continue
         pressed = slipped(truth[done], rng) if rng.random() < slips else truth[done]
-        if sound is None and pressed != truth[done]:
-            sound = done
+        if slip_at is None and pressed != truth[done]:
+            slip_at = done
         typed, done = typed + pressed, done + 1
-        is_accepted = sound is None and ocrctl.fold(shown.saved).startswith(ocrctl.fold(typed))
+        is_accepted = slip_at is None and ocrctl.fold(shown.saved).startswith(ocrctl.fold(typed))
         keys["accepted" if is_accepted else "typed"] += len(pressed)
         shown = screen(typed, propose) if pressed else shown
     return keys
@@ -110,7 +110,7 @@ def heading(text: str) -> None:
 
 
 def commonest(counts: Mapping[str, float]) -> Propose:
-    """The peer: the two commonest entries that begin with the keys, by bisecting a sorted list."""
+    """Build the baseline: the two commonest entries with the typed prefix, by bisecting a sorted list."""
     values = sorted(counts)
 
     def propose(typed: str) -> list[ocrctl.Candidate]:
@@ -152,7 +152,7 @@ def names(split: str, sample: int | None) -> None:
 
 
 def towns(sample: int | None) -> None:
-    """Synthetic journeys: from a random ZIP code to a town drawn by its size, within 50 km or anywhere."""
+    """Measure on synthetic journeys: from a random ZIP code to a town drawn by its size, within 50 km or anywhere."""
     example = runpy.run_path(str(ROOT / "examples" / "towns_nearby.py"))
     profile, rng, places = ocrctl.load_profile("forms"), random.Random(0), example["places"]()
     priors = [example["towns_near"](*place[1:]) for place in rng.sample(places, sample or 1000)]
@@ -172,11 +172,11 @@ def towns(sample: int | None) -> None:
 
 
 def speed(sample: int | None) -> None:
-    """Every key of surnames drawn by frequency, with slips that are never taken back. The readings are synthetic."""
+    """Time every key of surnames drawn by frequency, with uncorrected typing errors. The readings are synthetic."""
     profile, rng = ocrctl.load_profile("forms"), random.Random(0)
     reads, truths = damaged_surnames(sample or 1000, seed=0)
     typings = ["".join(slipped(char, rng) if rng.random() < SLIPS else char for char in name) for name in truths]
-    rivals = [
+    nbest_readings = [
         {"alternatives": [[[char, 0.8], *([other, 0.05] for other in rng.sample(ROWS[0], 4))] for char in read]}
         for read in reads
     ]
@@ -186,7 +186,9 @@ def speed(sample: int | None) -> None:
         "the commonest entry with that beginning": lambda _: peer,
         "no reading": lambda _: profile.completer("surname").complete,
         "a reading as text": lambda number: profile.completer("surname", reads[number]).complete,
-        "a reading with five rivals a character": lambda number: profile.completer("surname", rivals[number]).complete,
+        "a reading with five rivals a character": lambda number: (
+            profile.completer("surname", nbest_readings[number]).complete
+        ),
     }
     for label, make in runs.items():
         for typed in ("", "A", "XQZW"):  # loads the kernels

@@ -11,7 +11,7 @@ from common import OCRCTL, damaged_surnames, print_machine, read_csv, run, surna
 
 
 def symspell_script(source: Path, target: Path) -> None:
-    """The peer: it too corrects a repeated reading once."""
+    """Run the symspellpy baseline. Like ocrctl, it corrects a repeated reading only once."""
     from symspellpy import SymSpell, Verbosity
 
     speller = SymSpell(max_dictionary_edit_distance=2)

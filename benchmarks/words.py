@@ -63,7 +63,7 @@ def glyphs_by_letter(part: str) -> dict[str, np.ndarray]:
 
 
 def framed(glyph: np.ndarray) -> np.ndarray:
-    """A glyph's ink, as high as the frame and no wider than itself."""
+    """Scale a glyph into the frame, and crop it to the width of its ink."""
     ink = glyph / np.float32(glyph.max())
     left, top, width, height = cv2.boundingRect((ink > 0.2).astype(np.uint8))
     size = [max(round(side * GLYPH / max(width, height)), 1) for side in (width, height)]

@@ -19,13 +19,13 @@ EARTH = 6371  # km
 
 @cache
 def places() -> list[tuple[str, float, float]]:
-    """The town, latitude and longitude of each ZIP code that has a position."""
+    """Return the town, latitude and longitude of each ZIP code that has a position."""
     known = (each for each in zipcodes.list_all() if each["active"] and float(each["lat"] or 0))
     return [(each["city"], float(each["lat"]), float(each["long"])) for each in known]
 
 
 def towns_near(latitude: float, longitude: float, km: float = 50) -> Counter[str]:
-    """How many ZIP codes each town has within a distance. Over so short a way, the Earth is flat enough."""
+    """Count each town's ZIP codes within a distance, by the equirectangular approximation."""
     narrowing, reach = math.cos(math.radians(latitude)), math.degrees(km / EARTH)
     return Counter(
         town for town, north, east in places() if math.hypot(north - latitude, (east - longitude) * narrowing) <= reach

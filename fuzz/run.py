@@ -18,7 +18,7 @@ from random import Random
 import atheris
 
 ROOT = Path(__file__).resolve().parent.parent
-PATIENCE = 4  # CPU seconds for one input
+TIMEOUT = 4  # CPU seconds for one input
 MEMORY = 4 << 30
 
 
@@ -31,7 +31,7 @@ def give_up(*_):
 
 
 def instrument():
-    """All of ocrctl but its kernels, which numba must see as they were written."""
+    """Instrument ocrctl for coverage, except its numba kernels, whose bytecode must stay unchanged."""
     sources = {path: path.read_text("utf-8") for path in (ROOT / "ocrctl").rglob("*.py")}
     plain = [path for path, text in sources.items() if "@kernel" in text or "@inner" in text or "numba." in text]
     names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in plain]
@@ -45,7 +45,7 @@ class Campaign:
 
     def attempt(self, data):
         self.runs += 1
-        signal.setitimer(signal.ITIMER_PROF, PATIENCE)
+        signal.setitimer(signal.ITIMER_PROF, TIMEOUT)
         try:
             self.taken += self.target.attempt(data)
         except (Exception, Hang) as error:
@@ -102,14 +102,14 @@ def main():
     longest = 8 * max(map(len, seeds)) + 6000
 
     def mutator(data, most, seed):
-        chance = Random(seed)
-        data = chance.choice(seeds) if chance.random() < 0.2 else data
-        return (atheris.Mutate(data, most) if chance.random() < 0.2 else mutate(data, chance))[:most]
+        rng = Random(seed)
+        data = rng.choice(seeds) if rng.random() < 0.2 else data
+        return (atheris.Mutate(data, most) if rng.random() < 0.2 else mutate(data, rng))[:most]
 
     signal.signal(signal.SIGPROF, give_up)
-    campaign, chance = Campaign(target, folder, asked.seconds), Random(asked.seed)
+    campaign, rng = Campaign(target, folder, asked.seconds), Random(asked.seed)
     while asked.unguided:
-        campaign.attempt(damaged(seeds, chance))
+        campaign.attempt(damaged(seeds, rng))
     flags = [f"-max_len={longest}", "-len_control=0", "-mutate_depth=3", f"-seed={asked.seed}", "-verbosity=0"]
     arguments = [sys.argv[0], str(corpus), f"-artifact_prefix={folder}/", "-timeout=120", *flags]
     atheris.Setup(arguments, campaign.attempt, custom_mutator=mutator)

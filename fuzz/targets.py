@@ -1,4 +1,4 @@
-"""What is done with each kind of file. A target works in the current folder, and may refuse, but never crash."""
+"""A fuzz target for each kind of file. A target works in the current folder, and may refuse its input but not crash."""
 
 import os
 import zlib
@@ -33,7 +33,7 @@ class Target(NamedTuple):
     seeds: Callable[[], Iterable[bytes]]
 
     def attempt(self, data: bytes) -> bool:
-        """Whether the data was taken. A refusal is fine, unless it only reports that a built-in plugin crashed."""
+        """Return whether the data was accepted. A refusal is fine, unless it reports that a built-in plugin crashed."""
         for name, text in seeds.FILES.items():
             if not Path(name).exists():
                 Path(name).write_text(text, "utf-8")
@@ -84,7 +84,7 @@ def fst_file(data):
 
 
 def table(data):
-    """The name does not tell the format. Results must be readable again."""
+    """Read a table whose name does not tell its format, and check that the results can be read again."""
     plain().correct_files(saved(data), os.devnull)
     plain().correct_files("input", "results.jsonl")
     try:
@@ -117,7 +117,7 @@ def results(data):
 
 
 def profile(data):
-    """Each field that it names corrects a few values, unless that would compile one of the large shipped lists."""
+    """Load a profile and correct a few values in each field, unless that would compile a large shipped list."""
     plan = Plan("fuzzed", read_layers(saved(data, "input.yaml").name, host()), host())
     assert plan.hash
     own = [*plan.layers[-1].get("fields", ()), *(name for group in plan.groups for name in group["fields"])]
@@ -132,7 +132,7 @@ def _is_light(field):
 
 
 def cached_arrays(data):
-    """The checksum is made to fit, which no damage does by chance."""
+    """Load cached arrays with a repaired checksum, since no mutation would pass it by chance."""
     with suppress(ValueError):  # upon which the arrays are rebuilt
         for array in arrays._load(saved(data + zlib.crc32(data).to_bytes(4, "little"))).values():
             assert not array.dtype.hasobject
@@ -140,7 +140,7 @@ def cached_arrays(data):
 
 
 def document(name, data):
-    """What can be read can be changed, and read again."""
+    """Check that a document that can be read can also be changed, and read again."""
     found = opened(name, data)
     text = found.passage.text
     for word in found.passage.words:

@@ -11,36 +11,36 @@ plugins:
     clean: {summary: "Makes handwriting black on white, without grain, specks and ruled lines."}
     slope: {summary: Turns handwriting until it runs level.}
     slant: {summary: Shears each line of handwriting until its strokes stand upright.}
-    size: {summary: "Scales each line by its main body, which is found by rule or by a small network."}
+    size: {summary: "Scales each line by its x-height, which is found by rule or by a small network."}
   recognizers:
     cnn: {learns: true, summary: "A convolutional network, for handwritten fields, single glyphs or cursive lines."}
     eam: {learns: true, summary: "An entropic associative memory of glyphs, which learns at once and can reject."}
-    hmm: {learns: true, summary: "Hidden Markov models and a word bigram, for cursive lines that you teach it."}
+    hmm: {learns: true, summary: "Hidden Markov models and a word bigram, for cursive lines; needs training."}
     knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
-    multiscale: {learns: true, summary: "Print in one typeface that you teach it, classified from coarse to fine."}
+    multiscale: {learns: true, summary: "Print in one typeface, classified from coarse to fine; needs training."}
     tesseract: {summary: "The installed Tesseract, for printed fields and pages, with its choices for each letter."}
     vote:
       summary: "Several recognizers fused, with a memory's rejection as a veto."
       example: {recognizers: [knn, eam]}
   hypotheses:
     best: {summary: The best guess alone.}
-    alternatives: {summary: Each character with its rivals and their probabilities.}
+    alternatives: {summary: Each character with its alternatives and their probabilities.}
     ctc: {summary: "A CTC network's frames, with the alignments summed."}
     segments: {summary: "Every likely way to cut a field into glyphs, or the cells of a comb."}
     windows: {summary: "A sliding window over a field, with its runs collapsed into letters."}
   error_models:
     uniform: {summary: Every misreading is as likely as any other.}
-    shapes: {summary: "Look-alikes such as O/0, and many-to-one slips such as rn/m."}
+    shapes: {summary: "Look-alikes such as O/0, and many-to-one errors such as rn/m."}
     confusion:
       summary: Confusions from a table of counts or probabilities.
       example: {path: "ocrctl:text/confusions.csv"}
-    keyboard: {summary: "A typist's slips: neighbouring keys, and keys that are doubled or missed."}
+    keyboard: {summary: "Typing errors: neighbouring keys, and keys that are doubled or missed."}
   constraints:
     lexicon:
       summary: "A weighted list: closed, or open through a character n-gram."
       example: {path: "ocrctl:us/states.csv"}
     ngram:
-      summary: Strings that look like those of a list.
+      summary: A character n-gram model of a list's entries.
       example: {path: "ocrctl:us/states.csv"}
     pattern:
       summary: A regular expression.
@@ -60,10 +60,10 @@ plugins:
     any: {summary: Any text at all.}
   postprocessors:
     wfst: {summary: "The best values of hypothesis, error model and constraint together, with posteriors."}
-    levenshtein: {summary: "The list's nearest entry by edit distance: the plain rival of wfst."}
+    levenshtein: {summary: "The list's nearest entry by edit distance: a baseline for wfst."}
     digits-or-letters: {module: digits_or_letters, summary: "Makes each word all digits or all letters."}
     context: {summary: "Corrects running text: the likeliest words under the error model and a word n-gram."}
-    norvig: {summary: "The most frequent known word in the nearest tier of edits: the plain rival of context."}
+    norvig: {summary: "The most frequent known word in the nearest tier of edits: a baseline for context."}
     replace:
       summary: Fixed substitutions.
       example: {words: {Tbe: The}}
@@ -152,7 +152,7 @@ field_types:
               fecha, "fecha de *", fecha nacimiento, "date de *", "date du *", date naissance, datum, geburtsdatum]
     constraint: {use: date, languages: [en, es, fr, de, it, pt, nl]}
     error_model: {use: shapes, same: [0O]}
-    postprocessors: &numeric [{use: wfst, beam: 10, width: 19}]  # wide enough for the rivals that differ in a digit
+    postprocessors: &numeric [{use: wfst, beam: 10, width: 19}]  # wide enough to keep values that differ in a digit
     calibration: "ocrctl:calibrations/date.json"
 
   amount:

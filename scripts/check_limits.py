@@ -48,8 +48,8 @@ def table(text, name="in.csv"):
     return correct(file(name, text))
 
 
-def places(count, rivals):
-    return cell({"alternatives": [[[chr(48 + n), 1 / rivals] for n in range(rivals)]] * count})
+def places(count, alternatives):
+    return cell({"alternatives": [[[chr(48 + n), 1 / alternatives] for n in range(alternatives)]] * count})
 
 
 def frames(count, classes, flat=False):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 def pinned(requirement: str) -> str:
-    """`name[extra]>=1.2,<2; marker` gives `name==1.2; marker`. So a lower bound must be a release that exists."""
+    """Turn `name[extra]>=1.2,<2; marker` into `name==1.2; marker`. So a lower bound must be a release that exists."""
     wanted, separator, marker = requirement.partition(";")
     found = re.match(r"([\w.-]+).*?(?:>=|==|~=)\s*([\w.]+)", wanted)
     if not found:

@@ -20,7 +20,7 @@ LINES, WORDS, SIZE = 20, 9, 32
 
 
 def line(language: str, rng: random.Random) -> str:
-    """Words drawn about as in running text, but with no order that would help the engine."""
+    """Draw words at about their frequency in running text, but in no order that would help the engine."""
     listed = wordfreq.top_n_list(language, 20_000)
     words = []
     for _ in range(WORDS):
@@ -31,7 +31,7 @@ def line(language: str, rng: random.Random) -> str:
 
 
 def worn_page(lines: list[str], rng: random.Random) -> bytes:
-    """Blurred, grainy and thresholded, so that strokes break or run together."""
+    """Render a blurred, grainy and thresholded page, so that strokes break or run together."""
     file = subprocess.check_output(["fc-match", "-f", "%{file}", rng.choice(FONTS)], text=True)
     font = ImageFont.truetype(file, SIZE)
     page = Image.new("L", (int(max(map(font.getlength, lines))) + 40, 46 * len(lines) + 40), 255)

@@ -12,7 +12,7 @@ OCRCTL_API = 1
 
 @ocrctl.hookimpl
 def ocrctl_postprocessors() -> list[ocrctl.Plugin]:
-    summary = "Chooses among each word's rivals with a Hugging Face language model."
+    summary = "Chooses among each word's alternatives with a Hugging Face language model."
     return [ocrctl.Plugin("rerank", f"{__name__}.reviser:build", f"{__name__}.reviser:Options", summary)]
 
 

@@ -1,4 +1,4 @@
-"""What speaks for each choice at a place, and how sure the best one is."""
+"""Features for ranking the choices at a doubtful word, and for the confidence in the best one."""
 
 import math
 import re
@@ -18,7 +18,10 @@ TINY = 1e-5
 
 
 def evidence_of(place: Place, scores: Sequence["Score"], language: str) -> list[Evidence]:
-    """The earlier probability has a word's frequency in it, and so has the model's: `frequency` takes one back."""
+    """Return the features of each choice.
+
+    The earlier probability and the model's both include the word's frequency; the feature `frequency` cancels one.
+    """
     found = []
     for number, ((text, chance), score) in enumerate(zip(place.choices, scores, strict=True)):
         frequencies = [zipf_frequency(word, language) for word in re.findall(r"[^\W_]+", text)]
@@ -42,7 +45,7 @@ def evidence_of(place: Place, scores: Sequence["Score"], language: str) -> list[
 
 
 def signs_of(place: Place, evidence: Sequence[Evidence], weights: Mapping[str, float]) -> tuple[int, Evidence]:
-    """The best choice, and the signs of whether it is right. It may be the best of a bad lot."""
+    """Return the index of the best choice, and the features for whether it is right: all the choices may be wrong."""
     totals = [weighed(each, weights) for each in evidence]
     best = totals.index(max(totals))
     others = sum(math.exp(total - totals[best]) for number, total in enumerate(totals) if number != best)

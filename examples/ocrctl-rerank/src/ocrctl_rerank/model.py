@@ -17,7 +17,7 @@ Step = tuple[int, int]  # a node of the trie, and a token that follows it
 
 
 class Score(NamedTuple):
-    """Of a text, from the first token that its group does not share."""
+    """The score of a text, counted from the first token that its group does not share."""
 
     log_probability: float
     tokens: int
@@ -40,7 +40,7 @@ class LanguageModel:
         self._start = self._tokenizer.bos_token_id or self._tokenizer.eos_token_id or 0
 
     def score(self, groups: Sequence[Sequence[str]]) -> list[list[Score]]:
-        """For each text of each group. A group that is too long for the model scores 0 throughout."""
+        """Score each text of each group. A group that is too long for the model scores 0 throughout."""
         encoded = iter(
             self._tokenizer([text for group in groups for text in group], add_special_tokens=False).input_ids
         )
@@ -55,7 +55,7 @@ class LanguageModel:
 
     @torch.inference_mode()
     def _predict(self, trie: "_Trie", steps: Sequence[Step]) -> dict[Step, float]:
-        """The logarithm of the probability of each token after its node."""
+        """Return the log probability of each token after its node."""
         if not steps:
             return {}
         nodes, tokens = torch.tensor(steps).T
@@ -78,7 +78,7 @@ class _Trie:
         self._nodes: dict[Step, int] = {}
 
     def add(self, tokens: Sequence[int]) -> list[int]:
-        """The root, and the node of each token."""
+        """Insert the tokens, and return the root and the node of each token."""
         path = [0]
         for token in tokens:
             path.append(self._nodes.setdefault((path[-1], token), len(self.tokens)))
@@ -87,7 +87,7 @@ class _Trie:
         return path
 
     def ancestry(self) -> torch.Tensor:
-        """For each node, which are itself or on the way to it."""
+        """Return the attention mask: for each node, itself and its ancestors."""
         sees = torch.eye(len(self.tokens), dtype=torch.bool).numpy()
         for (parent, _), node in self._nodes.items():
             sees[node] |= sees[parent]

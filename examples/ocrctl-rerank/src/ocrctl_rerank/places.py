@@ -1,4 +1,4 @@
-"""The doubtful words of a passage, and the texts by which the model tells their rivals apart."""
+"""Find the doubtful words of a passage, and build the texts in which the language model scores their alternatives."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import ocrctl
 MOST_RIVALS = 7
 WINDOW, LEAD = 500, 100  # characters: places that start within a window share one pass, with this much before it
 MOST_PLACES = 40  # in one pass
-FOLLOWING, REACH = 2, 40  # the words after a place that bear witness, within so many characters
+FOLLOWING, REACH = 2, 40  # the words after a place that are scored with it, within this many characters
 
 _WORD = re.compile(r"\w+(?:[-¬]\r?\n\w+)?")
 _BROKEN = re.compile(r"(?<=\w)[-¬\u00ad\u2010][ \t]*\r?\n\s*")
@@ -20,7 +20,7 @@ class Place(NamedTuple):
     start: int
     end: int
     choices: list[tuple[str, float]]
-    """What stands there and then its rivals, with their probabilities so far."""
+    """The current text and then its n-best alternatives, with their probabilities so far."""
 
 
 def places_of(passage: ocrctl.Passage, faintest: float) -> Iterator[Place]:
@@ -45,7 +45,7 @@ def windows(places: Sequence[Place]) -> Iterator[Sequence[Place]]:
 
 
 def variants(text: str, window: Sequence[Place]) -> list[list[str]]:
-    """For each choice of each place, the text from before the window to a little after the place."""
+    """Return, for each choice of each place, the text from before the window to a little after the place."""
     start = max(window[0].start - LEAD, 0)
     start = start and (text.find(" ", start, window[0].start) + 1 or start)
     groups = []
@@ -57,5 +57,5 @@ def variants(text: str, window: Sequence[Place]) -> list[list[str]]:
 
 
 def _as_prose(text: str) -> str:
-    """The model has seen few broken lines, and few words in capitals."""
+    """Join broken lines and recase words in capitals, since the model has seen few of either."""
     return " " + _CAPITALS.sub(lambda word: word[0].capitalize(), " ".join(_BROKEN.sub("", text).split()))

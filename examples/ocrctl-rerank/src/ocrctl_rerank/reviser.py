@@ -1,4 +1,4 @@
-"""The plugin: a reviser that follows `context`, and chooses again wherever that was in doubt."""
+"""The plugin: a reviser that runs after `context` and rescores its n-best alternatives."""
 
 import math
 from collections.abc import Iterator
@@ -15,9 +15,9 @@ class Options(ocrctl.PluginOptions):
     model: str = pydantic.Field(min_length=1)
     """A causal language model with safetensors weights: its name on Hugging Face, or a folder."""
     weight: float = pydantic.Field(1, ge=0)
-    """Multiplies the model's say. With 1, it has what suits distilgpt2 on English newspapers."""
+    """Multiplies the language model's weight. 1 suits distilgpt2 on English newspapers."""
     faintest: ocrctl.Share = 0.005
-    """Leave out a rival that is less likely than this. Higher is quicker."""
+    """Leave out an alternative that is less likely than this. Higher is quicker."""
     language: str = "en"
     """Whose word frequencies count. The profile's by default."""
 
@@ -30,7 +30,7 @@ class Reranker:
         self._weights = CHOICE | {name: CHOICE[name] * options.weight for name in ("model", "tokens", "frequency")}
 
     def revise(self, passage: ocrctl.Passage, field: ocrctl.Field, /) -> list[ocrctl.Change]:
-        """A change for each doubtful place. One that leaves the text as it is still renews the confidence."""
+        """Return a change for each doubtful word. One that keeps the text still updates the confidence."""
         changes = []
         for place, evidence in self.examine(passage):
             best, signs = signs_of(place, evidence, self._weights)
