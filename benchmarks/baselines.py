@@ -16,11 +16,11 @@ from ocrctl.toolkit.vision._normalisation import cleaned
 from ocrctl.toolkit.vision._x_height import by_rule
 
 FINDERS = {"rule": by_rule, "learned": learned}
-MOST = 0.75  # of either's ink, that a found line and a true one must share
+MIN_OVERLAP = 0.75  # of either's ink, that a found line and a true one must share
 
 
 def true_lines(path: Path) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The baseline and the outline of each line that has text."""
+    """Read the ground-truth baseline and outline of each line that has text."""
 
     def points(text: str) -> np.ndarray:
         return np.array(text.split(), float).reshape(-1, 2)
@@ -37,7 +37,7 @@ def on_page(line: Line, columns: np.ndarray, rows: np.ndarray, scale: float) -> 
 
 
 def matches(found: list[Line], outlines: list[np.ndarray], shape: tuple[int, int], scale: float) -> np.ndarray:
-    """Pairs of a found line and a true one, by number."""
+    """Match found lines to ground-truth lines, and return the pairs of indices."""
     owners = np.zeros(shape, np.uint8)
     for number, outline in enumerate(outlines, 1):
         cv2.fillPoly(owners, [outline.astype(np.int32)], number)
@@ -45,11 +45,13 @@ def matches(found: list[Line], outlines: list[np.ndarray], shape: tuple[int, int
     for number, line in enumerate(found):
         xs, ys = on_page(line, *np.nonzero(line.ink.T > INKED), scale).astype(int)
         both[number] = np.bincount(owners[ys.clip(0, shape[0] - 1), xs.clip(0, shape[1] - 1)], minlength=both.shape[1])
-    return np.argwhere(((both > MOST * both.sum(axis=1, keepdims=True)) & (both > MOST * both.sum(axis=0)))[:, 1:])
+    return np.argwhere(
+        ((both > MIN_OVERLAP * both.sum(axis=1, keepdims=True)) & (both > MIN_OVERLAP * both.sum(axis=0)))[:, 1:]
+    )
 
 
 def misses(line: Line, name: str, baseline: np.ndarray, scale: float) -> np.ndarray:
-    """How far the found baseline lies below the true one, at each column that has ink."""
+    """Return how far the found baseline lies below the true one, at each column that has ink."""
     ink = cleaned(line.ink)
     columns = np.flatnonzero(ink.max(axis=0) > INKED)
     xs, ys = on_page(line, columns, FINDERS[name](ink).base[columns] - 0.5, scale)

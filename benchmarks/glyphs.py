@@ -1,4 +1,4 @@
-"""Single glyphs of NIST's writers: each recognizer, teaching a memory new classes, and the memory's trade-offs.
+"""Single NIST glyphs: each recognizer, few-shot training of `eam` on new classes, and its precision and recall.
 
 python benchmarks/glyphs.py [--split hsf_7] [recognizers] [teaching] [plot]
 """
@@ -28,13 +28,13 @@ from ocrctl.toolkit.vision._ink import resized
 from ocrctl.toolkit.vision._network import MODELS, load_network
 from ocrctl.toolkit.vision._pen import HEIGHT, SIZE, TOP
 
-MOST = 500  # of each label as written: nearly every letter, and a sample of the digits
+MAX_PER_LABEL = 500  # of each label as written: nearly every letter, and a sample of the digits
 CLASSES = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 SHOTS, TRIALS = 5, 3
 
 
 @cache
-def glyphs(split: str, most: int = MOST) -> dict[str, list[Ink]]:
+def glyphs(split: str, most: int = MAX_PER_LABEL) -> dict[str, list[Ink]]:
     with np.load(shared(f"handwriting/glyphs/{split}.npz")) as data:
         return crops_by_label(list(map(Sample, 255 - data["images"], data["labels"].tolist())), most)
 
@@ -44,7 +44,7 @@ def memory(path: Path = SHIPPED, **options: object) -> GlyphClassifier:
 
 
 def read(classifier: GlyphClassifier, crops: Sequence[Ink]) -> tuple[np.ndarray, np.ndarray]:
-    """The class of each crop, and whether it is rejected."""
+    """Return the class of each crop, and whether it is rejected."""
     scores = classifier(crops)
     return np.array(classifier.classes)[scores.probabilities.argmax(axis=1)], scores.rejected
 
@@ -111,15 +111,15 @@ def teaching(split: str) -> None:
                 (path := Path(folder, "memory.npz")).write_bytes(
                     trainer.teach(Lesson(samples=samples), trainer.Options())
                 )
-                taught = memory(path)
-            names, rejected = read(taught, unseen)
-            trials.append([((names == name) & ~rejected).mean(), *harm(taught, letter)])
+                trained_memory = memory(path)
+            names, rejected = read(trained_memory, unseen)
+            trials.append([((names == name) & ~rejected).mean(), *harm(trained_memory, letter)])
         (right, own, every), before = np.mean(trials, axis=0), harm(memory(), letter)
         print(f"| {name} |", *(f"{share:.1%} |" for share in (right, before[0], own, before[1], every)), flush=True)
 
 
 def plot(split: str) -> None:
-    """Memories of hsf_6's glyphs as they are, without variants. Precision counts only what is not rejected."""
+    """Plot memories trained on hsf_6 without augmentation. Precision counts only the glyphs that are not rejected."""
     import matplotlib.pyplot as plt
 
     shipped, known = load_memory(SHIPPED), glyphs("hsf_6", 256)

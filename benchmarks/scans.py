@@ -42,7 +42,7 @@ def writers(part: str) -> list[dict[str, list[np.ndarray]]]:
 
 
 def hand(everyone: list[dict[str, list[np.ndarray]]], rng: random.Random) -> render.Hand:
-    """One writer, with another's glyph for a character that the writer left out."""
+    """Choose one writer's glyphs, with another's for any character that the writer left out."""
     own, pen = rng.choice(everyone), Pen(np.random.default_rng(rng.getrandbits(32)))
 
     def glyph(char: str) -> np.ndarray:
@@ -98,7 +98,7 @@ def is_same(field: str, value: str, truth: str) -> bool:
 
 
 def miss(result: dict, homography: list[list[float]]) -> float:
-    """How far the worst corner of any box is from where it should be, in millimetres."""
+    """Return the registration error: the largest displacement of any box's corner, in millimetres."""
     worst = 0.0
     for name, keys in render.BOXES.items():
         left, top, width, height = keys["box"]

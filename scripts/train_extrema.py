@@ -28,26 +28,26 @@ FONTS = """Breip.ttf ComicNeue-Light.otf ComicNeue-LightItalic.otf DancingScript
     LeckerliOne-Regular.ttf Purisa.ttf Rufscript010.ttf SteveHand.ttf"""
 WORDS = [word for language in ("fr", "en", "es") for word in wordfreq.top_n_list(language, 4000) if word.isalpha()]
 LINES, HELD_OUT, STEPS, BATCH = 3000, 100, 5000, 256
-BODY, BASE, HEIGHT = 28, 100, 160  # pixels, as a line is set: the x-height, the baseline's row, and all rows
+X_HEIGHT, BASE, HEIGHT = 28, 100, 160  # pixels, as a line is set: the x-height, the baseline's row, and all rows
 
 
 @cache
 def font_of(name):
-    """At the size at which its small letters are BODY high."""
+    """Load a font at the size that gives it the x-height X_HEIGHT."""
     font = ImageFont.truetype(name, 200)
     heights = [-font.getbbox(letter, anchor="ls")[1] for letter in "acemnouvwx"]
-    return ImageFont.truetype(name, 200 * BODY / np.median(heights))
+    return ImageFont.truetype(name, 200 * X_HEIGHT / np.median(heights))
 
 
 @cache
 def glyph_of(name, char):
-    """Its ink, which begins 2·BODY left of its origin, and its advance. A small letter is fitted to the body."""
-    font, page = font_of(name), Image.new("L", (8 * BODY, HEIGHT))
-    ImageDraw.Draw(page).text((2 * BODY, BASE), char, 255, font, "ls")
+    """Return a glyph's ink, from two x-heights left of its origin, and its advance. Small letters fit the x-height."""
+    font, page = font_of(name), Image.new("L", (8 * X_HEIGHT, HEIGHT))
+    ImageDraw.Draw(page).text((2 * X_HEIGHT, BASE), char, 255, font, "ls")
     ink = np.array(page, np.float32) / 255
     if char in "acemnouvwx":  # fonts that imitate a hand let them stray
         rows = np.flatnonzero(ink.max(axis=1) > 0.5)
-        scale = BODY / (np.ptp(rows) + 1)
+        scale = X_HEIGHT / (np.ptp(rows) + 1)
         ink = cv2.warpAffine(ink, np.array([[1, 0, 0], [0, scale, BASE - scale * (rows[-1] + 1)]]), ink.shape[::-1])
     return ink, font.getlength(char)
 
@@ -63,48 +63,50 @@ def text_of(rng):
 
 
 def typeset(rng):
-    """A line in one font or a mix of two, whose letters differ a little in size and may be joined."""
+    """Set a line in one font or a mix of two, whose letters differ a little in size and may be joined."""
     names, text = rng.choice(FONTS.split(), 2), text_of(rng)
     names = names if rng.random() < 0.4 else names[:1]
-    page, place = np.zeros((HEIGHT, (4 * len(text) + 12) * BODY), np.float32), float(BODY)
-    joining, spacing = rng.choice([0, 0.5, 0.9]), rng.uniform(-0.1, 0.4) * BODY
+    page, place = np.zeros((HEIGHT, (4 * len(text) + 12) * X_HEIGHT), np.float32), float(X_HEIGHT)
+    joining, spacing = rng.choice([0, 0.5, 0.9]), rng.uniform(-0.1, 0.4) * X_HEIGHT
     for char, after in zip(text, text[1:] + " ", strict=True):
         ink, advance = glyph_of(names[ord(char) % len(names)], char)
         wide, tall = rng.lognormal(0, 0.1), rng.lognormal(0, 0.06)
-        matrix = np.array([[wide, 0, 2 * BODY * (1 - wide)], [0, tall, BASE * (1 - tall) + rng.normal(0, 1)]])
+        matrix = np.array([[wide, 0, 2 * X_HEIGHT * (1 - wide)], [0, tall, BASE * (1 - tall) + rng.normal(0, 1)]])
         spot = page[:, int(place) : int(place) + ink.shape[1]]
         np.maximum(spot, cv2.warpAffine(ink, matrix, ink.shape[::-1]), out=spot)
-        place += min(advance * wide + spacing + (char == " ") * rng.uniform(0, 1.2) * BODY, 4 * BODY)
+        place += min(advance * wide + spacing + (char == " ") * rng.uniform(0, 1.2) * X_HEIGHT, 4 * X_HEIGHT)
         if char.islower() and after.islower() and rng.random() < joining:
-            turn, rise = place + 2 * BODY - spacing / 2, np.linspace(-0.4, 1, 8)
-            stroke = np.c_[turn + (rise - 0.6) * (0.5 * BODY + spacing), BASE - 2 - rise**2 * rng.uniform(8, BODY - 4)]
+            turn, rise = place + 2 * X_HEIGHT - spacing / 2, np.linspace(-0.4, 1, 8)
+            stroke = np.c_[
+                turn + (rise - 0.6) * (0.5 * X_HEIGHT + spacing), BASE - 2 - rise**2 * rng.uniform(8, X_HEIGHT - 4)
+            ]
             cv2.polylines(page, [stroke.astype(np.int32)], False, 1.0, 2)
-    return page[:, BODY : int(place) + 3 * BODY]
+    return page[:, X_HEIGHT : int(place) + 3 * X_HEIGHT]
 
 
 def waves(shape, cell, rng):
-    """Smooth noise that changes over so many pixels."""
+    """Return smooth noise that varies over about `cell` pixels."""
     coarse = rng.normal(size=(int(shape[0] / cell[0]) + 2, int(shape[1] / cell[1]) + 2)).astype(np.float32)
     return cv2.resize(coarse, shape[::-1], interpolation=cv2.INTER_CUBIC)
 
 
 def written(page, rng):
-    """The line in some hand, and for each pixel how many x-heights above the font's baseline it came from."""
+    """Warp a line to look handwritten. Also return each pixel's original height above the baseline, in x-heights."""
     shape = 128, int(page.shape[1] * (wide := rng.lognormal(0.15, 0.25)) * 0.8)
     ys, xs = np.indices(shape, np.float32)
-    row, long, short = (1, shape[1]), (1, 14 * BODY), (1, 3 * BODY)
+    row, long, short = (1, shape[1]), (1, 14 * X_HEIGHT), (1, 3 * X_HEIGHT)
     base = 80 + rng.uniform(0, 4) * waves(row, long, rng) + rng.uniform(0, 2) * waves(row, short, rng)
-    size = 0.8 * BODY * np.exp(0.08 * waves(row, long, rng) + rng.uniform(0.03, 0.13) * waves(row, short, rng))
+    size = 0.8 * X_HEIGHT * np.exp(0.08 * waves(row, long, rng) + rng.uniform(0.03, 0.13) * waves(row, short, rng))
     up = (base - ys) / size + rng.uniform(0.02, 0.08) * waves(shape, (16, 16), rng)
     over, under = (rng.lognormal(0.2, 0.3) * np.exp(0.2 * waves(row, short, rng)) for _ in range(2))
     up = np.where(up > 1, 1 + (up - 1) / over, np.where(up < 0, up / under, up)).astype(np.float32)
     across = (xs + rng.normal(-0.05, 0.22) * (ys - 70) + 1.5 * waves(shape, (16, 16), rng)) / (0.8 * wide)
-    ink = cv2.remap(page, across.astype(np.float32), BASE - BODY * up, cv2.INTER_LINEAR)
+    ink = cv2.remap(page, across.astype(np.float32), BASE - X_HEIGHT * up, cv2.INTER_LINEAR)
     return inked(ink, base, rng), up
 
 
 def inked(ink, base, rng):
-    """With another pen, uneven pressure, and what is left of a ruled line."""
+    """Augment a line with another pen width, uneven pressure, and remnants of a ruled line."""
     if (change := rng.uniform(1.5, 4) - pen_width(ink)) > 0.7:
         ink = cv2.dilate(ink, np.ones((2, 2), np.uint8))
     elif change < -0.7:  # the middle of each stroke stays, however thin it is
@@ -119,7 +121,7 @@ def inked(ink, base, rng):
 
 
 def labelled(seed):
-    """The windows of one line's extrema, and their kinds."""
+    """Generate one line, and return the windows around its extrema with their labels."""
     rng = np.random.default_rng(seed)
     line, up = written(typeset(rng), rng)
     ink = at_size(line)

@@ -12,7 +12,7 @@ HERE = Path(__file__).parent
 
 
 def field(text: str, seed: int) -> Image.Image:
-    """Slanted and on a line, and now and then blotted. `~` is a scribble, and an empty value a blank field."""
+    """Draw a slanted field on a line, sometimes blotted. `~` is a scribble, and an empty value a blank field."""
     rng = np.random.default_rng(seed)
     picture = Image.fromarray(write(" " * 6 if text in ("", "~") else text, seed, height=48))
     slant = rng.uniform(-0.1, 0.25)

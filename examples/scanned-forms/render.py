@@ -51,7 +51,7 @@ Hand = Callable[[str], np.ndarray]
 
 
 def printed(words: dict[str, str] = WORDS) -> np.ndarray:
-    """The empty paper."""
+    """Draw the blank form."""
     paper = Image.new("L", (FINE * SIZE[0], FINE * SIZE[1]), 255)
     press = ImageDraw.Draw(paper)
 
@@ -88,7 +88,7 @@ def _fits(text: str) -> bool:
 
 
 def made_up(rng: random.Random) -> dict[str, str]:
-    """The values of one form. Names and places are drawn from the shipped lists by their frequency."""
+    """Generate the values of one form. Names and places are drawn from the shipped lists by their frequency."""
 
     def drawn(name: str, weight: str) -> dict[str, str]:
         return rng.choices(_rows(name), [float(row[weight]) for row in _rows(name)])[0]
@@ -109,7 +109,7 @@ def made_up(rng: random.Random) -> dict[str, str]:
 
 
 def filled(paper: np.ndarray, values: dict[str, str], hand: Hand, rng: random.Random) -> tuple[np.ndarray, dict]:
-    """The paper with writing on it, which often touches the lines; and each field's writing alone, set as a word."""
+    """Return the filled form, whose writing often touches the lines, and each field's writing alone, set as a word."""
     ink, alone = np.zeros(paper.shape, np.float32), {}
     scale, darkness = rng.uniform(1.5, 2.1), rng.uniform(0.6, 0.92)
     for name, value in values.items():
@@ -144,7 +144,7 @@ def _tick(ink: np.ndarray, left: int, top: int, side: int, rng: random.Random) -
 
 
 def scanned(paper: np.ndarray, rng: random.Random, dpi: float, turn: float, noise: float = 0, slant: float = 0):
-    """The paper turned by some degrees, and the homography from the blank to it. With `slant`, it lies on a desk."""
+    """Simulate a scan, turned by some degrees, or with `slant` a photo on a desk. Also return its homography."""
     scale = dpi / (DPI * FINE)
     small = cv2.GaussianBlur(cv2.resize(paper, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), (0, 0), 0.6)
     height, width = small.shape
