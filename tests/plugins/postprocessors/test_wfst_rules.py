@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
-from ocrctl import Lattice, fold
+from ocrctl import Lattice
 from ocrctl.plugins.postprocessors.wfst import rules
 from ocrctl.plugins.postprocessors.wfst.alignment import Alignment
 
@@ -18,17 +18,18 @@ def align(read, value, checks_digits=False):
     return Alignment(Lattice.from_slots(slots), value, SimpleNamespace(checks_digits=checks_digits))
 
 
-def test_edits_keep_the_spelling_and_ignore_case_and_accents():
-    assert align("|jose Garc1a", "JOSÉ GARCIAS").edits == [("|", ""), ("1", "I"), ("", "S")]
+def test_only_folded_edits_ignore_case_and_accents():
+    assert align("Pena", "PEña").edits == [("e", "E"), ("n", "ñ")]
+    assert align("|jose Garc1a", "JOSÉ GARCIAS").folded_edits == [("|", ""), ("1", "i"), ("", "s")]
 
 
 def test_a_combining_accent_does_not_shift_the_edits():
-    assert align("Jose\u0301 1", "José I").edits == [("1", "I")]
+    assert align("Jose\u0301 1", "José I").folded_edits == [("1", "i")]
 
 
 @given(st.text(min_size=1), st.text())
 def test_the_alignment_has_the_fewest_edits(read, value):
-    assert len(align(read, value).edits) == Levenshtein.distance(fold(read), fold(value))
+    assert len(align(read, value).edits) == Levenshtein.distance(read, value)
 
 
 def test_an_edit_that_the_recognizer_offered_is_not_a_guess():
@@ -108,4 +109,4 @@ def test_the_first_rule_that_applies_gives_the_reason():
 def test_a_word_with_alternatives_is_never_aligned():
     alignment = align(["GC", *"ARC1A"], "GARCIA")
     assert rules.review_reason(alignment) is None
-    assert "edits" not in vars(alignment)
+    assert not {"edits", "folded_edits"} & vars(alignment).keys()

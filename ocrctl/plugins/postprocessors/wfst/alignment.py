@@ -3,7 +3,6 @@
 from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
-from unicodedata import normalize
 
 from ocrctl import Constraint, Lattice, fold
 
@@ -21,20 +20,19 @@ class Alignment:
     """A reading and a candidate value, as the review rules see them. Each property is computed once, on first use."""
 
     def __init__(self, lattice: Lattice, value: str, constraint: Constraint) -> None:
-        self.lattice, self.constraint = lattice, constraint
-        # In composed form, folding keeps each character's position.
-        self.read, self.value = normalize("NFC", lattice.text), normalize("NFC", value)
+        self.lattice, self.value, self.constraint = lattice, value, constraint
+        self.read = lattice.text
 
     @cached_property
     def edits(self) -> list[Edit]:
-        """The edits of a Levenshtein alignment, from left to right. A change of case or accent is not an edit."""
-        from rapidfuzz.distance import Levenshtein
+        """The edits of a Levenshtein alignment, from left to right."""
+        return _align(self.read, self.value)
 
-        read, value = self.read, self.value
-        return [
-            Edit("" if tag == "insert" else read[source], "" if tag == "delete" else value[target])
-            for tag, source, target in Levenshtein.editops(fold(read), fold(value)).as_list()
-        ]
+    @cached_property
+    def folded_edits(self) -> list[Edit]:
+        """The edits when case and accents are ignored."""
+        folded = fold(self.read), fold(self.value)
+        return self.edits if folded == (self.read, self.value) else _align(*folded)
 
     @cached_property
     def guesses(self) -> list[Edit]:
@@ -53,6 +51,15 @@ class Alignment:
     def has_alternatives(self) -> bool:
         """Whether the lattice has more than one path."""
         return len(self.lattice.arcs) >= self.lattice.nodes
+
+
+def _align(read: str, value: str) -> list[Edit]:
+    from rapidfuzz.distance import Levenshtein
+
+    return [
+        Edit("" if tag == "insert" else read[source], "" if tag == "delete" else value[target])
+        for tag, source, target in Levenshtein.editops(read, value).as_list()
+    ]
 
 
 def digits_of(text: str) -> str:

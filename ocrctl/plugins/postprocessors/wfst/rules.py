@@ -7,6 +7,7 @@ A rule is a predicate on an `Alignment`, with the reason that the user sees. To 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ocrctl import fold
 from ocrctl.plugins.postprocessors.wfst.alignment import Alignment, digits_of
 
 MIN_REWRITTEN_LETTERS = 3
@@ -58,8 +59,8 @@ def rewrites_letters(alignment: Alignment) -> bool:
     """
     if alignment.has_alternatives:
         return False
-    changed = sum((read + written).isalpha() for read, written in alignment.edits)
-    return changed >= max(MIN_REWRITTEN_LETTERS, MIN_REWRITTEN_SHARE * len(alignment.read))
+    changed = sum((read + written).isalpha() for read, written in alignment.folded_edits)
+    return changed >= max(MIN_REWRITTEN_LETTERS, MIN_REWRITTEN_SHARE * len(fold(alignment.read)))
 
 
 RULES = (
