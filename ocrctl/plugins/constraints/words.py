@@ -33,15 +33,15 @@ NAMES_SHARE = 0.02
 DICTIONARY_SHARE = 0.6  # of the general list, where a dictionary is shipped
 COMMON = 1e-4
 RARE = 2e-6  # a word under this frequency may be a misreading that reached the web
-MISREAD = 1000  # ...if it looks like a word that is this many times as frequent
-SHORT = 4  # a rare word of up to so many letters is mostly an abbreviation or noise
-DOUBTED = 0.1  # what is left of the weight of such words
+MISREAD_RATIO = 1000  # ...if it looks like a word that is this many times as frequent
+SHORT = 4  # a rare word of up to this many letters is mostly an abbreviation or noise
+SHORT_WORD_FACTOR = 0.1  # multiplies the weight of such words
 LOOK_ALIKES = "b:h c:e o:e l:i i:l n:u u:n rn:m li:h ii:u ii:n cl:d f:s vv:w"
 
 
 class Options(PluginOptions):
     language: str = "en"
-    """Of the general list: any that wordfreq has."""
+    """The language of the general list: any that wordfreq has."""
     general: bool = True
     """With false, only your own lists count."""
     path: ProfilePaths | None = None
@@ -87,7 +87,7 @@ def build(options: Options) -> Constraint:
 
 
 def _languages() -> list[str]:
-    """Read from wordfreq's folder, since importing it is slow."""
+    """List wordfreq's languages from its data folder, since importing it is slow."""
     spec = find_spec("wordfreq")
     files = (Path(spec.origin).parent / "data").glob("small_*") if spec and spec.origin else ()
     return sorted(file.name.removeprefix("small_").split(".")[0] for file in files)
@@ -96,8 +96,8 @@ def _languages() -> list[str]:
 def _compile(options: Options) -> dict[str, Any]:
     paths, names = options.path or [], options.names or []
     shares = options.shares or [LISTS_SHARE / len(paths) for _ in paths]
-    layers = [(_own(path), share) for path, share in zip(paths, shares, strict=True)]
-    layers += [(_own(path), NAMES_SHARE / len(names)) for path in names]
+    layers = [(_user_words(path), share) for path, share in zip(paths, shares, strict=True)]
+    layers += [(_user_words(path), NAMES_SHARE / len(names)) for path in names]
     if options.general:
         layers.append((_general(options.code), 1 - sum(shares)))
     weights = _mixed(layers)
@@ -126,8 +126,8 @@ def _mixed(layers: list[tuple[dict[str, float], float]]) -> dict[str, float]:
     return weights
 
 
-def _own(path: Path) -> dict[str, float]:
-    """The words of a list. A value of several words counts for each of them."""
+def _user_words(path: Path) -> dict[str, float]:
+    """Count the words of a user's list. A value of several words counts for each of them."""
     counts: dict[str, float] = defaultdict(float)
     for value, count in read_lexicon(path).items():
         for word in re.split(r"[\s\-‐]+", value.lower().replace("’", "'")):
@@ -139,7 +139,7 @@ def _own(path: Path) -> dict[str, float]:
 
 
 def _general(language: str) -> dict[str, float]:
-    """wordfreq's words, less what is no word of the language's script, and with less weight on likely noise."""
+    """Return wordfreq's frequencies, without words in other scripts, and with likely OCR noise down-weighted."""
     import wordfreq
 
     listed = {
@@ -155,9 +155,9 @@ def _general(language: str) -> dict[str, float]:
     for word, weight in listed.items():
         if usual.issuperset(word):
             if weight < RARE and word not in dictionary:
-                if any(listed.get(other, 0) > MISREAD * weight for other in _look_alikes(word)):
+                if any(listed.get(other, 0) > MISREAD_RATIO * weight for other in _look_alikes(word)):
                     continue
-                weight *= DOUBTED if len(word) <= SHORT else 1
+                weight *= SHORT_WORD_FACTOR if len(word) <= SHORT else 1
             weights[word] = weight
     return _mixed([(weights, 1 - DICTIONARY_SHARE), (dictionary, DICTIONARY_SHARE)]) if dictionary else weights
 

@@ -95,7 +95,7 @@ class Norvig:
         return Dictionary(constraint.entries().items(), plain, self._classes)
 
     def _whole(self, read: str, words: Dictionary, constraint: Constraint) -> list[Candidate]:
-        """The value as one entry, such as `O'Brien` or `New York`."""
+        """Correct the value as a single entry, such as `O'Brien` or `New York`."""
         bare = "".join(char for char in read if char not in constraint.separators)
         guesses = [Guess(each, KNOWN) for each in (read, bare) if each in words][:1]
         tokens = find_tokens(read)
@@ -121,7 +121,7 @@ class Norvig:
         return [Candidate(apply_changes(read, changes), confidence, NO_ENTRY if left else None)]
 
     def _unknown(self, tokens: Sequence[Token], words: Dictionary) -> Iterator[tuple[Token, list[Guess]]]:
-        """Each word that no list has, with what it may stand for."""
+        """Yield each out-of-vocabulary word with its candidate corrections."""
         for place, token in enumerate(tokens):
             read = token.text
             if token.fixed or read in words or read.removesuffix("'s") in words or read in self._names:
