@@ -59,7 +59,7 @@ def corrected(profile: ocrctl.Profile, texts: Sequence[str]) -> list[ocrctl.Fiel
 
 
 def measure(label: str, folder: Path) -> None:
-    """The times leave out the loading of the lists and the model, which has a column of its own."""
+    """Print the errors and times. Loading the lists and the model is timed in a column of its own."""
     pages = documents(f"{SET}.test")
     reads, truths, peers = ([page[side] for page in pages] for side in ("ocr", "truth", "overproof"))
     count, before = sum(len(words(truth)) for truth in truths), errors(reads, truths)
@@ -96,7 +96,7 @@ def measure(label: str, folder: Path) -> None:
 
 
 def examined(folder: Path) -> Iterator[dict]:
-    """Each half of the pages, as read and as true, under a profile that was trained on the other half."""
+    """Cross-validate in two folds: examine each half's OCR and ground truth with a profile trained on the other."""
     pages = documents(f"{SET}.train")
     for half in 0, 1:
         trained(pages[1 - half :: 2], folder / str(half))
@@ -111,7 +111,7 @@ def examined(folder: Path) -> Iterator[dict]:
 
 
 def fitted(loss, size: int) -> np.ndarray:
-    """`loss` gives its value and its gradient. A Gaussian prior is added."""
+    """Minimize `loss`, which returns its value and its gradient, under a Gaussian prior."""
 
     def penalised(weights):
         value, gradient = loss(weights)
@@ -121,7 +121,7 @@ def fitted(loss, size: int) -> np.ndarray:
 
 
 def fit_choice(evidence: np.ndarray, gains: np.ndarray) -> np.ndarray:
-    """A conditional logit, for the choices that leave the fewest errors. A choice that is lacking gains -inf."""
+    """Fit a conditional logit to the choices that leave the fewest errors. A missing choice has a gain of -inf."""
 
     def loss(weights):
         chances = softmax(np.where(np.isfinite(gains), evidence @ weights, -np.inf), 1)
@@ -132,7 +132,7 @@ def fit_choice(evidence: np.ndarray, gains: np.ndarray) -> np.ndarray:
 
 
 def fit_confidence(pages: Sequence[dict], choice: dict[str, float]) -> dict[str, float]:
-    """A logistic regression for whether the best choice is right."""
+    """Fit a logistic regression for whether the best choice is right."""
     signs, right = [], []
     for page in (page for page in pages if page["side"] == "ocr"):
         changes = []

@@ -1,4 +1,4 @@
-"""The sound files that damage starts from: the project's examples, docs and test samples, and small models."""
+"""The seed corpus: valid files from the project's examples, docs and test samples, and small models."""
 
 import gzip
 import io
@@ -20,7 +20,7 @@ from ocrctl.core.host.manager import Host
 from ocrctl.toolkit.vision._archives import pack
 
 ROOT = Path(__file__).parent.parent
-STORED = ROOT / "tests" / "stored"
+STORED = ROOT / "tests" / "released" / "early"
 LINES = ["the old mill", "a tin door", "to the barn", "one red hat"] * 3
 FILES = {
     "list.csv": "value,count\nbaker,38\ntanner,29\nJosé,2\n",
@@ -93,7 +93,7 @@ def results():
 
 
 def profiles():
-    """Those of the docs, and one for each plugin with all its options spelled out."""
+    """Collect the profiles in the docs, and one for each plugin with all its options spelled out."""
     pages = "".join(page.read_text("utf-8") for page in sorted(ROOT.glob("docs/**/*.md")))
     blocks = [re.sub(r"\w+\.(csv|txt)", "list.csv", each) for each in re.findall(r"```yaml\n(.*?)```", pages, re.S)]
     table = {"use": "table", "path": "towns.csv", "weight": "weight", "prefixes": {"code": 1}}
@@ -141,7 +141,7 @@ def images():
 
 
 def models(recognizer):
-    """The shipped knn, cut down to be quick; the shipped eam and cnn; and the others taught a few printed lines."""
+    """Return seed models: the shipped knn, cut down; the shipped eam and cnn; the others trained on a few lines."""
     if recognizer == "knn":
         with np.load(DATA / "models" / "neighbours.npz") as saved:
             arrays = {name: saved[name][::500] if name in ("points", "owners") else saved[name] for name in saved}
