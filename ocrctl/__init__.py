@@ -64,6 +64,7 @@ _EXPORTS = {
     "core.wfst.builder": ["AcceptorBuilder"],
     "core.wfst.compiler.acceptors": ["compile_pattern", "read_fst"],
     "core.wfst.constraint": ["Constraint"],
+    "core.wfst.ngram": ["CharacterNgram"],
     "core.wfst.search.composer": ["Composer", "Match", "Matches", "SearchSettings"],
     "core.wfst.search.jit": ["kernel"],
     "evaluation.compare": ["Answer", "Comparison", "Disagreement", "Strategy", "compare"],
@@ -153,6 +154,7 @@ if TYPE_CHECKING:
     from ocrctl.core.wfst.compiler.acceptors import compile_pattern as compile_pattern
     from ocrctl.core.wfst.compiler.acceptors import read_fst as read_fst
     from ocrctl.core.wfst.constraint import Constraint as Constraint
+    from ocrctl.core.wfst.ngram import CharacterNgram as CharacterNgram
     from ocrctl.core.wfst.search.composer import Composer as Composer
     from ocrctl.core.wfst.search.composer import Match as Match
     from ocrctl.core.wfst.search.composer import Matches as Matches

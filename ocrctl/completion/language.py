@@ -14,7 +14,7 @@ from ocrctl.core.contracts.protocols import ErrorModel
 from ocrctl.core.wfst.constraint import Constraint
 from ocrctl.core.wfst.search.bounds import push_edits
 from ocrctl.core.wfst.search.channel import Channel
-from ocrctl.core.wfst.search.composer import Matches, SearchSettings, Walker
+from ocrctl.core.wfst.search.composer import EditSearch, Matches, SearchSettings
 from ocrctl.core.wfst.search.edits import Edits, edits_of
 from ocrctl.core.wfst.search.tables import OTHER
 
@@ -53,7 +53,7 @@ class Language:
         self._keyboards: dict[int, tuple[ErrorModel, Channel]] = {}
         # A typed separator that the language can spell is meant: JEAN and a space is not the start of JEANNE.
         self._layout = dict.fromkeys(ord(char) for char in constraint.separators if char not in acceptor.alphabet)
-        self._walker = Walker(acceptor)
+        self._edit_search = EditSearch(acceptor)
         self._has_other = bool((acceptor.arrays["arcs"]["symbol"] == OTHER).any())
         self._unread = no_reading(acceptor.arrays["alphabet"])
 
@@ -83,7 +83,7 @@ class Language:
         return found
 
     def _best(self, edits: Edits | None, n: int, settings: SearchSettings, ceiling: float) -> Matches:
-        return Matches([], math.inf, True) if edits is None else self._walker.search(edits, n, settings, ceiling)
+        return Matches([], math.inf, True) if edits is None else self._edit_search.search(edits, n, settings, ceiling)
 
     @cached_property
     def _masses(self) -> Masses:

@@ -35,7 +35,7 @@ def _sum_ahead(states: Array, arcs: Array, future: Array) -> Array:
     for _ in range(SWEEPS):
         changed = False
         for state in range(len(states) - 2, -1, -1):
-            if states[state]["smooth"]:
+            if states[state]["in_ngram"]:
                 total = np.exp(np.float64(future[state]))
             else:
                 total = np.exp(-np.float64(states[state]["final"]))

@@ -14,21 +14,21 @@ from ocrctl.core.wfst.search.tables import EPSILON
 
 @dataclass(frozen=True, eq=False)
 class Acceptor:
-    """A weighted language. Make one with `AcceptorBuilder`, or from the `arrays` of another.
+    """A weighted finite-state acceptor. Make one with `AcceptorBuilder`, or from the `arrays` of another.
 
-    A cost is minus the natural logarithm of a probability.
+    A cost is a negative natural log probability.
     """
 
     arrays: Arrays
-    """What to keep in `cached`. Their layout is not public, and changes between releases."""
+    """The arrays to store with `cached`. Their layout is not public, and changes between releases."""
 
     @cached_property
     def alphabet(self) -> str:
-        """The characters that its arcs name, in order."""
+        """The characters that label its arcs, in order of code point."""
         return "".join(map(chr, self.arrays["alphabet"]))
 
     def cost(self, string: str) -> float:
-        """The cost of the cheapest path that spells `string`, or infinity."""
+        """Return the cost of the cheapest path that accepts `string`, or infinity if there is none."""
         symbols = [self.alphabet.find(char) + 2 for char in string]  # one that is not found becomes OTHER
         queue = [(float(self.arrays["initial"][0]), 0, 0)]
         seen = set()
@@ -47,7 +47,7 @@ class Acceptor:
 
 
 def arcs_of(acceptor: Acceptor, state: int) -> Iterator[tuple[int, int, float]]:
-    """The `(symbol, target, cost)` of each arc that leaves a state, those reached by backing off included."""
+    """Yield the `(symbol, target, cost)` of each arc that leaves a state, those reached by backing off included."""
     states, arcs = acceptor.arrays["states"], acceptor.arrays["arcs"]
     taken: set[int] = set()
     extra = 0.0
@@ -60,11 +60,11 @@ def arcs_of(acceptor: Acceptor, state: int) -> Iterator[tuple[int, int, float]]:
 
 
 def with_entry_costs(acceptor: Acceptor, plain: float, ngram: float) -> Acceptor:
-    """A copy in which each arc from the start costs more: by `ngram` if it enters an n-gram, or else by `plain`.
+    """Return a copy in which each arc from the start costs more: by `ngram` if it enters an n-gram, else by `plain`.
 
-    The bounds are not made anew, so a search is exact only if neither is negative.
+    The search's bounds are not recomputed, so a search is exact only if neither is negative.
     """
     states, arcs = acceptor.arrays["states"], acceptor.arrays["arcs"].copy()
     first = arcs[: states["first"][1]]
-    first["cost"] += np.where(states["smooth"][first["target"]], ngram, plain)
+    first["cost"] += np.where(states["in_ngram"][first["target"]], ngram, plain)
     return Acceptor({**acceptor.arrays, "arcs": arcs})

@@ -1,4 +1,4 @@
-"""Building an acceptor from arcs, word lists and n-grams, without pynini."""
+"""Build an acceptor from arcs, word lists and character n-grams, without pynini."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -14,10 +14,10 @@ from ocrctl.core.wfst.search.tables import ARC, EPSILON, OTHER, STATE, add_bound
 
 
 class AcceptorBuilder:
-    """Collects states and arcs. State 0 exists already, and is the start. Cycles and epsilons are welcome.
+    """Collects the states and arcs of an `Acceptor`. State 0 exists already, and is the start.
 
-    A cost is minus the natural logarithm of a probability. Confidences are right when the probabilities of all the
-    strings sum to about 1.
+    Cycles and epsilon arcs are allowed. A cost is a negative natural log probability. Confidences are right when the
+    probabilities of all the strings sum to about 1.
     """
 
     def __init__(self) -> None:
@@ -25,15 +25,15 @@ class AcceptorBuilder:
         self._finals: dict[int, float] = {}
         self._single: list[tuple[int, int, int, float]] = []
         self._bulk: list[Array] = []
-        self._smooth: list[slice] = []
+        self._ngrams: list[slice] = []
 
     def state(self) -> int:
-        """Add a state, and give its number."""
+        """Add a state, and return its number."""
         self._count += 1
         return self._count - 1
 
     def final(self, state: int, cost: float = 0.0) -> None:
-        """Let a string end at `state`."""
+        """Make `state` final, so that a string may end there at `cost`."""
         self._finals[state] = cost
 
     def arc(self, source: int, target: int, char: str, cost: float = 0.0) -> None:
@@ -45,21 +45,51 @@ class AcceptorBuilder:
         self._single.append((source, target, ANY_OTHER, cost))
 
     def backoff(self, source: int, target: int, cost: float = 0.0) -> None:
-        """Send each character for which `source` has no arc on to `target`. A state has at most one back-off."""
+        """Add a back-off (failure) arc, taken for each character with no arc at `source`. A state has at most one."""
         self._single.append((source, target, BACKOFF, cost))
 
     def values(self, source: int, target: int, weights: Mapping[str, float], cost: float = 0.0) -> None:
-        """Add a path for each string, with a probability in proportion to its weight, and `cost` on top."""
+        """Add a word list between two states, as a trie.
+
+        Args:
+            source: The state where each string begins.
+            target: The state where each string ends.
+            weights: The strings. The probability of each is in proportion to its weight.
+            cost: Added to the cost of every string.
+
+        Raises:
+            ValueError: If there are no strings, or a weight is not positive.
+        """
         self._splice(source, target, graphs.trie(weights), cost)
 
     def ngram(self, source: int, target: int, weights: Mapping[str, float], order: int, cost: float = 0.0) -> None:
-        """Add a smoothed character n-gram of the strings, each counted by its weight. It takes any string."""
+        """Add a character n-gram with Witten-Bell interpolation between two states. It accepts any string.
+
+        Args:
+            source: The state where each string begins.
+            target: The state where each string ends.
+            weights: The training strings, each with its count.
+            order: The length of the longest n-gram.
+            cost: Added to the cost of every string.
+
+        Raises:
+            ValueError: If there are no strings, or a weight is not positive.
+        """
         first = self._count
         self._splice(source, target, graphs.ngram(weights, order), cost)
-        self._smooth.append(slice(first, self._count))
+        self._ngrams.append(slice(first, self._count))
 
     def build(self, alphabet: Iterable[str] = ()) -> Acceptor:
-        """The acceptor. The characters of `alphabet` count as named, so that `other` arcs do not take them."""
+        """Compile the acceptor.
+
+        Args:
+            alphabet: Characters to add to those on the arcs, so that `other` arcs do not accept them.
+
+        Raises:
+            ProfileError: If it accepts nothing, a cost is not a number, a cycle has a negative cost, or the
+                back-offs form a cycle.
+            ValueError: If an arc or a final cost names a state that was never added.
+        """
         announce(relax, "the constraint builder")
         arcs = np.concatenate([np.array(self._single, graphs.ARC), *self._bulk])
         ends = np.concatenate([arcs["source"], arcs["target"], list(self._finals)])
@@ -68,8 +98,8 @@ class AcceptorBuilder:
         if not (arcs["cost"] > -np.inf).all() or not all(cost > -math.inf for cost in self._finals.values()):
             raise ProfileError("the constraint has a weight that is not a number")
         states = np.zeros(self._count + 1, STATE)  # one more, to end the last state's arcs
-        for part in self._smooth:
-            states["smooth"][part] = 1
+        for part in self._ngrams:
+            states["in_ngram"][part] = 1
         finals = np.full(len(states), np.inf)
         finals[list(self._finals)] = list(self._finals.values())
         named = np.union1d(arcs["label"][arcs["label"] >= 0], [ord(char) for char in alphabet]).astype(np.int32)
@@ -85,7 +115,7 @@ class AcceptorBuilder:
 
 
 def _compile(states: Array, finals: Array, arcs: Array, alphabet: Array) -> Acceptor:
-    """Push the weights, and lay the arcs out for the search. They come ordered by source and label."""
+    """Push the weights, and lay the arcs out for the search. `arcs` is sorted by source and label."""
     sources, targets, labels, costs = (np.ascontiguousarray(arcs[name]) for name in graphs.COLUMNS)
     future = finals.copy()
     if not relax(future, sources, targets, costs):
@@ -103,8 +133,8 @@ def _compile(states: Array, finals: Array, arcs: Array, alphabet: Array) -> Acce
     states["backoff"][sources[backs]] = targets[backs]
     states["backoff_cost"][sources[backs]] = costs[backs]
     _refuse_backoff_cycles(states["backoff"])
-    states["passage"][1:] = 1
-    states["passage"][targets[symbols != EPSILON]] = 0
+    states["epsilon_only"][1:] = 1
+    states["epsilon_only"][targets[symbols != EPSILON]] = 0
     states["first"] = np.searchsorted(sources[~backs], np.arange(len(states)))
     add_bounds(states, sources, targets, symbols, costs)
 

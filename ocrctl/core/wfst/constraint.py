@@ -1,4 +1,4 @@
-"""The contract of a constraint."""
+"""The base class of constraints."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,26 +20,31 @@ class Constraint:
     separators: str = ""
     """Characters that may stand inside a value without the acceptor seeing them, like the spaces of an IBAN."""
     outside: float = 0.01
-    """The chance that the field holds, or was read as, something outside the language altogether."""
+    """The prior probability that the field holds, or was read as, something outside the language altogether."""
     checks_digits: bool = False
-    """Whether the language is so sparse that it can tell a wrong digit. If not, a guessed digit goes to review."""
+    """Whether the language is sparse enough to detect a wrong digit. If not, a guessed digit goes to review."""
 
     def spell(self, string: str, read: str) -> str:
-        """The value for one of the acceptor's strings, spelled as the reading is wherever the two agree."""
+        """Return the value for one of the acceptor's strings.
+
+        Args:
+            string: A string of the acceptor.
+            read: The reading. Its case, accents and separators are kept wherever the two agree.
+        """
         return respell(string, read, folded=self.folded, separators=self.separators)
 
     def key(self, value: str) -> str:
-        """What two spellings of the same value share. It must take any text."""
+        """Return a normal form, equal for two spellings of the same value. It must accept any text."""
         return letters_and_digits(value)
 
     def entries(self) -> Mapping[str, float]:
-        """The listed values with their weights, if the constraint has a list. It may be slow."""
+        """Return the listed values with their weights, if the constraint has a list. It may be slow."""
         return {}
 
     def check(self, string: str) -> bool:
-        """A test of a whole string of the acceptor, for what is too big to compile into it, such as check digits."""
+        """Test a whole string of the acceptor, for a rule too large to compile into it, such as check digits."""
         return True
 
     def pass_rate(self, string: str) -> float:
-        """The chance that a misreading of this string passes `check`."""
+        """Return the probability that a misreading of this string passes `check`."""
         return 1.0

@@ -1,12 +1,12 @@
-"""Giving a corrected string the reading's case, accents and separators."""
+"""Restore the reading's case, accents and separators in a corrected string."""
 
 from ocrctl.core.base.folding import LIGATURES, fold
 
-_CLOSING = (".", ")")  # the separators that may end a value, as in "Jr."; any other there is a speck
+_CLOSING = (".", ")")  # the separators that may end a value, as in "Jr."; any other there is noise
 
 
 def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
-    """`string`, with the inner `separators` of `read` and, if it is `folded`, the case and accents of `read`."""
+    """Return `string` with the inner `separators` of `read` and, if it is `folded`, the case and accents of `read`."""
     if not folded and not separators:
         return string
     if folded and (both := read + string).isascii() and both.isalpha():  # the usual case, quickly
@@ -45,7 +45,7 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
 
 
 def _align(seen: str, wanted: str, separators: str) -> list[tuple[int | None, int | None]]:
-    """Pairs of places in the two strings, with None opposite a character that has no partner."""
+    """Return a Levenshtein alignment as pairs of indices, with None opposite an inserted or deleted character."""
     from rapidfuzz.distance import Levenshtein
 
     # A separator that the result lacks is no partner for a changed character, if the rest pairs up without it.

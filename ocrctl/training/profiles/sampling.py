@@ -66,7 +66,7 @@ def _mass_beyond(acceptor: Acceptor) -> np.ndarray:
     """For each state, the sum over all ways on of their pushed probabilities, by iteration from the ends."""
     states, arcs, future = (acceptor.arrays[name] for name in ("states", "arcs", "future"))
     sources = np.repeat(np.arange(len(states) - 1), np.diff(states["first"]))
-    smooth, future = states["smooth"].astype(bool), future.astype(np.float64)
+    smooth, future = states["in_ngram"].astype(bool), future.astype(np.float64)
     # An n-gram sums to 1 from each of its states, so the arc that leaves it stands for all of them.
     kept = ~smooth[sources] | ~smooth[arcs["target"]]
     sources, targets = sources[kept], arcs["target"][kept]

@@ -1,4 +1,4 @@
-"""Finding, among a record's columns, those that its groups and checks tie together."""
+"""Bind a profile's groups and checks to a record's columns, and find the columns that they connect."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from ocrctl.core.pipeline.plan import Plan
 
 
-class Tie(NamedTuple):
-    """A group or a check, by its place in the profile, with the column for each of its names that has one."""
+class Binding(NamedTuple):
+    """A group or a check, by its index in the profile, with those of its names that have a column, and the columns."""
 
     place: int
     names: tuple[str, ...]
@@ -20,35 +20,35 @@ class Tie(NamedTuple):
 
 
 class Bundle(NamedTuple):
-    """Columns that must be corrected in one piece."""
+    """A connected component of columns under groups and checks, which must be corrected together."""
 
     columns: tuple[str, ...]
-    groups: tuple[Tie, ...]
-    checks: tuple[Tie, ...]
+    groups: tuple[Binding, ...]
+    checks: tuple[Binding, ...]
 
 
 def find_bundles(plan: "Plan", columns: Sequence[str]) -> tuple[Bundle, ...]:
-    """A field with no postprocessors is to be left alone, so it takes no part."""
+    """Return the bundles among some columns. A field with no postprocessors is left alone, so it is in none."""
     fields = {
         column: field for column in columns if (field := plan.field_of(column)) and plan.fields[field]["postprocessors"]
     }
-    groups, checks = list(_group_ties(plan, fields)), list(_check_ties(plan, fields))
+    groups, checks = list(_bind_groups(plan, fields)), list(_bind_checks(plan, fields))
     clusters: list[set[str]] = []
-    for tie in (*groups, *checks):
-        apart = [cluster for cluster in clusters if cluster.isdisjoint(tie.columns)]
-        clusters = [*apart, set(tie.columns).union(*(cluster for cluster in clusters if cluster not in apart))]
+    for binding in (*groups, *checks):
+        apart = [cluster for cluster in clusters if cluster.isdisjoint(binding.columns)]
+        clusters = [*apart, set(binding.columns).union(*(cluster for cluster in clusters if cluster not in apart))]
     return tuple(
         Bundle(
             tuple(column for column in fields if column in cluster),
-            tuple(tie for tie in groups if tie.columns[0] in cluster),
-            tuple(tie for tie in checks if tie.columns[0] in cluster),
+            tuple(binding for binding in groups if binding.columns[0] in cluster),
+            tuple(binding for binding in checks if binding.columns[0] in cluster),
         )
         for cluster in clusters
     )
 
 
-def _group_ties(plan: "Plan", fields: dict[str, str]) -> Iterator[Tie]:
-    """A group is tied once for each prefix, such as `billing`. A column belongs to the first group that can use it."""
+def _bind_groups(plan: "Plan", fields: dict[str, str]) -> Iterator[Binding]:
+    """Bind each group once for each prefix, such as `billing`. A column belongs to the first group that can use it."""
     free = dict(fields)
     for place, group in enumerate(plan.groups):
         found: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -56,16 +56,16 @@ def _group_ties(plan: "Plan", fields: dict[str, str]) -> Iterator[Tie]:
             for column, field in free.items():
                 if (prefix := _prefix(plan, name, column, field)) is not None:
                     found[prefix][name].append(column)
-        for rivals in found.values():
-            single = {name: columns[0] for name, columns in rivals.items() if len(columns) == 1}
+        for matching in found.values():
+            single = {name: columns[0] for name, columns in matching.items() if len(columns) == 1}
             # A lone column does better by its own constraint, if it has one.
             if len(single) > 1 or any(plan.is_bare(fields[column]) for column in single.values()):
-                yield Tie(place, tuple(single), tuple(single.values()))
+                yield Binding(place, tuple(single), tuple(single.values()))
                 free = {column: field for column, field in free.items() if column not in single.values()}
 
 
 def _prefix(plan: "Plan", name: str, column: str, field: str) -> str | None:
-    """What a column's name has before the name of a group's field, or None if the column is not such a field."""
+    """Return the part of a column's name before a group's field name, or None if the column is not such a field."""
     if plain_name(column) == plain_name(name):
         return ""
     own, named = plan.fields[field], plan.fields[plan.field_of(name) or ""]
@@ -78,8 +78,8 @@ def _prefix(plan: "Plan", name: str, column: str, field: str) -> str | None:
     return ""
 
 
-def _check_ties(plan: "Plan", fields: dict[str, str]) -> Iterator[Tie]:
-    """A check names columns, or fields that one column alone belongs to. It needs them all."""
+def _bind_checks(plan: "Plan", fields: dict[str, str]) -> Iterator[Binding]:
+    """Bind each check whose names all resolve: to a column, or to a field that has exactly one column."""
     for place, check in enumerate(plan.checks):
         names = CheckKeys(**check).fields
         exact = {plain_name(column): column for column in fields}
@@ -89,4 +89,4 @@ def _check_ties(plan: "Plan", fields: dict[str, str]) -> Iterator[Tie]:
             alike = [column for column in others if plain_name(fields[column]) == plain_name(name)]
             columns.append(exact.get(plain_name(name)) or (alike[0] if len(alike) == 1 else ""))
         if all(columns):
-            yield Tie(place, tuple(names), tuple(columns))
+            yield Binding(place, tuple(names), tuple(columns))

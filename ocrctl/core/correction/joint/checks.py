@@ -1,4 +1,4 @@
-"""Checks across fields, which re-weigh the combinations of the fields' candidates."""
+"""Cross-field checks (sums and orderings), which rescore the combinations of the fields' n-best candidates."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 from ocrctl.core.contracts.lattice import Lattice
 from ocrctl.core.contracts.protocols import Candidate
 from ocrctl.core.correction.field import Field
-from ocrctl.core.correction.joint.quantities import Quantity, Scale
+from ocrctl.core.correction.joint.quantities import Quantity, QuantityParser
 from ocrctl.core.profiles.groups import CheckKeys
 from ocrctl.core.wfst.search.composer import SearchSettings
 
-# A combination that fails weighs 1. One that passes weighs the odds that a form passes, over the chance of passing by
-# luck. Values that are not among the candidates are taken to fail a sum, and to pass an order by luck.
+# A combination that fails has weight 1. One that passes has the prior odds that a form passes, over the rate at which
+# wrong values pass. Values outside the n-best lists are taken to fail a sum, and to pass an order at that rate.
 ODDS = 100.0
-LUCK_OF_A_SUM, LUCK_OF_AN_ORDER = 0.005, 0.5
-COMBINATIONS, REMOTE = 2000, 1e-8  # the most that are tried, and the least chance of one beside the likeliest
-WIDE, MANY = SearchSettings(beam=13.0, width=18.0), 400  # the search for what a failed sum may need
+SUM_PASS_RATE, ORDER_PASS_RATE = 0.005, 0.5
+COMBINATIONS, MIN_RATIO = 2000, 1e-8  # the most that are tried, and the least probability of one, relative to the best
+WIDE_SEARCH, WIDE_N_BEST = SearchSettings(beam=13.0, width=18.0), 400  # the search for what a failed sum may need
 CANDIDATES = 5
 
 
 class Term(NamedTuple):
-    """One field of the record in hand."""
+    """One field of the record being checked."""
 
     lattice: Lattice
     candidates: Sequence[Candidate]
@@ -34,15 +34,15 @@ class Check:
 
     def __init__(self, keys: CheckKeys, fields: Sequence[Field]) -> None:
         self._keys, self._fields = keys, fields
-        self.scales = [Scale(field.constraint) for field in fields]
+        self.scales = [QuantityParser(field.constraint) for field in fields]
         self._signs = [*(-1 if term.startswith("-") else 1 for term in keys.sum), -1]
         self._tolerance = Decimal(str(keys.tolerance))
         self.failure = f"fails the check {keys.label}"
 
     def apply(self, terms: Sequence[Term]) -> list[Sequence[Candidate]] | None:
-        """The candidates in the light of the check, or None if no likely combination passes.
+        """Return each field's candidates rescored by the check, or None if no likely combination passes.
 
-        If a field holds no number or day, there is nothing to check, and the candidates stay as they are.
+        If a field holds no number or date, there is nothing to check, and the candidates stay as they are.
         """
         lists: list[Sequence[Candidate]] = [term.candidates for term in terms]
         if not all(lists):
@@ -54,25 +54,25 @@ class Check:
             lists = [_widened(term, field) for term, field in zip(terms, self._fields, strict=True)]
         quantities = [[self._quantity(place, each) for each in found] for place, found in enumerate(lists)]
 
-        reward = ODDS / (LUCK_OF_A_SUM if self._keys.sum else LUCK_OF_AN_ORDER)
+        reward = ODDS / (SUM_PASS_RATE if self._keys.sum else ORDER_PASS_RATE)
         masses = [[0.0] * len(found) for found in lists]
         unseen, total, best = 1.0, 0.0, 0.0
-        for chance, picks in _combinations(lists):
+        for probability, picks in _combinations(lists):
             passes = self._passes([own[pick] for own, pick in zip(quantities, picks, strict=True)])
-            mass = chance * reward if passes else chance
-            unseen, total, best = unseen - chance, total + mass, max(best, mass * passes)
+            mass = probability * reward if passes else probability
+            unseen, total, best = unseen - probability, total + mass, max(best, mass * passes)
             for own, pick in zip(masses, picks, strict=True):
                 own[pick] += mass
-        total += max(unseen, 0.0) * (1 if self._keys.sum else reward * LUCK_OF_AN_ORDER)
+        total += max(unseen, 0.0) * (1 if self._keys.sum else reward * ORDER_PASS_RATE)
         if best < total / 2 and not self._passes(likeliest):
             return None
         return [self._ranked(found, own, total) for found, own in zip(lists, masses, strict=True)]
 
     def _ranked(self, found: Sequence[Candidate], masses: Sequence[float], total: float) -> list[Candidate]:
-        """A sum vouches for a guessed digit. An order says too little for that, so the field's doubt stands."""
+        """Rank by marginal posterior. A sum confirms a guessed digit; an ordering is too weak, so the doubt stays."""
         doubt = None if self._keys.sum else found[0].doubt
-        weighed = [Candidate(each.value, mass / total, doubt) for each, mass in zip(found, masses, strict=True)]
-        return sorted(weighed, key=lambda each: -each.confidence)[:CANDIDATES]
+        rescored = [Candidate(each.value, mass / total, doubt) for each, mass in zip(found, masses, strict=True)]
+        return sorted(rescored, key=lambda each: -each.confidence)[:CANDIDATES]
 
     def _quantity(self, place: int, candidate: Candidate) -> Quantity | None:
         if candidate.doubt == f"not {self._fields[place].constraint.description}":
@@ -97,12 +97,12 @@ class Check:
 
 
 def _widened(term: Term, field: Field) -> list[Candidate]:
-    """The candidates, and the unlikely values behind them. Those that differ in one digit are many, and all rivals."""
+    """Extend the candidates by a wider search. Many values differ in one digit, and all of them compete."""
     if term.is_settled:
         return list(term.candidates)
     constraint, known = field.constraint, {field.constraint.key(each.value) for each in term.candidates}
     further: dict[str, Candidate] = {}
-    for string, _, share in field.composer.search(term.lattice, MANY, WIDE).best:
+    for string, _, share in field.composer.search(term.lattice, WIDE_N_BEST, WIDE_SEARCH).best:
         if string and constraint.check(string) and (key := constraint.key(string)) not in known:
             earlier = further.get(key) or Candidate(constraint.spell(string, term.lattice.text), 0.0)
             further[key] = earlier._replace(confidence=earlier.confidence + share)
@@ -110,16 +110,16 @@ def _widened(term: Term, field: Field) -> list[Candidate]:
 
 
 def _combinations(lists: Sequence[Sequence[Candidate]]) -> list[tuple[float, tuple[int, ...]]]:
-    """The likeliest ways to pick a candidate from each list, with their chances."""
+    """Return the likeliest ways to pick a candidate from each list, with their probabilities (a beam search)."""
     combinations: list[tuple[float, tuple[int, ...]]] = [(1.0, ())]
     for found in lists:
         ranked = sorted(((each.confidence, pick) for pick, each in enumerate(found)), reverse=True)
-        least = combinations[0][0] * ranked[0][0] * REMOTE
+        least = combinations[0][0] * ranked[0][0] * MIN_RATIO
         longer = []
-        for chance, picks in combinations:
+        for probability, picks in combinations:
             for confidence, pick in ranked:
-                if chance * confidence < least:
+                if probability * confidence < least:
                     break
-                longer.append((chance * confidence, (*picks, pick)))
+                longer.append((probability * confidence, (*picks, pick)))
         combinations = sorted(longer, reverse=True)[:COMBINATIONS]
     return combinations

@@ -1,4 +1,4 @@
-"""The way from the cells of a bundle to their results: the groups first, and then the checks."""
+"""Correct the cells of a bundle together: apply its groups first, and then its checks."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -34,7 +34,7 @@ class JointCorrector:
         self._checks = [(plan.check(place, columns), columns) for place, _, columns in bundle.checks]
 
     def correct(self, cells: Sequence[Any], folder: Path, settled: Collection[str] = ()) -> list[FieldResult]:
-        """The cells of the columns in `settled` hold a person's decisions. They stay, and the others go by them."""
+        """Return a result for each cell. The `settled` columns hold a reviewer's decisions, taken as certain."""
         pairs = zip(self._correctors.items(), cells, strict=True)
         exact = {column: corrector.check(str(cell)) for (column, corrector), cell in pairs if isinstance(cell, Exact)}
         settled = {*settled, *(column for column, result in exact.items() if result.status == "accepted")}
@@ -86,17 +86,17 @@ class JointCorrector:
     def _check(
         self, found: dict[str, Sequence[Candidate]], lattices: dict[str, Lattice], settled: Collection[str]
     ) -> None:
-        """Each check starts from what the earlier ones left. None can undo a failure or a doubt that came before."""
+        """Apply the checks in turn, updating `found`. A later check cannot clear an earlier failure or doubt."""
         grouped = (column for _, named in self._groups for column in named.values())
         doubts = {column: found[column][0].doubt for column in grouped if self._checks and found.get(column)}
         doubts |= {column: lattices[column].doubt for column in found if lattices[column].doubt}
         for check, columns in self._checks:
             if all(column in found for column in columns):
-                weighed = check.apply([Term(lattices[each], found[each], each in settled) for each in columns])
-                if weighed is None:
+                rescored = check.apply([Term(lattices[each], found[each], each in settled) for each in columns])
+                if rescored is None:
                     doubts |= {column: doubts.get(column) or check.failure for column in columns}
                 else:
-                    found.update(zip(columns, weighed, strict=True))
+                    found.update(zip(columns, rescored, strict=True))
         for column, doubt in doubts.items():
             if doubt:
                 found[column] = [each._replace(doubt=doubt) for each in found[column]]

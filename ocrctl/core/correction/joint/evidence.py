@@ -1,4 +1,4 @@
-"""What one field's reading says about the values of its column."""
+"""Compute the likelihood of one field's reading under the values of its table column."""
 
 import math
 import threading
@@ -10,7 +10,7 @@ import numpy as np
 from ocrctl.core.base.folding import fold, letters_and_digits
 from ocrctl.core.contracts.lattice import Lattice
 from ocrctl.core.contracts.protocols import ErrorModel
-from ocrctl.core.correction.joint.scoring import SMUDGED, SMUDGED_CHARACTER, SMUDGED_SLIPS, score_values
+from ocrctl.core.correction.joint.scoring import NOISY_CHARACTER_COST, NOISY_POWER, NOISY_SHARE, score_values
 from ocrctl.core.correction.joint.table import Column
 from ocrctl.core.wfst.constraint import Constraint
 from ocrctl.core.wfst.search.channel import Channel
@@ -18,65 +18,67 @@ from ocrctl.core.wfst.search.composer import Composer, SearchSettings
 from ocrctl.core.wfst.search.edits import compose_edits
 from ocrctl.core.wfst.search.jit import Array
 
-NEAREST = 12  # forms that are looked up for a reading
+NEAREST = 12  # the size of the n-best list of forms for a reading
 LISTED = SearchSettings(beam=7.0, width=14.0, active=300)
 SEPARATORS = " -'’."
 RANDOM_CHARACTER, RANDOM_SHARE = 1 / 30, 0.05  # unlisted text that looks nothing like the column
-RIGHT_IF_ALIKE, RIGHT_IF_RANDOM = 0.7, 0.1  # the chance that unlisted text was read rightly
-REMEMBERED = 512  # readings: enough for the provinces or states of a batch
-LEAST = 1e-300
+RIGHT_IF_ALIKE, RIGHT_IF_RANDOM = 0.7, 0.1  # the probability that unlisted text was read correctly
+CACHE_SIZE = 512  # readings: enough for the provinces or states of a batch
+MIN_PROBABILITY = 1e-300
 
 
 class Scores(NamedTuple):
-    """Some values, and how well each explains a reading."""
+    """Some values of a column, with the likelihood of a reading under each."""
 
     values: Array
     likelihoods: Array
     forms: Array
     """The form of each that was most likely written."""
-    sureness: Array
-    """The chance of that form, given the value."""
+    certainty: Array
+    """The posterior of that form, given the value."""
 
 
 class Evidence(NamedTuple):
+    """The likelihoods of one reading, under the column's values and under anything else."""
+
     edits: tuple[Array, Array]
     nearest: Scores
-    """In the order of the values' numbers."""
+    """The n-best values, in the order of their numbers."""
     bound: float
     """About the greatest likelihood that any other value can have."""
     listed: float
-    """The chance of the reading if the field holds one of the column's values, whatever the other fields hold."""
+    """The likelihood if the field holds one of the column's values, whatever the other fields hold."""
     unlisted: float
-    """The same if it holds something else."""
+    """The likelihood if it holds something else."""
     as_read: float
-    """The part of that for which the reading is right as it stands."""
+    """The part of `unlisted` in which the reading is right as it stands."""
     is_listed: bool
     """Whether the reading, as it stands, is one of the column's values."""
 
     @property
     def alone(self) -> float:
-        """The chance of the reading if the field has nothing to do with the others."""
+        """The likelihood if the field is independent of the others."""
         return (self.listed + self.unlisted) / 2
 
 
-class Witness:
-    """Weighs readings against a column, under their field's error model."""
+class ColumnScorer:
+    """Scores readings against a column's values, under their field's error model."""
 
     def __init__(self, column: Column, error_model: ErrorModel) -> None:
         self.column = column
         listed = Constraint(column.listed, folded=True, separators=SEPARATORS)
         self._listed = Composer(error_model, listed)
         self._channel = Channel(error_model, listed)
-        self._learned: set[int] = set()
-        self._learning = threading.Lock()
-        self._of_text = lru_cache(REMEMBERED)(lambda text: self._weigh(Lattice.from_text(text)))
+        self._tabulated: set[int] = set()
+        self._lock = threading.Lock()
+        self._of_text = lru_cache(CACHE_SIZE)(lambda text: self._weigh(Lattice.from_text(text)))
 
     def evidence(self, lattice: Lattice) -> Evidence:
         is_text = not lattice.cost and len(lattice.arcs) == len(lattice.text)
         return self._of_text(lattice.text) if is_text else self._weigh(lattice)
 
     def certain(self, lattice: Lattice) -> Evidence:
-        """For a value that a person has settled, which is no misreading of any other."""
+        """Return the evidence for a value that a reviewer has confirmed, which cannot be a misreading of another."""
         evidence = self.evidence(lattice)
         same = np.isin(evidence.nearest.values, self.column.values(lattice.text))
         nearest = Scores(*(each[same] for each in evidence.nearest))
@@ -88,16 +90,16 @@ class Witness:
 
     def _weigh(self, lattice: Lattice) -> Evidence:
         column = self.column
-        if not self._learned.issuperset(labels := lattice.arcs["label"].tolist()):
-            with self._learning:
-                self._channel.learn(labels)
-                self._learned.update(labels)
+        if not self._tabulated.issuperset(labels := lattice.arcs["label"].tolist()):
+            with self._lock:
+                self._channel.tabulate(labels)
+                self._tabulated.update(labels)
         alphabet, tables = column.listed.arrays["alphabet"], tuple(self._channel.tables)
         edits = compose_edits(lattice.arcs, lattice.nodes, tables, alphabet, 1.0, 1.0)[:2]  # type: ignore[arg-type]
 
         as_read = column.values(lattice.text)
-        random_text = max(RANDOM_SHARE * RANDOM_CHARACTER ** len(lattice.text), LEAST)
-        alike = 0.0 if as_read else column.unlisted.chance(fold(lattice.text)) * math.exp(-lattice.cost)
+        random_text = max(RANDOM_SHARE * RANDOM_CHARACTER ** len(lattice.text), MIN_PROBABILITY)
+        alike = 0.0 if as_read else math.exp(-column.unlisted.cost(fold(lattice.text)) - lattice.cost)
         unlisted = random_text + alike, RIGHT_IF_RANDOM * random_text + RIGHT_IF_ALIKE * alike
 
         prior = float(column.listed.arrays["initial"][0])  # the same for every form
@@ -108,12 +110,12 @@ class Witness:
         if found:
             ceiling = found[-1].cost if len(found) == NEAREST else min(found[0].cost + LISTED.beam, ceiling)
         listed = float(nearest.likelihoods @ column.shares[nearest.values])
-        smudged = SMUDGED * math.exp(SMUDGED_SLIPS * (prior - ceiling) - SMUDGED_CHARACTER * len(lattice.text))
-        return Evidence(edits, nearest, math.exp(prior - ceiling) + smudged, listed, *unlisted, bool(as_read))
+        noisy = NOISY_SHARE * math.exp(NOISY_POWER * (prior - ceiling) - NOISY_CHARACTER_COST * len(lattice.text))
+        return Evidence(edits, nearest, math.exp(prior - ceiling) + noisy, listed, *unlisted, bool(as_read))
 
 
 def offers(lattice: Lattice, text: str) -> bool:
-    """Whether some path of a lattice spells a text, whatever the case, accents and separators."""
+    """Return whether some path of a lattice spells a text, ignoring case, accents and separators."""
     wanted = letters_and_digits(text)
     spelled: dict[int, set[int]] = {0: {0}}  # for each node, how much of the text the paths to it have spelled
     for source, target, label, _ in lattice.arcs.tolist():

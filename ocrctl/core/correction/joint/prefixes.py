@@ -1,4 +1,4 @@
-"""A field of which a table holds only the beginning, such as the first five digits of a ZIP+4."""
+"""Split and rejoin a field of which a table holds only a prefix, such as the first five digits of a ZIP+4."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ SLACK = 2  # a reading that is no more than this much too long is the beginning 
 
 
 def split(lattice: Lattice, length: int) -> tuple[Lattice, str]:
-    """The lattice of the beginning, and the rest as read. A dash or a space near the expected place marks the cut."""
+    """Return the prefix's lattice, and the rest as read. A dash or a space near the expected place marks the cut."""
     text = lattice.text
     if sum(map(str.isalnum, text)) <= length + (0 if text[length : length + 1] == "-" else SLACK):
         return lattice, ""
@@ -27,10 +27,10 @@ def split(lattice: Lattice, length: int) -> tuple[Lattice, str]:
 
 
 def rejoin(beginnings: Sequence[Candidate], rest: str, whole: Sequence[Candidate], length: int) -> list[Candidate]:
-    """Give each beginning the rest, as the field's own candidates for the whole reading have it."""
-    sureness, doubt = 0.5, whole[0].doubt if whole else None
+    """Append the rest to each corrected prefix, taking it from the field's own candidates for the whole reading."""
+    certainty, doubt = 0.5, whole[0].doubt if whole else None
     if whole and not doubt and whole[0].value[length:]:
         rest = whole[0].value[length:]
         same = letters_and_digits(rest)
-        sureness = sum(each.confidence for each in whole if letters_and_digits(each.value[length:]) == same)
-    return [Candidate(value + rest, share * min(sureness, 1.0), own or doubt) for value, share, own in beginnings]
+        certainty = sum(each.confidence for each in whole if letters_and_digits(each.value[length:]) == same)
+    return [Candidate(value + rest, share * min(certainty, 1.0), own or doubt) for value, share, own in beginnings]

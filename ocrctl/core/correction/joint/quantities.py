@@ -1,4 +1,4 @@
-"""Reading a field's values as numbers or as days, by way of its constraint's `key`."""
+"""Parse a field's values as numbers or as dates, through its constraint's `key`."""
 
 import re
 from decimal import Decimal
@@ -13,8 +13,8 @@ Quantity = tuple[Decimal | str | None, Decimal | str | None]
 """What a value means if days are written before months, and if after; None if it cannot be read that way."""
 
 
-class Scale:
-    """Tells the quantity of a value. A constraint has days if its keys are ISO dates, and numbers if they are those."""
+class QuantityParser:
+    """Parses values. A constraint holds dates if its keys are ISO dates, and numbers if they are numbers."""
 
     def __init__(self, constraint: Constraint) -> None:
         self._key = constraint.key

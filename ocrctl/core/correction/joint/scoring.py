@@ -1,4 +1,4 @@
-"""The kernels of a group's search: the chance of a reading given a value, and the rows that are worth that work."""
+"""The kernels of a group's search: the likelihood of a reading given a value, and the shortlisting of rows."""
 
 import math
 
@@ -7,19 +7,19 @@ import numpy as np
 from ocrctl.core.wfst.search.jit import Array, kernel
 from ocrctl.core.wfst.search.tables import EPSILON
 
-# Now and then a field is read far worse than its error model expects. Its slips then cost only a part of what they do,
-# and each character pays for that. Without this, a badly read value would look like one that is not in the table.
-SMUDGED, SMUDGED_SLIPS, SMUDGED_CHARACTER = 0.05, 0.65, 0.35
+# The likelihood is a mixture. Its second component is a field read far worse than its error model expects: errors cost
+# less, and each character pays for that. Without it, a badly read value would look like one that is not in the table.
+NOISY_SHARE, NOISY_POWER, NOISY_CHARACTER_COST = 0.05, 0.65, 0.35
 
 
 @kernel
 def score_values(
-    heads: Array, edges: Array, first_form: Array, chances: Array, first_symbol: Array, symbols: Array, values: Array
+    heads: Array, edges: Array, first_form: Array, priors: Array, first_symbol: Array, symbols: Array, values: Array
 ) -> tuple[Array, Array, Array]:
-    """For each value: its likelihood, the form that explains the reading best, and that form's share of it.
+    """Return, for each value, its likelihood, the form that explains the reading best, and that form's share.
 
     `heads` and `edges` are lattice ∘ error model, as `compose_edits` gives them. The likelihood is the sum, over the
-    value's forms, of the form's chance times that of the cheapest path that spells it.
+    value's forms, of the form's prior times the probability of its best (Viterbi) alignment.
     """
     nodes = heads.shape[0]
     likelihoods, forms, shares = np.zeros(len(values)), np.zeros(len(values), np.int64), np.zeros(len(values))
@@ -44,11 +44,11 @@ def score_values(
                         after[target] = min(after[target], before[node] + edges[edge]["cost"])
                         edge = edges[edge]["next"]
             cost, length = before[nodes - 1], first_symbol[form + 1] - first_symbol[form]
-            smudged = SMUDGED * math.exp(-SMUDGED_SLIPS * cost - SMUDGED_CHARACTER * length)
-            chance = chances[form] * ((1 - SMUDGED) * math.exp(-cost) + smudged)
-            likelihoods[place] += chance
-            if chance > best:
-                best, forms[place] = chance, form
+            noisy = NOISY_SHARE * math.exp(-NOISY_POWER * cost - NOISY_CHARACTER_COST * length)
+            likelihood = priors[form] * ((1 - NOISY_SHARE) * math.exp(-cost) + noisy)
+            likelihoods[place] += likelihood
+            if likelihood > best:
+                best, forms[place] = likelihood, form
         shares[place] = best / likelihoods[place] if best else 0.0
     return likelihoods, forms, shares
 
@@ -74,7 +74,7 @@ def scale_rows(masses: Array, rows: Array, cells: Array, values: Array, factors:
 
 @kernel
 def distinct_values(rows: Array, cells: Array, count: int) -> tuple[Array, Array]:
-    """The distinct values, of `count`, in the cells of some rows, and for each row the place of its own among them."""
+    """Return the distinct values (of `count` in all) in some rows' cells, and the index among them of each row's."""
     places = np.full(count, -1, np.int32)
     values, of_row = np.empty(len(rows), np.int32), np.empty(len(rows), np.int64)
     found = 0

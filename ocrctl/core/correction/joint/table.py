@@ -1,6 +1,7 @@
 """The constraint of a group: weighted rows, in arrays that can be mapped from the cache."""
 
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,12 +12,15 @@ import numpy as np
 
 from ocrctl.core.base.cache import Arrays
 from ocrctl.core.base.folding import fold, letters_and_digits
-from ocrctl.core.correction.joint.trigrams import Trigrams
 from ocrctl.core.wfst.acceptor import Acceptor
 from ocrctl.core.wfst.builder import AcceptorBuilder
+from ocrctl.core.wfst.ngram import CharacterNgram, encode
 from ocrctl.core.wfst.search.jit import Array
 
-REMEMBERED = 4096  # texts, with their values
+CACHE_SIZE = 4096  # texts, with their values
+TRIGRAM_SYMBOLS = 48  # the boundary, each of the commonest characters, and one for all the rest
+TRIGRAM_SMOOTHING = 4.0
+UNSEEN_CHARACTERS = 30  # characters that the column lacks, which share the last symbol with its rare ones
 
 
 @dataclass(eq=False)
@@ -24,8 +28,9 @@ class Table:
     """What the fields of a group may hold together. A group's constraint builds one from the arrays of `compile`."""
 
     arrays: Arrays
+    """The result of `compile`. Its layout is not public."""
     outside: float = 0.01
-    """The chance that a record has nothing to do with the table, and that any one field departs from its row."""
+    """The prior probability that a record is unrelated to the table, and that any one field departs from its row."""
     keep_spelling: Collection[str] = ()
     """The fields that keep the reading's case and accents. The others are spelled as the table spells them."""
     prefixes: Mapping[str, int] = field(default_factory=dict)
@@ -35,9 +40,15 @@ class Table:
     def compile(
         fields: Sequence[str], rows: Mapping[tuple[str, ...], float], forms: Callable[[str, str], Mapping[str, float]]
     ) -> dict[str, Array]:
-        """The arrays for some rows, each a value for every field, with its weight. Keep them in `cached`.
+        """Compile weighted rows into the arrays of a table.
 
-        `forms(field, value)` gives every way to write a value, the value itself included, each with a weight.
+        Args:
+            fields: The names of the group's fields.
+            rows: The weight of each row, which has a value for every field.
+            forms: Given a field and a value, returns every way to write the value, itself included, each with a weight.
+
+        Returns:
+            The arrays to store with `cached`, and to pass to `Table`.
         """
         ordered = sorted(rows, key=lambda row: -rows[row])
         weights = np.array([rows[row] for row in ordered], float)
@@ -55,9 +66,9 @@ class Column:
     def __init__(self, table: Table, name: str) -> None:
         own = _within(f"{name}/", table.arrays)
         self.listed = Acceptor(_within("listed/", own))
-        """Every form, folded, and all as likely."""
-        self.unlisted = Trigrams(_within("unlisted/", own))
-        """Any text, by how much it looks like them."""
+        """A trie of all the forms, folded and equally likely."""
+        self.unlisted = CharacterNgram("".join(map(chr, own["trigram_alphabet"])), own["trigram_costs"])
+        """A character trigram of the forms, which scores text that is not listed."""
         self.cells: Array = own["cells"]
         """The value in each row."""
         self.shares: Array = own["shares"]
@@ -65,8 +76,8 @@ class Column:
         self.forms = own["first_form"], own["chances"], own["first_symbol"], own["symbols"]
         self.index: tuple[Array, Array] = own["first_row"], own["rows"]
         """The rows that hold each value, the heaviest first."""
-        self.values = lru_cache(REMEMBERED)(self._values)
-        """The values that may be written as some text, whatever the case, accents and separators."""
+        self.values = lru_cache(CACHE_SIZE)(self._values)
+        """Returns the values that may be written as some text, ignoring case, accents and separators."""
         self._hashes, self._hashed = own["hashes"].data, own["hashed"].data
         self._text, self._first_byte = own["text"].data, own["first_byte"].data
 
@@ -91,7 +102,7 @@ def _compile_column(cells: list[str], weights: Array, spellings: Mapping[str, Ma
     by_hash = np.argsort(hashes, kind="stable")
     return {
         **_under("listed/", listed.arrays),
-        **_under("unlisted/", Trigrams.compile(dict.fromkeys(folded))),
+        **_compile_trigram(dict.fromkeys(folded)),
         "cells": numbered,
         "shares": np.bincount(numbered, weights),
         "rows": np.argsort(numbered, kind="stable").astype(np.int32),
@@ -107,6 +118,15 @@ def _compile_column(cells: list[str], weights: Array, spellings: Mapping[str, Ma
     }
 
 
+def _compile_trigram(strings: Collection[str]) -> dict[str, Array]:
+    seen = Counter("".join(strings))
+    common = "".join(char for char, _ in seen.most_common(TRIGRAM_SYMBOLS - 2))
+    alphabet, weights = "\0" + common, np.ones(len(strings))
+    table = CharacterNgram.fit(strings, weights, alphabet, TRIGRAM_SYMBOLS, 3, smoothing=TRIGRAM_SMOOTHING)[-1]
+    table[..., -1] /= len(seen) - len(common) + UNSEEN_CHARACTERS
+    return {"trigram_alphabet": encode([alphabet])[0], "trigram_costs": -np.log(table, dtype=np.float32)}
+
+
 def _acceptor(strings: Iterable[str]) -> Acceptor:
     builder = AcceptorBuilder()
     builder.final(end := builder.state())
@@ -115,7 +135,7 @@ def _acceptor(strings: Iterable[str]) -> Acceptor:
 
 
 def _starts(lengths: Any) -> Array:
-    """Where each of some pieces starts when they lie end to end, and where the last one ends."""
+    """Return the offsets of concatenated items of these lengths, and the end of the last."""
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
 
 

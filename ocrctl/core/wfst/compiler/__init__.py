@@ -1,1 +1,1 @@
-"""Compiling patterns and rules with pynini, and reading OpenFst's files."""
+"""Compile patterns and grammars with pynini, and read OpenFst's files."""

@@ -10,11 +10,20 @@ from ocrctl.core.wfst.compiler.rules import Rules, Source, compile_source
 
 
 def compile_pattern(pattern: str | Rules, *, folded: bool = False) -> Acceptor:
-    """The acceptor of the strings that a regular expression matches whole, with probabilities that sum to 1.
+    """Compile a regular expression or a grammar into an acceptor. The result is cached.
 
-    `pattern` may also be named rules, of which the first is the whole value. A rule is an expression, a list of
-    alternatives, or alternatives with their weights; in each, `{name}` stands for another rule.
-    If `folded`, the acceptor's strings are `fold`ed. The result is cached.
+    Args:
+        pattern: An expression that must match the whole value, or named rules, of which the first is the whole
+            value. A rule is an expression, a list of alternatives, or alternatives with their weights. In each,
+            `{name}` stands for another rule.
+        folded: Whether to `fold` the acceptor's strings.
+
+    Returns:
+        An acceptor whose probabilities sum to 1.
+
+    Raises:
+        ProfileError: If the pattern is invalid, unsupported or too large.
+        MissingDependencyError: If pynini is not installed, and the pattern is not a built-in one.
     """
     source = Source.of(pattern, folded)
     name = "a pattern" if isinstance(pattern, str) else "a grammar"
@@ -28,9 +37,20 @@ def read_fst(
     labels: Literal["byte", "utf8", "symbols"] | None = None,
     folded: bool = False,
 ) -> Acceptor:
-    """The acceptor of what an `.fst` file, or a `rule` of a `.far` archive, puts out, with probabilities that sum to 1.
+    """Read the output side of an OpenFst transducer as an acceptor. The result is cached.
 
-    `labels` is detected if it is not given. If `folded`, the acceptor's strings are `fold`ed. The result is cached.
+    Args:
+        path: An `.fst` file or a `.far` archive.
+        rule: The transducer to take from an archive that holds several.
+        labels: What the labels stand for. It is detected if it is not given.
+        folded: Whether to `fold` the acceptor's strings.
+
+    Returns:
+        An acceptor whose probabilities sum to 1.
+
+    Raises:
+        ProfileError: If the file is damaged, lacks the rule, accepts nothing, or has labels that are not characters.
+        MissingDependencyError: If pynini is not installed.
     """
     sources = [path, rule, labels, folded]
     return Acceptor(cached("a grammar file", sources, lambda: files.read(path, rule, labels, folded).acceptor().arrays))

@@ -1,4 +1,4 @@
-"""A weighted acceptor as a plain list of arcs, and the ways to make its probabilities sum to 1."""
+"""A weighted acceptor as a plain list of arcs, and the normalisation of its weights."""
 
 import math
 from collections import Counter
@@ -10,7 +10,7 @@ import numpy as np
 from ocrctl.core.wfst.acceptor import Acceptor
 from ocrctl.core.wfst.builder import AcceptorBuilder
 
-_SWEEPS = 300  # a total that has not settled over paths this long is taken to be infinite
+_MAX_ITERATIONS = 300  # a total that has not settled over paths this long is taken to be infinite
 
 
 class Arc(NamedTuple):
@@ -19,12 +19,12 @@ class Arc(NamedTuple):
     chars: str | None
     """The arc reads any one of these. If empty, it reads nothing; if None, any character outside the alphabet."""
     cost: float = 0.0
-    """For each of the characters."""
+    """The cost of each of the characters."""
 
 
 @dataclass
 class Automaton:
-    """State 0 is the start."""
+    """A weighted acceptor under construction. State 0 is the start."""
 
     states: int = 1
     arcs: list[Arc] = field(default_factory=list)
@@ -32,12 +32,12 @@ class Automaton:
     alphabet: str = ""
 
     def state(self) -> int:
-        """Add a state, and give its number."""
+        """Add a state, and return its number."""
         self.states += 1
         return self.states - 1
 
     def acceptor(self) -> Acceptor:
-        """The same language, ready for the search."""
+        """Compile the automaton for the search."""
         builder = AcceptorBuilder()
         for _ in range(self.states - 1):
             builder.state()
@@ -52,8 +52,8 @@ class Automaton:
         return builder.build(self.alphabet)
 
 
-def weigh(arcs: list[Arc], final: bool) -> tuple[list[Arc], float]:
-    """Costs for the unweighted arcs that leave one state, and for ending there.
+def default_costs(arcs: list[Arc], final: bool) -> tuple[list[Arc], float]:
+    """Return costs for the unweighted arcs that leave one state, and for ending there.
 
     The characters that lead to one target are equally likely, and together weigh the square root of their number;
     ending weighs 1. So a wide class is likelier than a single mark, yet `\\d+` does not expect a dozen digits.
@@ -66,14 +66,14 @@ def weigh(arcs: list[Arc], final: bool) -> tuple[list[Arc], float]:
     return costs, math.log(total) if final else math.inf
 
 
-def weighed(automaton: Automaton) -> Automaton:
-    """An automaton that has no weights of its own, with those of `weigh`."""
+def with_default_costs(automaton: Automaton) -> Automaton:
+    """Return a copy of an unweighted automaton, with `default_costs` at each state."""
     leaving: list[list[Arc]] = [[] for _ in range(automaton.states)]
     for arc in automaton.arcs:
         leaving[arc.source].append(arc)
     result = Automaton(automaton.states, alphabet=automaton.alphabet)
     for state, arcs in enumerate(leaving):
-        arcs, end = weigh(arcs, state in automaton.finals)
+        arcs, end = default_costs(arcs, state in automaton.finals)
         result.arcs += arcs
         if state in automaton.finals:
             result.finals[state] = end
@@ -81,9 +81,9 @@ def weighed(automaton: Automaton) -> Automaton:
 
 
 def normalised(automaton: Automaton) -> Automaton:
-    """An automaton of one character an arc, rescaled so that its strings sum to 1.
+    """Rescale an automaton that has one character on each arc, so that its strings' probabilities sum to 1.
 
-    The strings keep their ratios. Where cheap cycles make the sum infinite, the choices at each state keep theirs.
+    The strings keep their ratios. If cheap cycles make the sum diverge, each state is normalised locally instead.
     """
     sources = np.array([arc.source for arc in automaton.arcs], int)
     targets = np.array([arc.target for arc in automaton.arcs], int)
@@ -92,7 +92,7 @@ def normalised(automaton: Automaton) -> Automaton:
     ends[list(automaton.finals)] = [-cost for cost in automaton.finals.values()]
 
     mass = ends  # the logarithm of the total weight of the paths from each state
-    for _ in range(_SWEEPS):
+    for _ in range(_MAX_ITERATIONS):
         before, mass = mass, ends.copy()
         np.logaddexp.at(mass, sources, gains + before[targets])
         if np.allclose(mass, before, rtol=0, atol=1e-6):

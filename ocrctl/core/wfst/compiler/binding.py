@@ -1,4 +1,4 @@
-"""The way in to pynini, which not every platform has."""
+"""Import pynini on demand, since not every platform has it."""
 
 from importlib import import_module
 from typing import Any, TypeAlias
@@ -9,7 +9,7 @@ Fst: TypeAlias = Any  # pynini.Fst
 
 
 def load_pynini() -> Any:
-    """The pynini module."""
+    """Return the pynini module, or raise `MissingDependencyError` with the way to install it."""
     try:
         return import_module("pynini")
     except ImportError as error:
@@ -20,7 +20,7 @@ def load_pynini() -> Any:
 
 
 def minimal(fst: Fst, most_states: int) -> Fst | None:
-    """The smallest deterministic form of an unweighted acceptor, or None if making it takes more than `most_states`."""
+    """Determinise and minimise an unweighted acceptor. Return None if that takes more than `most_states` states."""
     # With a bound on the states, OpenFst determinises lazily, and stops when it gets there.
     result = load_pynini().determinize(fst.copy().rmepsilon(), nstate=most_states + 1)
     return None if result.num_states() > most_states else result.minimize()

@@ -16,7 +16,7 @@ _FST_MAGIC = (2125659606).to_bytes(4, sys.byteorder)
 
 
 def dump(path: str, rule: str | None = None) -> dict[str, Any]:
-    """The arcs, as `(source, target, label, cost)`, and what else it takes to make sense of them."""
+    """Return the start, the arcs as `(source, target, label, cost)`, the final costs and the symbol table."""
     fst = _open(path, rule)
     if not fst.verify():
         raise ProfileError("it is damaged")
@@ -50,7 +50,7 @@ def _open(path: str, rule: str | None) -> Fst:
 
 
 def _trimmed(fst: Fst) -> Fst:
-    """A tropical copy, without the arcs that can never be taken and the states that only they lead to."""
+    """Return a copy in the tropical semiring, without arcs of infinite cost and the states that only they reach."""
     pynini = load_pynini()
     copy = pynini.Fst()
     if fst.num_states():

@@ -1,4 +1,4 @@
-"""Reading OpenFst's `.fst` and `.far` files, and turning their labels into characters."""
+"""Read OpenFst's `.fst` and `.far` files, and decode their labels into characters."""
 
 import codecs
 import json
@@ -12,23 +12,23 @@ from typing import Any, TypeAlias
 
 from ocrctl.core.base.errors import ProfileError
 from ocrctl.core.base.folding import fold
-from ocrctl.core.wfst.compiler.automaton import Arc, Automaton, normalised, weighed
+from ocrctl.core.wfst.compiler.automaton import Arc, Automaton, normalised, with_default_costs
 from ocrctl.core.wfst.compiler.binding import load_pynini
 
 _GENERATED = 0xF0000  # pynini gives the labels from here on to bracketed symbols, such as [BOS]
 
 Decoder: TypeAlias = Callable[[bytes, int], tuple[str, bytes]]
-"""Takes the bytes of an unfinished character and a label. Gives the text that is complete, and the bytes left over."""
+"""Takes the bytes of an unfinished character and a label. Returns the complete text, and the bytes left over."""
 
 
 def read(path: Path, rule: str | None, labels: str | None, folded: bool) -> Automaton:
-    """The output side of an FST, with probabilities that sum to 1."""
+    """Return the output side of an FST, with probabilities that sum to 1."""
     try:
         fst = _dump(path, rule)
         automaton = _decode(fst, labels, folded)
     except ProfileError as error:
         raise ProfileError(f"{path}: {error}") from None
-    return normalised(automaton) if fst["weighted"] else weighed(automaton)
+    return normalised(automaton) if fst["weighted"] else with_default_costs(automaton)
 
 
 def _dump(path: Path, rule: str | None) -> Any:
@@ -84,7 +84,7 @@ def _code_point(_: bytes, label: int) -> tuple[str, bytes]:
 
 
 def _spell(fst: Any, decode: Decoder, folded: bool) -> Automaton:
-    """An automaton of one character an arc. A state pairs one of the FST's with an unfinished character's bytes."""
+    """Expand an FST to one character an arc. A state pairs one of the FST's with an unfinished character's bytes."""
     leaving = defaultdict(list)
     for source, *arc in fst["arcs"]:
         leaving[source].append(arc)

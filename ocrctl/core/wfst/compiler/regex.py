@@ -1,4 +1,4 @@
-"""Compiling a parsed expression into its smallest deterministic acceptor, with pynini."""
+"""Compile a parsed regular expression into its minimal deterministic acceptor, with pynini."""
 
 import string
 from collections import defaultdict
@@ -41,7 +41,7 @@ class Labels:
         self.of = cache(self._of)
 
     def _of(self, leaf: Chars | Reference) -> list[int]:
-        """The labels that a class or a reference matches."""
+        """Return the labels that a class or a reference matches."""
         if isinstance(leaf, Reference):
             return [self._rules[leaf]]
         listed = {self._labels[char] for char in leaf.listed}
@@ -49,7 +49,7 @@ class Labels:
 
 
 def compile_node(node: Node, labels: Labels) -> Fst:
-    """The minimal deterministic FST of an expression. Each part is minimised as it is made: a blow-up shows early."""
+    """Return an expression's minimal deterministic FST. Each part is minimised at once, so a blow-up shows early."""
     pynini = load_pynini()
     if isinstance(node, Series):
         fst = _series(compile_node(part, labels) for part in node.parts)

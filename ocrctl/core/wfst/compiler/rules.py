@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from ocrctl.core.base.errors import ProfileError, suggest
-from ocrctl.core.wfst.compiler.automaton import Arc, Automaton, weigh
+from ocrctl.core.wfst.compiler.automaton import Arc, Automaton, default_costs
 from ocrctl.core.wfst.compiler.binding import Fst
 from ocrctl.core.wfst.compiler.regex import Labels, compile_node
 from ocrctl.core.wfst.compiler.syntax import DEPTH, Choice, Node, Reference, leaves, parse
@@ -30,10 +30,10 @@ class Source(NamedTuple):
 
 
 def compile_source(source: Source) -> Automaton:
-    """The automaton of the first rule.
+    """Compile the automaton of the first rule.
 
-    Each alternative is made deterministic with its references as single symbols, and then weighed. So every rule's
-    strings sum to 1, and they still do when the references are replaced.
+    Each alternative is determinised with its references as single symbols, and then given default costs. So every
+    rule's probabilities sum to 1, and they still do when the references are expanded.
     """
     named = not isinstance(source.pattern, str)
     rules = {"": source.pattern} if isinstance(source.pattern, str) else source.pattern
@@ -41,13 +41,13 @@ def compile_source(source: Source) -> Automaton:
         raise ProfileError("the grammar has no rules")
     parsed = {}
     for name, rule in rules.items():
-        with _blaming(name):
+        with _naming_rule(name):
             parsed[name] = _alternatives(rule, source.folded, named)
     _check_references(parsed)
     labels = Labels((node for rule in parsed.values() for node, _ in rule), source.folded)
     compiled = {}
     for name, alternatives in parsed.items():
-        with _blaming(name):
+        with _naming_rule(name):
             compiled[name] = [(_nonempty(compile_node(node, labels)), cost) for node, cost in alternatives]
     automaton = Automaton(2, finals={1: 0.0}, alphabet=labels.alphabet)
     _Expansion(automaton, compiled, labels).add_rule(next(iter(rules)), 0, 1, 0.0)
@@ -55,7 +55,7 @@ def compile_source(source: Source) -> Automaton:
 
 
 @contextmanager
-def _blaming(rule: str) -> Iterator[None]:
+def _naming_rule(rule: str) -> Iterator[None]:
     try:
         yield
     except ProfileError as error:
@@ -65,7 +65,7 @@ def _blaming(rule: str) -> Iterator[None]:
 def _alternatives(
     rule: str | Sequence[str] | Mapping[str, float], folded: bool, named: bool
 ) -> list[tuple[Node, float]]:
-    """The alternatives of a rule with their costs. Those without weights become one."""
+    """Parse the alternatives of a rule, each with its cost. Unweighted alternatives are merged into one."""
     nodes = [parse(regex, folded=folded, references=named) for regex in ([rule] if isinstance(rule, str) else rule)]
     if not nodes:
         raise ProfileError("it has no alternatives")
@@ -131,7 +131,7 @@ class _Expansion:
                 arcs.append(Arc(states[state], target, ""))
                 rules.append(meaning.rule)
         arcs += [Arc(states[state], target, "".join(sorted(group))) for target, group in chars.items()]
-        arcs, stop = weigh(arcs, float(fst.final(state)) == 0)
+        arcs, stop = default_costs(arcs, float(fst.final(state)) == 0)
         for arc in arcs:
             if arc.chars == "":
                 self.add_rule(rules.pop(0), arc.source, arc.target, arc.cost)

@@ -11,7 +11,7 @@ VERSION = 1
 
 
 def find(source: Source) -> Automaton | None:
-    """The shipped automaton that was compiled from `source`, if there is one."""
+    """Return the shipped automaton that was compiled from `source`, if there is one."""
     for path in sorted(FOLDER.glob("*.json")):
         saved = json.loads(path.read_text("utf-8"))
         if saved["version"] == VERSION and repr(Source(**saved["source"])) == repr(source):  # the order of rules counts
@@ -21,7 +21,7 @@ def find(source: Source) -> Automaton | None:
 
 
 def as_text(source: Source, automaton: Automaton) -> str:
-    """The file that `find` reads: JSON, with an arc on each line."""
+    """Serialise an automaton as `find` reads it: JSON, with an arc on each line."""
     head = {
         "version": VERSION,
         "source": source._asdict(),

@@ -17,7 +17,7 @@ CLASS = 30_000  # characters in a class
 LISTED = 1_000_000  # characters in all the different classes of an expression
 DEPTH = 50  # groups within groups
 
-# `\w` is told by what it lacks, so that it takes the letters of every script without listing them.
+# `\w` is defined by its complement, so that it matches the letters of every script without listing them.
 _SPACES = frozenset(string.whitespace + "\u00a0")
 _SIGNS = _SPACES | frozenset(string.punctuation + "¡¢£¥§©«¬®°±·»¿×÷–—‘’“”•…€™") - {"_"}
 _ASCII_WORD = frozenset(string.ascii_letters + string.digits + "_")
@@ -76,7 +76,7 @@ Node: TypeAlias = Chars | Reference | Series | Choice | Repeat
 
 
 def leaves(node: Node) -> Iterator[Chars | Reference]:
-    """The classes and references in an expression."""
+    """Yield the character classes and references in an expression."""
     if isinstance(node, Series | Choice):
         for part in node.parts:
             yield from leaves(part)
@@ -87,7 +87,7 @@ def leaves(node: Node) -> Iterator[Chars | Reference]:
 
 
 def parse(regex: str, *, folded: bool, references: bool) -> Node:
-    """The tree of an expression. With `references`, `{name}` names a rule."""
+    """Return the syntax tree of an expression. With `references`, `{name}` names a rule."""
     if len(regex) > LENGTH:
         raise ProfileError(f"the pattern is longer than {LENGTH:,} characters. For a list of values, use a lexicon.")
     rules: dict[str, str] = {}
@@ -114,7 +114,7 @@ def parse(regex: str, *, folded: bool, references: bool) -> Node:
 
 
 class _Place(NamedTuple):
-    """What surrounds a part of the expression."""
+    """The context of a subexpression: the flags, the depth, and whether it is at the pattern's start or end."""
 
     flags: int
     depth: int = 0

@@ -1,13 +1,13 @@
-"""A lower bound on the cost of going on from a node of the edit graph and a state of the acceptor.
+"""The A* heuristic: a lower bound on the remaining cost from a node of the edit graph and a state of the acceptor.
 
-The edit graph is pushed like the acceptor, so the cheapest way on costs 0 in each alone. The bound is what it must
-cost to make the two agree, on three counts:
+Both graphs are weight-pushed, so the cheapest completion costs 0 in each alone. The bound is what it must cost to
+make the two agree, in three respects:
 
 - **Length.** Each side knows the least cost of writing each number of further characters.
 - **Letters.** Every path crosses each *cut* between two neighbouring nodes of the lattice, by one edge, and an edge
   shares its cost among its cuts. If the letter that crosses a cut most cheaply cannot follow the state, the next
   cheapest share must be paid. A letter's *penalty* is the sum of those shares over the cuts ahead.
-- **The next letter.** If no letter that the node offers cheaply can come next, a detour must be paid.
+- **The next letter.** If no letter that is cheap at the node can come next, a dearer edge (a *detour*) must be paid.
 """
 
 import numpy as np
@@ -30,14 +30,14 @@ NODE = np.dtype(
         ("furthest", "u4"),  # the node of the latest place that an edge leads to
     ]
 )
-# The edges of one node and symbol at a glance: their least cost, and the least with a detour, which is due if an arc
+# A summary of the edges of one node and symbol: their least cost, and the least with a detour, which applies if an arc
 # leads to none of the letters in `next`.
 OFFER = np.dtype([("cost", "f4"), ("next", "u4"), ("detoured", "f4")])
 
 
 @kernel
 def push_edits(heads: Array, edges: Array) -> float:
-    """Move the costs toward node 0 until the cheapest way on from every node costs 0, and give what was taken off."""
+    """Push the weights toward node 0, so that every node's best completion costs 0. Return the best path's cost."""
     ahead = np.full(len(heads), np.inf)
     ahead[-1] = 0.0
     for node in range(len(heads) - 2, -1, -1):
@@ -59,7 +59,7 @@ def push_edits(heads: Array, edges: Array) -> float:
 
 @kernel
 def measure_nodes(heads: Array, edges: Array, places: Array, restarts: Array) -> Array:
-    """The `lengths`, `restart` and `place` of each node of a pushed edit graph."""
+    """Return the `NODE` records of a pushed edit graph, with `lengths`, `restart` and `place` filled in."""
     count = len(heads)
     nodes = np.empty(count, NODE)
     lengths = np.full((count, LENGTHS), np.inf, np.float32)
@@ -135,7 +135,7 @@ def measure_cuts(heads: Array, edges: Array, nodes: Array) -> None:
 
 @kernel
 def measure_offers(heads: Array, edges: Array, nodes: Array) -> Array:
-    """An `OFFER` for each [node, symbol]."""
+    """Return an `OFFER` for each [node, symbol]."""
     offers = np.empty(heads.shape, OFFER)
     for node in range(len(heads)):
         for symbol in range(heads.shape[1]):
@@ -159,7 +159,7 @@ def _penalty(node: np.void, letters: int) -> int:
 
 @inner
 def letter_bound(node: np.void, state: np.void) -> float:
-    """The bound by letters alone: the cheaper a completion, the fewer letters it can offer."""
+    """Return the bound by letters alone. The cheaper a tier of completions, the fewer letters it has."""
     bound = FAR
     for tier in range(len(TIERS)):
         bound = min(bound, TIERS[tier] + _penalty(node, state["letters"][tier]))
@@ -168,9 +168,9 @@ def letter_bound(node: np.void, state: np.void) -> float:
 
 @inner
 def estimate(node: np.void, state: np.void, room: float) -> float:
-    """The bound, or a part of it that is already over `room`.
+    """Return the heuristic, or a part of it that already exceeds `room`.
 
-    A path that takes the acceptor back to its start escapes the state's tables, so it counts apart.
+    The state's tables do not cover a path that takes the acceptor back to its start, so it is bounded separately.
     """
     detour = 0.0 if node["next"] & state["next"] else float(node["detour"])
     if detour > room:

@@ -1,4 +1,4 @@
-"""An error model as tables of costs over one acceptor's alphabet, filled in as new characters are read."""
+"""The noisy channel: an error model as cost tables over one acceptor's alphabet, extended as characters are read."""
 
 import math
 from collections import defaultdict
@@ -16,8 +16,8 @@ from ocrctl.core.wfst.search.jit import Array
 from ocrctl.core.wfst.search.tables import EPSILON, OTHER
 
 DROPPED = 0  # the row of costs for characters that were written and not read
-SEPARATOR = 1 / 30  # the chance that one of a constraint's separators stands at a given place
-RESPELLED = 0.05  # the chance of a wrong case or accent, where a constraint minds them
+SEPARATOR = 1 / 30  # the probability that one of a constraint's separators stands at a given place
+RESPELLED = 0.05  # the probability of a wrong case or accent, where a constraint minds them
 
 ROW = np.dtype([("copy", "i4"), ("first_rule", "i4"), ("last_rule", "i4")])
 RULE = np.dtype(
@@ -51,7 +51,7 @@ class Channel:
         dropped = np.array([[math.inf, math.inf, *(self._cost("", char) for char in self._alphabet)]], np.float32)
         self.tables = Tables(np.zeros(0, np.int32), dropped, np.zeros(1, ROW), self._rules())
 
-    def learn(self, codes: Iterable[int]) -> None:
+    def tabulate(self, codes: Iterable[int]) -> None:
         """Add a row for each of these code points that lacks one."""
         row_of, costs, rows, rules = self.tables
         new = [chr(code) for code in sorted(set(codes)) if code >= len(row_of) or (code >= 0 and not row_of[code])]
@@ -73,20 +73,20 @@ class Channel:
         return row
 
     def _cost(self, read: str, written: str) -> float:
-        chance = self._model.probability
+        probability_of = self._model.probability
         if self._as_written(read) == written:
-            return _cost_of(chance(read, read))
+            return _cost_of(probability_of(read, read))
         if self._constraint.folded and len(capital := written.upper()) == 1 and capital != written:
-            return _cost_of(max(chance(read, written), chance(read, capital)))
+            return _cost_of(max(probability_of(read, written), probability_of(read, capital)))
         if fold(read) == fold(written):
-            return _cost_of(max(chance(read, written), RESPELLED))
-        return _cost_of(chance(read, written))
+            return _cost_of(max(probability_of(read, written), RESPELLED))
+        return _cost_of(probability_of(read, written))
 
     def _as_written(self, text: str) -> str:
         return "".join(fold(char)[0] for char in text) if self._constraint.folded else text
 
     def _rules(self) -> Array:
-        """The rules whose result the alphabet can spell, grouped by their first character."""
+        """Return the multi-character rules whose output is in the alphabet, grouped by their first input character."""
         groups = defaultdict(list)
         rules = list(self._model.rules())
         if self._constraint.folded:

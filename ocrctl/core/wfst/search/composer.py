@@ -1,4 +1,4 @@
-"""The search as Python calls it."""
+"""The Python interface to the n-best search, and the kernel that runs its stages."""
 
 import math
 import threading
@@ -19,10 +19,10 @@ from ocrctl.core.wfst.search.jit import Array, announce, kernel
 from ocrctl.core.wfst.search.strings import Pool, best_strings, push_links, total_mass
 
 CELLS = 1 << 18
-SCOUTS, SCOUT_WIDTHS = 3, (9.0, 4.0)  # the cells a place, and the widths, of the first, narrow pass
+FIRST_PASS_CELLS, FIRST_PASS_WIDTHS = 3, (9.0, 4.0)  # cells per position, and beam widths
 DONE, FULL = range(2)
 ERRORS_IN_CONTEXT, CONSTRAINT_IN_CONTEXT = 1.4, 0.48  # multiply those weights, so that nothing counts twice
-WIDER_IN_CONTEXT = 3.0  # a network is so sure that the rivals which tell lie further off
+WIDER_IN_CONTEXT = 3.0  # a network's scores are so peaked that the alternatives that matter cost more
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,16 +33,16 @@ class SearchSettings:
     error_weight: float = 1.0
     constraint_weight: float = 1.0
     beam: float = 7.0
-    """Leave out what costs this much more than the best string."""
+    """Prune strings that cost this much more than the best string."""
     width: float = 12.0
-    """Leave out a prefix that costs this much more than the best one that has read as far."""
+    """Prune a prefix that costs this much more than the best one at the same position of the lattice."""
     ngram_width: float = 7.0
-    """The same inside an n-gram."""
+    """The `width` for prefixes inside an n-gram."""
     active: int = 1000
-    """Follow at most this many prefixes that have read equally far."""
+    """Expand at most this many prefixes at each position of the lattice (histogram pruning)."""
 
     def in_context(self) -> Self:
-        """The settings for a lattice that is `in_context`."""
+        """Return the settings for a lattice that is `in_context`."""
         return replace(
             self,
             error_weight=self.error_weight * ERRORS_IN_CONTEXT,
@@ -54,22 +54,22 @@ class SearchSettings:
 
 
 class Match(NamedTuple):
-    """One string of the acceptor."""
+    """One entry of an n-best list: a string of the acceptor."""
 
     string: str
     cost: float
-    """Of its cheapest path."""
+    """The cost of its cheapest path."""
     share: float
-    """The probability of all its paths, as a share of all paths found."""
+    """Its posterior: the probability of all its paths, as a share of all paths found."""
 
 
 class Matches(NamedTuple):
-    """What a search found."""
+    """The result of a search."""
 
     best: list[Match]
-    """Distinct strings, the cheapest first."""
+    """The n-best list: distinct strings, the cheapest first."""
     cost: float
-    """Minus the logarithm of the probability of all paths found, listed or not; infinite if there are none."""
+    """The negative log probability of all paths found, listed or not; infinite if there are none."""
     complete: bool
     """False if the search stopped at its limit of work."""
 
@@ -83,21 +83,39 @@ _memory = _Memory()
 
 
 class Composer:
-    """Finds the best strings of lattice ∘ error model ∘ constraint, composing only what the search visits."""
+    """Finds the n best strings of lattice ∘ error model ∘ constraint, by A* search over their lazy composition.
+
+    Args:
+        error_model: Gives the probability of each misreading.
+        constraint: Gives the acceptor, and says whether case, accents and separators count.
+
+    Raises:
+        PluginError: If the error model gives an invalid probability or rule.
+    """
 
     def __init__(self, error_model: ErrorModel, constraint: Constraint) -> None:
         self._channel = Channel(error_model, constraint)
-        self._walker = Walker(constraint.acceptor)
+        self._edit_search = EditSearch(constraint.acceptor)
 
     def search(self, lattice: Lattice, n: int, settings: SearchSettings, ceiling: float = math.inf) -> Matches:
-        """Up to `n` strings, none of which costs more than `ceiling`."""
+        """Find the best strings for a lattice.
+
+        Args:
+            lattice: The recognizer's hypotheses.
+            n: The most strings to return.
+            settings: The models' weights and the beams.
+            ceiling: No string that costs more is returned.
+
+        Returns:
+            The n-best list, with the total probability of all paths found.
+        """
         scale = settings.constraint_weight  # the kernels count in the acceptor's own costs
         edits = edits_of(lattice, self._channel, settings.hypothesis_weight / scale, settings.error_weight / scale)
-        return self._walker.search(edits, n, settings, ceiling)
+        return self._edit_search.search(edits, n, settings, ceiling)
 
 
-class Walker:
-    """Finds the best strings of any edit graph ∘ one acceptor."""
+class EditSearch:
+    """Finds the n best strings of any edit graph ∘ one acceptor."""
 
     def __init__(self, acceptor: Acceptor) -> None:
         announce(_search, "the search")
@@ -105,7 +123,7 @@ class Walker:
         self._initial = float(acceptor.arrays["initial"][0])
 
     def search(self, edits: Edits, n: int, settings: SearchSettings, ceiling: float) -> Matches:
-        """As `Composer.search`. The graph's costs are weighted already, and it is used up."""
+        """Search as `Composer.search` does. The graph's costs are weighted already, and are overwritten."""
         scale = settings.constraint_weight
         arguments: tuple[Any, ...] = (
             *edits,
@@ -154,11 +172,11 @@ def _search(
     active: int,
     wanted: int,
 ) -> tuple[int, Array, Array, float, float]:
-    """Every step of one search. The arguments are flat because numba takes tuples from Python slowly."""
+    """Run every stage of one search. The arguments are flat because numba unboxes tuples slowly."""
     nothing = np.empty(0, np.int32), np.empty((0, 3))
     length = places[-1] + 1
-    taken_off = push_edits(heads, edges)
-    if taken_off == np.inf:
+    pushed = push_edits(heads, edges)
+    if pushed == np.inf:
         return DONE, nothing[0], nothing[1], np.inf, 0.0
     nodes = measure_nodes(heads, edges, places, restarts)
     measure_cuts(heads, edges, nodes)
@@ -166,19 +184,19 @@ def _search(
 
     # A narrow pass finds some path. Its cost spares the full pass from queueing what it would never expand.
     space = Space(cells, links, heap, buckets)
-    widths = np.array([min(width, SCOUT_WIDTHS[0]), min(ngram_width, SCOUT_WIDTHS[1])])
-    limit = min(ceiling - taken_off, 1e30)  # so that an impossible step is always over it
+    widths = np.array([min(width, FIRST_PASS_WIDTHS[0]), min(ngram_width, FIRST_PASS_WIDTHS[1])])
+    limit = min(ceiling - pushed, 1e30)  # so that an impossible step is always over it
     beams = np.zeros((length, 2), PLACE)
     beams["least"][:] = np.inf
     most = max(min(active, len(cells) // (8 * length)), 1)
     graph = Graph(states, arcs, heads, edges, offers, nodes, beams, widths, np.empty(heads.shape[1], np.int64))
-    scouted = explore(space, graph, limit, 0.0, min(most, SCOUTS))[0]
+    first_cost = explore(space, graph, limit, 0.0, min(most, FIRST_PASS_CELLS))[0]
     widths[0], widths[1] = width, ngram_width
-    best, latest, count, full = explore(space, graph, min(limit, scouted + beam + 1e-4), beam, most)
+    best, latest, count, full = explore(space, graph, min(limit, first_cost + beam + 1e-4), beam, most)
     outcome = FULL if full else DONE
     if best == np.inf:
         return outcome, nothing[0], nothing[1], np.inf, 0.0
     least = push_links(space, latest, count)
     mass = total_mass(space, latest, count, scale)
     chars, scores = best_strings(space, Pool(prefixes, members), count, wanted, beam, scale)
-    return outcome, chars, scores, least + taken_off, mass
+    return outcome, chars, scores, least + pushed, mass

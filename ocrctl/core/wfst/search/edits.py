@@ -1,6 +1,6 @@
-"""Lattice ∘ error model: the small graph of everything that may have been written.
+"""The edit graph, lattice ∘ error model: a small graph of everything that may have been written.
 
-Its edges are listed by (node, symbol), so that the search can meet each arc of the acceptor with one look-up. A rule
+Its edges are listed by (node, symbol), so that the search can match each arc of the acceptor with one look-up. A rule
 that writes several characters adds nodes of its own, numbered straight after its source, so no edge leads backwards.
 """
 
@@ -26,17 +26,18 @@ class Edits(NamedTuple):
 
 
 def edits_of(lattice: Lattice, channel: Channel, hypothesis_weight: float, error_weight: float) -> Edits:
+    """Compose a lattice with an error model, first tabulating any characters that the channel has not met."""
     weights = float(hypothesis_weight), float(error_weight)
     while True:
         edits = Edits(*_if_tabulated(lattice.arcs, lattice.nodes, *channel.tables, channel.codes, *weights))
         if len(edits.heads):
             return edits
-        channel.learn(lattice.arcs["label"].tolist())
+        channel.tabulate(lattice.arcs["label"].tolist())
 
 
 @kernel
 def match_rules(arcs: Array, nodes: int, row_of: Array, rows: Array, rules: Array) -> list[tuple[int, int, int, float]]:
-    """Each (source, target, rule, cost) such that a path of the lattice, at that cost, spells what the rule reads."""
+    """Return each (source, target, rule, cost) such that a path of the lattice, at that cost, is the rule's input."""
     first = np.zeros(nodes + 1, np.int64)
     for arc in arcs:
         first[arc["source"] + 1] += 1
@@ -72,16 +73,16 @@ def match_rules(arcs: Array, nodes: int, row_of: Array, rows: Array, rules: Arra
 
 @inner
 def _add(heads: Array, edges: Array, count: int, source: int, symbol: int, target: int, char: int, cost: float) -> int:
-    """Add an edge, or cheapen its twin, and give the new number of edges."""
+    """Add an edge, or lower the cost of an identical one. Return the new number of edges."""
     if not cost < np.inf:
         return count
-    twin = heads[source, symbol]
-    while twin >= 0:
-        edge = edges[twin]
+    existing = heads[source, symbol]
+    while existing >= 0:
+        edge = edges[existing]
         if edge["target"] == target and edge["char"] == char:
             edge["cost"] = min(edge["cost"], cost)
             return count
-        twin = edge["next"]
+        existing = edge["next"]
     edge = edges[count]
     edge["next"], edge["target"], edge["char"], edge["cost"] = heads[source, symbol], target, char, cost
     heads[source, symbol] = count
@@ -97,7 +98,7 @@ def compose_edits(
     hypothesis_weight: float,
     error_weight: float,
 ) -> tuple[Array, Array, Array]:
-    """The first edge of each [node, symbol], the edges, and for each node the lattice node that it has read up to."""
+    """Return the first edge of each [node, symbol], the edges, and each node's position in the lattice."""
     row_of, costs, rows, rules = tables
     symbols = costs.shape[1]
     matches = match_rules(arcs, nodes, row_of, rows, rules)
@@ -156,7 +157,7 @@ def _if_tabulated(
     hypothesis_weight: float,
     error_weight: float,
 ) -> tuple[Array, Array, Array]:
-    """`compose_edits`, or a graph with no nodes if the tables lack a character of the lattice."""
+    """Return `compose_edits`, or a graph with no nodes if the tables lack a character of the lattice."""
     for arc in arcs:
         if arc["label"] >= len(row_of) or (arc["label"] != NOTHING and not row_of[arc["label"]]):
             return np.empty((0, 0), np.int32), np.empty(0, EDGE), np.empty(0, np.int64)

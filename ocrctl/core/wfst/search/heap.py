@@ -9,7 +9,7 @@ ENTRY = np.dtype([("key", "f8"), ("item", "i8")])
 
 @inner
 def push(heap: Array, size: int, key: float, item: int) -> int:
-    """Add an item, and give the new size."""
+    """Add an item, and return the new size."""
     place = size
     while place:
         parent = (place - 1) >> 1
@@ -23,7 +23,7 @@ def push(heap: Array, size: int, key: float, item: int) -> int:
 
 @inner
 def drop_first(heap: Array, size: int) -> int:
-    """Remove `heap[0]`, the item with the least key, and give the new size."""
+    """Remove `heap[0]`, the item with the least key, and return the new size."""
     size -= 1
     key, item = heap[size]["key"], heap[size]["item"]
     place, child = 0, 1

@@ -1,4 +1,4 @@
-"""Compiling kernels, and keeping the machine code in ocrctl's cache."""
+"""Compile numba kernels, and keep the machine code in ocrctl's cache."""
 
 import logging
 import sys
@@ -19,7 +19,8 @@ from ocrctl.core.base.version import __version__
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# numba notices a change to a kernel's own file, but not to the kernels that it calls. So the folder names them all.
+# numba notices a change to a kernel's own file, but not to the kernels that it calls. So the folder is named by a hash
+# of this whole package.
 _HERE = Path(__file__).parent
 _FOLDER = cache_folder() / "kernels" / digest([code_digest(_HERE), __version__, numba.__version__, sys.version])
 
@@ -28,7 +29,10 @@ _cache_failures: list[Exception] = []
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use, and cache it."""
+    """Decorate a function so that numba compiles it on first use, and ocrctl caches the machine code.
+
+    The kernel runs in nopython mode without the GIL. It may compute with infinities, but not with NaN.
+    """
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     source = Path(function.__code__.co_filename)
     try:
@@ -49,12 +53,12 @@ def _note_cache_failure(error: Exception) -> None:
 
 
 def cache_failure() -> Exception | None:
-    """The first error, if there was one, that kept this process from using numba's cache classes."""
+    """Return the first error, if any, that kept this process from using numba's cache classes."""
     return next(iter(_cache_failures), None)
 
 
 def cached_files() -> list[Path]:
-    """The files of machine code that this installation would load. `read_checked` reads them."""
+    """Return the files of machine code that this installation would load. `read_checked` reads them."""
     return sorted(_FOLDER.glob("*/*.nbc"))
 
 
@@ -66,7 +70,7 @@ def inner(function: Function) -> Function:
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]
 def count_bits(_: Any, number: Any) -> Any:
-    """In a kernel, the number of ones in an integer."""
+    """In a kernel, count the set bits of an integer (popcount)."""
     return numba.int64(numba.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 

@@ -71,7 +71,7 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
 
 def _read(path: Path) -> bytes | None:
-    """A file's content, if it is there and intact. Damaged machine code would crash the process that loads it."""
+    """Return a file's content, if it exists and is intact. Damaged machine code would crash the process."""
     try:
         return read_checked(path)
     except OSError:

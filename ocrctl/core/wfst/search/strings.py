@@ -1,4 +1,7 @@
-"""The n best distinct strings of an explored graph, each with its probability summed over all its alignments."""
+"""Extract the n best distinct strings of an explored graph, each with its probability summed over all alignments.
+
+The graph is determinised on the fly, as in Mohri and Riley's algorithm for the n best strings.
+"""
 
 from typing import NamedTuple
 
@@ -9,8 +12,8 @@ from ocrctl.core.wfst.search.explore import END, START, STOP, Space
 from ocrctl.core.wfst.search.heap import drop_first, push
 from ocrctl.core.wfst.search.jit import Array, inner, kernel
 
-SWEEPS = 30  # the most turns round a cycle that a sum follows
-CLOSE = 1e-5  # a relative change this small ends a sum
+MAX_ITERATIONS = 30  # of a sum over a cycle
+TOLERANCE = 1e-5  # a relative change this small ends a sum
 
 # A prefix of some strings, and the members (cells) that it can lead to: a state of the determinised graph.
 PREFIX = np.dtype([(name, "i4") for name in ("parent", "char", "child", "sibling", "first", "last", "next", "length")])
@@ -18,7 +21,7 @@ MEMBER = np.dtype([("cell", "i8"), ("slack", "f8"), ("mass", "f8"), ("unsent", "
 
 
 class Pool(NamedTuple):
-    """The memory in which strings are drawn out."""
+    """The preallocated memory for determinisation."""
 
     prefixes: Array
     members: Array
@@ -30,9 +33,9 @@ class Pool(NamedTuple):
 
 @kernel
 def push_links(space: Space, latest: Array, count: int) -> float:
-    """Turn the cost of each link into its *slack*: what taking it adds to the best way on. Drops the dead ends.
+    """Push the weights, so that each link's cost is its *slack*: what taking it adds to the best completion.
 
-    Gives the cost of the best path.
+    Removes the dead ends, and returns the cost of the best path.
     """
     cells, links = space.cells, space.links
     ahead = np.full(count, np.inf)
@@ -63,12 +66,12 @@ def push_links(space: Space, latest: Array, count: int) -> float:
 
 @kernel
 def total_mass(space: Space, latest: Array, count: int, scale: float) -> float:
-    """The sum of exp(-scale · slack) over all paths: their probability, as a multiple of the best path's."""
+    """Sum exp(-scale · slack) over all paths (the backward algorithm): their probability relative to the best's."""
     cells, links = space.cells, space.links
     mass = np.zeros(count)
     mass[END] = 1.0
     for node in range(len(latest) - 1, -1, -1):
-        for _ in range(SWEEPS):
+        for _ in range(MAX_ITERATIONS):
             changed, inward, index = False, False, latest[node]
             while index >= 0:
                 total, step = 0.0, cells[index]["link"]
@@ -77,7 +80,7 @@ def total_mass(space: Space, latest: Array, count: int, scale: float) -> float:
                     total += np.exp(-scale * link["cost"]) * mass[link["target"]]
                     inward |= link["target"] != END and cells[link["target"]]["node"] == node
                     step = link["next"]
-                changed |= total > mass[index] * (1 + CLOSE)
+                changed |= total > mass[index] * (1 + TOLERANCE)
                 mass[index], index = total, cells[index]["sibling"]
             if not (changed and inward):
                 break
@@ -86,7 +89,7 @@ def total_mass(space: Space, latest: Array, count: int, scale: float) -> float:
 
 @inner
 def _send(members: Array, prefix: np.void, slots: Array, cell: int, slack: float, mass: float) -> None:
-    """Add one way of reaching a cell to the prefix that is being made."""
+    """Add one path to a cell to the prefix that is being built."""
     if not prefix["first"] <= slots[cell] < prefix["last"]:
         if prefix["last"] == len(members):
             return
@@ -115,13 +118,13 @@ def _cross(
 
 
 @inner
-def _close(space: Space, members: Array, prefix: np.void, slots: Array, scale: float) -> None:
-    """Add the cells that links which write nothing lead to."""
-    for _ in range(SWEEPS):
+def _epsilon_closure(space: Space, members: Array, prefix: np.void, slots: Array, scale: float) -> None:
+    """Add to a prefix the cells that its members reach by links that write nothing."""
+    for _ in range(MAX_ITERATIONS):
         index, sent = prefix["first"], False
         while index < prefix["last"]:
             member = members[index]
-            if member["unsent"] > CLOSE * member["mass"]:
+            if member["unsent"] > TOLERANCE * member["mass"]:
                 mass, member["unsent"], sent = member["unsent"], 0.0, True
                 _cross(space, members, prefix, slots, member, mass, NOTHING, scale)
             index += 1
@@ -130,8 +133,8 @@ def _close(space: Space, members: Array, prefix: np.void, slots: Array, scale: f
 
 
 @inner
-def _offer(space: Space, pool: Pool, queued: int, index: int, beam: float) -> int:
-    """Queue a prefix under the best character that it has no child for yet."""
+def _enqueue(space: Space, pool: Pool, queued: int, index: int, beam: float) -> int:
+    """Queue a prefix with the best next character for which it has no child yet. Return the size of the queue."""
     prefix, least = pool.prefixes[index], np.inf
     for number in range(prefix["first"], prefix["last"]):
         member = pool.members[number]
@@ -152,7 +155,7 @@ def _offer(space: Space, pool: Pool, queued: int, index: int, beam: float) -> in
 
 @kernel
 def best_strings(space: Space, pool: Pool, count: int, wanted: int, beam: float, scale: float) -> tuple[Array, Array]:
-    """The characters of the best strings in a row, and for each its length, least slack and total mass.
+    """Return the characters of the best strings, concatenated, and for each its length, least slack and total mass.
 
     The slack of a prefix is exactly that of its best string, so the search goes straight to one string after another.
     """
@@ -171,13 +174,13 @@ def best_strings(space: Space, pool: Pool, count: int, wanted: int, beam: float,
             prefix["sibling"], prefixes[parent]["child"] = prefixes[parent]["child"], made
             for number in range(prefixes[parent]["first"], prefixes[parent]["last"]):
                 _cross(space, members, prefix, slots, members[number], members[number]["mass"], char, scale)
-            queued = _offer(space, pool, queued, parent, beam)
+            queued = _enqueue(space, pool, queued, parent, beam)
         if char == STOP:
             ends[found] = made
             found += 1
         else:
-            _close(space, members, prefix, slots, scale)
-            queued = _offer(space, pool, queued, made, beam)
+            _epsilon_closure(space, members, prefix, slots, scale)
+            queued = _enqueue(space, pool, queued, made, beam)
         made += 1
         if found == wanted or not queued or made == len(prefixes) or prefix["last"] == len(members):
             break

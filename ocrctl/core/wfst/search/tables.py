@@ -1,11 +1,11 @@
-"""An acceptor as the search reads it: pushed weights, and for each state bounds on what can follow.
+"""The memory layout of an acceptor: pushed weights, and each state's tables for the A* heuristic.
 
-Weights are *pushed*: the cheapest way from every state to the end costs 0, so a prefix already pays for its best
-completion. Each state also tells which letters can still come, and what each number of them costs at least.
+After weight pushing, the cheapest path from every state to the end costs 0, so a prefix already pays for its best
+completion. Each state also records which letters can still come, and the least cost of each remaining length.
 
-A loop back to the start (as between the words of a name) would put every letter below every state. So `letters` and
-`lengths` leave out the arcs that read a character and lead to state 0, and `restart` is the least cost of a path that
-takes one.
+A loop back to the start (as between the words of a name) would make every letter reachable from every state. So
+`letters` and `lengths` leave out the arcs that read a character and lead to state 0, and `restart` is the least cost of
+a path that takes one.
 """
 
 import numpy as np
@@ -30,8 +30,8 @@ STATE = np.dtype(
         ("first", "u4"),  # its arcs run up to the next state's `first`, in order of symbol
         ("backoff", "i4"),  # where to look for a symbol that has no arc here, or -1
         ("backoff_cost", "f4"),
-        ("passage", "u2"),  # 1 if only epsilons lead here
-        ("smooth", "u2"),  # 1 in an n-gram, where any string goes on and a narrow beam is enough
+        ("epsilon_only", "u2"),  # 1 if only epsilons lead here
+        ("in_ngram", "u2"),  # 1 in an n-gram, which accepts any continuation and where a narrow beam is enough
     ]
 )
 ARC = np.dtype([("symbol", "u4"), ("target", "u4"), ("cost", "f4"), ("next", "u4")])  # `next` is the target's
@@ -57,7 +57,7 @@ def relax(costs: Array, sources: Array, targets: Array, weights: Array) -> bool:
 
 @kernel
 def relax_letters(count: int, sources: Array, targets: Array, symbols: Array, steps: Array) -> Array:
-    """For each [state, bit], the least total of `steps` on a path through such a symbol; `NEVER` if there is none."""
+    """Return, for each [state, bit], the least sum of `steps` on a path through such a symbol, or `NEVER`."""
     least = np.full((count, BITS), NEVER, np.uint8)
     changed = True
     while changed:

@@ -90,7 +90,7 @@ class Finder:
         table["word"] = [vocabulary.index.get(word, NONE) for word in lowered]
         table["shape"], table["mixed"] = np.array([_shape(read) for read in reads]).T
         table["initial"], table["length"] = [ord(word[0]) for word in lowered], list(map(len, reads))
-        table["spelling"], table["garbled"] = vocabulary.spelling_costs(lowered)
+        table["spelling"], table["garbled"] = vocabulary.spelling.costs(lowered), vocabulary.garbled.costs(lowered)
         listed = np.where(table["word"] == NONE, math.inf, -np.log(vocabulary.chances[table["word"]]))
         unlisted = np.minimum(table["spelling"], table["garbled"]) + UNLISTED
         table["own"] = np.minimum(listed + MIXED * table["mixed"], unlisted)

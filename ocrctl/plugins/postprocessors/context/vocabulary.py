@@ -2,13 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from ocrctl import ProfileError, cached
-from ocrctl.plugins.postprocessors.context.spelling import fit_spelling, spelling_costs
+from ocrctl.plugins.postprocessors.context.spelling import fit_spelling, spelling_model
 from ocrctl.plugins.postprocessors.context.trie import ELIDED, PART, WHOLE, Array, build_trie
 
 # What stands in a word's place in a bigram, with its usual frequency. A garbled word may be any word.
@@ -50,13 +50,11 @@ class Vocabulary:
         ).hexdigest()
         self.arrays = cached("the words for context", [*SOURCES, self.digest], self._compile)
         self.alphabet = "".join(map(chr, self.arrays["alphabet"]))
+        self.spelling = spelling_model(self.arrays["spelling"], self.alphabet)
+        self.garbled = spelling_model(self.arrays["garbled"], self.alphabet)
 
     def __len__(self) -> int:
         return len(self.words)
-
-    def spelling_costs(self, words: Sequence[str]) -> tuple[Array, Array]:
-        """What each lower-case string costs as an unlisted word, and as a garbled one."""
-        return spelling_costs(words, self.arrays["spelling"], self.arrays["garbled"], self.alphabet)
 
     def _compile(self) -> dict[str, Array]:
         words, costs = self.words[len(CLASSES) :], -np.log(self.chances[len(CLASSES) :])

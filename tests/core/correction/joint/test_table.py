@@ -9,9 +9,8 @@ import pytest
 import ocrctl
 from ocrctl.core.correction.calibration import IDENTITY, Calibration
 from ocrctl.core.correction.joint import scoring
-from ocrctl.core.correction.joint.evidence import Witness
-from ocrctl.core.correction.joint.table import Column
-from ocrctl.core.correction.joint.trigrams import Trigrams
+from ocrctl.core.correction.joint.evidence import ColumnScorer
+from ocrctl.core.correction.joint.table import Column, _compile_trigram
 from ocrctl.profile import plan_of
 
 SPAIN = """
@@ -103,7 +102,7 @@ groups:
 def test_the_kernel_scores_a_value_as_a_plain_edit_distance_does(load):
     plan = plan_of(load(SPAIN + "defaults: {error_model: uniform}"))
     model = plan.corrector("province").field.error_model
-    witness = Witness(column := Column(plan.table(0), "province"), model)
+    scorer = ColumnScorer(column := Column(plan.table(0), "province"), model)
 
     def chance(read, written):
         steps = [(read[:1], written[:1]), (read[:1], ""), ("", written[:1])]
@@ -111,16 +110,18 @@ def test_the_kernel_scores_a_value_as_a_plain_edit_distance_does(load):
         return max(rests, default=1.0)
 
     best = chance("mdrxd", "madrid")
-    smudged = scoring.SMUDGED * best**scoring.SMUDGED_SLIPS * math.exp(-6 * scoring.SMUDGED_CHARACTER)
-    edits = witness.evidence(ocrctl.Lattice.from_text("mdrxd")).edits
-    (found,) = witness.score(edits, np.array(column.values("Madrid"), np.int32)).likelihoods
-    assert found == pytest.approx((1 - scoring.SMUDGED) * best + smudged, rel=1e-4)
+    noisy = scoring.NOISY_SHARE * best**scoring.NOISY_POWER * math.exp(-6 * scoring.NOISY_CHARACTER_COST)
+    edits = scorer.evidence(ocrctl.Lattice.from_text("mdrxd")).edits
+    (found,) = scorer.score(edits, np.array(column.values("Madrid"), np.int32)).likelihoods
+    assert found == pytest.approx((1 - scoring.NOISY_SHARE) * best + noisy, rel=1e-4)
 
 
-def test_the_trigram_gives_all_texts_a_chance_that_sums_to_one_at_most():
-    model = Trigrams(Trigrams.compile([a + b for a in "abcd" for b in "abcd"] * 500))
-    assert model.chance("ab") == pytest.approx(1 / 16, rel=0.1)
-    assert 0.9 < sum(model.chance("".join(text)) for size in range(5) for text in product("abcd", repeat=size)) <= 1
+def test_the_trigram_gives_all_texts_a_probability_that_sums_to_one_at_most():
+    arrays = _compile_trigram([a + b for a in "abcd" for b in "abcd"] * 500)
+    model = ocrctl.CharacterNgram("".join(map(chr, arrays["trigram_alphabet"])), arrays["trigram_costs"])
+    assert math.exp(-model.cost("ab")) == pytest.approx(1 / 16, rel=0.1)
+    texts = ["".join(text) for size in range(5) for text in product("abcd", repeat=size)]
+    assert 0.9 < np.exp(-model.costs(texts)).sum() <= 1
 
 
 def test_the_output_is_the_same_whatever_the_jobs(load, run, write):

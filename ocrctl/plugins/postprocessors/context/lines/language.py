@@ -10,7 +10,6 @@ import numpy as np
 
 from ocrctl.plugins.postprocessors.context.bigrams import Pairs
 from ocrctl.plugins.postprocessors.context.forward_backward import lifts
-from ocrctl.plugins.postprocessors.context.spelling import ORDER, STRANGE, SYMBOLS
 from ocrctl.plugins.postprocessors.context.vocabulary import CLASSES, COMMA, GARBLED, NUMBER, STOP, UNKNOWN, Vocabulary
 from ocrctl.toolkit.text.tokens import APOSTROPHES, HYPHENS, LONGEST
 
@@ -67,7 +66,6 @@ class LineLanguage:
         order = sorted(range(len(CLASSES), len(vocabulary)), key=vocabulary.words.__getitem__)
         self._sorted = [vocabulary.words[number] for number in order]
         self._sums = np.append(0, vocabulary.chances[order].cumsum())
-        self._symbols = {char: symbol for symbol, char in enumerate(vocabulary.alphabet[: SYMBOLS - 1])}
         remembered = lru_cache(REMEMBERED)
         self.step, self._lift = remembered(self._step), remembered(self._find_lift)
         self._stem, self._whole = remembered(self._find_stem), remembered(self._find_whole)
@@ -132,10 +130,10 @@ class LineLanguage:
 
     def _find_whole(self, word: str) -> tuple[int, float, float]:
         """Its number or class, its probability as that, and its probability as a string that no list has."""
-        (listed, unlisted), (spelled, gram) = self._shares(word), self._spelled(word.lower())
+        (listed, unlisted), (spelled, history) = self._shares(word), self._spelled(word.lower())
         if word[0].isdigit():
             return NUMBER, unlisted * spelled * (1 - 10 * DIGIT), 0.0
-        spelled *= math.exp(-self._vocabulary.arrays["spelling"][gram * SYMBOLS % SYMBOLS**ORDER])
+        spelled *= math.exp(-self._vocabulary.spelling.end(history))
         number = self._vocabulary.index.get(word.lower())
         return number or UNKNOWN, listed * self._vocabulary.chances[number] if number else 0.0, unlisted * spelled
 
@@ -158,12 +156,11 @@ class LineLanguage:
 
     def _spell(self, stem: str) -> tuple[float, int]:
         """The probability of a beginning by its spelling, and the number of its last n-gram."""
-        chance, gram = self._spelled(stem[:-1]) if len(stem) > 1 else (1.0, 0)
+        chance, history = self._spelled(stem[:-1]) if len(stem) > 1 else (1.0, 0)
         if any(map(str.isdigit, stem[-2:])):
             return chance * (0.1 if len(stem) == 1 else DIGIT if stem[-2:].isdigit() else LETTER_BY_DIGIT), 0
-        symbol = self._symbols.get(stem[-1], SYMBOLS - 1)
-        gram = (gram * SYMBOLS + symbol) % SYMBOLS**ORDER
-        return chance * math.exp(-self._vocabulary.arrays["spelling"][gram] - STRANGE * (symbol == SYMBOLS - 1)), gram
+        history, cost = self._vocabulary.spelling.step(history, stem[-1])
+        return chance * math.exp(-cost), history
 
     def _find_lift(self, first: int, second: int) -> float:
         lift = lifts(np.array([first]), np.array([second]), np.zeros(1, bool), *self._tables)[0]
