@@ -1,4 +1,4 @@
-"""What the API does with a profile. Its calls may run in several threads at once."""
+"""The logic behind the API's routes. It is thread-safe."""
 
 import hashlib
 import json
@@ -70,7 +70,7 @@ class Service:
         yield b"]"
 
     def _prepare(self, record: dict[str, Any], number: int, uploads: Uploads) -> Notes:
-        """Make the cells of a record safe."""
+        """Replace a record's uploads with private paths, and refuse cells that name files."""
         notes: Notes = {}
         for column, cell in record.items():
             if field := self._plan.field_of(column):
@@ -119,7 +119,7 @@ class Service:
 
 
 def _apply(notes: Notes, result: Result, uploads: Uploads) -> None:
-    """Put in the results of refused cells, and name each upload that failed as the client does."""
+    """Insert the results of refused cells, and name each failed upload as the client does."""
     for column, note in notes.items():
         if isinstance(note, FieldResult):
             result.fields[column] = note

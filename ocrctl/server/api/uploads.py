@@ -38,7 +38,7 @@ class Uploads:
             self._folder.cleanup()
 
     def cell(self, cell: Any, kind: FieldKind = SHORT_VALUE) -> tuple[Any, str | None]:
-        """The cell as the core may see it and, if it holds an upload, what the client calls that."""
+        """Return the cell with uploads saved to private paths, and the client's name for its upload, if any."""
         if isinstance(cell, str):
             if _DATA_URL.match(cell) or (names_image(cell) and cell.strip() in self._files):
                 return self.cell({"image": cell}, kind)
@@ -55,7 +55,7 @@ class Uploads:
         return cell, label
 
     def without_paths(self, message: str, label: str) -> str:
-        """A message about an upload, in the client's terms."""
+        """Replace temporary paths in a message with the client's name for the upload."""
         if self._folder is None:
             return message
         own = rf"(?:{re.escape(self._folder.name + os.sep)})?upload-\d+\.(?:npy|data)"

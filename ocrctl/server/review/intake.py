@@ -1,4 +1,4 @@
-"""Opening the review of a file of results: a new one, the one in hand, or one whose results have changed."""
+"""Open the review of a results file: create it, resume it, or update it after the results have changed."""
 
 import hashlib
 import heapq
@@ -14,7 +14,7 @@ from ocrctl.core.contracts.records import WHOLE, Result
 from ocrctl.server.review.hyphenation import join_split_words
 from ocrctl.server.review.kinds import text_field
 from ocrctl.server.review.results import read_results, to_text, value_at, values_of
-from ocrctl.server.review.store import SUFFIX, Decision, Sheet, Store
+from ocrctl.server.review.store import SUFFIX, Decision, Store, StoredRecord
 
 AUDITED = 10_000  # the most accepted values that an audit can draw
 LARGE = 20 << 20  # bytes of results, which take seconds
@@ -22,7 +22,7 @@ log = logging.getLogger("ocrctl")
 
 
 def open_store(results: Path, named: Path | None = None) -> Store:
-    """The review of some results, brought in step with them. The review's own file may stand for the results."""
+    """Open the review store and synchronise it with the results. `results` may also name the store itself."""
     store = _open(results, named)
     try:
         _join_words_in_place(store)
@@ -74,7 +74,7 @@ def _digest(results: Path) -> str:
 
 
 def _store_beside(results: Path, digest: str) -> Path | None:
-    """The review that these results had under another name."""
+    """Find the store of these results from before they were renamed."""
     for path in sorted(results.parent.glob(f"*{SUFFIX}")):
         if not Path(str(path).removesuffix(SUFFIX)).exists():
             with suppress(OcrctlError), closing(Store(path)) as store:
@@ -164,19 +164,19 @@ def _join_words_in_place(store: Store) -> None:
 
 
 class _Earlier:
-    """The decisions on results that have since been written anew."""
+    """The decisions on an earlier version of the results, to be carried over."""
 
     def __init__(self, store: Store) -> None:
         self.count = self.kept = 0
-        self._sheets: dict[tuple[str, str], list[Sheet]] = {}
+        self._records: dict[tuple[str, str], list[StoredRecord]] = {}
         for number in store.decided_records():
             if sheet := store.sheet(number):
-                self._sheets.setdefault(_identity(sheet.result), []).append(sheet)
+                self._records.setdefault(_identity(sheet.result), []).append(sheet)
                 self.count += len(sheet.decisions)
 
     def fitting(self, result: Result) -> Iterator[tuple[tuple[str, int], Decision]]:
-        """A decision still fits a record of the same id and file name, in which every field is read as it was."""
-        sheets = self._sheets.get(_identity(result), [])
+        """Yield the decisions that still apply: to a record with the same id, file name and readings."""
+        sheets = self._records.get(_identity(result), [])
         if (sheet := next((each for each in sheets if _reads_alike(each.result, result)), None)) is None:
             return
         sheets.remove(sheet)

@@ -1,4 +1,4 @@
-"""A record's result with the decisions on it."""
+"""Merge a reviewer's decisions into a record's result."""
 
 from dataclasses import replace
 from math import prod
@@ -7,13 +7,13 @@ from ocrctl.core.contracts.passages import Change, apply_changes
 from ocrctl.core.contracts.records import WHOLE, FieldResult, Result, Status
 from ocrctl.core.correction.field import DIGITS
 from ocrctl.server.review.kinds import review_kind
-from ocrctl.server.review.store import Decision, Sheet
+from ocrctl.server.review.store import Decision, StoredRecord
 
 BY_A_PERSON = ("confirmed", "corrected", "forced")  # the marks of a value that somebody vouches for
 UNREADABLE = "a reviewer could not read it"
 
 
-def merged(sheet: Sheet) -> Result:
+def merged(sheet: StoredRecord) -> Result:
     fields, marks = sheet.result.fields | sheet.updates, dict(sheet.result.reviewed or {})
     marks |= {(name, WHOLE): "inferred" for name, own in sheet.updates.items() if own.status == "accepted"}
     marks |= {key: decision.verdict for key, decision in sheet.decisions.items()}

@@ -26,7 +26,7 @@ from ocrctl.core.profiles.settings import override_layers, read_layers
 from ocrctl.server.review.lines import crop_lines, match_lines, segment_lines, text_lines, touched_lines
 from ocrctl.server.review.results import from_text
 from ocrctl.server.review.scans import Scans
-from ocrctl.server.review.store import Sheet, Store
+from ocrctl.server.review.store import Store, StoredRecord
 
 NAMED = 5  # inputs that get a warning each
 REMEMBERED = 128  # readings
@@ -121,7 +121,7 @@ class Origins:
         if faults[NAMED:]:
             log.warning("The same goes for %s more inputs.", len(faults) - NAMED)
 
-    def cell(self, sheet: Sheet, field: str) -> tuple[Any, Path]:
+    def cell(self, sheet: StoredRecord, field: str) -> tuple[Any, Path]:
         """What the input held for a field, and the folder that its paths start from."""
         name, text = sheet.result.source.get("input", ""), Reading(sheet.result.fields[field].read)
         if sheet.result.places:
@@ -135,7 +135,7 @@ class Origins:
         own = self._form(path, _lone_field(sheet.result)).get(field) if path else None
         return (own if isinstance(own, Reading) and tidy(own.text) == tidy(text.text) else text), Path()
 
-    def reading(self, sheet: Sheet, field: str) -> Reading:
+    def reading(self, sheet: StoredRecord, field: str) -> Reading:
         """Return the profile's current reading of a cell. Recent readings are cached."""
         if (key := (sheet.number, field)) not in self._readings:
             if (own := self.plan.field_of(field)) is None:
@@ -145,7 +145,7 @@ class Origins:
                 del self._readings[next(iter(self._readings))]
         return self._readings[key]
 
-    def picture(self, sheet: Sheet, field: str, change: int = WHOLE, *, as_read: bool = False) -> bytes | None:
+    def picture(self, sheet: StoredRecord, field: str, change: int = WHOLE, *, as_read: bool = False) -> bytes | None:
         """A field's image as PNG, if it was read from one. An `InputError` says why it cannot be shown.
 
         A box of a scanned form is shown as it is on the paper, unless it is wanted `as_read`, without the print.
@@ -166,7 +166,7 @@ class Origins:
         Pillow.fromarray(image).save(content := io.BytesIO(), "png", compress_level=1)
         return content.getvalue()
 
-    def has_changed(self, sheet: Sheet, field: str) -> bool | None:
+    def has_changed(self, sheet: StoredRecord, field: str) -> bool | None:
         """Whether a field's image file differs from the one that was read. None if the results do not tell."""
         if not (known := _source_image(sheet, field).hash):
             return None
@@ -175,7 +175,7 @@ class Origins:
         path = image_named(*self.cell(sheet, field))
         return file_hash(path) != known if path else None
 
-    def _lines(self, sheet: Sheet, field: str, image: Image) -> tuple[Image, Sequence[Corners | None]]:
+    def _lines(self, sheet: StoredRecord, field: str, image: Image) -> tuple[Image, Sequence[Corners | None]]:
         """An image, and where each line of the field lies in it. Results that do not say have the page read again."""
         read, stored = text_lines(sheet.result.fields[field].read), _source_image(sheet, field).lines
         if len(stored) == len(read):
@@ -237,7 +237,7 @@ def _copy(store: Store, name: str, inputs: Inputs) -> int:
     return int(store.one("SELECT count(*) FROM records WHERE input = ?", name)) - found
 
 
-def _source_image(sheet: Sheet, field: str) -> SourceImage:
+def _source_image(sheet: StoredRecord, field: str) -> SourceImage:
     return (sheet.result.images or {}).get(field, SourceImage())
 
 

@@ -1,4 +1,4 @@
-"""What a decision on one field does to those that a group or a check ties to it."""
+"""Propagate a decision on one field to the fields that share a group or a check with it."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ocrctl.core.pipeline.kinds import kind_of
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.server.review.merging import BY_A_PERSON
 from ocrctl.server.review.origins import Origins
-from ocrctl.server.review.store import Sheet, Store
+from ocrctl.server.review.store import Store, StoredRecord
 
 FITS = 0.9  # the chance that a field of a group goes with the others that are known
 MOST_FITTING = 20_000  # values
@@ -22,7 +22,7 @@ OVERTURNED = "it was accepted as another value, before {} was settled"
 
 
 def update(store: Store, origins: Origins, number: int) -> list[str]:
-    """Work out a record's updates anew, and which of its fields need a person. Gives those that changed."""
+    """Recompute a record's dependent fields and their review status. Return the names of those that changed."""
     if (sheet := store.sheet(number)) is None:
         return []
     updates: dict[str, FieldResult] = {}
@@ -41,7 +41,7 @@ def update(store: Store, origins: Origins, number: int) -> list[str]:
 
 
 def catch_up(store: Store, origins: Origins) -> None:
-    """The same for every record whose decisions were carried over from earlier results."""
+    """Run `update` on every record whose decisions were carried over from earlier results."""
     if store.fact("regroup"):
         with store.transaction():
             for number in store.decided_records():
@@ -49,8 +49,10 @@ def catch_up(store: Store, origins: Origins) -> None:
             store.set_fact("regroup", False)
 
 
-def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldResult]:
-    """A value in doubt is accepted if it is now sure enough by itself. An accepted one never changes unseen."""
+def _updates(origins: Origins, sheet: StoredRecord, bundle: Bundle) -> dict[str, FieldResult]:
+    """Re-correct a bundle given its decisions. A doubtful value may be accepted; an accepted one changes only by
+    review.
+    """
     plan, fields = origins.plan, sheet.result.fields
     decided = {column: own for column in bundle.columns if (own := sheet.decisions.get((column, WHOLE)))}
     earlier = {column: fields[column].value for column in bundle.columns if _was_settled(sheet, column)}
@@ -77,8 +79,8 @@ def _updates(origins: Origins, sheet: Sheet, bundle: Bundle) -> dict[str, FieldR
     return updates
 
 
-def _was_settled(sheet: Sheet, column: str) -> bool:
-    """By the review that these results were exported from."""
+def _was_settled(sheet: StoredRecord, column: str) -> bool:
+    """Return whether a person decided the field in the review that these results were exported from."""
     return (sheet.result.reviewed or {}).get((column, WHOLE)) in BY_A_PERSON
 
 
@@ -109,7 +111,7 @@ def fitting_values(plan: Plan, result: Result, field: str) -> dict[str, float] |
     return fitting
 
 
-def reading_of(origins: Origins, sheet: Sheet, column: str) -> Reading:
+def reading_of(origins: Origins, sheet: StoredRecord, column: str) -> Reading:
     """The reading that a result was made from, or just its text if that cannot be had again."""
     read = sheet.result.fields[column].read
     try:

@@ -1,4 +1,4 @@
-"""The values on offer for an item, before and after each key."""
+"""Propose values for a review item, initially and after each keystroke."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,8 +17,8 @@ from ocrctl.server.review.kinds import item_kind
 from ocrctl.server.review.merging import merged
 from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.propagation import FITS, fitting_values, reading_of
-from ocrctl.server.review.session import standing
-from ocrctl.server.review.store import Item, Sheet
+from ocrctl.server.review.session import current_proposal
+from ocrctl.server.review.store import Item, StoredRecord
 
 if TYPE_CHECKING:
     from ocrctl.completion.completer import Completer
@@ -34,7 +34,7 @@ class Option(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """The answer to a key."""
+    """The response to a keystroke."""
 
     options: list[Option]
     completion: str | None = None
@@ -42,10 +42,10 @@ class Offer(NamedTuple):
 
 
 class Proposer:
-    """For one item, as long as no other field of its record is decided."""
+    """Proposes values for one item. It is valid until another field of the record is decided."""
 
-    def __init__(self, origins: Origins, profile: Profile, sheet: Sheet, item: Item, keyboard: str) -> None:
-        proposed, decision = standing(sheet, item), sheet.decisions.get((item.field, item.change))
+    def __init__(self, origins: Origins, profile: Profile, sheet: StoredRecord, item: Item, keyboard: str) -> None:
+        proposed, decision = current_proposal(sheet, item), sheet.decisions.get((item.field, item.change))
         own = origins.plan.field_of(item.field) or ""
         self.is_tick = origins.plan.fields.get(own, {}).get("type") == TICK
         self._kind = item_kind(origins.plan, item.field, item.change)
@@ -81,7 +81,7 @@ class Proposer:
         return any(each.value == tidy(value) and each.kind != "typed" for each in self.options(value))
 
     def options(self, typed: str) -> list[Option]:
-        """The best first. Whatever is typed is among them, exactly as typed."""
+        """Return the options, best first. They always include the typed text itself."""
         if not typed.strip():
             return self._first
         completions: Sequence[Candidate] = ()
@@ -104,9 +104,9 @@ class Proposer:
 def _first_options(proposed: FieldResult) -> list[Option]:
     if proposed.status == "error":
         return []
-    rivals = [Option(*each) for each in proposed.alternatives[: OFFERED - 1]]
+    others = [Option(*each) for each in proposed.alternatives[: OFFERED - 1]]
     return _distinct(
-        [Option(proposed.value, proposed.confidence or None), *rivals, Option(proposed.read, None, "read")]
+        [Option(proposed.value, proposed.confidence or None), *others, Option(proposed.read, None, "read")]
     )
 
 

@@ -19,7 +19,7 @@ _ADVICE = "Review takes what 'ocrctl correct INPUT -o results.jsonl' writes."
 
 
 def read_results(path: Path) -> Iterator[Result]:
-    """Every result of a `jsonl` or `json` file. One that is damaged refuses the file."""
+    """Yield every result of a `jsonl` or `json` file. Raise `InputError` at the first damaged one."""
     for record in _records(Input(str(path), path, lambda _: False)):
         where = f"{path}: line {record.line}"
         if record.error:
@@ -33,7 +33,7 @@ def read_results(path: Path) -> Iterator[Result]:
 
 
 def _records(source: Input) -> Iterator[Record]:
-    """Lines as ocrctl writes them need none of the care that is taken over other programs' JSON, which is slow."""
+    """Read the records, with a fast path for JSON Lines as ocrctl writes it."""
     head = peek(source.path, source.name, 100).lstrip()
     if head[:1] not in ("", "{", "["):
         raise InputError(f"{source.name} is not a file of results. {_ADVICE}")

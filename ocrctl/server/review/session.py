@@ -15,7 +15,7 @@ from ocrctl.server.review import leases, propagation
 from ocrctl.server.review.hyphenation import with_breaks
 from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.results import value_at, values_of
-from ocrctl.server.review.store import Item, Sheet, Store
+from ocrctl.server.review.store import Item, Store, StoredRecord
 
 OVERRULED = 1  # in `decisions.undone`: a later action on the same item replaced one whose answer was lost
 
@@ -24,7 +24,7 @@ class TakenError(InputError):
     """The item is another reviewer's, or is gone."""
 
 
-def standing(sheet: Sheet, item: Item) -> FieldResult:
+def current_proposal(sheet: StoredRecord, item: Item) -> FieldResult:
     """What is proposed for an item, given the decisions on the others."""
     return sheet.updates.get(item.field) or value_at(sheet.result, item.field, item.change)
 
@@ -39,8 +39,8 @@ class Shown(NamedTuple):
     """A hash of the record's id, the field, the reading and the proposed value."""
 
     @classmethod
-    def of(cls, sheet: Sheet, item: Item) -> "Shown":
-        proposed = standing(sheet, item)
+    def of(cls, sheet: StoredRecord, item: Item) -> "Shown":
+        proposed = current_proposal(sheet, item)
         content = ascii((sheet.result.id, item.field, item.change, proposed.read, proposed.value))
         return cls(item.id, item.decision, item.skips, hashlib.sha256(content.encode()).hexdigest()[:16])
 
@@ -70,7 +70,7 @@ class Session:
         """The id of this review. It outlives a restart, and changes with the store or its results."""
         return f"{self.store.fact('review')}-{self.store.fact('digest')[:16]}"
 
-    def find(self, number: int) -> tuple[Item, Sheet]:
+    def find(self, number: int) -> tuple[Item, StoredRecord]:
         items = self.store.items("id = ?", number)
         if not items or (sheet := self.store.sheet(items[0].record)) is None:
             raise TakenError("That value is not in the review. Its results may have been written anew.")
@@ -105,7 +105,7 @@ class Session:
         if self._is_repeated(reviewer, shown, value):
             return []
         with self._holding(reviewer, shown) as (item, sheet):
-            proposed = standing(sheet, item)
+            proposed = current_proposal(sheet, item)
             if value is None:
                 verdict, value = "unreadable", ""
             else:
@@ -144,7 +144,7 @@ class Session:
         return item.draw is not None and bool(self.store.items(f"id = ? AND ({leases.REACHED} OR {audited})", item.id))
 
     @contextmanager
-    def _holding(self, reviewer: str, shown: Shown) -> Iterator[tuple[Item, Sheet]]:
+    def _holding(self, reviewer: str, shown: Shown) -> Iterator[tuple[Item, StoredRecord]]:
         """A transaction in which the reviewer holds an item that is as it was shown."""
         with self.store.transaction():
             if action := self._unacknowledged(reviewer, shown):
@@ -195,7 +195,7 @@ class Session:
             "decisions", item=item.id, replaces=item.decision, reviewer=reviewer, time=when, **what
         )
 
-    def _outcome(self, sheet: Sheet, item: Item, verdict: str, value: str) -> str:
+    def _outcome(self, sheet: StoredRecord, item: Item, verdict: str, value: str) -> str:
         """Return the audit outcome. The field type decides which values are equal, as it does for the error target."""
         if verdict == "unreadable":
             return verdict

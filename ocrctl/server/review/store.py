@@ -86,7 +86,7 @@ class Decision(NamedTuple):
     audit: str | None = None
 
 
-class Sheet(NamedTuple):
+class StoredRecord(NamedTuple):
     """One record, with all that the review knows of it."""
 
     number: int
@@ -163,13 +163,13 @@ class Store:
         found = self.items("record = ? AND field = ? AND change = ?", record, field, change)
         return (found or self.items("id = ?", self.insert("items", record=record, field=field, change=change)))[0]
 
-    def sheet(self, number: int) -> Sheet | None:
-        return next((each for each in self._sheets(number, 1) if each.number == number), None)
+    def sheet(self, number: int) -> StoredRecord | None:
+        return next((each for each in self._records(number, 1) if each.number == number), None)
 
-    def sheets(self) -> Iterator[Sheet]:
+    def sheets(self) -> Iterator[StoredRecord]:
         """Every record, in order."""
         first = 0
-        while page := self._sheets(first, PAGE):
+        while page := self._records(first, PAGE):
             yield from page
             first = page[-1].number + 1
 
@@ -187,10 +187,10 @@ class Store:
             old.backup(new)
         return path
 
-    def _sheets(self, first: int, most: int) -> list[Sheet]:
+    def _records(self, first: int, most: int) -> list[StoredRecord]:
         query = "SELECT number, result, cells, updates FROM records WHERE number >= ? ORDER BY number LIMIT ?"
         sheets = {
-            number: Sheet(number, from_text(result), json.loads(cells or "{}"), _updates(updates), {})
+            number: StoredRecord(number, from_text(result), json.loads(cells or "{}"), _updates(updates), {})
             for number, result, cells, updates in self.run(query, first, most)
         }
         query = """SELECT record, field, change, verdict, value, audit FROM items JOIN decisions AS d ON d.id = decision

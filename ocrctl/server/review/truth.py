@@ -1,8 +1,8 @@
-"""A review as a truth file for `ocrctl train`.
+"""Export a review as ground truth for `ocrctl train`.
 
-The reviewed values are the hard ones. A profile trained on them alone would learn an engine far worse than it is. So
-they are joined by the accepted values, in the proportion that the batch has. Nobody has seen most of those, so each
-has a certainty: its confidence, less or more as the audit has found. Training then cannot take them for proof.
+The reviewed values are the hard ones, so a profile trained on them alone would overestimate the engine's error rate.
+Accepted values are therefore added in the batch's own proportion. Most of those are unchecked, so each is a soft label:
+its certainty is its confidence, adjusted by the audit's findings.
 """
 
 from collections import Counter
@@ -20,24 +20,24 @@ from ocrctl.server.review.export import layout_of, write_results
 from ocrctl.server.review.kinds import review_kind
 from ocrctl.server.review.merging import BY_A_PERSON, merged
 from ocrctl.server.review.results import value_at
-from ocrctl.server.review.store import Sheet, Store
+from ocrctl.server.review.store import Store, StoredRecord
 
 PRIOR = 1.0  # errors' worth of belief that the confidences are true, against what the audit finds
 
 
 @dataclass
 class _Tally:
-    """Of one field."""
+    """The counts for one field."""
 
     doubtful: int = 0
     decided: int = 0
-    """Of the doubtful."""
+    """How many of the doubtful values were decided."""
     accepted: int = 0
     checked: int = 0
-    """Of the accepted."""
+    """How many of the accepted values were checked."""
     expected: float = 0.0
     found: int = 0
-    """The errors in the audited values: by their confidences, and in fact."""
+    """The errors found among the audited values. `expected` is the number that their confidences predict."""
 
     @property
     def room(self) -> int:
@@ -63,7 +63,7 @@ def refuse_other_truth(plan: Plan, output: str) -> None:
 
 
 def write_truth(store: Store, plan: Plan, output: str, protected: Sequence[str]) -> Counter[str]:
-    """Gives the numbers of values that are `reviewed`, `accepted` and `running` text."""
+    """Write the ground truth. Return the numbers of `reviewed`, `accepted` and `running` (text) values."""
     if (to := format_of(plan, output) or "csv") not in ("csv", "tsv", "xlsx"):
         raise InputError(f"{output}: the truth is written as .csv, .tsv or .xlsx")
     if repeated := store.one("SELECT id FROM records GROUP BY id HAVING count(*) > 1"):
@@ -95,7 +95,7 @@ def _tallies(store: Store, fields: Sequence[str]) -> dict[str, _Tally]:
 
 
 def _rows(store: Store, tallies: dict[str, _Tally], counts: Counter[str]) -> Iterator[Result]:
-    """The unchecked values are the first ones, as the reviewed are: both then come from the same stretch of forms."""
+    """Yield the rows. Unchecked values are taken from the start, as the reviewed are, so both cover the same forms."""
     room = {name: tally.room for name, tally in tallies.items()}
     for sheet in store.sheets():
         row: dict[str, str] = {}
@@ -109,7 +109,7 @@ def _rows(store: Store, tallies: dict[str, _Tally], counts: Counter[str]) -> Ite
         yield Result(sheet.result.id, {}, row, {})
 
 
-def _known(sheet: Sheet) -> Iterator[tuple[str, str, str, float]]:
+def _known(sheet: StoredRecord) -> Iterator[tuple[str, str, str, float]]:
     result = merged(sheet)
     for name, field in result.fields.items():
         mark = (result.reviewed or {}).get((name, WHOLE))

@@ -12,8 +12,8 @@ from ocrctl.server.review.marks import Run, marked
 from ocrctl.server.review.merging import merged
 from ocrctl.server.review.origins import MOVED, Origins
 from ocrctl.server.review.propagation import reading_of
-from ocrctl.server.review.session import standing
-from ocrctl.server.review.store import Item, Sheet
+from ocrctl.server.review.session import current_proposal
+from ocrctl.server.review.store import Item, StoredRecord
 
 CONTEXT = 240  # characters on either side of a change
 SHOWN = 200  # characters of another field
@@ -24,8 +24,8 @@ CHANGED_READING = "This image has changed since it was read, and no longer reads
 OTHER_READING = "This scan no longer reads as it did: either it or the recognizer has changed."
 
 
-def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[str, Any]:
-    proposed, now = standing(sheet, item), merged(sheet)
+def view_of(origins: Origins, sheet: StoredRecord, item: Item, is_drawn: bool) -> dict[str, Any]:
+    proposed, now = current_proposal(sheet, item), merged(sheet)
     has_picture, warning = _inspect(origins, sheet, item.field, item.change)
     return {
         "id": item.id,
@@ -44,19 +44,19 @@ def view_of(origins: Origins, sheet: Sheet, item: Item, is_drawn: bool) -> dict[
     }
 
 
-def _place(sheet: Sheet, item: Item) -> tuple[str | None, str | None]:
+def _place(sheet: StoredRecord, item: Item) -> tuple[str | None, str | None]:
     name, box = sheet.result.source.get("input"), (sheet.result.places or {}).get(item.field)
     return (box.input or name, f"page {box.page}") if box else (name, _line(sheet, item))
 
 
-def _line(sheet: Sheet, item: Item) -> str | None:
+def _line(sheet: StoredRecord, item: Item) -> str | None:
     line, field = sheet.result.source.get("line"), sheet.result.fields[item.field]
     if not line and field.changes and item.change != WHOLE:
         line = field.read.count("\n", 0, field.changes[item.change].start) + 1
     return f"line {line}" if line else None
 
 
-def _inspect(origins: Origins, sheet: Sheet, field: str, change: int) -> tuple[bool, str | None]:
+def _inspect(origins: Origins, sheet: StoredRecord, field: str, change: int) -> tuple[bool, str | None]:
     """Whether there is a picture, and what the reviewer should know if the input is not as it was."""
     result = sheet.result.fields[field]
     try:
@@ -72,7 +72,7 @@ def _inspect(origins: Origins, sheet: Sheet, field: str, change: int) -> tuple[b
     return True, CHANGED if has_changed else None
 
 
-def _reading(origins: Origins, sheet: Sheet, item: Item, proposed: FieldResult) -> list[Run]:
+def _reading(origins: Origins, sheet: StoredRecord, item: Item, proposed: FieldResult) -> list[Run]:
     if proposed.status == "error" or len(proposed.read) > limits.FIELD_LENGTH:
         return [(proposed.read[: limits.FIELD_LENGTH], False)]
     lattice, plan = None, origins.plan

@@ -12,12 +12,12 @@ from itertools import islice, pairwise
 from ocrctl.core.contracts.protocols import ErrorModel
 from ocrctl.toolkit.text.tokens import find_tokens
 from ocrctl.training.lexicons.known import Frequencies, frequency, is_suspect
-from ocrctl.training.lexicons.systematic_errors import Habits
+from ocrctl.training.lexicons.systematic_errors import SystematicErrors
 
 SHORTEST = 3  # letters
 WORD = re.compile(r"(?:[^\W\d_]|['\u0300-\u036f\u0900-\u0dff])+")
 BREAK = re.compile(r"[^\w\s]?\s*")  # what is left of a line's end inside a word
-PIECES = 0.3  # a word is a fragment if it makes another with its neighbour so often
+FRAGMENT_SHARE = 0.3  # a word is a fragment if it makes another with its neighbour so often
 JOINED = 1e-3, 1e-5  # two words run together are a very common one and a common one
 PARTICLE, OFTENER = (
     1e-2,
@@ -31,7 +31,7 @@ class Collection:
     def __init__(self, texts: Iterable[str], known: Frequencies) -> None:
         self.known = known
         self.counts: Counter[str] = Counter()
-        self._pieces: Counter[str] = Counter()
+        self._fragments: Counter[str] = Counter()
         self._capitalised: Counter[str] = Counter()
         for text in texts:
             self._count(text)
@@ -44,18 +44,18 @@ class Collection:
         self.counts.update(words)
         unknown = {place for place, word in enumerate(words) if word not in self.known}
         self._capitalised.update(words[place] for place in unknown if tokens[place].text[0].isupper())
-        pieces = set()
+        fragments = set()
         for place, (first, second) in enumerate(pairwise(tokens)):
             pair = unknown & {place, place + 1}
             if pair and BREAK.fullmatch(text, first.end, second.start):
-                pieces |= pair if frequency(words[place] + words[place + 1], self.known) else set()
-        self._pieces.update(words[place] for place in pieces)
+                fragments |= pair if frequency(words[place] + words[place + 1], self.known) else set()
+        self._fragments.update(words[place] for place in fragments)
 
     def is_name(self, word: str) -> bool:
         return 2 * self._capitalised[word] > self.counts[word]
 
-    def is_piece(self, word: str) -> bool:
-        return self._pieces[word] >= PIECES * self.counts[word]
+    def is_fragment(self, word: str) -> bool:
+        return self._fragments[word] >= FRAGMENT_SHARE * self.counts[word]
 
     def is_joined(self, word: str) -> bool:
         return any(self._stand_apart(word[:cut], word[cut:]) for cut in range(1, len(word)))
@@ -78,7 +78,7 @@ def harvest_words(collection: Collection, errors: ErrorModel, most: int, least: 
         word
         for word in sorted(unknown, key=lambda word: (-counts[word], word))
         if len(word) >= SHORTEST and WORD.fullmatch(word)
-        if not collection.is_piece(word) and not collection.is_joined(word)
+        if not collection.is_fragment(word) and not collection.is_joined(word)
     ]
-    habits = Habits(counts, collection.known, candidates, errors)
-    return {word: counts[word] for word in islice((word for word in candidates if not habits.explain(word)), most)}
+    systematic = SystematicErrors(counts, collection.known, candidates, errors)
+    return {word: counts[word] for word in islice((word for word in candidates if not systematic.explain(word)), most)}

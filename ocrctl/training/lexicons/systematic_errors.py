@@ -20,7 +20,7 @@ BURST = 1000  # errors cluster in bad pages, so a misreading may be this many ti
 Edit = tuple[str, str]  # read, written
 
 
-class Habits:
+class SystematicErrors:
     """Edit rates that are estimated from a collection, without ground truth.
 
     `others` are unknown words that may be real, and so may have misreadings of their own. `errors` gives the rate of an
@@ -69,11 +69,13 @@ class Habits:
         return float(max(rate, self._expected(*edit), LEAST_RATE ** Levenshtein.distance(*edit)))
 
     def _expected(self, read: str, written: str) -> float:
-        slips = (
+        operations = (
             ("" if op.tag == "insert" else read[op.src_pos], "" if op.tag == "delete" else written[op.dest_pos])
             for op in Levenshtein.editops(read, written)
         )
-        return self._rules.get((read, written)) or math.prod(self._errors.probability(*slip) for slip in slips)
+        return self._rules.get((read, written)) or math.prod(
+            self._errors.probability(*operation) for operation in operations
+        )
 
 
 class _Neighbours:
