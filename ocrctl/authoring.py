@@ -1,4 +1,4 @@
-"""Help in writing profiles: a starter, the whole of one spelled out, and a check."""
+"""Tools for writing profiles: generate a starter, expand one in full, compile it, and draw its template."""
 
 import json
 import os
@@ -35,7 +35,7 @@ _HINTS = """\
 
 
 def expanded(profile: Profile) -> str:
-    """A profile as YAML that extends nothing, with paths relative to the working folder."""
+    """Return a profile as YAML that extends nothing, with paths relative to the working folder."""
     plan = plan_of(profile)
     document = plan.keys.model_dump(include={"version", "summary", "language", "max_error"})
     if plan.template_settings:
@@ -48,7 +48,7 @@ def expanded(profile: Profile) -> str:
 
 
 def compile_fields(profile: Profile) -> list[list[str]]:
-    """Build every plugin, and give each field's name, type, constraint, error model and postprocessors.
+    """Build every plugin, and return a row for each field: its name, type, constraint, error model and postprocessors.
 
     A row for each group and each check follows.
     """
@@ -68,7 +68,7 @@ def compile_fields(profile: Profile) -> list[list[str]]:
 
 
 def draw_template(profile: Profile, output: str | None) -> str | None:
-    """Draw a profile's boxes on its blank form, and give the picture's name; or None if it has no template."""
+    """Draw a profile's boxes on its blank form, and return the picture's path, or None if it has no template."""
     plan = plan_of(profile)
     if not (plan.template_settings or plan.boxed or output):
         return None
@@ -88,7 +88,7 @@ def write_starter(
 ) -> Path:
     """Write a new profile, with a line for each column of a sample file, or for each box of a blank form.
 
-    `read_print` reads the captions on a blank, and may give nothing.
+    `read_print` recognizes the printed captions on a blank form, and may return an empty string.
     """
     path = path if path.suffix.lower() in (".yaml", ".yml") else path / "profile.yaml"
     if real_path(path).exists():
@@ -110,7 +110,7 @@ def write_starter(
 
 
 def lists_named(name: str, plugins: Sequence[str] = ()) -> tuple[list[Path], str | None]:
-    """A word list's path, or the lists of a field type with the column that it uses."""
+    """Resolve a file name or a field type to its word lists, and the column of them that the type uses."""
     if path := existing_file(name):
         return [path], None
     specs = {kind: own.get("constraint") for kind, own in Host(plugins).field_types.items()}

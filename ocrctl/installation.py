@@ -1,4 +1,4 @@
-"""What an installation has, what it lacks, and how to get that. Each part is tried, not merely looked for."""
+"""Diagnose an installation: try each dependency, model, cache and plugin, and say how to get what is lacking."""
 
 import logging
 import platform
@@ -51,24 +51,24 @@ _PURPOSES = {"train": "training networks", "cluster": "--cluster"}
 class Finding(NamedTuple):
     part: str
     state: Literal["ok", "repaired", "missing", "broken"]
-    """What is `missing` is optional. What is `broken` should work, and does not."""
+    """`missing` is for an optional part. `broken` is for one that should work and does not."""
     detail: str
     remedy: str = ""
 
 
 def examine() -> Iterator[Finding]:
-    """The findings, each as soon as it is made."""
+    """Yield each finding as soon as it is made."""
     yield Finding("ocrctl", "ok", f"{__version__} in {Path(__file__).parent}")
     yield Finding("Python", "ok", f"{platform.python_version()} on {platform.system()} {platform.machine()}")
     yield from _packages()
     yield _pynini()
     yield from map(_extra, EXTRAS)
-    host, complaints = _host()
+    host, problems = _host()
     yield _tesseract(host)
     yield from _models()
     yield _cache()
     yield _machine_code()
-    yield from _plugins(host, complaints)
+    yield from _plugins(host, problems)
 
 
 def _packages() -> Iterator[Finding]:
@@ -93,7 +93,7 @@ def _pynini() -> Finding:
 
 
 def _extra(name: str) -> Finding:
-    """These take seconds to import, so they are only looked for."""
+    """Check that an extra's packages are installed. They take seconds to import, so they are only looked up."""
     if lacking := [module for module in EXTRAS[name] if not find_spec(module)]:
         detail = f"no {', '.join(lacking)}; only for {_PURPOSES[name]}"
         return Finding(f"{name} extra", "missing", detail, f"Run: {install_command(name)}")
@@ -122,15 +122,15 @@ def _ask_tesseract(question: str) -> list[str]:
 
 
 def _models() -> Iterator[Finding]:
-    """Every shipped model has a card."""
+    """Check the shipped models, which are listed by their model cards."""
     names = sorted(card.stem for card in MODELS.glob("*.md"))
-    if bad := [name for name in names if not _is_sound(name)] if names else ["all"]:
+    if bad := [name for name in names if not _model_loads(name)] if names else ["all"]:
         yield Finding("models", "broken", f"missing or unreadable in {MODELS}: {', '.join(bad)}", "Reinstall ocrctl.")
     else:
         yield Finding("models", "ok", ", ".join(names))
 
 
-def _is_sound(model: str) -> bool:
+def _model_loads(model: str) -> bool:
     from ocrctl.toolkit.vision._network import load_network
 
     try:
@@ -193,29 +193,29 @@ def _is_intact(path: Path) -> bool:
 
 
 def _host() -> tuple[Host, list[str]]:
-    """The host, and the warnings with which it passes over a plugin."""
-    log, heard = logging.getLogger("ocrctl"), BufferingHandler(sys.maxsize)
-    usual, log.handlers = log.handlers, [heard]
+    """Return the plugin host, and the warnings that it logged for the plugins that it skipped."""
+    log, captured = logging.getLogger("ocrctl"), BufferingHandler(sys.maxsize)
+    usual, log.handlers = log.handlers, [captured]
     try:
-        return Host(), [record.getMessage() for record in heard.buffer if record.levelno >= logging.WARNING]
+        return Host(), [record.getMessage() for record in captured.buffer if record.levelno >= logging.WARNING]
     finally:
         log.handlers = usual
 
 
-def _plugins(host: Host, complaints: list[str]) -> Iterator[Finding]:
+def _plugins(host: Host, problems: list[str]) -> Iterator[Finding]:
     counts: Counter[str] = Counter()
     for entry in host.entries():
         try:
             entry.options  # noqa: B018  (this imports it)
             counts[entry.provider.name] += 1
         except OcrctlError as error:
-            complaints.append(f"{error} (from {entry.provider.name})")
+            problems.append(f"{error} (from {entry.provider.name})")
     if counts:
         yield Finding("plugins", "ok", ", ".join(f"{count} from {provider}" for provider, count in counts.items()))
     else:
         yield Finding("plugins", "broken", "not even the built-in ones are registered", "Install ocrctl with pip.")
-    for complaint in complaints:
-        yield Finding("plugins", "broken", complaint, "Upgrade, mend or uninstall the package that it comes from.")
+    for problem in problems:
+        yield Finding("plugins", "broken", problem, "Upgrade, mend or uninstall the package that it comes from.")
 
 
 def _versions(*packages: str) -> str:

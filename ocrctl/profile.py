@@ -31,10 +31,16 @@ _HERE = Path()
 def load_profile(
     name: StrPath, overrides: Mapping[str, Any] | None = None, *, plugins: Iterable[object] = ()
 ) -> "Profile":
-    """Load a built-in profile by name, a YAML file, or a folder that holds `profile.yaml`.
+    """Load a profile.
 
-    `overrides` maps dotted keys to values, as `--set` does. `plugins` are modules or objects with hooks, or the paths
-    of lone .py files, to use beside the installed ones.
+    Args:
+        name: A built-in profile's name, a YAML file, or a folder that holds `profile.yaml`.
+        overrides: Values by dotted key, as `--set` gives them. Correcting files, evaluating and training log a
+            warning for an overridden field that matches no column.
+        plugins: Modules or objects with hooks, or paths of single .py files, to use beside the installed plugins.
+
+    Raises:
+        ProfileError: The profile cannot be found, or a setting is invalid.
     """
     host = Host(plugins)
     written = os.fspath(name)
@@ -62,9 +68,17 @@ class Profile:
         return tuple(self._plan.fields)
 
     def correct(self, field: str, value: Any) -> FieldResult:
-        """Correct one value: text, an image, a `Reading`, or any form that a field takes in JSON Lines.
+        """Correct one value. It is accepted if its confidence is at least 1 − `max_error`.
 
-        It is accepted if its confidence is at least 1 − `max_error`.
+        Args:
+            field: A field's name, or a column name that belongs to it.
+            value: Text, an image, a `Reading`, or any form that a field takes in JSON Lines.
+
+        Returns:
+            The result. A value that cannot be read gets the status `error`.
+
+        Raises:
+            InputError: The profile has no such field.
         """
         name = self._named(field)
         result = self._plan.corrector(name).correct(value, _HERE)
@@ -79,19 +93,29 @@ class Profile:
         prior: Mapping[str, float] | None = None,
         prior_share: float = 0.5,
     ) -> "Completer":
-        """What proposes values for a field while a person types. `value` is its reading, as for `correct`, if any.
+        """Return a completer, which proposes values for a field while a person types.
 
-        `keyboard` is `qwerty`, `azerty` or `qwertz`, an error model as a profile gives one, or None for a typist who
-        never slips. `prior` weighs values from outside, and takes `prior_share` of the belief from the constraint.
-        A value that cannot be read is an `InputError`.
+        Args:
+            field: A field's name, or a column name that belongs to it.
+            value: The field's reading, if there is one, in any form that `correct` takes.
+            keyboard: `qwerty`, `azerty` or `qwertz`; an error model's settings, as in a profile; or None for a
+                typist who makes no typing errors.
+            prior: Weights of values that are expected from outside knowledge.
+            prior_share: The prior's weight in its mixture with the field's constraint, from 0 to 1.
+
+        Raises:
+            InputError: The field is unknown, the value cannot be read, or another argument is invalid.
         """
         return self._completers.make(self._named(field), value, keyboard, prior, prior_share)
 
     def correct_records(self, records: Iterable[Mapping[str, Any]], *, batch: bool = False) -> Iterator[Result]:
         """Correct a stream of records, in order and in constant memory.
 
-        Each value is judged alone, as `correct` does, and each result is given as soon as its record is read. With
-        `batch`, the threshold is that of the whole stream, as for a file, so results come once the stream has ended.
+        Args:
+            records: Mappings from column names to values. Columns that are not fields pass through.
+            batch: If false, each value is judged alone, as by `correct`, and each result is yielded as soon as its
+                record is read. If true, the threshold is that of the whole stream, as for a file, so results come
+                once the stream has ended.
         """
         return correct_stream(self._plan, records, batch)
 
@@ -111,17 +135,29 @@ class Profile:
         resume: bool = False,
         keep_read: bool = False,
     ) -> Summary:
-        """Correct files, or folders of scans, images or documents, as one batch. `-` is standard input or output.
+        """Correct files, or folders of scans, images or documents, as one batch.
 
-        Results go to one file, and documents of running text to a file or a folder. With None, they go nowhere.
-        `changes` is a table to list every change in, and `diff` a stream to show them on. With `keep_read`, a
-        table gains `<field>_read` and `<field>_reason`.
+        Args:
+            inputs: One path or several. `-` is standard input.
+            output: A file for the results, or a file or folder for documents of running text. `-` is standard
+                output, and None writes nothing.
+            to: The output's format, if its name does not tell.
+            input_format: The inputs' format, if their names do not tell.
+            field: The field of images and bare lines.
+            jobs: The number of cores; 0 for all.
+            progress: Called with the number of records done so far.
+            changes: A table to list every change in.
+            diff: A stream to show the changes on.
+            cluster: The address of a Dask scheduler, whose workers then take the place of `jobs`.
+            resume: Whether to continue an interrupted run to the same output.
+            keep_read: Whether a table gains the columns `<field>_read` and `<field>_reason`.
 
-        `to` and `input_format` name formats, where the file names do not. `field` is the field of images and bare
-        lines. `jobs` is the number of cores, 0 for all. `progress` is told the number of records done so far.
+        Returns:
+            The counts for each field, and the number of failures.
 
-        `cluster` is the address of a Dask scheduler, whose workers then take the place of `jobs`. With `resume`, a run
-        to the same output that was stopped goes on from where it was.
+        Raises:
+            InputError: No input can be read, or an output cannot be written or would overwrite an input.
+            ProfileError: A plugin of the profile cannot be built from its settings.
         """
         opened = Inputs(self._plan, as_names(inputs), input_format, field)
         written, listed = (None if name is None else os.fspath(name) for name in (output, changes))

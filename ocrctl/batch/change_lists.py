@@ -1,4 +1,4 @@
-"""Every change of a run, as a table and as a diff."""
+"""List every change of a run, as a table or as a diff."""
 
 import json
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ def locator(result: Result, column: str, in_document: Locator | None) -> Locator
 
 
 class ChangeList:
-    """A row for each change. It is a table in the format that its name asks for, or else CSV."""
+    """A table with a row for each change, in the format that its name implies or else CSV."""
 
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan, self._format = plan, format_of(plan, name) or "csv"
@@ -86,7 +86,7 @@ class Diff:
 
 
 def _clusters(field: FieldResult) -> Iterator[list[Revision]]:
-    """The changes, in runs that lie close together on one line."""
+    """Group a field's changes into runs that lie close together on one line."""
     count, end = 0, 0
 
     def run(each: Revision) -> int:

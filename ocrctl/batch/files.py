@@ -1,4 +1,4 @@
-"""Correcting files into a file, or documents into a folder."""
+"""Run a batch from input files to its outputs: a results file or corrected documents, a change list and a diff."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -45,7 +45,7 @@ def correct_files(
         raise InputError(f"{output} is named for both the output and the changes; choose two names")
     outputs = [name for name in (output, changes) if name]
     for name in outputs:
-        inputs.keep_clear(name)
+        inputs.exclude_output(name)
     with ExitStack() as stack:
         stack.enter_context(protecting_inputs(*outputs))
         note_inputs([*inputs.names, *profile_files(plan)])
@@ -70,7 +70,9 @@ def correct_files(
         run.summary.fields = {column: FieldSummary() for column in fields}
         run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]
         run.summary.title_rows = inputs.title_rows
-        results = _shown(run, inputs, documents, [each for each in (listed, Diff(diff) if diff else None) if each])
+        results = _written_back(
+            run, inputs, documents, [each for each in (listed, Diff(diff) if diff else None) if each]
+        )
         if stream:
             _write_results(plan, inputs, results, fields, to, stream, output or "", keep_read)
         for _ in results:
@@ -107,18 +109,18 @@ def _write_results(
         choice.build().write(results, layout, stream)
 
 
-def _shown(
-    run: Run, inputs: Inputs, documents: DocumentOutput | None, watchers: Sequence[ChangeList | Diff]
+def _written_back(
+    run: Run, inputs: Inputs, documents: DocumentOutput | None, listeners: Sequence[ChangeList | Diff]
 ) -> Iterator[Result]:
-    """The results. On the way, each document is opened again to be written back, and its changes are listed."""
-    passed_over = set()
+    """Yield the run's results. As each passes, write its document back and give its changes to the listeners."""
+    skipped = set()
     for result in run.results():
         name, place = result.source["input"], None
         source = inputs.sources.get(name)
         text = result.fields.get(inputs.field or "") if inputs.holds_text(name) else None
         if text:
             note_path(result, source, inputs.names)
-        if text and text.status != "error" and (documents or (watchers and text.changes)):
+        if text and text.status != "error" and (documents or (listeners and text.changes)):
             try:
                 if source:
                     document = inputs.documents.open(source)
@@ -133,10 +135,10 @@ def _shown(
                 if run.summary.records == 1 or is_disk_full(error):
                     raise
                 run.report(str(error))
-        elif documents and not (source or text) and name not in passed_over:
-            passed_over.add(name)
+        elif documents and not (source or text) and name not in skipped:
+            skipped.add(name)
             run.report(f"{name} holds records, so it was not written with the documents. Correct it apart.")
-        for watcher in watchers:
+        for listener in listeners:
             for column, field in result.fields.items():
-                watcher.add(name, field, locator(result, column, place))
+                listener.add(name, field, locator(result, column, place))
         yield result

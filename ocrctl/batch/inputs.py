@@ -1,4 +1,4 @@
-"""Opening the files of a run as one stream of records."""
+"""Open the files of a run as one stream of records."""
 
 import logging
 import os
@@ -39,7 +39,7 @@ log = logging.getLogger("ocrctl")
 
 
 class Inputs:
-    """Some files or folders. Once their records have been read, it knows their columns and the first one's format."""
+    """The input files and folders of a run. Reading their records fills in `columns`, and the first file's `format`."""
 
     def __init__(
         self,
@@ -82,7 +82,7 @@ class Inputs:
         self._any_columns = any_columns
 
     def files(self) -> Iterator[Path]:
-        """Every file that is an input, or is read from a folder that is one."""
+        """Yield every file that is an input, or is read from an input folder."""
         for name in self.names:
             among = next((each for each in (self._scans, self._images, self._texts) if name in each), None)
             yield from among.paths(name) if among else [Path(name)]
@@ -90,9 +90,10 @@ class Inputs:
     def records(
         self, report: Callable[[str], None] | None = None, jobs: "Cores" = 1, page_log: PageLog | None = None
     ) -> Generator[Record, None, None]:
-        """Every record. With `report`, a file that fails is reported and the others go on, unless all fail.
+        """Yield every record. With `report`, a file that fails is reported and the others go on, unless all fail.
 
-        Scans are aligned on `jobs` cores. The forms of those that the `trail` knows have ids and nothing to read.
+        Scans are registered on `jobs` cores. A form that `page_log` already has yields a record with an id and nothing
+        to read.
         """
         note_inputs(self.files(), are_many=True)
         failed = 0
@@ -118,8 +119,8 @@ class Inputs:
         """Tell whether a file that has been read is one document or image of running text."""
         return self._target.is_text_file(name, self.sources)
 
-    def keep_clear(self, output: str) -> None:
-        """See that an output is not among the inputs of a folder, and will not be read itself."""
+    def exclude_output(self, output: str) -> None:
+        """Refuse an output that would overwrite a file of an input folder, and exclude the output from what is read."""
         path = Path(output).resolve()
         for folder in (Path(name) for name in self.names if Path(name).is_dir() and output != STANDARD):
             kind = SCANS if str(folder) in self._scans else IMAGES if str(folder) in self._images else None
@@ -150,7 +151,7 @@ class Inputs:
         return Scans(template_of(self._plan), jobs, page_log).records(files)
 
     def _read_folder(self, name: str, report: Callable[[str], None] | None) -> Iterator[Record]:
-        """A document that fails is a record with an error."""
+        """Yield a record for each document in a folder. With `report`, one that fails is a record with an error."""
         for identifier, path in self._texts.of(name):
             relative = PurePath(Path(name).resolve().name if self._texts.clash else "", path.relative_to(name))
             source = Source(str(path), self.documents.format_of(path, str(path)), relative)
@@ -171,7 +172,7 @@ class Inputs:
         return Record(identifier, cells, source.name)
 
     def _as_document(self, path: Path, name: str) -> Source | None:
-        """The file, unless it holds records. Under a profile of running text, only a table's name says that it does."""
+        """Return the file as one document, or None if it is a table of records."""
         named = self._format_name or format_of(self._plan, name)
         found = self.documents.format_of(path, name) if named in (None, "json", "tsv", self._format_name) else None
         if not found and (named or self._target.holds_records(path, name)):
@@ -181,7 +182,7 @@ class Inputs:
         return Source(name, found or unsigned(name), relative, content)
 
     def _read_images(self, name: str) -> Iterator[Record]:
-        """Each image is an input of its own, whose one cell names it."""
+        """Yield a record for each image, whose one cell names the file."""
         field = cast(str, self.field)
         for identifier, path in self._images.of(name):
             self.format = self.format or FOR_FILES
@@ -240,12 +241,12 @@ class Inputs:
 
 
 def as_names(paths: StrPath | Iterable[StrPath]) -> list[str]:
-    """One path or several, as a list."""
+    """Return one path or several as a list of strings."""
     return [os.fspath(paths)] if isinstance(paths, str | os.PathLike) else [os.fspath(path) for path in paths]
 
 
 def format_of(plan: Plan, name: str) -> str | None:
-    """The format that a file's name asks for."""
+    """Return the format that a file's suffix implies, if any."""
     lower = name.lower().removesuffix(".gz")
     return next(
         (key for key, entry in plan.host.plugins["format"].items() if lower.endswith(entry.plugin.suffixes)), None
@@ -253,7 +254,7 @@ def format_of(plan: Plan, name: str) -> str | None:
 
 
 def _regular_file(name: str, stack: ExitStack) -> Path:
-    """The file itself, or a copy of what a pipe holds: formats read their input more than once."""
+    """Return the file itself, or a temporary copy of a pipe's content: formats read their input more than once."""
     if name != STANDARD and Path(name).is_file():
         return Path(name)
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ocrctl-"))) / "input"

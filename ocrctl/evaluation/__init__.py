@@ -1,1 +1,1 @@
-"""Measuring profiles against the truth, and against each other."""
+"""Evaluate profiles against ground truth, and compare them with each other."""

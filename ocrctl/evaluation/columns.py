@@ -1,4 +1,4 @@
-"""What a strategy made of each column, marked against the truth."""
+"""Score one strategy's output in each column against the ground truth."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -19,8 +19,8 @@ from ocrctl.evaluation.trial import Trial, as_read
 from ocrctl.evaluation.units import FIELD, UNITS, Counts, Flags, Unit
 
 
-class Marks:
-    """Some values against their truth. Each array has an item a record, which is 0 where the truth is empty."""
+class RecordScores:
+    """Per-record scores of some values. Each array has shape (records,), and is 0 where the ground truth is empty."""
 
     def __init__(self, values: Sequence[str], truth: Sequence[str], key: Callable[[str], str], unit: Unit) -> None:
         values = unit.normalized(values)
@@ -40,7 +40,7 @@ class Marks:
 
 
 class Reference:
-    """What every strategy shares in a column: the truth, the readings, and what counts as the same value."""
+    """What all strategies share in a column: the ground truth, the readings, and the key that compares values."""
 
     def __init__(
         self, truth: Sequence[str], readings: Sequence[str], key: Callable[[str], str], unit: Unit = FIELD
@@ -51,11 +51,11 @@ class Reference:
         self.scored: Flags = self.characters > 0
         self.points = unit.total(truth)
         """The most that a record can get."""
-        self.read = Marks(readings, truth, key, unit)
+        self.read = RecordScores(readings, truth, key, unit)
 
     @classmethod
     def of(cls, column: str, sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> Self:
-        """The first profile that knows the column reads it and judges it."""
+        """Take the readings and the key from the first profile that knows the column."""
         for plan, trial in zip(plans, trials, strict=True):
             if field := plan.field_of(column):
                 readings = [result.read for result in trial.results[column]]
@@ -77,35 +77,35 @@ class Gated:
         self._histogram = Counter(self.confidence[self._undoubted].tolist())
 
     def accepted(self, max_error: float) -> Flags:
-        """The scored ones that the batch gate accepts at a target.
+        """Flag the scored items that the batch gate accepts at an error target.
 
-        The gate knows no truth, so those whose truth is empty have their part in its threshold.
+        The gate sees no ground truth, so items without any still count towards its threshold.
         """
         return self._undoubted & (self.confidence >= batch_threshold(self._histogram, max_error)) & self.scored
 
 
 @dataclass
 class Column:
-    """One strategy's answers in one column. Without results it leaves the column as read, and accepts nothing."""
+    """One strategy's output in one column. Without results, it leaves the column as read and accepts nothing."""
 
     reference: Reference
     results: Sequence[FieldResult] = ()
     max_error: float = 0.0
 
     @cached_property
-    def corrected(self) -> Marks:
+    def corrected(self) -> RecordScores:
         reference = self.reference
         if not self.results:
             return reference.read
-        return Marks([result.value for result in self.results], reference.truth, reference.key, reference.unit)
+        return RecordScores([result.value for result in self.results], reference.truth, reference.key, reference.unit)
 
     @cached_property
     def gated(self) -> Gated:
         return Gated(*self.reference.unit.judged(self.results, self.reference.truth, self.corrected.right))
 
 
-def mark(sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> list[dict[str, Column]]:
-    """The columns of each trial, all against the same references."""
+def score_columns(sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> list[dict[str, Column]]:
+    """Return the scored columns of each trial, all against the same references."""
     references = {column: Reference.of(column, sample, plans, trials) for column in sample.truth}
     return [
         {

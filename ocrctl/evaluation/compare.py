@@ -1,4 +1,4 @@
-"""Several profiles on the same records, beside no correction."""
+"""Compare several profiles on the same records, with no correction as the baseline."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,7 +10,7 @@ import numpy as np
 from ocrctl.batch.inputs import StrPath, as_names
 from ocrctl.core.base.errors import ProfileError
 from ocrctl.core.base.pool import usable_cores
-from ocrctl.evaluation.columns import Column, mark
+from ocrctl.evaluation.columns import Column, score_columns
 from ocrctl.evaluation.differences import NO_CORRECTION, Difference, Strategies, differences, share_right, verdict
 from ocrctl.evaluation.evaluate import Evaluation
 from ocrctl.evaluation.json_report import report_json
@@ -26,15 +26,20 @@ CURVE = np.geomspace(0.0001, 0.5, 48).round(6).tolist()  # error targets
 
 @dataclass(frozen=True)
 class Strategy:
+    """The results of one profile, or of no correction, in a comparison."""
+
     evaluation: Evaluation
     right: Estimate
     """The share of fields right."""
     curve: tuple[Level, ...]
-    """The gate at targets from 0.01% to 50%: the lowest target for each number of values that it accepts."""
+    """The risk-coverage curve: the gate at targets from 0.01% to 50%, with the lowest target for each number accepted.
+    """
 
 
 @dataclass(frozen=True)
 class Answer:
+    """What one strategy gave for a field or word."""
+
     value: str
     confidence: float | None
     """None for a value that is scored as read."""
@@ -69,11 +74,11 @@ class Comparison:
     disagreements: tuple[Disagreement, ...]
 
     def as_json(self) -> dict[str, Any]:
-        """What `ocrctl compare --json` prints. It leaves out the disagreements, which hold the records' values."""
+        """Return what `ocrctl compare --json` prints. It omits the disagreements, which hold the records' values."""
         return report_json(self, without="disagreements")
 
     def as_html(self) -> str:
-        """One page that needs no other file."""
+        """Return the report as one self-contained HTML page."""
         from ocrctl.evaluation.html_report import render
 
         return render(self)
@@ -89,10 +94,23 @@ def compare(
     jobs: int = 1,
     progress: Callable[[int], None] | None = None,
 ) -> Comparison:
-    """Evaluate some profiles, each under a name of your choice, and test the differences between them.
+    """Evaluate several profiles on the same records, and test the differences between them.
 
-    In each column, the first profile that knows it says what was read and what counts as the same value. The options
-    are those of `Profile.correct_files`.
+    In each column, the first profile that knows it decides what was read and which values count as equal. Differences
+    get a paired bootstrap interval and McNemar's exact test with Holm's correction.
+
+    Args:
+        profiles: The profiles, each under a name of your choice.
+        inputs: The files or folders to correct.
+        truth: The ground truth, with the same ids as the inputs.
+        input_format: The inputs' format, if their names do not tell.
+        field: The field of images and bare lines.
+        jobs: The number of cores; 0 for all.
+        progress: Called with the number of records that the current profile has done.
+
+    Raises:
+        InputError: A file cannot be read, or the inputs and the ground truth differ in ids or share no column.
+        ProfileError: There is no profile, or one is called "no correction".
     """
     if not isinstance(profiles, Mapping):
         raise TypeError("profiles must be a mapping from names to profiles")
@@ -104,7 +122,7 @@ def compare(
         name: Trial.run(plan, sample, jobs or usable_cores(), progress)
         for name, plan in zip(profiles, plans, strict=True)
     }
-    marked = mark(sample, plans, list(trials.values()))
+    marked = score_columns(sample, plans, list(trials.values()))
     untouched = {name: Column(column.reference) for name, column in marked[0].items()}
     columns = {NO_CORRECTION: untouched, **dict(zip(profiles, marked, strict=True))}
     strategies = {

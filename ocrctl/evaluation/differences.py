@@ -1,4 +1,4 @@
-"""Whether one strategy beats another."""
+"""Paired significance tests between strategies, and the verdict that they support."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ Strategies = Mapping[str, Mapping[str, Column]]  # the columns of each strategy
 
 @dataclass(frozen=True)
 class Difference:
-    """A strategy against a rival, on the same records."""
+    """A strategy compared with another, its `rival`, on the same records."""
 
     strategy: str
     rival: str
@@ -28,7 +28,7 @@ class Difference:
     right: Estimate
     """The strategy's share of fields right, less the rival's."""
     word_error: Estimate | None
-    """The strategy's word error, less the rival's. None if the truth has no words."""
+    """The strategy's word error rate (WER), less the rival's. None if the ground truth has no words."""
     wins: int
     """Records in which the strategy has more fields right."""
     losses: int
@@ -39,19 +39,19 @@ class Difference:
 
 
 def differences(strategies: Strategies, fields: Sequence[str | None]) -> tuple[Difference, ...]:
-    """Each strategy against each earlier one, in each of the fields, as one family of tests."""
+    """Test each strategy against each earlier one in each of the fields, as one family under Holm's correction."""
     found = [_difference(strategies, *pair, field) for field in fields for pair in combinations(strategies, 2)]
     return tuple(map(_judged, found, holm([each.p_value for each in found])))
 
 
 def share_right(columns: Iterable[Column]) -> Estimate:
-    """The share of fields right."""
+    """Return the accuracy over some columns, with its bootstrap interval."""
     right, scored = zip(*((column.corrected.points, column.reference.points) for column in columns), strict=True)
     return _known(bootstrap(_by_record(right), _by_record(scored)))
 
 
 def verdict(right: Mapping[str, Estimate], overall: Sequence[Difference], records: int, unit: str) -> str:
-    """A sentence or two on the strategy with the most fields right. Of equals, the earliest leads."""
+    """Describe the most accurate strategy in a sentence or two. A tie goes to the earliest."""
     leader = max(right, key=lambda name: right[name].value)
     own = [each for each in overall if leader in (each.strategy, each.rival)]
     winners = {each.rival if each.strategy == leader else each.strategy: each.winner for each in own}
@@ -72,8 +72,8 @@ def _difference(strategies: Strategies, rival: str, strategy: str, field: str | 
     names = list(strategies[strategy]) if field is None else [field]
     ours, theirs = ([strategies[each][name].corrected for name in names] for each in (strategy, rival))
     references = [strategies[strategy][name].reference for name in names]
-    gained = _by_record(marks.points for marks in ours) - _by_record(marks.points for marks in theirs)
-    edits = _by_record(marks.word_edits for marks in ours) - _by_record(marks.word_edits for marks in theirs)
+    gained = _by_record(scores.points for scores in ours) - _by_record(scores.points for scores in theirs)
+    edits = _by_record(scores.word_edits for scores in ours) - _by_record(scores.word_edits for scores in theirs)
     wins, losses = int((gained > 0).sum()), int((gained < 0).sum())
     right = _known(bootstrap(gained, _by_record(reference.points for reference in references)))
     word_error = bootstrap(edits, _by_record(reference.words for reference in references))
@@ -81,7 +81,7 @@ def _difference(strategies: Strategies, rival: str, strategy: str, field: str | 
 
 
 def _judged(found: Difference, adjusted: float) -> Difference:
-    """The test counts records and the interval counts fields. A difference is clear only if the two agree."""
+    """Name a winner only if McNemar's test, which counts records, agrees with the interval, which counts fields."""
     ahead = found.wins > found.losses
     is_clear = adjusted < ALPHA and (found.right.low > 0 if ahead else found.right.high < 0)
     winner = found.strategy if ahead else found.rival

@@ -1,4 +1,4 @@
-"""How a text differs from its truth. Memory grows only with the length of the texts."""
+"""Levenshtein alignment of a text with its ground truth, for CER, WER and confusions, in linear memory."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -13,34 +13,36 @@ from ocrctl.core.base.folding import fold
 from ocrctl.core.contracts.records import Revision
 from ocrctl.core.io.cells import tidy
 
-LONGEST_CONFUSION = 3  # characters on either side; a longer stretch is noise, not a slip
-_FEW = 64  # edits. The search starts with a band this wide and widens it, which is quick on long texts that are alike.
+LONGEST_CONFUSION = 3  # characters on either side; a longer span is noise
+_FIRST_BAND = (
+    64  # edits. The search starts with a band this wide and widens it, which is quick on long texts that are alike.
+)
 _WORD = re.compile(r"[^\W_]+")
 _BROKEN = re.compile(r"(?<=\w)[-¬\u00ad\u2010][ \t]*\r?\n\s*")
 _WHOLE_WORD = re.compile(rf"[^\W_](?:[^\W_]|[\u0300-\u036f]|{_BROKEN.pattern})*")
 
 
 def words(text: str) -> list[str]:
-    """The runs of letters and digits in lower case. A word that a hyphen breaks at a line's end is one."""
+    """Split text into lower-case runs of letters and digits. A word that is hyphenated across lines counts as one."""
     return _WORD.findall(_BROKEN.sub("", text).lower())
 
 
 def matched(ours: Sequence[str], theirs: Sequence[str]) -> NDArray[np.bool_]:
-    """For each of our words, whether the alignment pairs it with the same word of theirs."""
-    return np.array(list(map(str.__eq__, ours, opposite(ours, theirs))), np.bool_)
+    """Flag each word of `ours` that is aligned with an equal word of `theirs`."""
+    return np.array(list(map(str.__eq__, ours, aligned_words(ours, theirs))), np.bool_)
 
 
-def opposite(ours: Sequence[str], theirs: Sequence[str]) -> list[str]:
-    """For each of our words, the word of theirs that the alignment pairs it with, if any."""
+def aligned_words(ours: Sequence[str], theirs: Sequence[str]) -> list[str]:
+    """Return, for each word of `ours`, the word of `theirs` that is aligned with it, or an empty string."""
     paired = [""] * len(ours)
-    for step in Levenshtein.opcodes(ours, theirs, score_hint=_FEW):
+    for step in Levenshtein.opcodes(ours, theirs, score_hint=_FIRST_BAND):
         if step.tag in ("equal", "replace"):
             paired[step.src_start : step.src_end] = theirs[step.dest_start : step.dest_end]
     return paired
 
 
 def changes_right(value: str, changes: Sequence[Revision], truth: str) -> list[bool]:
-    """For each change to a text, whether the words that it touches are now the truth's."""
+    """Tell for each change whether the words that it touches now match the ground truth."""
     spans = [found.span() for found in _WHOLE_WORD.finditer(value)]
     hits = matched(["".join(words(tidy(value[start:end]))) for start, end in spans], words(truth))
     starts, ends = [start for start, _ in spans], [end for _, end in spans]
@@ -53,19 +55,19 @@ def changes_right(value: str, changes: Sequence[Revision], truth: str) -> list[b
 
 
 def character_edits(text: str, truth: str) -> int:
-    return Levenshtein.distance(text, truth, score_hint=_FEW)
+    return Levenshtein.distance(text, truth, score_hint=_FIRST_BAND)
 
 
 def word_edits(text: str, truth: str) -> int:
-    return 0 if text == truth else Levenshtein.distance(words(text), words(truth), score_hint=_FEW)
+    return 0 if text == truth else Levenshtein.distance(words(text), words(truth), score_hint=_FIRST_BAND)
 
 
 def confusions(text: str, truth: str) -> Iterator[tuple[str, str]]:
-    """Each slip as (read, written), such as `("rn", "m")`. Case and accents alone make no slip."""
+    """Yield each confusion as (read, written), such as `("rn", "m")`. Differences of case or accent are ignored."""
     seen, written = fold(text), fold(truth)
     if (len(seen), len(written)) != (len(text), len(truth)):
         text, truth = seen, written
-    steps = Levenshtein.opcodes(seen, written, score_hint=_FEW)
+    steps = Levenshtein.opcodes(seen, written, score_hint=_FIRST_BAND)
     for is_equal, run in groupby(steps, lambda step: step.tag == "equal"):
         if is_equal:
             continue

@@ -1,4 +1,4 @@
-"""One profile against the truth."""
+"""Evaluate one profile against ground truth."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from ocrctl.batch.inputs import StrPath, as_names
 from ocrctl.core.base.pool import usable_cores
-from ocrctl.evaluation.columns import Column, mark
+from ocrctl.evaluation.columns import Column, score_columns
 from ocrctl.evaluation.json_report import report_json
 from ocrctl.evaluation.sample import Sample
 from ocrctl.evaluation.scores import Scores, score
@@ -36,7 +36,7 @@ class Evaluation:
     seconds: float
     """The time spent correcting, without compiling, loading and reading the input."""
     unit: str = "fields"
-    """What the shares right are of: `words` for running text."""
+    """The unit that is counted: `fields`, or `words` for running text."""
 
     @classmethod
     def of(cls, profile: Profile | None, sample: Sample, trial: Trial, columns: Mapping[str, Column]) -> Self:
@@ -54,7 +54,7 @@ class Evaluation:
         )
 
     def as_json(self) -> dict[str, Any]:
-        """What `ocrctl evaluate --json` prints."""
+        """Return what `ocrctl evaluate --json` prints."""
         return report_json(self)
 
 
@@ -68,9 +68,22 @@ def evaluate(
     jobs: int = 1,
     progress: Callable[[int], None] | None = None,
 ) -> Evaluation:
-    """Correct some files as one batch, and score the results. The options are those of `Profile.correct_files`."""
+    """Correct some files as one batch, and score the results against ground truth.
+
+    Args:
+        profile: The profile to evaluate.
+        inputs: The files or folders to correct.
+        truth: The ground truth, with the same ids as the inputs.
+        input_format: The inputs' format, if their names do not tell.
+        field: The field of images and bare lines.
+        jobs: The number of cores; 0 for all.
+        progress: Called with the number of records done so far.
+
+    Raises:
+        InputError: A file cannot be read, or the inputs and the ground truth differ in ids or share no column.
+    """
     plan = plan_of(profile)
     sample = Sample.read([plan], as_names(inputs), os.fspath(truth), input_format, field, jobs or usable_cores())
     trial = Trial.run(plan, sample, jobs or usable_cores(), progress)
-    (columns,) = mark(sample, [plan], [trial])
+    (columns,) = score_columns(sample, [plan], [trial])
     return Evaluation.of(profile, sample, trial, columns)

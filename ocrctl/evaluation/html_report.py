@@ -140,6 +140,6 @@ def _answer(answer: Answer, start: int) -> str:
 
 
 def _value(text: str, start: int) -> str:
-    """A long text is cut to a stretch from `start`, where the strategies part."""
+    """Render a value. A long one is cut to an excerpt from `start`, near where the strategies first differ."""
     shown = "…" * bool(start) + text[start : start + SHOWN] + "…" * (len(text) > start + SHOWN)
     return f"<span>{escape(shown)}</span>"

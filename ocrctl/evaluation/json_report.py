@@ -10,7 +10,7 @@ REPORT_VERSION = 1
 
 
 def report_json(report: object, *, without: str = "") -> dict[str, Any]:
-    """A report's attributes as plain data, after the version of the format."""
+    """Return a report's attributes as plain data, with the version of the format."""
     kept = {name: item for name, item in vars(report).items() if name != without}
     return {"version": REPORT_VERSION, **_plain(kept)}
 

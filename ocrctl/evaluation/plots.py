@@ -29,7 +29,7 @@ class Series:
 
 
 def plot(series: Sequence[Series], x_title: str, y_title: str, *, diagonal: bool = False) -> str:
-    """Both axes start at 0. With a `diagonal` both end at 100%; otherwise they fit the data."""
+    """Return a line plot as SVG. Both axes start at 0, and end at 100% with a `diagonal` or else fit the data."""
     points = [(1.0, 1.0) if diagonal else (0.1, 0.01), *(at for each in series for at in (*each.line, *each.marks))]
     x_ticks, y_ticks = (_ticks(max(values)) for values in zip(*points, strict=True))
 
@@ -49,7 +49,7 @@ def plot(series: Sequence[Series], x_title: str, y_title: str, *, diagonal: bool
 
 
 def swatch(number: int) -> str:
-    """How the series at this place is drawn, for a legend."""
+    """Return the legend sample of the series with this index, as SVG."""
     return f'<svg width="56" height="16" aria-hidden="true">{_line(number, "0 8H56")}{_mark(number, "28 8", "")}</svg>'
 
 
@@ -62,7 +62,7 @@ def _y(share: float) -> float:
 
 
 def _ticks(highest: float) -> list[float]:
-    """At most six round steps, from 0 to `highest` or just past it."""
+    """Return ticks at round values, in at most six steps from 0 to `highest` or just past it."""
     unit = 10.0 ** math.floor(math.log10(highest / 6))
     step = next(unit * factor for factor in (1, 2, 5, 10) if highest / (unit * factor) <= 6)
     return [step * count for count in range(math.ceil(highest / step - 1e-9) + 1)]

@@ -1,4 +1,4 @@
-"""Records with their truth, held in memory so that several profiles can be run on the very same ones."""
+"""Records with their ground truth, held in memory so that several profiles can run on exactly the same ones."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -23,8 +23,8 @@ class Sample:
     """For each scored column, the true text in each record."""
     unscored: Sequence[str]
     """The input's columns for which the truth has no value."""
-    recut: dict[Plan, Sequence[Record]]
-    """The same forms for each profile whose blank or boxes are not those of the first."""
+    recropped: dict[Plan, Sequence[Record]]
+    """The same forms, cropped again for each profile whose template or boxes differ from the first one's."""
 
     @classmethod
     def read(
@@ -52,24 +52,24 @@ class Sample:
         scored = {column: texts for column, texts in columns.items() if any(texts)}
         if not scored:
             raise InputError(f"{truth_name}: every true value is empty, so there is nothing to score.")
-        recut = {
-            plan: _in_step(Inputs(plan, names, format_name, field).records(jobs=jobs), records)
+        recropped = {
+            plan: _matched_by_id(Inputs(plan, names, format_name, field).records(jobs=jobs), records)
             for plan in plans[1:]
-            if any(record.places is not None for record in records) and _cutting(plan) != _cutting(plans[0])
+            if any(record.places is not None for record in records) and _crop_settings(plan) != _crop_settings(plans[0])
         }
-        return cls(records, scored, [column for column in inputs.columns if column not in (*scored, "id")], recut)
+        return cls(records, scored, [column for column in inputs.columns if column not in (*scored, "id")], recropped)
 
     def records_for(self, plan: Plan) -> Sequence[Record]:
-        return self.recut.get(plan, self.records)
+        return self.recropped.get(plan, self.records)
 
 
-def _cutting(plan: Plan) -> object:
-    """All that decides what a profile cuts out of a scan."""
+def _crop_settings(plan: Plan) -> object:
+    """Return all that decides which crops a profile takes from a scan."""
     return plan.template_settings and [(digest([page.image.tobytes()]), page.boxes) for page in template_of(plan).pages]
 
 
-def _in_step(found: Iterable[Record], records: Sequence[Record]) -> Sequence[Record]:
-    """For each record, the one found under its id, with the same columns."""
+def _matched_by_id(found: Iterable[Record], records: Sequence[Record]) -> Sequence[Record]:
+    """Return, for each of `records`, the found record with its id, padded to the same columns."""
     by_id, lost = {record.id: record for record in found}, Unread("this profile's template does not find it")
     own = [by_id.get(record.id) or Record(record.id, {}, record.input) for record in records]
     for theirs, record in zip(own, records, strict=True):

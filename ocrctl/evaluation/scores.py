@@ -1,4 +1,4 @@
-"""The figures for one column, or for several together. Each rate keeps its counts."""
+"""Accuracy, error rates, acceptance and calibration, for one column or several. Each rate keeps its counts."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.evaluation.columns import Column, Marks, Reference
+from ocrctl.evaluation.columns import Column, RecordScores, Reference
 from ocrctl.evaluation.edits import confusions
 
 LEVELS = (0.001, 0.005, 0.01, 0.03, 0.05)
@@ -18,6 +18,8 @@ CONFUSIONS = 20
 
 @dataclass(frozen=True)
 class Rate:
+    """A count with its denominator."""
+
     count: float
     total: int
 
@@ -29,8 +31,10 @@ class Rate:
 
 @dataclass(frozen=True)
 class Accuracy:
+    """How close some values are to the ground truth, with the character and word error rates (CER and WER)."""
+
     right: Rate
-    """Values that are the same as the truth, as their field type sees it. In running text: 1 − the word error."""
+    """Values that equal the ground truth under their field type's normalization. In running text: 1 − WER."""
     exact: Rate
     """Values that equal the truth character for character."""
     character_error: Rate
@@ -45,13 +49,13 @@ class Level:
     """None for the profile's own targets, if they differ between the fields."""
     accepted: Rate
     promised_error: Rate
-    """The accepted values that are wrong, going by their confidences."""
+    """The expected error rate of the accepted values, from their confidences."""
     real_error: Rate
 
 
 @dataclass(frozen=True)
 class Bin:
-    """Values of about the same confidence."""
+    """One bin of a reliability diagram: the mean confidence of its values, and how many are right."""
 
     confidence: float
     right: Rate
@@ -59,6 +63,8 @@ class Bin:
 
 @dataclass(frozen=True)
 class Confusion:
+    """Characters that were written, and what they were read as."""
+
     read: str
     written: str
     count: int
@@ -69,7 +75,7 @@ class Confusion:
 
 @dataclass(frozen=True)
 class Scores:
-    """In running text, words are counted in the place of values, and the gate judges the changes."""
+    """All the scores of some columns. In running text, words are counted, and the gate judges changes."""
 
     read: Accuracy
     corrected: Accuracy
@@ -121,15 +127,15 @@ def level(columns: Sequence[Column], max_error: float | None) -> Level:
     )
 
 
-def _accuracy(marked: Sequence[tuple[Marks, Reference]]) -> Accuracy:
+def _accuracy(marked: Sequence[tuple[RecordScores, Reference]]) -> Accuracy:
     values = _sum(reference.scored for _, reference in marked)
     characters = _sum(reference.characters for _, reference in marked)
     words = _sum(reference.words for _, reference in marked)
     return Accuracy(
-        right=Rate(_sum(marks.points for marks, _ in marked), _sum(reference.points for _, reference in marked)),
-        exact=Rate(_sum(marks.exact for marks, _ in marked), values),
-        character_error=Rate(_sum(marks.character_edits for marks, _ in marked), characters),
-        word_error=Rate(_sum(marks.word_edits for marks, _ in marked), words),
+        right=Rate(_sum(scores.points for scores, _ in marked), _sum(reference.points for _, reference in marked)),
+        exact=Rate(_sum(scores.exact for scores, _ in marked), values),
+        character_error=Rate(_sum(scores.character_edits for scores, _ in marked), characters),
+        word_error=Rate(_sum(scores.word_edits for scores, _ in marked), words),
     )
 
 
@@ -142,17 +148,17 @@ def _calibration(columns: Sequence[Column]) -> tuple[Bin, ...]:
 
 
 def _confusions(columns: Sequence[Column]) -> tuple[Confusion, ...]:
-    def count(marks_of: Callable[[Column], Marks]) -> Counter[tuple[str, str]]:
+    def count(scores_of: Callable[[Column], RecordScores]) -> Counter[tuple[str, str]]:
         return Counter(
-            slip
+            pair
             for column in columns
-            for place in np.flatnonzero(column.reference.scored & ~marks_of(column).right).tolist()
-            for slip in confusions(marks_of(column).values[place], column.reference.truth[place])
+            for place in np.flatnonzero(column.reference.scored & ~scores_of(column).right).tolist()
+            for pair in confusions(scores_of(column).values[place], column.reference.truth[place])
         )
 
     before, after = count(lambda column: column.reference.read), count(lambda column: column.corrected)
-    commonest = sorted(before | after, key=lambda slip: (-max(before[slip], after[slip]), slip))[:CONFUSIONS]
-    return tuple(Confusion(*slip, before[slip], after[slip]) for slip in commonest)
+    commonest = sorted(before | after, key=lambda pair: (-max(before[pair], after[pair]), pair))[:CONFUSIONS]
+    return tuple(Confusion(*pair, before[pair], after[pair]) for pair in commonest)
 
 
 def _sum(arrays: Iterable[NDArray[Any]]) -> int:

@@ -1,4 +1,4 @@
-"""Reports as tables of text, for the terminal and the page alike."""
+"""Lay out evaluations and comparisons as tables of text, for both the terminal and the HTML report."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Table(NamedTuple):
     rows: list[list[str]]
     """The first is the header."""
     align: str = "<>"
-    """`<` or `>` for each column. The last goes on."""
+    """`<` or `>` for each column. The last applies to any further columns."""
 
 
 def evaluation_tables(evaluation: Evaluation) -> list[Table]:
@@ -46,13 +46,15 @@ def evaluation_tables(evaluation: Evaluation) -> list[Table]:
         text.append([name, *(f"{share(was)} -> {share(now):>6}" for was, now in zip(*measures, strict=True))])
         if name not in evaluation.as_read:
             gate.append([name, *_gate(scores.gate)])
-    slips = [[repr(each.read), repr(each.written), f"{each.count:,}", f"{each.left:,}"] for each in overall.confusions]
+    confusions = [
+        [repr(each.read), repr(each.written), f"{each.count:,}", f"{each.left:,}"] for each in overall.confusions
+    ]
     tables = [
         Table(f"{evaluation.unit.capitalize()} right", right),
         Table("Text, as read -> corrected", text),
         Table(f"{_ACCEPTED[evaluation.unit]} at the profile's target", gate),
         Table(f"{_ACCEPTED[evaluation.unit]} at other targets, all fields", [_GATE, *map(_gate, overall.levels)], ">"),
-        Table("Commonest confusions", [["read", "written", "as read", "corrected"], *slips[:CONFUSIONS]], "<<>"),
+        Table("Commonest confusions", [["read", "written", "as read", "corrected"], *confusions[:CONFUSIONS]], "<<>"),
     ]
     return [table for table in tables if len(table.rows) > 1]
 
@@ -84,7 +86,7 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
 
 
 def notes(evaluation: Evaluation) -> list[str]:
-    """What the figures leave out."""
+    """Return notes on the columns that the scores leave out."""
     kinds = {
         "Not in the profile, so scored as read and never accepted": evaluation.as_read,
         "Not in the truth, so not scored": evaluation.unscored,
@@ -93,7 +95,7 @@ def notes(evaluation: Evaluation) -> list[str]:
 
 
 def comparison_notes(comparison: Comparison) -> list[str]:
-    """The profiles' notes, each with the strategies that it is about, unless that is all of them."""
+    """Return the profiles' notes, each prefixed with the strategies that it is about, unless that is all of them."""
     _, *profiles = comparison.strategies.items()
     about: dict[str, list[str]] = {}
     for name, strategy in profiles:

@@ -1,4 +1,4 @@
-"""Running one profile on a sample."""
+"""Run one profile on a sample, and time it."""
 
 import logging
 import sys
@@ -55,7 +55,7 @@ class Trial:
 
 
 def as_read(cell: Any, record: Record) -> str:
-    """The text of a cell that no profile reads."""
+    """Return the text of a cell in a column that no profile knows."""
     with suppress(InputError):
         if isinstance(content := parse_cell(cell, Path(record.input).parent), Reading):
             return tidy(content.text)
@@ -63,7 +63,7 @@ def as_read(cell: Any, record: Record) -> str:
 
 
 def _warm_up(records: Sequence[Record], first: int) -> list[Record]:
-    """The first records, and the first to fill each column: enough to load whatever the others need."""
+    """Pick the first records, and the first to fill each column: enough to load whatever the others need."""
     chosen, filled = [], set[str]()
     for place, record in enumerate(records):
         own = {column for column, cell in record.cells.items() if not isinstance(cell, str | None) or cell}

@@ -1,4 +1,4 @@
-"""The true values of some records, and matching them to what was read."""
+"""Read ground truth, and match its ids and columns to those of the input."""
 
 import logging
 import math
@@ -26,16 +26,18 @@ log = logging.getLogger("ocrctl")
 
 
 class Truth:
-    """A table of true text, held in memory by id."""
+    """A table of ground truth, held in memory by id."""
 
     def __init__(
         self, plan: Plan, name: str, columns: Sequence[str], rows: dict[str, dict[str, str]], is_lone: bool = False
     ) -> None:
         self.name, self._plan, self._rows = name, plan, rows
         self._is_lone = is_lone  # one document, which is the truth of one record whatever their names
-        self._hedged = {column for column in columns if column + CERTAINTY in columns}
+        self._with_certainty = {column for column in columns if column + CERTAINTY in columns}
         self.columns = [
-            each for each in columns if each in self._hedged or each.removesuffix(CERTAINTY) not in self._hedged
+            each
+            for each in columns
+            if each in self._with_certainty or each.removesuffix(CERTAINTY) not in self._with_certainty
         ]
         self._matches: dict[tuple[str, ...], dict[str, str]] = {}
 
@@ -71,13 +73,16 @@ class Truth:
         return len(self._rows)
 
     def row(self, identifier: str) -> dict[str, str] | None:
-        """The true text in each column, if the truth has this id."""
+        """Return the true text in each column, or None if there is no such id."""
         return self._rows.get(identifier)
 
     def certainty(self, record: Record, column: str) -> float:
-        """The chance that the truth is right about one cell of a record that `pair` gave. It is 1 unless it says."""
+        """Return the probability that a cell's ground truth is right: its `_certainty` column, or else 1.
+
+        The record must be one that `pair` has yielded.
+        """
         own = self._matches[tuple(record.cells)].get(column)
-        written = self._rows[record.id].get(own + CERTAINTY) if own in self._hedged else None
+        written = self._rows[record.id].get(own + CERTAINTY) if own in self._with_certainty else None
         try:
             chance = float(written.replace(",", ".")) if written else 1.0
         except ValueError:
@@ -87,9 +92,9 @@ class Truth:
         return chance
 
     def pair(self, records: Iterable[Record]) -> Iterator[tuple[Record, dict[str, str]]]:
-        """Each record, with the true text of each of its columns that the truth has. That text may be empty.
+        """Yield each record with the true text, possibly empty, of each of its columns that the ground truth has.
 
-        Raises `InputError` once the records have ended, unless they and the truth had the same ids, each once.
+        Raises `InputError` once the records have ended, unless they and the ground truth had the same ids, each once.
         """
         seen: Counter[str] = Counter()
         matches, by_row = self._matches, False
@@ -115,7 +120,7 @@ class Truth:
             )
 
     def match(self, columns: Iterable[str]) -> dict[str, str]:
-        """The truth's name for each of an input's columns that it has.
+        """Map each of an input's columns to the ground truth's name for it, where it has one.
 
         The same name comes first, then another spelling of it, then the only other name for the same field.
         """
@@ -146,7 +151,7 @@ def _text(cell: Any, where: str) -> str:
 
 
 def _ids(ids: Collection[str]) -> str:
-    """Such as "7 ids ('1', '2', '3', '4', '5' and 2 more)"."""
+    """Describe some ids, as in "7 ids ('1', '2', '3', '4', '5' and 2 more)"."""
     named = ", ".join(repr(each[:60]) for each in list(ids)[:NAMED])
     rest = f" and {len(ids) - NAMED:,} more" if len(ids) > NAMED else ""
     return f"{len(ids):,} id{'' if len(ids) == 1 else 's'} ({named}{rest})"

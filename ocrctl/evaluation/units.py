@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ocrctl.core.contracts.records import FieldResult, Revision
 from ocrctl.core.io.cells import tidy
 from ocrctl.core.pipeline.kinds import RUNNING_TEXT, SHORT_VALUE, FieldKind
-from ocrctl.evaluation.edits import changes_right, matched, opposite, words
+from ocrctl.evaluation.edits import aligned_words, changes_right, matched, words
 
 Counts = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -113,7 +113,7 @@ class _Word(Unit):
 
     def split(self, truth: str, outputs: Sequence[Output]) -> Iterator[tuple[str, Sequence[Output]]]:
         true = words(truth)
-        aligned = [opposite(true, words(output.value)) for output in outputs]
+        aligned = [aligned_words(true, words(output.value)) for output in outputs]
         for number, word in enumerate(true):
             yield word, [Output(own[number], None, own[number] == word) for own in aligned]
 

@@ -84,7 +84,7 @@ def both(run, dask):
 
 
 def test_a_worker_is_killed_and_another_joins_late(run, dask):
-    batches.watched(6000)
+    batches.verified(6000)
     whole = run("correct", "in.csv", *WATCHED, "--to", "jsonl", "-j", 1)
     assert {line["fields"]["code"]["status"] for line in whole.lines} >= {"accepted", "review"}
     noted("built")
@@ -107,7 +107,7 @@ def test_a_worker_is_killed_and_another_joins_late(run, dask):
 
 
 def test_a_killed_client_leaves_nothing_there_and_can_resume(run, dask):
-    batches.watched(3000)
+    batches.verified(3000)
     dask.have(2)
     command = "correct", "in.csv", *WATCHED, "--to", "jsonl"
     script = (
@@ -155,11 +155,11 @@ def test_running_text_is_adapted_to_the_whole_run(run, both, dask, monkeypatch):
 
 
 def test_what_a_worker_lacks_is_named(run, dask, monkeypatch):
-    batches.watched(3)
+    batches.verified(3)
     dask.have(2)
     command = "correct", "in.csv", *WATCHED, "-o", "out.csv", "--cluster", dask.address
     with monkeypatch.context() as patch:
-        patch.setattr(profile_bundle, "code_mark", lambda: "another")
+        patch.setattr(profile_bundle, "code_fingerprint", lambda: "another")
         assert "its ocrctl is not the same" in run(*command).err
     Path("ending.py").write_text(batches.PLUGIN + "Path(__file__).with_name('in.csv').read_text()")
     ran = run(*command)
@@ -169,7 +169,7 @@ def test_what_a_worker_lacks_is_named(run, dask, monkeypatch):
 
 
 def test_no_scheduler_and_no_dask(run, monkeypatch):
-    batches.watched(3)
+    batches.verified(3)
     monkeypatch.setattr(client, "CONNECT", 0.2)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))

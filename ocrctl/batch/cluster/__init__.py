@@ -1,1 +1,1 @@
-"""The same run on Dask distributed. Only `client` and `worker` import Dask."""
+"""Run a batch on a Dask distributed cluster. Only `client` and `worker` import Dask."""

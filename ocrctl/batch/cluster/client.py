@@ -1,4 +1,4 @@
-"""Handing a run's work to a Dask cluster."""
+"""The client side of a cluster run: send the profile, submit tasks and collect their results."""
 
 import logging
 import time
@@ -11,7 +11,7 @@ from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from ocrctl.batch.cluster.profile_bundle import ProfileBundle
-from ocrctl.batch.cluster.transfers import load_of_cells, load_of_page
+from ocrctl.batch.cluster.transfers import files_for_cells, files_for_page
 from ocrctl.core.base.errors import ClusterError, MissingDependencyError, OcrctlError
 from ocrctl.core.base.extras import install_command
 from ocrctl.core.io.transferred_files import TransferredFiles
@@ -31,14 +31,14 @@ if TYPE_CHECKING:
     from ocrctl.forms.pages import Page
     from ocrctl.forms.scans import Sheet
 
-CONNECT = 10  # seconds to reach the scheduler
-RECOUNT = 1  # seconds between counts of the workers
-AHEAD = 4  # pieces of work in hand for each worker
+CONNECT_SECONDS = 10  # seconds to reach the scheduler
+RECOUNT_SECONDS = 1  # seconds between counts of the workers
+AHEAD = 4  # tasks in flight for each worker
 log = logging.getLogger("ocrctl")
 
 
 class Cluster:
-    """One run's use of a cluster. Dask gives the work of a worker that dies to another."""
+    """One run's connection to a cluster. Dask reschedules the tasks of a worker that dies."""
 
     def __init__(self, address: str, plan: Plan) -> None:
         self._address, self._run, self._numbers = address, f"ocrctl-{uuid.uuid4().hex}", count()
@@ -47,7 +47,7 @@ class Cluster:
         if not address.strip():
             raise ClusterError("--cluster needs a scheduler's address, such as tcp://127.0.0.1:8786")
         try:
-            self._client: Any = Client(address, timeout=CONNECT, set_as_default=False)  # type: ignore[no-untyped-call]
+            self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
         except Exception as error:
             raise ClusterError(f"cannot reach a Dask scheduler at {address}: {_first_line(error)}") from None
         try:
@@ -59,7 +59,7 @@ class Cluster:
 
     @property
     def ahead(self) -> int:
-        """How much work to have in hand, which follows the workers as they come and go."""
+        """How many tasks to keep in flight. It follows the number of workers as they join and leave."""
         return AHEAD * max(self._count_workers(), 1)
 
     def adapted_to(self, sample: Sample) -> "Cluster":
@@ -68,14 +68,14 @@ class Cluster:
         return self
 
     def submit(self, tasks: Sequence[Task]) -> Callable[[], list[Packed]]:
-        """Start on some cells, and give a function that waits for their results."""
-        return self._start(False, tasks, load_of_cells(tasks)) if tasks else list
+        """Start some tasks, and return a function that waits for their results."""
+        return self._start(False, tasks, files_for_cells(tasks)) if tasks else list
 
     def submit_page(self, task: "tuple[Sheet, Page]") -> "Callable[[], Sheet]":
-        return self._start(True, task, load_of_page(task[1], task[0].is_alone))
+        return self._start(True, task, files_for_page(task[1], task[0].is_alone))
 
     def close(self) -> None:
-        """If the scheduler is gone, Dask would log the traceback of its attempt to reconnect."""
+        """Disconnect quietly: if the scheduler is gone, Dask would log the traceback of its attempt to reconnect."""
         dask_log = logging.getLogger("distributed.client")
         was_disabled, dask_log.disabled = dask_log.disabled, True
         with suppress(Exception):
@@ -94,8 +94,8 @@ class Cluster:
                 "The scheduler and every worker need the same ocrctl and plugins as are here."
             ) from None
 
-    def _start(self, is_page: bool, item: Any, load: TransferredFiles) -> Callable[[], Any]:
-        job, key = Opaque((is_page, item, load)), f"{self._run}-{next(self._numbers)}"
+    def _start(self, is_page: bool, item: Any, files: TransferredFiles) -> Callable[[], Any]:
+        job, key = Opaque((is_page, item, files)), f"{self._run}-{next(self._numbers)}"
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # as some images are
             future = self._client.submit(work, self._run, job, key=key)
@@ -105,7 +105,7 @@ class Cluster:
         with self._connected():
             while not future.done():
                 with suppress(TimeoutError):
-                    future.exception(RECOUNT)
+                    future.exception(RECOUNT_SECONDS)
                 self._count_workers()
             outcome = future.result().content
         if isinstance(outcome, OcrctlError):
@@ -113,7 +113,7 @@ class Cluster:
         return outcome
 
     def _count_workers(self) -> int:
-        if time.monotonic() >= self._counted + RECOUNT:
+        if time.monotonic() >= self._counted + RECOUNT_SECONDS:
             with self._connected():
                 threads = self._client.nthreads()
             if not threads and self._workers:

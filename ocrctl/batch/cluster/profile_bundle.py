@@ -8,7 +8,7 @@ from ocrctl.core.base.errors import PluginError, ProfileError
 from ocrctl.core.contracts.options import Located
 from ocrctl.core.host.manager import Host
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.core.pipeline.provenance import code_mark, own_files
+from ocrctl.core.pipeline.provenance import code_fingerprint, own_files
 from ocrctl.core.profiles.settings import Settings
 
 
@@ -16,12 +16,12 @@ from ocrctl.core.profiles.settings import Settings
 class ProfileBundle:
     name: str
     layers: list[Settings | str]
-    """An installed profile goes by its name."""
+    """The profile's layers. An installed profile is given by its name."""
     paths: dict[tuple[Path, str], Path]
-    """The file that some text names, by the folder that it was written in."""
+    """The file that each string in the layers names, keyed by the folder of its profile and the string."""
     files: dict[Path, bytes]
     plugins: tuple[Path, ...]
-    """Which of the files are lone plugins."""
+    """Those of the files that are single-file plugins."""
     code: str
     hash: str
 
@@ -34,10 +34,10 @@ class ProfileBundle:
             files = {path: path.read_bytes() for path in dict.fromkeys([*paths.values(), *plan.host.files])}
         except OSError as error:
             raise ProfileError(f"{error.filename}: {error.strerror}") from None
-        return cls(plan.name, layers, paths, files, plan.host.files, code_mark(), plan.hash)
+        return cls(plan.name, layers, paths, files, plan.host.files, code_fingerprint(), plan.hash)
 
     def unpack(self, folder: Path) -> dict[Path, Path]:
-        """Move the files to a folder, and give the copy of each. A file keeps its name, which may tell its format."""
+        """Write the files into a folder, and return the copy of each. Names are kept, since they may tell formats."""
         copies = {path: folder / str(number) / path.name for number, path in enumerate(self.files)}
         for path, copy in copies.items():
             copy.parent.mkdir(parents=True, exist_ok=True)
@@ -46,8 +46,8 @@ class ProfileBundle:
         return copies
 
     def plan(self, folder: Path, copies: dict[Path, Path]) -> Plan:
-        """The client's plan over again. Its text is unchanged, so that its hash can be held to the client's."""
-        if self.code != code_mark():
+        """Rebuild the client's plan. No setting's text changes, so its hash can be checked against the client's."""
+        if self.code != code_fingerprint():
             raise ProfileError("its ocrctl is not the same as this one; install one version everywhere")
         host = Host([copies[path] for path in self.plugins])
         for path in self.plugins:
@@ -59,10 +59,10 @@ class ProfileBundle:
                 return {key: moved(value) for key, value in item.items()}
             if not isinstance(item, Located):
                 return list(map(moved, item)) if isinstance(item, list) else item
-            twin = Located.at(item, item.origin, folder)
+            relocated = Located.at(item, item.origin, folder)
             if path := self.paths.get((item.folder, str(item))):
-                twin.copy = copies[path]
-            return twin
+                relocated.copy = copies[path]
+            return relocated
 
         for layer in self.layers:
             if isinstance(layer, str) and layer not in host.profiles:

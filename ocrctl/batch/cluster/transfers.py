@@ -1,4 +1,4 @@
-"""Reading, on the client, the files that a piece of work names."""
+"""Read, on the client, the files that a task names, so that workers need no shared file system."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,28 +13,28 @@ from ocrctl.core.pipeline.workers import Task
 if TYPE_CHECKING:
     from ocrctl.forms.pages import Page
 
-WHOLE = 6 << 20  # bytes of a file of several pages, up to which it is lighter than one page's pixels
+WHOLE_FILE_BYTES = 6 << 20  # a multi-page file up to this size is cheaper to send than one page's pixels
 
 
-def load_of_cells(tasks: Sequence[Task]) -> TransferredFiles:
-    load: dict[Any, Any] = {}
+def files_for_cells(tasks: Sequence[Task]) -> TransferredFiles:
+    files: dict[Any, Any] = {}
     for owner, content, name in tasks:
         for kind, path in files_named([content] if isinstance(owner, str) else content, name):
             if kind == MATRIX:
-                load[MATRIX, path] = _outcome(partial(read_matrix, path))
+                files[MATRIX, path] = _outcome(partial(read_matrix, path))
             else:
-                load[path] = _outcome(partial(file_content, path))
-    return load
+                files[path] = _outcome(partial(file_content, path))
+    return files
 
 
-def load_of_page(page: "Page", is_alone: bool) -> TransferredFiles:
+def files_for_page(page: "Page", is_alone: bool) -> TransferredFiles:
     from ocrctl.forms.pages import load_page
 
     try:
-        is_light = is_alone or page.path.stat().st_size <= WHOLE
+        send_file = is_alone or page.path.stat().st_size <= WHOLE_FILE_BYTES
     except OSError:
-        is_light = True
-    if is_light:
+        send_file = True
+    if send_file:
         return {page.path: _outcome(partial(file_content, page.path))}
     return {page: _outcome(partial(load_page, page))}
 

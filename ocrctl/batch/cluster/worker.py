@@ -1,13 +1,13 @@
-"""What runs on the cluster: on its workers, and a little on its scheduler."""
+"""The cluster side of a run: Dask plugins for the workers and the scheduler, and the task function."""
 
 import shutil
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-import thplugin
 from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_worker
 
 from ocrctl.batch.cluster.profile_bundle import ProfileBundle
@@ -24,13 +24,13 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False)
 class Opaque:
-    """Dask neither walks through this nor shows it in a log, as it would a list."""
+    """A wrapper that stops Dask from traversing its content or showing it in a log, as it would a list."""
 
     content: Any
 
 
 class ProfilePlugin(WorkerPlugin):
-    """One run's profile on one worker. The scheduler sends it once to each, also to one that joins later."""
+    """Holds a run's profile on a worker. The scheduler sends it once to each, including those that join later."""
 
     def __init__(self, run: str, profile_bundle: ProfileBundle) -> None:
         self.name, self._profile_bundle = run, profile_bundle
@@ -38,17 +38,17 @@ class ProfilePlugin(WorkerPlugin):
         self._adapted: Mapping[str, Corrector] | None = None
 
     def setup(self, worker: Worker) -> None:
-        """This holds up the worker's event loop, so all that is slow waits for the first piece of work."""
+        """Do only what is quick, since this blocks the worker's event loop. The plan is built by the first task."""
         self._worker, self._folder = worker, Path(worker.local_directory, self.name)
-        self._lock = thplugin.Lock()  # a plugin need not be safe for threads
+        self._lock = threading.Lock()  # a plugin need not be safe for threads
 
     def teardown(self, worker: Worker) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def run(self, is_page: bool, item: Any, load: TransferredFiles) -> Any:
-        """The outcome, or an error as a value: Dask would log one that is raised."""
+    def run(self, is_page: bool, item: Any, files: TransferredFiles) -> Any:
+        """Return a task's result. An error is returned and not raised, since Dask would log it."""
         try:
-            with self._lock, using_transferred(load):
+            with self._lock, using_transferred(files):
                 return self._read(item) if is_page else self._correct(item)
         except OcrctlError as error:
             kind, message = type(error), str(error)
@@ -77,7 +77,7 @@ class ProfilePlugin(WorkerPlugin):
 
 
 class SamplePlugin(WorkerPlugin):
-    """The first passages of a run, which every worker studies."""
+    """Holds the first passages of a run, to which every worker adapts its revisers."""
 
     def __init__(self, run: str, sample: Sample) -> None:
         self.name, self.sample = self.name_for(run), sample
@@ -88,7 +88,7 @@ class SamplePlugin(WorkerPlugin):
 
 
 class CleanupPlugin(SchedulerPlugin):
-    """Takes a run's things off the cluster when its client leaves, even if that was killed."""
+    """Removes a run's plugins from the cluster when its client disconnects, even if the client was killed."""
 
     def __init__(self, run: str, client: str) -> None:
         self.name, self._client = run, client
@@ -101,7 +101,7 @@ class CleanupPlugin(SchedulerPlugin):
 
 
 def work(run: str, job: Opaque) -> Opaque:
-    """The one task."""
+    """Run one job on a worker. This is the only function that is submitted to Dask."""
     plugin = get_worker().plugins.get(run)
     return Opaque(
         cast(ProfilePlugin, plugin).run(*job.content) if plugin else ClusterError("a worker has lost the profile")

@@ -1,4 +1,4 @@
-"""Writing corrected documents: each in its own format, to a file or to a folder of the input's shape."""
+"""Write corrected documents, each in its own format, to a file or to a folder that mirrors the input."""
 
 import os
 from collections.abc import Sequence
@@ -21,18 +21,18 @@ class PlaceTakenError(InputError):
 
 
 def implied_path(result: Result) -> PurePath:
-    """Where a document's copy goes in a folder, going by its id: that has a slash for each subfolder."""
+    """Return a document's path in an output folder as its id implies it: the id has a slash for each subfolder."""
     return _inside(PurePath(*PurePath(result.source.get("input", "")).parts[-1 - result.id.count("/") :]))
 
 
 def relative_path(result: Result) -> PurePath:
-    """Where a document's copy goes in a folder."""
+    """Return a document's path in an output folder: the one that its result records, or else the implied one."""
     noted = result.source.get("relative")
     return _inside(PurePath(noted)) if isinstance(noted, str) and noted else implied_path(result)
 
 
 def note_path(result: Result, source: Source | None, inputs: Sequence[str]) -> None:
-    """Keep in the result where its document's copy goes, unless the id tells. An image has no `source`."""
+    """Record a document's output path in its result, unless the id implies it. `source` is None for an image."""
     relative = source.relative if source else _image_path(result.source["input"], inputs)
     if relative != implied_path(result):
         result.source["relative"] = relative.as_posix()
@@ -44,7 +44,7 @@ def _image_path(name: str, inputs: Sequence[str]) -> PurePath:
 
 
 def _inside(path: PurePath) -> PurePath:
-    """Results may come from anyone, so no path in them leads out of the output's folder."""
+    """Strip the root and any `..` from a path. Results are untrusted, and must not write outside the output folder."""
     return PurePath(*[part for part in path.parts if part not in ("..", path.anchor)] or ["text"])
 
 
@@ -88,7 +88,7 @@ class DocumentOutput:
 
     @classmethod
     def _for_images(cls, inputs: Inputs, name: str, to: str | None, is_folder: bool) -> Self | None:
-        """Images of running text give results, unless plain text is asked for: by `--to`, a folder or a `.txt`."""
+        """Return None, for results, unless plain text is asked for by `--to`, by a folder or by a `.txt` name."""
         if not (to == PLAIN or (not to and (is_folder or suffix_of(name) in PLAIN_SUFFIXES))):
             return None
         if not is_folder and (len(inputs.names) > 1 or Path(inputs.names[0]).is_dir()):
@@ -98,7 +98,7 @@ class DocumentOutput:
         return cls(name, PLAIN, is_folder, inputs.names)
 
     def write_image(self, name: str, result: FieldResult) -> None:
-        """The text that was read in an image."""
+        """Write the text that was read in an image."""
         document = Document(passage=Passage(result.read), place=str)
         self.write(Source(name, PLAIN, _image_path(name, self.inputs)), document, result)
 

@@ -1,4 +1,4 @@
-"""Telling which files are documents, and opening them."""
+"""Detect which files are documents (plain text, hOCR, ALTO and the like), and open them."""
 
 import json
 import re
@@ -18,7 +18,7 @@ from ocrctl.core.io.tables.text import peek, read_bytes
 from ocrctl.core.pipeline.plan import Plan
 
 PLAIN = "text"  # the format of a document that bears no signature
-SIGNED = 1 << 16  # bytes in which a signature is sought
+SIGNATURE_BYTES = 1 << 16  # bytes in which a signature is sought
 PLAIN_SUFFIXES = (".txt", ".text")
 MARKUP_SUFFIXES = (".xml", ".hocr", ".html", ".htm", ".xhtml", ".alto")
 _ROOT = re.compile(r"<[A-Za-z][^<>]*>")
@@ -35,36 +35,36 @@ class Source(NamedTuple):
 
     name: str
     format: str | None
-    """None if it is named like a format of documents, but is none."""
+    """None if its suffix is that of a document format but its content matches none."""
     relative: PurePath
-    """Where its copy goes in a folder."""
+    """Its path in an output folder."""
     content: bytes | None = None
-    """What a pipe held."""
+    """The bytes, if they came from a pipe."""
 
 
 class Documents:
-    """The documents that some files and folders stand for. `plain` says whether plain text counts as one."""
+    """Detects and opens documents. `plain` says whether a plain text file counts as one."""
 
     def __init__(self, plan: Plan, format_name: str | None = None, *, plain: bool = True) -> None:
         self._plan, self._format, self._plain = plan, format_name, plain
         self._built: dict[str, object] = {}
 
     def is_format(self, name: str) -> bool:
-        """Whether a format is one of documents, and not of records."""
+        """Tell whether a format holds documents, and not records."""
         return name == PLAIN or self._plan.host.find("format", name).plugin.signature is not None
 
     def format_of(self, path: Path, name: str) -> str | None:
-        """The format that a file's content shows, or else the name of a text file."""
+        """Return the document format of a file, from the signature in its content or else a plain-text suffix."""
         if self._format:
             return self._format if self.is_format(self._format) else None
         with suppress(InputError):  # whatever reads the file next says what is wrong with it
-            head = peek(path, name, SIGNED)
+            head = peek(path, name, SIGNATURE_BYTES)
             if signed := next((key for key, signature in self._signatures.items() if signature.search(head)), None):
                 return signed
         return PLAIN if self._plain and suffix_of(name) in PLAIN_SUFFIXES else None
 
     def kind(self) -> Kind:
-        """What to look for in a folder."""
+        """Return the filter that picks documents from a folder."""
         what = "documents" if self._plain else "OCR files"
         return Kind(self._is_wanted, what, f"{'.txt files, ' * self._plain}hOCR, ALTO, PAGE and the like")
 
@@ -79,7 +79,10 @@ class Documents:
         return cast(Document, choice.guard(cast(DocumentFormat, reader).open, about=source.name)(content, source.name))
 
     def _is_wanted(self, path: Path) -> bool:
-        """A damaged file is wanted, so that it fails by name. Sound XML or JSON of another kind, as METS is, is not."""
+        """Tell whether to read a file of a folder.
+
+        A damaged file is read, so that its error names it. Valid XML or JSON of another kind, such as METS, is skipped.
+        """
         suffix = suffix_of(path.name)
         if self._format:
             return suffix in (*PLAIN_SUFFIXES, *MARKUP_SUFFIXES, ".json", ".tsv", "")
@@ -88,7 +91,7 @@ class Documents:
         try:
             if suffix == ".json":
                 json.loads(read_bytes(path, str(path), limits.DOCUMENT_BYTES))
-            return suffix == ".xml" and not _ROOT.search(peek(path, str(path), SIGNED))
+            return suffix == ".xml" and not _ROOT.search(peek(path, str(path), SIGNATURE_BYTES))
         except (InputError, ValueError, RecursionError):
             return True
 
@@ -101,7 +104,7 @@ class Documents:
 def read_documents(
     plan: Plan, names: Sequence[str], report: Callable[[str], None] | None = None, format_name: str | None = None
 ) -> Iterator[Opened]:
-    """The documents in some files and folders. With `report`, one that fails is reported and the others go on."""
+    """Yield the documents in some files and folders. With `report`, one that fails is reported and the others go on."""
     documents = Documents(plan, format_name)
     for name in names:
         if name != STANDARD and not Path(name).exists():
@@ -121,7 +124,7 @@ def read_documents(
 
 
 def unsigned(name: str) -> str | None:
-    """The format of a document that bears no signature."""
+    """Return the format of a document that has no signature: plain text, unless its suffix promises markup or JSON."""
     return None if suffix_of(name) in (*MARKUP_SUFFIXES, ".json") else PLAIN
 
 

@@ -1,1 +1,1 @@
-"""Going on with a run that was stopped."""
+"""Resume a run that was interrupted."""

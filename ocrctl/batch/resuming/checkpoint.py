@@ -1,4 +1,4 @@
-"""Keeping a run's rows beside its output, so that it can go on after it has been stopped."""
+"""Checkpoint a run's rows beside its output, so that it can be resumed after an interruption."""
 
 import glob
 import logging
@@ -18,12 +18,12 @@ from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.records import Record, place_of
 from ocrctl.core.io.cells import files_named
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.core.pipeline.provenance import code_mark, profile_mark
+from ocrctl.core.pipeline.provenance import code_fingerprint, profile_fingerprint
 from ocrctl.core.pipeline.spool import Row, Spool
 from ocrctl.forms.page_log import PageLog, PageSummary
 
 SUFFIX = ".resume"
-PATIENCE = 2  # seconds for the workers of a killed run to let go of its state
+LOCK_TIMEOUT = 2  # seconds for the workers of a killed run to release the journal's lock
 _CHANGED = {
     "code": "ocrctl or Python has changed",
     "profile": "the profile has changed",
@@ -33,43 +33,46 @@ log = logging.getLogger("ocrctl")
 
 
 class Step(NamedTuple):
-    """One chunk of records, done."""
+    """One finished chunk of records."""
 
     rows: list[Row]
-    seals: list[str | None]
+    file_hashes: list[str | None]
     """For each record, a hash of the files that its cells name."""
     pages: list[PageSummary]
 
 
 class Checkpoint:
-    """A spool whose file outlives a run that is stopped. Its first frame says what the run is, and the rest are steps.
+    """A spool whose file outlives an interrupted run. It holds a frame of fingerprints, and then one for each step.
 
-    A run that is not told to resume does all the work again. It still overwrites only the steps that come out
-    otherwise, so that forgetting `--resume` once costs nothing.
+    A run that is not told to resume does all the work again. It still overwrites only the steps that differ, so that
+    forgetting `--resume` once loses nothing.
     """
 
     def __init__(self, plan: Plan, inputs: Inputs, outputs: Sequence[str], resume: bool) -> None:
         self._plan, self._outputs, self._resume = plan, outputs, resume
         self._path = _state_path(outputs[0])
-        parts = inputs.names, inputs.named_options, _sealed(inputs.files())
-        self._marks = {"code": digest([code_mark(), sys.version_info[:2]]), "profile": profile_mark(plan)}
-        self._marks["input"] = digest(parts)
+        parts = inputs.names, inputs.named_options, _hash_files(inputs.files())
+        self._fingerprints = {
+            "code": digest([code_fingerprint(), sys.version_info[:2]]),
+            "profile": profile_fingerprint(plan),
+        }
+        self._fingerprints["input"] = digest(parts)
         self._journal: Journal | None = None
-        self._spool: Spool | None = None  # in its stead, if it cannot be had
-        self._first = self._place = 0  # in the journal: of this run's first step, and of its next
-        self._notes: deque[tuple[str | None, list[PageSummary]]] = deque()  # of the records in hand
+        self._spool: Spool | None = None  # the fallback, if the journal cannot be opened
+        self._first = self._offset = 0  # journal offsets of this run's first step and of its next
+        self._pending: deque[tuple[str | None, list[PageSummary]]] = deque()  # of the records in flight
         self._leftovers: list[Path] = []
         self._was_found = os.path.lexists(self._path)
         if self._was_found:
             self._open()
         elif resume:
             log.info("There is no %s to resume from, so the run starts at the beginning.", self._path)
-        self._kept = self._place
+        self._kept = self._offset
         self.page_log = PageLog(page for step in self._steps(self._kept) for page in step.pages)
 
     @classmethod
     def of(cls, plan: Plan, inputs: Inputs, outputs: Sequence[str], resume: bool) -> Self | None:
-        """None for a run that reads a pipe, or writes only to one."""
+        """Return a run's checkpoint, or None if the run reads a pipe or writes only to one."""
         outputs = [name for name in outputs if not _is_stream(name)]
         if resume and not outputs:
             raise InputError("--resume needs -o with a file or a folder, beside which the run's state is kept")
@@ -78,19 +81,21 @@ class Checkpoint:
         return cls(plan, inputs, outputs, resume) if outputs and not pipe else None
 
     def done(self) -> Iterator[list[Row]]:
-        """The chunks that need not be done again."""
+        """Yield the chunks that need not be done again."""
         return (step.rows for step in self._steps(self._kept))
 
-    def watched(self, records: Iterable[Record]) -> Iterator[Record]:
-        """The same records. Those that were done are held to what they were, and the others are noted."""
+    def verified(self, records: Iterable[Record]) -> Iterator[Record]:
+        """Yield the records. Refuse to resume if a finished one has changed, and note the file hashes of the others."""
         done = (
-            (row[0], seal) for rows, seals, _ in self._steps(self._kept) for row, seal in zip(rows, seals, strict=True)
+            (row[0], file_hash)
+            for rows, file_hashes, _ in self._steps(self._kept)
+            for row, file_hash in zip(rows, file_hashes, strict=True)
         )
         for record in records:
-            seal = self._seal(record)
+            file_hash = self._record_hash(record)
             if (earlier := next(done, None)) is None:
-                self._notes.append((seal, self.page_log.take_settled()))
-            elif earlier != (record.id, seal):
+                self._pending.append((file_hash, self.page_log.take_settled()))
+            elif earlier != (record.id, file_hash):
                 where = place_of(record.input, record.line) or f"{record.input}: "
                 raise self._refusal(f"{where}the record, or a file that it names, has changed")
             yield record
@@ -98,8 +103,8 @@ class Checkpoint:
             raise self._refusal("the input has lost records")
 
     def add(self, rows: list[Row]) -> None:
-        notes = [self._notes.popleft() for _ in rows]
-        step = rows, [seal for seal, _ in notes], [page for _, pages in notes for page in pages]
+        pending = [self._pending.popleft() for _ in rows]
+        step = rows, [file_hash for file_hash, _ in pending], [page for _, pages in pending for page in pages]
         if not (self._was_found or self._journal or self._spool):
             self._open()
         if not (journal := self._journal):
@@ -107,21 +112,21 @@ class Checkpoint:
             self._spool.add(rows)
             return
         if not self._first:
-            self._first = self._place = journal.put(self._marks, journal.start)
-        earlier, after = next(journal.frames(self._place, journal.end), (None, 0))
+            self._first = self._offset = journal.put(self._fingerprints, journal.start)
+        earlier, after = next(journal.frames(self._offset, journal.end), (None, 0))
         try:
-            self._place = after if earlier == step else journal.put(step, self._place)
+            self._offset = after if earlier == step else journal.put(step, self._offset)
         except ValueError:
             raise InputError(Spool.UNFIT) from None
 
     def __iter__(self) -> Iterator[Row]:
-        return iter(self._spool or (row for step in self._steps(self._place) for row in step.rows))
+        return iter(self._spool or (row for step in self._steps(self._offset) for row in step.rows))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        """The state goes when the run has ended well, or can never do so with this input."""
+        """Delete the checkpoint if the run succeeded, or can never succeed with this input."""
         if self._spool:
             self._spool.close()
         if not (journal := self._journal):
@@ -139,33 +144,35 @@ class Checkpoint:
 
     def _open(self) -> None:
         try:
-            journal = Journal(self._path, PATIENCE if self._resume else 0)
+            journal = Journal(self._path, LOCK_TIMEOUT if self._resume else 0)
         except InputError as error:
             if self._resume:
                 raise
             log.info("This run cannot be resumed: %s.", error)
             return
-        marks, end = next(journal.frames(journal.start, journal.end), (None, 0))
-        if marks == self._marks:
-            self._first, self._place = end, journal.end if self._resume and self._was_found else end
+        fingerprints, end = next(journal.frames(journal.start, journal.end), (None, 0))
+        if fingerprints == self._fingerprints:
+            self._first, self._offset = end, journal.end if self._resume and self._was_found else end
             if not self._resume:
                 log.info("A stopped run left %s. To go on from there, press Ctrl-C and add --resume.", self._path)
-        elif marks and self._resume:
+        elif fingerprints and self._resume:
             journal.close()
-            raise self._refusal(next(_CHANGED[key] for key in _CHANGED if marks.get(key) != self._marks[key]))
-        elif marks:
+            raise self._refusal(
+                next(_CHANGED[key] for key in _CHANGED if fingerprints.get(key) != self._fingerprints[key])
+            )
+        elif fingerprints:
             log.info("%s is from a run with another input or profile, and is replaced.", self._path)
         self._journal = journal
-        self._leftovers = [path for name in self._outputs for path in _half_written(name)] if self._was_found else []
+        self._leftovers = [path for name in self._outputs for path in _temporary_files(name)] if self._was_found else []
 
     def _steps(self, end: int) -> Iterator[Step]:
         frames: Iterable[tuple[Any, int]] = self._journal.frames(self._first, end) if self._journal and end else ()
         return (Step(*frame) for frame, _ in frames)
 
-    def _seal(self, record: Record) -> str | None:
+    def _record_hash(self, record: Record) -> str | None:
         cells = [cell for column, cell in record.cells.items() if self._plan.field_of(column)]
         paths = [path for _, path in files_named(cells, record.input)]
-        return _sealed(paths) if paths else None
+        return _hash_files(paths) if paths else None
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"cannot resume from {self._path}: {cause}. Leave out --resume to start again.")
@@ -179,20 +186,20 @@ def _is_stream(name: str) -> bool:
 
 
 def _state_path(output: str) -> Path:
-    """Beside the output; but inside a folder that was there first, which may be all that can be written."""
+    """Return a path beside the output, or inside an existing output folder, whose parent may be read-only."""
     path = Path(output).resolve() if Path(output).is_symlink() else Path(output)
     beside = Path(f"{path}{SUFFIX}")
     return path / f"ocrctl{SUFFIX}" if path.is_dir() and not beside.is_file() else beside
 
 
-def _half_written(output: str) -> Iterator[Path]:
-    """The temporary files that a killed run may have left."""
+def _temporary_files(output: str) -> Iterator[Path]:
+    """Yield the temporary files that a killed run may have left."""
     path, ending = Path(output).resolve(), f".{'[0-9a-f]' * 8}.tmp"
     return path.rglob(f".*{ending}") if path.is_dir() else path.parent.glob(f".{glob.escape(path.name[:64])}{ending}")
 
 
-def _sealed(paths: Iterable[Path]) -> str:
-    """A hash of the files' names and content."""
+def _hash_files(paths: Iterable[Path]) -> str:
+    """Return a hash of the files' names and content."""
 
     def content(path: Path) -> str | None:
         with suppress(OSError, ValueError):

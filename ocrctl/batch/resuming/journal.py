@@ -1,4 +1,4 @@
-"""A named file of frames, from which a crash or a full disk can take only the last."""
+"""A log file of checksummed frames, in which a crash or a full disk can lose only the last frame."""
 
 import marshal
 import os
@@ -19,12 +19,12 @@ _HEAD = 12  # bytes before a frame: its length, and a CRC of that and of the fra
 
 
 class Journal:
-    """Frames of plain values. One run holds it at a time, and only its owner can read it."""
+    """Frames of marshalled values. One run locks the file at a time, and only its owner can read it."""
 
     start = len(_FIRST_LINE)
 
-    def __init__(self, path: Path, patience: float = 0) -> None:
-        """Open or make the file, waiting `patience` seconds for another run to let go of it."""
+    def __init__(self, path: Path, timeout: float = 0) -> None:
+        """Open or create the file, waiting up to `timeout` seconds for another run to release its lock."""
         self.path = path
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -32,7 +32,7 @@ class Journal:
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
         try:
-            self._lock(patience)
+            self._lock(timeout)
             self._check_first_line()
             self.end = self.start
             """Where the last whole frame ends."""
@@ -43,27 +43,27 @@ class Journal:
             raise
 
     def frames(self, start: int, end: int) -> Iterator[tuple[Any, int]]:
-        """The frames between two places, each with the place after it."""
+        """Yield the frames between two byte offsets, each with the offset after it."""
         while start < end:
             if not (data := self._frame_at(start)):
                 raise InputError(f"{self.path} was damaged during the run")
             start += _HEAD + len(data)
             yield marshal.loads(data), start
 
-    def put(self, frame: Any, place: int) -> int:
-        """Write a frame over all that follows a place, and give the place after it."""
+    def put(self, frame: Any, offset: int) -> int:
+        """Truncate the file at a byte offset, write a frame there, and return the offset after it."""
         data = marshal.dumps(frame)
         size = len(data).to_bytes(8)
         data = size + zlib.crc32(data, zlib.crc32(size)).to_bytes(4) + data
-        left = memoryview(_FIRST_LINE + data if place == self.start else data)
+        left = memoryview(_FIRST_LINE + data if offset == self.start else data)
         try:
-            self._file.truncate(self._file.seek(0 if place == self.start else place))
-            self.end = place
+            self._file.truncate(self._file.seek(0 if offset == self.start else offset))
+            self.end = offset
             while left:
                 left = left[self._file.write(left) :]
         except OSError as error:
             raise InputError(f"cannot write {self.path}: {error.strerror}") from None
-        self.end = place + len(data)
+        self.end = offset + len(data)
         return self.end
 
     def close(self) -> None:
@@ -75,8 +75,8 @@ class Journal:
         self.path.unlink(missing_ok=True)
         self.close()
 
-    def _frame_at(self, place: int) -> bytes | None:
-        left = self._file.seek(0, os.SEEK_END) - self._file.seek(place)
+    def _frame_at(self, offset: int) -> bytes | None:
+        left = self._file.seek(0, os.SEEK_END) - self._file.seek(offset)
         head = self._file.read(_HEAD)
         if _HEAD + (size := int.from_bytes(head[:8])) > left:
             return None
@@ -91,9 +91,9 @@ class Journal:
             raise InputError(f"{self.path} is from a newer ocrctl; upgrade it")
         raise InputError(f"{self.path} is in the way: it is not the state of a run")
 
-    def _lock(self, patience: float) -> None:
-        """The system lets go of the lock however the process ends."""
-        deadline = time.monotonic() + patience
+    def _lock(self, timeout: float) -> None:
+        """Take an exclusive lock, which the system releases however the process ends."""
+        deadline = time.monotonic() + timeout
         while not _locked(self._file):
             if time.monotonic() >= deadline:
                 raise InputError(f"{self.path} is in use by a run that is still going")

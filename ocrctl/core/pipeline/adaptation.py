@@ -1,4 +1,4 @@
-"""Letting the revisers look over a collection before they correct it."""
+"""Unsupervised adaptation: revisers see the first passages of a run before they correct any of it."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -15,11 +15,11 @@ SAMPLE_CHARACTERS = 2_000_000  # characters from the start of a run
 SAMPLE_RECORDS = 20_000
 
 Sample = dict[str, list[Passage]]
-"""For each running field, a run's first passages."""
+"""The first passages of a run, for each field of running text."""
 
 
 def take_sample(plan: Plan, records: Iterator[Record]) -> tuple[Sample, Iterator[Record]]:
-    """What is studied of some records, and the same records again."""
+    """Read ahead, and return the passages to adapt to together with an iterator over all the records."""
     if not plan.text_fields:
         return {}, records
 
@@ -37,7 +37,7 @@ def take_sample(plan: Plan, records: Iterator[Record]) -> tuple[Sample, Iterator
 
 
 def adapt(plan: Plan, sample: Sample) -> dict[str, "Corrector"]:
-    """The correctors of the running fields for one run."""
+    """Return an adapted corrector for each field in the sample."""
     return {field: plan.kind(field).adapted(plan.corrector(field), own) for field, own in sample.items()}
 
 

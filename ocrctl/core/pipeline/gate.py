@@ -1,4 +1,4 @@
-"""Deciding which values are sure enough to accept."""
+"""The gate: confidence thresholds that keep the expected error rate of accepted values within a target."""
 
 import math
 from collections import Counter
@@ -12,14 +12,15 @@ EVEN = 0.5  # below this a value is more likely wrong than right
 
 
 def single_threshold(max_error: float) -> float:
-    """The least confidence at which a value is accepted when it is judged alone."""
+    """Return the lowest confidence at which a value is accepted when it is judged alone."""
     return max(1 - max_error - 1e-12, EVEN)
 
 
 def batch_threshold(confidences: Counter[float], max_error: float) -> float:
-    """The least confidence of the longest run, from the surest down, whose mean chance of error is within the target.
+    """Return the lowest threshold at which the mean error probability of the accepted values is within the target.
 
-    Values of equal confidence stand or fall together, so that the order of the records does not matter.
+    `confidences` is a histogram. Values of equal confidence are accepted or refused together, so that the order of the
+    records does not matter. The result is infinite if none can be accepted.
     """
     threshold, count, errors = math.inf, 0, 0.0
     for confidence in sorted(confidences, reverse=True):

@@ -1,4 +1,4 @@
-"""A profile as the host uses it."""
+"""A resolved profile: its merged settings, and the correctors that are built from them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -35,7 +35,7 @@ EVERY_FORMAT = "all"
 
 
 class Plan:
-    """A profile with its layers merged, and its plugins built on demand. This is the host's side of a `Profile`."""
+    """A profile with its layers merged and its plugins built on demand. The public `Profile` wraps one."""
 
     def __init__(self, name: str, layers: list[Settings], host: Host) -> None:
         self.name, self.layers, self.host = name, layers, host
@@ -89,7 +89,7 @@ class Plan:
         return self._correctors[field]
 
     def is_bare(self, field: str) -> bool:
-        """Whether a field has no constraint of its own."""
+        """Tell whether a field has no constraint of its own."""
         return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})
 
     def has_own_recognizer(self, field: str) -> bool:
@@ -98,7 +98,7 @@ class Plan:
         return self.fields[field].get("recognizer") not in (None, usual)
 
     def check(self, place: int, columns: Sequence[str]) -> "Check":
-        """One of `checks`, over these columns."""
+        """Build the cross-field check at this index of `checks`, over these columns."""
         from ocrctl.core.correction.joint.checks import Check
 
         keys = CheckKeys(**self.checks[place])
@@ -114,13 +114,13 @@ class Plan:
         return Calibration.load(resolve_path(path)) if path else None
 
     def format(self, name: str) -> Choice:
-        """A format with its options. Those under `formats.all` go to each format that has them."""
+        """Return a format with its options. Those under `formats.all` go to each format that has them."""
         known = self.host.find("format", name, "formats" if isinstance(name, Located) else "").options.model_fields
         shared = {key: value for key, value in self.formats.get(EVERY_FORMAT, {}).items() if key in known}
         return self.host.choose("format", {**self.formats.get(name, {}), **shared, "use": name}, f"formats.{name}")
 
     def _undeclared_fields(self) -> dict[str, Settings]:
-        """The fields that only a group names."""
+        """Return default settings for the fields that only a group names."""
         declared = Aliases(self.fields).field_of
         names = {name: BASE_TYPE for group in self.groups for name in group["fields"] if not declared(name)}
         return resolve_fields(
@@ -162,7 +162,7 @@ class Plan:
 
     @cached_property
     def hash(self) -> str:
-        """Of the settings, and of the content of the files that they name."""
+        """A hash of the settings and of the content of the files that they name."""
         settings = [self.fields, self.groups, self.checks, *filter(None, [self.template_settings])]
         return digest([self.keys.language, self.keys.max_error, settings, *_files(settings)])[:16]
 
@@ -181,7 +181,7 @@ class Plan:
 
 
 def _files(settings: Any) -> Iterator[Path]:
-    """Every existing file that some text in the settings names."""
+    """Yield every existing file that a string in the settings names."""
     if isinstance(settings, dict | list):
         for item in settings.values() if isinstance(settings, dict) else settings:
             yield from _files(item)

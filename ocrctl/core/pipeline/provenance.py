@@ -1,4 +1,4 @@
-"""What made a run's results, so that a review, a worker or a resumed run can be sure to have the same."""
+"""Fingerprints of a run's code and profile, which a review, a worker or a resumed run checks against its own."""
 
 import json
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def is_override(layer: Settings) -> bool:
 
 
 def provenance(plan: Plan) -> dict[str, Any]:
-    """The part of `source` that all the results of a run share."""
+    """Return the part of `Result.source` that all the results of a run share."""
     overrides = {}
     for layer in plan.layers:
         if is_override(layer):
@@ -34,25 +34,25 @@ def provenance(plan: Plan) -> dict[str, Any]:
     return named | {"overrides": json.loads(json.dumps(overrides, default=str))} if overrides else named
 
 
-def code_mark() -> str:
-    """A hash of all of ocrctl's code."""
+def code_fingerprint() -> str:
+    """Return a hash of all of ocrctl's code."""
     return code_digest(Path(__file__).parents[2])
 
 
-def profile_mark(plan: Plan) -> str:
-    """A hash of all that the profile decides, which is more than `plan.hash` tells."""
+def profile_fingerprint(plan: Plan) -> str:
+    """Return a hash of the whole profile. Unlike `plan.hash`, it covers format options and plugin files."""
     return digest([plan.hash, plan.formats, *plan.host.files, *(path for _, path in own_files(plan))])
 
 
 def profile_files(plan: Plan) -> list[str]:
-    """The user's profiles, plugin files, lists and models, which no output may replace."""
+    """List the user's profiles, plugin files, lists and models, which no output may overwrite."""
     origins = {getattr(key, "origin", OVERRIDDEN) for layer in plan.layers for key in layer} - {OVERRIDDEN}
     paths = [*map(Path, origins), *plan.host.files, *(path for _, path in own_files(plan))]
     return [str(path) for path in paths if path.is_file()]
 
 
 def own_files(plan: Plan) -> Iterator[tuple[Located, Path]]:
-    """The files that the user's profile names, each with the text that does. Installed profiles bring their own."""
+    """Yield the files that the user's own layers name, each with the string that names it."""
 
     def within(item: Any) -> Iterator[tuple[Located, Path]]:
         if isinstance(item, dict):

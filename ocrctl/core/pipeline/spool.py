@@ -1,4 +1,4 @@
-"""Holding a batch's results on disk until its thresholds are known."""
+"""Hold a batch's results on disk until its thresholds are known."""
 
 import marshal
 import tempfile
@@ -23,9 +23,9 @@ def pack(result: FieldResult) -> Packed:
 
 
 def unpack(packed: Packed) -> FieldResult:
-    read, value, confidence, status, reason, rivals, changes = packed[:_FIELDS]
+    read, value, confidence, status, reason, alternatives, changes = packed[:_FIELDS]
     changes = changes and tuple(map(Revision._make, changes))
-    return FieldResult(read, value, confidence, status, reason, tuple(map(Alternative._make, rivals)), changes)
+    return FieldResult(read, value, confidence, status, reason, tuple(map(Alternative._make, alternatives)), changes)
 
 
 def with_image(packed: Packed, image: SourceImage) -> Packed:
@@ -41,7 +41,7 @@ def images_of(fields: dict[str, Packed]) -> dict[str, SourceImage] | None:
 
 
 class Spool:
-    """Rows in a temporary file that has no name, so that no personal data outlives the run."""
+    """Rows in an anonymous temporary file, so that no personal data outlives the run."""
 
     UNFIT = "in a batch, a column that passes through must hold text or a JSON value"
 

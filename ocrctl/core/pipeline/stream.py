@@ -1,4 +1,4 @@
-"""From records to gated results, in order and in constant memory."""
+"""Correct a stream of records and gate the results, in order and in constant cache."""
 
 import hashlib
 import logging
@@ -28,15 +28,15 @@ if TYPE_CHECKING:
 
 CHUNK, IMAGE_CHUNK, SCAN_CHUNK = 256, 32, 8  # records
 TEXT_CHUNK = 100_000  # characters
-REMEMBERED = 16_000  # readings, in each of two generations
-REPORTED = 20  # failures that are logged one by one
+CACHE_SIZE = 16_000  # readings, in each of two generations
+MOST_LOGGED = 20  # failures that are logged one by one
 
 Slot = list[Packed]  # empty until the result arrives
 log = logging.getLogger("ocrctl")
 
 
-class _Portion:
-    """One column's part of a bundle's slot."""
+class _ColumnSlot:
+    """A view of one column's result within the slot of a bundle."""
 
     def __init__(self, slot: Slot, place: int) -> None:
         self._slot, self._place = slot, place
@@ -45,15 +45,17 @@ class _Portion:
         return self._slot[index][self._place]
 
 
-class _Memory:
-    """The slots of recent readings, so that a repeated one is corrected once."""
+class _ResultCache:
+    """A cache of recent tasks' result slots, so that a repeated reading is corrected once. Two generations bound its
+    size.
+    """
 
     def __init__(self) -> None:
         self._young: dict[object, Slot] = {}
         self._old: dict[object, Slot] = {}
 
     def slot(self, task: Task) -> tuple[Slot, bool]:
-        """The slot for a task's result, and whether it is new."""
+        """Return the slot for a task's result, and whether it is new."""
         field, cell, _ = task
         if isinstance(cell, str) and len(cell) <= 100 and not names_image(cell):
             key: object = field, cell, type(cell)
@@ -63,7 +65,7 @@ class _Memory:
             return [], True
         if (slot := self._young.get(key)) is not None:
             return slot, False
-        if len(self._young) >= REMEMBERED:
+        if len(self._young) >= CACHE_SIZE:
             self._old, self._young = self._young, {}
         slot = self._old.pop(key, None)
         self._young[key] = [] if slot is None else slot
@@ -71,20 +73,23 @@ class _Memory:
 
 
 def _is_plain(cell: Any) -> bool:
-    """Whether a cell's `repr` tells all that it holds."""
+    """Tell whether a cell's `repr` shows its whole content, and so can serve as a cache key."""
     return cell is None or isinstance(cell, str | int | float | dict)
 
 
 def ungated(
     plan: Plan, records: Iterable[Record], jobs: Cores = 1, chunk: int = CHUNK, done: int = 0
 ) -> Generator[list[Row], None, None]:
-    """The rows for some records, a chunk at a time. The first `done` are studied, and then passed over."""
-    memory, stream = _Memory(), iter(records)
+    """Yield the ungated rows of some records, a chunk at a time.
+
+    The first `done` records count for adaptation but are not corrected, so that a resumed run adapts as the first did.
+    """
+    cache, stream = _ResultCache(), iter(records)
     sample, stream = take_sample(plan, stream) if chunk > 1 else ({}, stream)
     waiting: deque[Callable[[], list[Row]]] = deque()
     with workers_on(jobs, plan, sample) as workers:
         for some in _chunks(plan, islice(stream, done, None), chunk):
-            waiting.append(_start(plan, some, memory, workers))
+            waiting.append(_start(plan, some, cache, workers))
             if len(waiting) > workers.ahead:
                 yield waiting.popleft()()
         while waiting:
@@ -92,7 +97,7 @@ def ungated(
 
 
 def _chunks(plan: Plan, stream: Iterator[Record], most: int) -> Iterator[list[Record]]:
-    """Fewer records go together if they are slow: images, or long texts."""
+    """Group records into chunks of at most `most`. Slow records, with images or long texts, make smaller chunks."""
     for first in stream:
         has_image = most > IMAGE_CHUNK and any(image_in(cell) is not None for cell in first.cells.values())
         size = min(most, SCAN_CHUNK) if first.places is not None else IMAGE_CHUNK if has_image else most
@@ -112,21 +117,21 @@ def _text_length(plan: Plan, record: Record) -> int:
     return sum(len(passage.text) for passage in passages if passage)
 
 
-def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers) -> Callable[[], list[Row]]:
-    """Hand out the new readings of a chunk. The function that it gives must be called after those of earlier chunks."""
+def _start(plan: Plan, records: list[Record], cache: _ResultCache, workers: Workers) -> Callable[[], list[Row]]:
+    """Submit a chunk's new readings, and return a function that waits for its rows. Call these functions in order."""
     task: Task
     tasks: list[Task] = []
     new, parts = [], []
     for record in records:
-        slots: dict[str, Slot | _Portion] = {}
-        portions: dict[str, _Portion] = {}
+        slots: dict[str, Slot | _ColumnSlot] = {}
+        bundled: dict[str, _ColumnSlot] = {}
         extra = {}
         cells = (
             record.cells | {name: Exact(record.cells[name]) for name in record.exact} if record.exact else record.cells
         )
         for bundle in () if record.error else plan.bundles(tuple(record.cells)):
-            slot, is_new = memory.slot(task := (bundle, [cells[name] for name in bundle.columns], record.input))
-            portions |= {column: _Portion(slot, place) for place, column in enumerate(bundle.columns)}
+            slot, is_new = cache.slot(task := (bundle, [cells[name] for name in bundle.columns], record.input))
+            bundled |= {column: _ColumnSlot(slot, place) for place, column in enumerate(bundle.columns)}
             if is_new:
                 tasks.append(task)
                 new.append(slot)
@@ -136,10 +141,10 @@ def _start(plan: Plan, records: list[Record], memory: _Memory, workers: Workers)
                     extra[column] = cell
             elif record.error:
                 slots[column] = [pack(failed(cell, record.error))]
-            elif column in portions:
-                slots[column] = portions[column]
+            elif column in bundled:
+                slots[column] = bundled[column]
             else:
-                slot, is_new = memory.slot(task := (field, cells[column], record.input))
+                slot, is_new = cache.slot(task := (field, cells[column], record.input))
                 slots[column] = slot
                 if is_new:
                     tasks.append(task)
@@ -167,7 +172,7 @@ def _row(record: Record, fields: dict[str, Packed], extra: dict[str, Any]) -> Ro
 
 
 def _image_files(record: Record, columns: Iterable[str]) -> Iterator[tuple[str, Path]]:
-    """Those of the columns that were read from an image file or a scan, each with that file."""
+    """Yield each of the columns that was read from an image file or a scan, with that file."""
     for column in columns:
         cell = record.cells[column]
         if record.places and (place := record.places.get(column)):
@@ -179,7 +184,9 @@ def _image_files(record: Record, columns: Iterable[str]) -> Iterator[tuple[str, 
 
 
 class Run:
-    """A batch: take all its records, then give the results under the batch's own thresholds."""
+    """A batch in two passes: `take` corrects and spools every record, and `results` gates them at the batch's
+    thresholds.
+    """
 
     def __init__(self, plan: Plan, spool: "Spool | Checkpoint") -> None:
         self.summary = Summary()
@@ -194,8 +201,8 @@ class Run:
                 self._tally(rows, None)
             if self.summary.records:
                 log.info("Resuming after record %s.", f"{self.summary.records:,}")
-            records = self._spool.watched(records)
-        with closing(ungated(self._plan, map(self._noted, records), jobs, done=self.summary.records)) as chunks:
+            records = self._spool.verified(records)
+        with closing(ungated(self._plan, map(self._note_images, records), jobs, done=self.summary.records)) as chunks:
             for rows in chunks:
                 self._spool.add(rows)
                 self._tally(rows, progress)
@@ -219,7 +226,7 @@ class Run:
             progress(self.summary.records)
 
     def _report_form(self, where: str, fields: Mapping[str, Packed]) -> None:
-        """A missing page is one failure, however many fields it has."""
+        """Report a form's errors by cause, so that a missing page is one failure however many fields it has."""
         columns: dict[str, list[str]] = defaultdict(list)
         for column, (_, _, _, status, reason, *_) in fields.items():
             if status == "error":
@@ -227,7 +234,7 @@ class Run:
         for reason, own in columns.items():
             self.report(f"{where}: {', '.join(own)}: {reason}")
 
-    def _noted(self, record: Record) -> Record:
+    def _note_images(self, record: Record) -> Record:
         for column in record.cells.keys() - self._has_images.keys():
             cell = record.cells[column]
             if not (cell is None or isinstance(cell, Unread) or (isinstance(cell, str) and not cell.strip())):
@@ -236,18 +243,18 @@ class Run:
 
     def report(self, failure: str) -> None:
         self.summary.failures += 1
-        if self.summary.failures <= REPORTED:
+        if self.summary.failures <= MOST_LOGGED:
             log.warning("%s", failure)
-        elif self.summary.failures == REPORTED + 1:
+        elif self.summary.failures == MOST_LOGGED + 1:
             log.warning("Further failures are not listed here. Each has the status 'error' in the output.")
 
     def results(self) -> Iterator[Result]:
-        plan, tallies, made_by = self._plan, self.summary.fields, provenance(self._plan)
+        plan, tallies, shared_source = self._plan, self.summary.fields, provenance(self._plan)
         thresholds = {
             column: batch_threshold(counts, plan.max_error(column)) for column, counts in self._confidences.items()
         }
         for row in self._spool:
-            result = _gated(row, made_by, lambda column: thresholds.get(column, 1.0))
+            result = _gated(row, shared_source, lambda column: thresholds.get(column, 1.0))
             for column, own in result.fields.items():
                 kind_of(own).count(tallies.get(column) or tallies.setdefault(column, FieldSummary()), own)
             yield result
@@ -267,9 +274,9 @@ def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: boo
             run.take(records)
             yield from run.results()
     else:
-        made_by = provenance(plan)
+        shared_source = provenance(plan)
         for (row,) in ungated(plan, records, chunk=1):
-            yield _gated(row, made_by, lambda column: single_threshold(plan.max_error(column)))
+            yield _gated(row, shared_source, lambda column: single_threshold(plan.max_error(column)))
 
 
 def _record(cells: object, number: int) -> Record:
@@ -280,12 +287,12 @@ def _record(cells: object, number: int) -> Record:
     return Record(str(number if named.get("id") is None else named["id"]), named, line=number)
 
 
-def _gated(row: Row, made_by: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
+def _gated(row: Row, shared_source: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
     identifier, fields, extra, name, line, error, places = row
     gated = {}
     for column, packed in fields.items():
         result = unpack(packed)
         gated[column] = kind_of(result).gate(result, min(threshold(column), CERTAIN))
     found = {column: Place(*place) for column, place in places.items()} if places else None
-    source = {"input": name, "line": line, **made_by}
+    source = {"input": name, "line": line, **shared_source}
     return Result(identifier, gated, extra, source, error, places=found, images=images_of(fields))

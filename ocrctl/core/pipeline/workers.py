@@ -1,4 +1,4 @@
-"""Correcting cells on several cores."""
+"""Correct cells in parallel, in local processes or on a cluster."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,16 +20,16 @@ if TYPE_CHECKING:
     from ocrctl.core.correction.field import Corrector
 
 Task = tuple[str | Bundle, Any, str]  # a field and a cell, or a bundle and its cells, and the file that they are in
-Cores: TypeAlias = "int | Cluster"  # so many of this machine's, or those of a cluster
+Cores: TypeAlias = "int | Cluster"  # a number of local cores, or a cluster
 
 
 class Workers(Protocol):
     @property
     def ahead(self) -> int:
-        """How many chunks to have in hand, beside the one that is waited for."""
+        """How many chunks to submit beyond the one that is being waited for."""
 
     def submit(self, tasks: Sequence[Task]) -> Callable[[], list[Packed]]:
-        """Start on some cells, and give a function that waits for their results."""
+        """Start some tasks, and return a function that waits for their results."""
 
 
 @contextmanager
@@ -42,7 +42,10 @@ def workers_on(cores: Cores, plan: Plan, sample: Sample) -> Iterator[Workers]:
 
 
 class _Local:
-    """Does the first piece of work itself, so that a short run starts nothing and a long one shares what was loaded."""
+    """Local worker processes.
+
+    The first chunk is corrected in this process, so a short run starts no worker and a long one shares what was loaded.
+    """
 
     def __init__(self, plan: Plan, jobs: int, adapted: Mapping[str, "Corrector"]) -> None:
         self.ahead = 3 * (jobs - 1)
@@ -64,7 +67,7 @@ class _Local:
 
 
 def correct_tasks(plan: Plan, adapted: Mapping[str, "Corrector"], tasks: Sequence[Task]) -> list[Packed]:
-    """The result for each cell, and a tuple of results for each bundle."""
+    """Return a packed result for each cell's task, and a tuple of them for each bundle's."""
 
     def fields(owner: str | Bundle) -> list[str]:
         return [owner] if isinstance(owner, str) else [plan.field_of(column) or "" for column in owner.columns]

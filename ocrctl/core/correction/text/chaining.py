@@ -1,4 +1,4 @@
-"""Carrying a passage through several revisers, and their changes back to the text as it was read."""
+"""Chain revisers: apply one's changes to a passage, and compose their changes into offsets of the original text."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -9,11 +9,11 @@ from typing import TypeVar
 from ocrctl.core.contracts.lattice import Lattice
 from ocrctl.core.contracts.passages import Change, Passage, Word, apply_changes
 
-_Stretch = TypeVar("_Stretch", Word, tuple[int, int, Lattice])
+_Span = TypeVar("_Span", Word, tuple[int, int, Lattice])
 
 
 def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
-    """The passage after some changes. What the engine said of a word gives way to the rivals of a change to it."""
+    """Return the passage after some changes. A changed word's engine data is replaced by the change's alternatives."""
     made = [change for change in changes if change.rivals or change.after != passage.text[change.start : change.end]]
     if not made:
         return passage
@@ -28,7 +28,7 @@ def revised(passage: Passage, changes: Sequence[Change]) -> Passage:
 
 
 def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> list[Change]:
-    """One set of changes that does what two do in turn. `between` is the text after the first."""
+    """Return one list of changes with the effect of `first` followed by `then`. `between` is the text after `first`."""
     if not first or not then:
         return [*first, *then]
     shifts = _shifts(first)
@@ -49,7 +49,7 @@ def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> l
         later = [
             each._replace(start=low - start, end=high - start) for low, high, is_first, each in cluster if not is_first
         ]
-        # Whoever is handed a change's rivals, and speaks of just its stretch, has weighed its confidence already.
+        # A reviser that chose among an earlier change's alternatives, over the same span, has counted its confidence.
         chose = len(cluster) == 2 and cluster[0][:2] == cluster[1][:2] and bool(cluster[0][3].rivals)
         merged.append(
             Change(
@@ -65,14 +65,14 @@ def composed(first: Sequence[Change], then: Sequence[Change], between: str) -> l
 
 
 def _shifts(changes: Sequence[Change]) -> list[int]:
-    """How far the text has moved before each change, and after the last."""
+    """Return the cumulative shift of offsets before each change, and after the last."""
     return list(accumulate((len(each.after) - (each.end - each.start) for each in changes), initial=0))
 
 
-def _untouched(stretches: Sequence[_Stretch], changes: Sequence[Change]) -> Iterator[tuple[_Stretch, int]]:
-    """Those that no change overlaps, each with how far it moves."""
+def _untouched(originals: Sequence[_Span], changes: Sequence[Change]) -> Iterator[tuple[_Span, int]]:
+    """Yield the spans that no change overlaps, each with the shift of its offsets."""
     shifts, ends = _shifts(changes), [change.end for change in changes]
-    for stretch in stretches:
-        before = bisect_right(ends, stretch[0])
-        if before == len(changes) or changes[before].start >= stretch[1]:
-            yield stretch, shifts[before]
+    for span in originals:
+        before = bisect_right(ends, span[0])
+        if before == len(changes) or changes[before].start >= span[1]:
+            yield span, shifts[before]
