@@ -34,7 +34,7 @@ def bootstrap(counts: NDArray[np.int64], totals: NDArray[np.int64]) -> Estimate 
     kinds, frequencies = np.unique(
         np.column_stack([counts, totals])[(totals > 0) | (counts != 0)], axis=0, return_counts=True
     )
-    rng, size = np.rng.default_rng(SEED), frequencies.sum()
+    rng, size = np.random.default_rng(SEED), frequencies.sum()
     sums = np.concatenate(
         [rng.multinomial(size, frequencies / size, _BATCH) @ kinds for _ in range(RESAMPLES // _BATCH)]
     )

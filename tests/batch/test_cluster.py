@@ -139,7 +139,7 @@ def test_images_and_their_faults(both):
 
 def test_scans_sent_as_files_and_as_pixels(both, monkeypatch):
     batches.scans()
-    monkeypatch.setattr(transfers, "WHOLE", 0)
+    monkeypatch.setattr(transfers, "WHOLE_FILE_BYTES", 0)
     ran = both("in", "-p", "form.yaml", "--to", "jsonl")
     assert [line["fields"]["a"]["value"] for line in ran.lines] == ["ANNA", "ANNA", "", "ANNA"]
 
@@ -170,7 +170,7 @@ def test_what_a_worker_lacks_is_named(run, dask, monkeypatch):
 
 def test_no_scheduler_and_no_dask(run, monkeypatch):
     batches.verified(3)
-    monkeypatch.setattr(client, "CONNECT", 0.2)
+    monkeypatch.setattr(client, "CONNECT_SECONDS", 0.2)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         command = "correct", "in.csv", *WATCHED, "--cluster", f"127.0.0.1:{unheard.getsockname()[1]}"
