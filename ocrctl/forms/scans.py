@@ -31,7 +31,7 @@ MIXED = "pages near it are missing or out of order, so its own may come from dif
 log = logging.getLogger("ocrctl")
 
 
-class Sheet(NamedTuple):
+class ScannedPage(NamedTuple):
     """A page of a file, with its content or its error."""
 
     id: str
@@ -52,7 +52,7 @@ class Sheet(NamedTuple):
         return f"{Path(self.name).parent}{os.sep}" if self.is_alone else self.name
 
 
-def read_sheet(template: Template, task: tuple[Sheet, Page]) -> Sheet:
+def read_scanned_page(template: Template, task: tuple[ScannedPage, Page]) -> ScannedPage:
     scanned, page = task
     try:
         return scanned._replace(content=template.read(page))
@@ -67,7 +67,7 @@ def read_sheet(template: Template, task: tuple[Sheet, Page]) -> Sheet:
 class Scans:
     def __init__(self, template: Template, jobs: "Cores", page_log: PageLog | None = None) -> None:
         self._template, self._jobs, self._page_log = template, jobs, page_log
-        self._read = partial(read_sheet, template)
+        self._read = partial(read_scanned_page, template)
         self._wanted = sorted(set(template.page_of.values()))
 
     def records(self, files: Iterable[Found]) -> Iterator[Record]:
@@ -79,8 +79,10 @@ class Scans:
                         self._page_log.settle_before(scanned.place)
                     yield record
 
-    def _read_pages(self, files: Iterable[Found], pool: Pool[tuple[Sheet, Page], Sheet]) -> Iterator[Sheet]:
-        waiting: deque[Sheet | Callable[[], Sheet]] = deque()
+    def _read_pages(
+        self, files: Iterable[Found], pool: Pool[tuple[ScannedPage, Page], ScannedPage]
+    ) -> Iterator[ScannedPage]:
+        waiting: deque[ScannedPage | Callable[[], ScannedPage]] = deque()
         jobs = self._jobs
         for count, (scanned, page) in enumerate(chain.from_iterable(map(_listed, files))):
             place, summary = self._page_log.next_page() if self._page_log else (0, None)
@@ -97,15 +99,15 @@ class Scans:
                 yield self._arrived(waiting.popleft())
         yield from map(self._arrived, waiting)
 
-    def _arrived(self, awaited: Sheet | Callable[[], Sheet]) -> Sheet:
-        scanned = awaited if isinstance(awaited, Sheet) else awaited()
+    def _arrived(self, awaited: ScannedPage | Callable[[], ScannedPage]) -> ScannedPage:
+        scanned = awaited if isinstance(awaited, ScannedPage) else awaited()
         if self._page_log:
             self._page_log.add(
                 scanned.place, (scanned.content.page if scanned.content else None, scanned.error, scanned.is_empty)
             )
         return scanned
 
-    def _restored(self, scanned: Sheet, summary: PageSummary) -> Sheet:
+    def _restored(self, scanned: ScannedPage, summary: PageSummary) -> ScannedPage:
         """Restore a page that an earlier run read, as a placeholder for collation."""
         number, error, is_empty = summary
         cells = {name: Unread("it was read earlier") for name, page in self._template.page_of.items() if page == number}
@@ -113,7 +115,7 @@ class Scans:
             content=PageFields(number, cells, {}, {}) if number else None, error=error, is_empty=is_empty
         )
 
-    def _useful(self, scanned_pages: Iterator[Sheet]) -> Iterator[Sheet]:
+    def _useful(self, scanned_pages: Iterator[ScannedPage]) -> Iterator[ScannedPage]:
         skipped = 0
         for scanned in scanned_pages:
             if (
@@ -127,9 +129,9 @@ class Scans:
         if skipped:
             log.info("Pages skipped, as they are empty or the blank has no box on them: %s.", f"{skipped:,}")
 
-    def _forms(self, stack: Iterator[Sheet]) -> Iterator[tuple[Sheet, Record]]:
+    def _forms(self, stack: Iterator[ScannedPage]) -> Iterator[tuple[ScannedPage, Record]]:
         """Yield each record with its first page. Ordered, whole forms stream; after any other, collate the rest."""
-        held: list[Sheet] = []
+        held: list[ScannedPage] = []
         for scanned in stack:
             held.append(scanned)
             numbers = [each.content.page for each in held if each.content]
@@ -141,7 +143,7 @@ class Scans:
         if held:
             yield from self._collated(chain(held, stack))
 
-    def _collated(self, stack: Iterable[Sheet]) -> Iterator[tuple[Sheet, Record]]:
+    def _collated(self, stack: Iterable[ScannedPage]) -> Iterator[tuple[ScannedPage, Record]]:
         with closing(Spool()) as spool:
             numbers, places = [], []
             for place, scanned in enumerate(stack):
@@ -161,7 +163,9 @@ class Scans:
             for scanned in scanned_pages:
                 yield from self._form([scanned])
 
-    def _form(self, scanned_pages: Sequence[Sheet], is_unsure: bool = False) -> Iterator[tuple[Sheet, Record]]:
+    def _form(
+        self, scanned_pages: Sequence[ScannedPage], is_unsure: bool = False
+    ) -> Iterator[tuple[ScannedPage, Record]]:
         """Yield the record of one form, and an error record for each of its pages that failed, in page order."""
         first = next((scanned for scanned in scanned_pages if scanned.content), None)
         for place, scanned in enumerate(scanned_pages):
@@ -172,7 +176,7 @@ class Scans:
                 cells = dict.fromkeys(self._template.page_of, "")
                 yield scanned, Record(scanned.id, cells, scanned.name, error=scanned.error, places={})
 
-    def _record(self, scanned_pages: Sequence[Sheet], doubt: str | None) -> Record:
+    def _record(self, scanned_pages: Sequence[ScannedPage], doubt: str | None) -> Record:
         first = scanned_pages[0]
         cells = {name: Unread(f"page {page} of the form is missing") for name, page in self._template.page_of.items()}
         places, doubts = dict[str, Place](), dict[str, str]()
@@ -185,18 +189,18 @@ class Scans:
         return Record(first.id, cells, first.name, places=places, doubts=doubts)
 
 
-def _listed(found: Found) -> Iterator[tuple[Sheet, Page | None]]:
+def _listed(found: Found) -> Iterator[tuple[ScannedPage, Page | None]]:
     try:
         pages = pages_of(found.path)
     except InputError as error:
-        yield Sheet(found.id, str(found.path), 1, True, error=str(error)), None
+        yield ScannedPage(found.id, str(found.path), 1, True, error=str(error)), None
     else:
-        yield from ((Sheet(found.id, str(found.path), page.number, len(pages) == 1), page) for page in pages)
+        yield from ((ScannedPage(found.id, str(found.path), page.number, len(pages) == 1), page) for page in pages)
 
 
-def _named(forms: Iterator[tuple[Sheet, Record]]) -> Iterator[tuple[Sheet, Record]]:
+def _named(forms: Iterator[tuple[ScannedPage, Record]]) -> Iterator[tuple[ScannedPage, Record]]:
     """Assign ids: a file's only form takes the file's id, and any other record adds `#` and its first page number."""
-    held: list[tuple[Sheet, Record]] = []
+    held: list[tuple[ScannedPage, Record]] = []
     count = 0
     for scanned, record in forms:
         held.append((scanned, record))
@@ -207,13 +211,13 @@ def _named(forms: Iterator[tuple[Sheet, Record]]) -> Iterator[tuple[Sheet, Recor
     yield from (_with_id(record, scanned, not record.error) for scanned, record in held)
 
 
-def _with_id(record: Record, scanned: Sheet, is_plain: bool) -> tuple[Sheet, Record]:
+def _with_id(record: Record, scanned: ScannedPage, is_plain: bool) -> tuple[ScannedPage, Record]:
     record.id = scanned.id if is_plain else f"{scanned.id}#{scanned.number}"
     record.cells = {"id": record.id, **record.cells}
     return scanned, record
 
 
-def _packed(scanned: Sheet) -> tuple[Any, ...]:
+def _packed(scanned: ScannedPage) -> tuple[Any, ...]:
     """Serialise a page to plain values, for the spool."""
     content = scanned.content and tuple(
         scanned.content._replace(cells={name: _plain(x) for name, x in scanned.content.cells.items()})
@@ -227,8 +231,8 @@ def _plain(cell: Any) -> tuple[Any, ...]:
     return ("unread", cell.reason) if isinstance(cell, Unread) else ("image", cell.tobytes(), cell.shape)
 
 
-def _unpacked(packed: tuple[Any, ...]) -> Sheet:
-    scanned = Sheet(*packed)
+def _unpacked(packed: tuple[Any, ...]) -> ScannedPage:
+    scanned = ScannedPage(*packed)
     if not scanned.content:
         return scanned
     content = PageFields(*scanned.content)

@@ -29,7 +29,7 @@ from ocrctl.batch.cluster.worker import CleanupPlugin, Opaque, ProfilePlugin, Sa
 
 if TYPE_CHECKING:
     from ocrctl.forms.pages import Page
-    from ocrctl.forms.scans import Sheet
+    from ocrctl.forms.scans import ScannedPage
 
 CONNECT_SECONDS = 10  # seconds to reach the scheduler
 RECOUNT_SECONDS = 1  # seconds between counts of the workers
@@ -71,7 +71,7 @@ class Cluster:
         """Start some tasks, and return a function that waits for their results."""
         return self._start(False, tasks, files_for_cells(tasks)) if tasks else list
 
-    def submit_page(self, task: "tuple[Sheet, Page]") -> "Callable[[], Sheet]":
+    def submit_page(self, task: "tuple[ScannedPage, Page]") -> "Callable[[], ScannedPage]":
         return self._start(True, task, files_for_page(task[1], task[0].is_alone))
 
     def close(self) -> None:

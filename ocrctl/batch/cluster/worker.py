@@ -71,9 +71,9 @@ class ProfilePlugin(WorkerPlugin):
         return correct_tasks(self._plan, self._adapted, tasks)
 
     def _read(self, item: Any) -> Any:
-        from ocrctl.forms.scans import read_sheet  # OpenCV is slow to import
+        from ocrctl.forms.scans import read_scanned_page  # OpenCV is slow to import
 
-        return read_sheet(template_of(self._plan), item)
+        return read_scanned_page(template_of(self._plan), item)
 
 
 class SamplePlugin(WorkerPlugin):
