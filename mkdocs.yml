@@ -3,6 +3,7 @@ site_dir: build/site
 use_directory_urls: false
 hooks: [scripts/mkdocs_hooks.py]
 plugins: [search]
+extra_css: [site.css]
 
 theme:
   name: material

@@ -121,12 +121,13 @@ def _hooks() -> Iterator[str]:
 def _api(*modules: str) -> Iterator[str]:
     for module in map(import_module, modules):
         yield f"## {module.__name__}"
-        documented: dict[int, str] = {}
-        for name in sorted(getattr(module, "__all__", ()), key=str.lower):
-            value, path = getattr(module, name), f"{module.__name__}.{name}"
-            yield f"### {path}"
-            if callable(value) and documented.setdefault(id(value), path) != path:
-                yield f"The same as `{documented[id(value)]}`."
+        names = getattr(module, "__all__", ())
+        for name in sorted(names, key=str.lower):
+            value = getattr(module, name)
+            yield f"### {module.__name__}.{name}"
+            own_name = getattr(value, "__name__", name)
+            if own_name != name and own_name in names and getattr(module, own_name) is value:
+                yield f"Another name for `{own_name}`."
             else:
                 yield from _definition(name, value)
 
@@ -140,11 +141,16 @@ def _definition(name: str, value: Any) -> Iterator[str]:
         return
     for module in [each for path, each in sys.modules.items() if path.startswith("ocrctl.")]:
         if vars(module).get(name) is value:
-            for target, node, about in _assignments(ast.parse(inspect.getsource(module)).body):
+            for target, node, about in _assignments(_parse(module).body):
                 if target == name:
                     yield _code(textwrap.shorten(ast.unparse(node), 200, placeholder=" ..."))
                     yield _markdown(about)
                     return
+
+
+@cache
+def _parse(module: Any) -> ast.Module:
+    return ast.parse(inspect.getsource(module))
 
 
 def _class(name: str, node: ast.ClassDef) -> Iterator[str]:
