@@ -12,7 +12,7 @@ from ocrctl.core.io.cells import names_image
 from ocrctl.core.io.folders import Files
 from ocrctl.core.io.images import load_image
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.core.pipeline.stream import REPORTED
+from ocrctl.core.pipeline.stream import MOST_LOGGED
 from ocrctl.evaluation.truth import Truth
 from ocrctl.training.models.arrays import read_arrays
 from ocrctl.training.models.labels import TRANSCRIPT, Labelled, NoLabelsError, from_files, from_table, truth_beside
@@ -117,9 +117,9 @@ class SampleLoader:
 
     def _report(self, error: InputError) -> None:
         self.unreadable += 1
-        if self.unreadable <= REPORTED:
+        if self.unreadable <= MOST_LOGGED:
             log.warning("%s", error)
-        elif self.unreadable == REPORTED + 1:
+        elif self.unreadable == MOST_LOGGED + 1:
             log.warning("Further images that cannot be read are counted, but not listed.")
 
 
