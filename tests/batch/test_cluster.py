@@ -84,7 +84,7 @@ def both(run, dask):
 
 
 def test_a_worker_is_killed_and_another_joins_late(run, dask):
-    batches.verified(6000)
+    batches.watched(6000)
     whole = run("correct", "in.csv", *WATCHED, "--to", "jsonl", "-j", 1)
     assert {line["fields"]["code"]["status"] for line in whole.lines} >= {"accepted", "review"}
     noted("built")
@@ -107,7 +107,7 @@ def test_a_worker_is_killed_and_another_joins_late(run, dask):
 
 
 def test_a_killed_client_leaves_nothing_there_and_can_resume(run, dask):
-    batches.verified(3000)
+    batches.watched(3000)
     dask.have(2)
     command = "correct", "in.csv", *WATCHED, "--to", "jsonl"
     script = (
@@ -155,7 +155,7 @@ def test_running_text_is_adapted_to_the_whole_run(run, both, dask, monkeypatch):
 
 
 def test_what_a_worker_lacks_is_named(run, dask, monkeypatch):
-    batches.verified(3)
+    batches.watched(3)
     dask.have(2)
     command = "correct", "in.csv", *WATCHED, "-o", "out.csv", "--cluster", dask.address
     with monkeypatch.context() as patch:
@@ -169,7 +169,7 @@ def test_what_a_worker_lacks_is_named(run, dask, monkeypatch):
 
 
 def test_no_scheduler_and_no_dask(run, monkeypatch):
-    batches.verified(3)
+    batches.watched(3)
     monkeypatch.setattr(client, "CONNECT_SECONDS", 0.2)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))

@@ -26,7 +26,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and limits"
 @pytest.fixture
 def whole(run):
     """The bytes of a run that nothing stops."""
-    batches.verified(900)
+    batches.watched(900)
     assert run(*COMMAND).code == 1
     content = OUT.read_bytes()
     assert {json.loads(line)["fields"]["code"]["status"] for line in content.splitlines()} >= {"accepted", "review"}
