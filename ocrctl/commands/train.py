@@ -76,7 +76,6 @@ def _print_account(training: "ocrctl.Training", has_truth: bool) -> None:
     if training.joint:
         state = "calibrated as well" if has_truth else "not calibrated"
         print(f"The table is for each field alone. Together, these are {state}: {', '.join(training.joint)}.")
-    few: list[str] = []
     for name, own in training.fields.items():
         if own.left_alone:
             print(f"Correction broke more values of {name} than it fixed, so the profile leaves {name} as read.")
