@@ -1,1 +1,1 @@
-"""Hypothesis builders: from a reading to a lattice."""
+"""Hypothesis builders, which turn a reading into a lattice."""

@@ -1,4 +1,4 @@
-"""A place for each character, with its rivals."""
+"""Build a confusion network from the recognizer's alternatives for each character."""
 
 from pydantic import Field
 
@@ -7,9 +7,9 @@ from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading, Share
 
 class Options(PluginOptions):
     keep: int = Field(10, ge=1)
-    """The most rivals for one place."""
+    """The most alternatives to keep for one character."""
     floor: Share = 0.0001
-    """Leave out a rival that is less likely than this, unless it is the best."""
+    """Drop an alternative that is less likely than this, unless it is the best."""
 
 
 def build(options: Options) -> HypothesisBuilder:

@@ -1,4 +1,4 @@
-"""The recognizer's best guess alone."""
+"""Build a lattice of the recognizer's 1-best text alone."""
 
 from ocrctl import HypothesisBuilder, Lattice, PluginOptions
 

@@ -1,7 +1,7 @@
-"""The frames of a CTC network, as a short row of places with rival strings.
+"""Build a confusion network from a CTC network's frame posteriors.
 
-Frames depend on each other only through a character that spans both. So the matrix is cut wherever no character is
-likely to, and a prefix beam search sums the alignments inside each piece.
+Frames depend on each other only through a character that spans both. So the matrix is split wherever that is unlikely,
+and a prefix beam search sums the alignments inside each segment.
 """
 
 from collections import defaultdict
@@ -26,7 +26,7 @@ Choices = list[tuple[str, float]]
 
 class Options(PluginOptions):
     keep: int = Field(16, ge=1, le=256)
-    """The most rival strings for one piece."""
+    """The most alternative strings to keep for one segment of frames."""
     floor: float = Field(0.0001, gt=0, lt=1)
     """Leave out a character or string that is less likely than this, as a share of the best."""
 
@@ -49,7 +49,7 @@ def build(options: Options) -> HypothesisBuilder:
 
 
 def _choices(frames: NDArray[np.float64], classes: Sequence[str], options: Options) -> list[Choices]:
-    """Each frame's likely characters, the likeliest first."""
+    """Return each frame's likely characters, the likeliest first."""
     rows, columns = np.nonzero(frames >= options.floor * frames.max(axis=1, keepdims=True))
     chances = frames[rows, columns]
     order = np.lexsort((-columns, -chances, rows))
@@ -59,7 +59,7 @@ def _choices(frames: NDArray[np.float64], classes: Sequence[str], options: Optio
 
 
 def _strings(frames: Sequence[Choices], options: Options) -> Choices:
-    """The likeliest strings of some frames, with their probabilities."""
+    """Return the n-best strings of some frames with their probabilities, by prefix beam search."""
     if len(frames) == 1 and len(dict(frames[0])) == len(frames[0]):
         return frames[0]
     beam = [(("", ""), 1.0)]  # by the string so far and the class of the last frame

@@ -1,4 +1,4 @@
-"""Every likely way to cut a field into glyphs, so that the constraint chooses; or the cells of a comb.
+"""Build a lattice of every likely segmentation of a field, or of a comb's cells, so that the constraint chooses.
 
 Every field loads this module, so what needs OpenCV is imported only once a reading has ink.
 """
@@ -17,11 +17,12 @@ if TYPE_CHECKING:
 
 class Options(PluginOptions):
     cells: int | None = Field(None, ge=1, le=200)
-    """The field is a comb of so many even cells, one character each. A comb whose lines show is found without it."""
+    """The field is a comb of this many equal cells, one character each. A comb with visible lines is found without it.
+    """
     keep: int = Field(10, ge=1, le=100)
-    """The most rivals for one glyph."""
+    """The most alternatives to keep for one glyph."""
     floor: float = Field(0.0001, gt=0, lt=1)
-    """Leave out a cut or a rival that is less likely than this, unless it is the best."""
+    """Drop a segmentation or an alternative that is less likely than this, unless it is the best."""
 
 
 def build(options: Options) -> HypothesisBuilder:
@@ -38,7 +39,8 @@ def build(options: Options) -> HypothesisBuilder:
 
 
 def _lattice(cuts: "Cuts", options: Options) -> Lattice:
-    """A node for each joint, a second where a space may follow it, and more inside a class of several characters."""
+    """Build the lattice: a node for each joint, another after a possible space, and more for multi-character classes.
+    """
     from ocrctl.toolkit.vision._spans import likeliest
 
     leaving: dict[int, list[Span]] = defaultdict(list)
@@ -63,7 +65,7 @@ def _lattice(cuts: "Cuts", options: Options) -> Lattice:
 
 
 def _likely(cuts: "Cuts", floor: float) -> "list[Span]":
-    """The spans on some path that is at least `floor` times as likely as the best. So none of them is a dead end."""
+    """Keep the spans on some path at least `floor` times as likely as the best. This pruning leaves no dead ends."""
     joints = len(cuts.spaces)
     behind, ahead = [0.0] + [math.inf] * (joints - 1), [math.inf] * (joints - 1) + [0.0]
     costs = [(span, -math.log(span.chance)) for span in cuts.spans]

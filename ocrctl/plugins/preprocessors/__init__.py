@@ -1,1 +1,1 @@
-"""Preprocessors: an image in, an image that is easier to read out."""
+"""Preprocessors, which make an image easier to read."""

@@ -1,4 +1,4 @@
-"""Makes each pixel ink or paper, by how dark it is against the paper round it."""
+"""Binarize an image with a threshold that adapts to the local background."""
 
 import numpy as np
 from pydantic import Field
@@ -11,8 +11,9 @@ class Options(PluginOptions):
     threshold: Share = 0.4
     """How far from the paper's shade to the ink's a pixel must be to count as ink. Less makes strokes bolder."""
     window: int | None = Field(None, ge=3, le=2000)
-    """The pixels over which the light is taken to be even. It must be broader than any stroke. By default it follows
-    the image's size."""
+    """The size in pixels of the window in which the background is estimated. It must be wider than any stroke. By
+    default it follows the image's size.
+    """
 
 
 def build(options: Options) -> Preprocessor:

@@ -1,4 +1,4 @@
-"""Makes handwriting black on white, without grain, specks and ruled lines."""
+"""Make handwriting black on white, and remove noise, specks and ruled lines."""
 
 from ocrctl import PluginOptions, Preprocessor
 from ocrctl.toolkit.vision import page_ink, to_grey

@@ -1,4 +1,4 @@
-"""Turns a page until its lines are level."""
+"""Deskew a printed page by projection profiles."""
 
 import numpy as np
 from pydantic import Field
@@ -9,7 +9,7 @@ from ocrctl.toolkit.vision._scans import Grey, even_ink, skew_of, turned
 
 class Options(PluginOptions):
     most: float = Field(15, gt=0, le=45)
-    """The greatest turn to try, in degrees either way."""
+    """The greatest rotation to try, in degrees either way."""
 
 
 def build(options: Options) -> Preprocessor:

@@ -1,4 +1,4 @@
-"""Removes specks and fills pinholes. The rest of the image keeps its greys."""
+"""Remove specks and fill pinholes, leaving the other grey levels as they are."""
 
 import cv2
 import numpy as np
@@ -15,10 +15,11 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 class Options(PluginOptions):
     neighbours: int | None = Field(None, ge=0, le=3)
-    """A pixel changes sides if at most so many of its eight neighbours are on its side. By default 1, or 0 where
-    strokes are hairlines. 2 and 3 also smooth outlines, and break thin letters."""
+    """Flip a pixel between ink and paper if at most this many of its eight neighbours are like it. The default is 1, or
+    0 where strokes are hairlines. 2 and 3 also smooth outlines, but break thin letters.
+    """
     area: int | None = Field(None, ge=0)
-    """Also remove marks and holes of up to so many pixels. By default, those well under the size of a full stop."""
+    """Also remove marks and holes of up to this many pixels. By default, those well under the size of a full stop."""
 
 
 def build(options: Options) -> Preprocessor:
@@ -40,7 +41,7 @@ def build(options: Options) -> Preprocessor:
 
 
 def _stroke_width(inked: Grey) -> float:
-    """Twice the area over the outline, of the pixels that are not plainly noise."""
+    """Estimate the stroke width as twice the area over the perimeter, ignoring isolated pixels."""
     solid = inked & (_neighbours(inked) >= 2)
     outline = np.count_nonzero(solid[1:] != solid[:-1]) + np.count_nonzero(solid[:, 1:] != solid[:, :-1])
     return 2 * int(np.count_nonzero(solid)) / max(int(outline), 1)
@@ -51,7 +52,7 @@ def _neighbours(side: Grey) -> Grey:
 
 
 def _stray(side: Grey, neighbours: int, area: int) -> Grey:
-    """The pixels of one side, ink or paper, that have too little company."""
+    """Return the pixels of a mask, ink or paper, that have too few neighbours or lie in too small a component."""
     stray = _neighbours(side) <= neighbours
     if area > neighbours + 1:
         _, marks, sizes, _ = cv2.connectedComponentsWithStats(side)

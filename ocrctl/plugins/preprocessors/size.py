@@ -1,4 +1,4 @@
-"""Scales each line so that its ascenders, its main body and its descenders fill fixed shares of one height."""
+"""Normalise each line's height, so that its ascender, x-height and descender zones fill fixed shares of it."""
 
 from typing import Literal, Self
 
@@ -21,13 +21,15 @@ ZOOM = 2
 
 class Options(PluginOptions):
     body: Literal["rule", "learned"] = "learned"
-    """How the main body is found: by run-length smoothing and fitted lines, or by a network."""
+    """How the baseline and the x-height are found: by run-length smoothing and fitted lines (`rule`), or by a network
+    (`learned`).
+    """
     height: int = Field(48, ge=16, le=256)
-    """Of each line, in pixels."""
+    """The height of each line, in pixels."""
     ascenders: Share = ASCENDERS
-    """Their share of the height."""
+    """The share of the height that is above the x-height line."""
     descenders: Share = DESCENDERS
-    """Likewise."""
+    """The share of the height that is below the baseline."""
 
     @model_validator(mode="after")
     def _leaves_a_body(self) -> Self:
@@ -45,7 +47,7 @@ class Size:
         return map_lines(image, lambda line: sized(line, self._find(line), *shape))
 
     def sketch(self, image: NDArray[np.uint8], /) -> NDArray[np.uint8]:
-        """Each line with its main body drawn in, for `ocrctl preprocess`."""
+        """Draw each line with its baseline and x-height line, for `ocrctl preprocess`."""
         return stacked([self._drawn(line) for line in split_lines(page_ink(image))] or [image])
 
     def _drawn(self, line: Ink) -> NDArray[np.uint8]:

@@ -1,4 +1,4 @@
-"""Shears each line of handwriting until its strokes stand upright."""
+"""Deslant each line of handwriting: shear it until its strokes are upright."""
 
 from functools import partial
 

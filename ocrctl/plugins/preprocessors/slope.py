@@ -1,4 +1,4 @@
-"""Turns handwriting until it runs level."""
+"""Rotate handwriting until its lines are level."""
 
 import numpy as np
 from pydantic import Field
@@ -11,7 +11,7 @@ from ocrctl.toolkit.vision._scans import Grey, turned
 
 class Options(PluginOptions):
     most: float = Field(STEEPEST, gt=0, le=30)
-    """The greatest turn to try, in degrees either way."""
+    """The greatest rotation to try, in degrees either way."""
 
 
 def build(options: Options) -> Preprocessor:

@@ -1,1 +1,1 @@
-"""Recognizers: from images to readings."""
+"""Recognizers, which turn images into readings."""

@@ -1,7 +1,7 @@
-"""Several recognizers as one: a weighted mean of their probabilities, which any one's rejection vetoes.
+"""Combine recognizers by a weighted mean of their probabilities. A rejection by any one of them is a veto.
 
-Recognizers of single glyphs are fused crop by crop, so that the field is cut once, by what they think together. Any
-others give whole readings. Those are aligned, place with place, and fused there.
+Glyph classifiers are combined crop by crop, so that the field is segmented once, by their joint scores. The readings
+of any other recognizers are aligned and combined slot by slot.
 """
 
 from collections.abc import Callable, Sequence
@@ -50,7 +50,7 @@ def build(options: Options) -> Recognizer:
 
 
 class Panel:
-    """Glyph classifiers as one. A classifier has no say on a glyph that another gives to a class that it lacks."""
+    """An ensemble of glyph classifiers. A member abstains on a glyph that the others put in a class that it lacks."""
 
     def __init__(self, members: Sequence[tuple[GlyphClassifier, float]], veto: bool) -> None:
         self._members, self._veto = [member for member, _ in members], veto

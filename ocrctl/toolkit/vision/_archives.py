@@ -1,4 +1,4 @@
-"""Model files that are NumPy archives: arrays alone, never a pickle, and the same bytes for the same arrays."""
+"""Read and write model files as NumPy archives: no pickles, and the same bytes for the same arrays."""
 
 import io
 import zipfile
@@ -19,7 +19,7 @@ HUGE = np.float32(1e15)  # no number of a model is, and the product of two still
 
 
 def pack(kind: str, version: int, arrays: Mapping[str, ArrayLike]) -> bytes:
-    """The content of a file. `numpy.savez` would put the time in it."""
+    """Return the bytes of a model file. Unlike `numpy.savez`, it stores no timestamp."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, array in {"kind": kind, "version": version, **arrays}.items():
@@ -31,7 +31,7 @@ def pack(kind: str, version: int, arrays: Mapping[str, ArrayLike]) -> bytes:
 
 
 def unpack(path: Path, kind: str, version: int, make: Callable[[Arrays], T]) -> T:
-    """What `make` makes of a file's arrays. It raises an error if they do not fit together."""
+    """Load a model file and return `make(arrays)`. Any error in `make` is reported as a damaged file."""
     damaged = InputError(f"{path} is damaged, or is not a model that 'ocrctl model train {kind}' made")
     try:
         content = path.read_bytes()

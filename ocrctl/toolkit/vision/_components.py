@@ -1,4 +1,4 @@
-"""Components of ink: finding them, cutting them where letters may touch, and putting them together as a crop."""
+"""Connected components of ink: find them, split them where letters may touch, and render groups as crops."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ BESIDE = 0.5  # how much the ink next to a place counts for cutting there, again
 
 
 class Box(NamedTuple):
-    """Right and bottom are one past the last pixel."""
+    """A bounding box. `right` and `bottom` are exclusive."""
 
     left: int
     top: int
@@ -45,13 +45,13 @@ class Box(NamedTuple):
         return (self.top + self.bottom) / 2
 
     def overlap(self, other: Self) -> int:
-        """The columns that both have; when negative, the gap between them."""
+        """Return the horizontal overlap in pixels, or the gap as a negative number."""
         return min(self.right, other.right) - max(self.left, other.left)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Component:
-    """Some pixels, with the pale ones round them, and the box of the dark ones."""
+    """A connected component's pixels, including their faint rim, and the bounding box of the dark ones."""
 
     rows: NDArray[np.intp]
     columns: NDArray[np.intp]
@@ -59,7 +59,7 @@ class Component:
     box: Box
 
     def part(self, chosen: NDArray[np.bool_]) -> "Component | None":
-        """None if none of the chosen pixels is dark."""
+        """Return the chosen pixels as a component, or None if none of them is dark."""
         dark = chosen & (self.ink > FAINT)
         if not dark.any():
             return None
@@ -81,7 +81,7 @@ def joined(pieces: Sequence[Component]) -> Component:
 
 
 def crop(pieces: Sequence[Component]) -> Ink:
-    """These pieces alone, with a margin of a pixel."""
+    """Render these components alone, with a margin of one pixel."""
     box = box_of(pieces)
     canvas = np.zeros((box.height + 2, box.width + 2), np.float32)
     for piece in pieces:
@@ -92,7 +92,7 @@ def crop(pieces: Sequence[Component]) -> Ink:
 
 
 def find_components(ink: Ink, most: int) -> list[Component]:
-    """The connected marks, or the largest of them if there are too many."""
+    """Return the `most` largest connected components, largest first."""
     count, labels, boxes, _ = cv2.connectedComponentsWithStats((ink > FAINT).astype(np.uint8))
     grown = cv2.dilate(labels.astype(np.float32), np.ones((3, 3), np.uint8)).astype(np.int32)
     pieces = []
@@ -106,13 +106,13 @@ def find_components(ink: Ink, most: int) -> list[Component]:
 
 
 def pen_width(ink: Ink) -> float:
-    """Twice the area of the strokes over the length of their outline."""
+    """Estimate the stroke width as twice the area of the strokes over their perimeter."""
     outline = np.hypot(np.diff(ink, axis=0, prepend=0), np.diff(ink, axis=1, prepend=0)).sum()
     return max(2 * float(ink.sum()) / max(float(outline), 1.0), 1.0)
 
 
 def split(piece: Component, height: float, pen: float) -> list[tuple[Component, float]]:
-    """The piece cut at its thin places, from left to right: each part with the ink cut on its left, in pixels."""
+    """Split a component at its thin places. Return the parts from left to right, each with the ink cut at its left."""
     box = piece.box
     sheared = np.rint(piece.columns - box.left + np.outer(SLANTS, piece.rows - box.y)).astype(int)
     profiles = np.array([np.bincount(each.clip(0, box.width), piece.ink, box.width + 1) for each in sheared])
@@ -143,7 +143,7 @@ def split(piece: Component, height: float, pen: float) -> list[tuple[Component, 
 
 
 def lean(piece: Component) -> tuple[float, float]:
-    """The slant in columns a row, positive as in `/`, and how far the ink strays from that line, in pixels."""
+    """Return the slant in columns per row, positive as in `/`, and the RMS distance of the ink from that axis."""
     weights = piece.ink / piece.ink.sum()
     down, across = piece.rows - weights @ piece.rows, piece.columns - weights @ piece.columns
     slope = float(weights @ (down * across) / max(weights @ down**2, 1e-6))

@@ -1,4 +1,4 @@
-"""Pictures for people: a sheet of a model's tiles, and images under their captions."""
+"""Draw contact sheets: labelled tiles that show a model, and captioned images."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ class Tile(NamedTuple):
 
 
 def sheet(title: str, tiles: Sequence[Tile], width: int = 1400) -> NDArray[np.uint8]:
-    """A grey picture. The tiles are all of one size."""
+    """Return a grey contact sheet of tiles, which must all have one size."""
     height, across = tiles[0].ink.shape[0] + LINE + PAD, tiles[0].ink.shape[1] + 2 * PAD
     columns = max(width // across, 1)
     page = Image.new("L", (columns * across, -(-len(tiles) // columns) * height + 2 * LINE), 255)
@@ -40,7 +40,7 @@ def sheet(title: str, tiles: Sequence[Tile], width: int = 1400) -> NDArray[np.ui
 
 
 def captioned(panels: Sequence[tuple[str, NDArray[np.uint8]]], width: int = 1600) -> NDArray[np.uint8]:
-    """A coloured picture of grey or coloured ones. Lines go one under another, and pages three abreast."""
+    """Return an RGB sheet of captioned grey or colour images. Lines are stacked, and pages go three to a row."""
     columns = 3 if panels[0][1].shape[1] < 1.2 * panels[0][1].shape[0] else 1
     pictures, font = [Image.fromarray(picture) for _, picture in panels], _font(14)
     for picture in pictures:
@@ -64,12 +64,12 @@ def _font(size: int) -> Font:
 
 
 def _has(font: Font, char: str) -> bool:
-    """Whether the font draws it otherwise than it draws what it lacks."""
+    """Return whether the font has the character, by comparing it with the missing-glyph box."""
     return list(font.getmask(char)) != list(font.getmask("\U0010fffd"))
 
 
 def _spelt(char: str) -> str:
-    """Such as `N tilde` or `U+20AC`."""
+    """Return an ASCII name for a character, such as `N tilde` or `U+20AC`."""
     letter, *accents = list(unicodedata.normalize("NFD", char))
     if not letter.isascii():
         return f"U+{ord(char):04X}"

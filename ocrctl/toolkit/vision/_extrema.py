@@ -1,4 +1,4 @@
-"""The learned main body: a small network sorts the contour's extrema, and polylines join those of each kind."""
+"""Find a line's baseline and x-height line with a small network that classifies the local extrema of its contours."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -39,7 +39,7 @@ class Extrema(NamedTuple):
 
 
 def find_extrema(ink: Ink) -> Extrema:
-    """From left to right."""
+    """Return the local extrema of the strokes' contours, from left to right."""
     marked = (cv2.GaussianBlur(ink, (3, 3), 0.6) > 0.8 * INKED).astype(np.uint8)
     tops, bottoms = _peaks(marked), _peaks(marked[::-1])
     columns, rows = np.r_[tops[0], bottoms[0]], np.r_[tops[1], len(ink) - 1 - bottoms[1]]
@@ -58,7 +58,9 @@ def _peaks(marked: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.intp
 
 
 def fish_eyes(ink: Ink, points: Extrema) -> NDArray[np.float32]:
-    """The network's input, a row a point: the ink in each cell of a window round it, and whether it is a top."""
+    """Return the network's input, a row per point: the mean ink in each cell of a fisheye window, and whether it is a
+    top.
+    """
     sums = cv2.integral(ink)
     xs = (points.columns[:, None] + ACROSS).clip(0, ink.shape[1])
     ys = (points.rows[:, None] + DOWN).clip(0, len(ink))
@@ -68,12 +70,12 @@ def fish_eyes(ink: Ink, points: Extrema) -> NDArray[np.float32]:
 
 
 class Sorter(NamedTuple):
-    """The network: the weights and the biases of each layer."""
+    """The multilayer perceptron that classifies extrema: the weights and biases of each layer."""
 
     layers: list[tuple[NDArray[np.float32], NDArray[np.float32]]]
 
     def __call__(self, windows: NDArray[np.float32]) -> NDArray[np.float32]:
-        """The probability of each kind."""
+        """Return the probability of each class of extremum."""
         for weights, biases in self.layers[:-1]:
             windows = np.maximum(windows @ weights + biases, 0)
         return softmax(windows @ self.layers[-1][0] + self.layers[-1][1])
@@ -89,14 +91,14 @@ def load_sorter(path: Path = SHIPPED) -> Sorter:
 
 
 def sort_extrema(ink: Ink) -> tuple[Extrema, NDArray[np.intp], NDArray[np.float32]]:
-    """The extrema of a line that is `at_size`, the kind of each, and how likely that is."""
+    """Return the extrema of a line at the working scale, with the class and probability of each."""
     points = find_extrema(ink)
     chances = load_sorter()(fish_eyes(ink, points))
     return points, np.where(chances.max(axis=1) > SURE, chances.argmax(axis=1), OTHER), chances.max(axis=1)
 
 
 def learned(line: Ink) -> Body:
-    """The body between the polylines. Where the network knows too few of the points, the rule stands in."""
+    """Join the classified extrema into reference lines. If too few are recognised, fall back on `by_rule`."""
     ink = at_size(line)
     points, kinds, chances = sort_extrema(ink)
     on_base, on_upper, tall = kinds == BASE, kinds == UPPER, kinds == ASCENDER
@@ -112,7 +114,7 @@ def learned(line: Ink) -> Body:
 def _polyline(
     columns: NDArray[np.intp], values: Curve, weights: NDArray[np.float32], width: int, reach: float
 ) -> Curve:
-    """Through the points, with its corners rounded. A point that is far from its neighbours' median hardly counts."""
+    """Return a smoothed polyline through the points, giving little weight to those far from the local median."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, 3, mode="reflect"), 7)
     trust = weights * np.exp(-np.minimum(((values - np.median(windows, axis=1)) / (0.25 * SIZE)) ** 2, 20))
     sums, masses = (gaussian_filter1d(np.bincount(columns, each, width), reach) for each in (values * trust, trust))

@@ -1,4 +1,4 @@
-"""Several readings of one image as one: they are aligned, place with place, and their probabilities averaged."""
+"""Combine several readings of one image, as ROVER does: align them into a confusion network and average each slot."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ocrctl import Reading
 
 Place: TypeAlias = dict[str, float]
-"""Rival strings, with probabilities that sum to 1."""
+"""One slot of a confusion network: alternative strings with probabilities that sum to 1."""
 
 NOTHING: Place = {"": 1.0}
 FLOOR = 1e-4  # of a rival
@@ -19,7 +19,7 @@ DISPUTED = "the recognizers disagree on whether it is blank"
 
 
 def fuse(readings: Sequence[Reading], weights: Sequence[float], veto: bool) -> Reading:
-    """Whole readings as one. Each is aligned with those before it, the weightiest first."""
+    """Combine readings by weight, aligning each with the heavier ones. With `veto`, any one's doubt is passed on."""
     ranked = sorted((each for each in zip(readings, weights, strict=True) if each[1]), key=lambda each: -each[1])
     places: list[Place] = []
     total = 0.0
@@ -47,7 +47,7 @@ def _places(reading: Reading) -> list[Place]:
 
 
 def peaks(frames: NDArray[np.float64], classes: Sequence[str]) -> Iterator[Place]:
-    """A place for each run of frames with one best class, from the frame of the run that is least blank."""
+    """Yield a slot for each run of CTC frames with one best class, taken from the run's least blank frame."""
     inked = frames[:, [bool(name) for name in classes]].sum(axis=1)
     best = [classes[column] for column in frames.argmax(axis=1)]
     for name, numbers in groupby(range(len(frames)), best.__getitem__):
@@ -73,7 +73,7 @@ def _normalised(rivals: Sequence[tuple[str, float]]) -> Place:
 
 
 def _mixed(ours: Place, theirs: Place, share: float) -> Place:
-    """Rivals that differ only in case are one, in the first spelling."""
+    """Interpolate two slots. Alternatives that differ only in case are merged, with the first slot's spelling."""
     spellings = {text.casefold(): text for text in sorted(ours, key=ours.__getitem__)}
     respelt = {text: text if text in ours else spellings.get(text.casefold(), text) for text in theirs}
     kept = [(text, (1 - share) * chance) for text, chance in ours.items() if share < 1]
@@ -81,7 +81,7 @@ def _mixed(ours: Place, theirs: Place, share: float) -> Place:
 
 
 def _aligned(ours: Sequence[Place], theirs: Sequence[Place]) -> list[tuple[Place, Place]]:
-    """The pairing, with gaps, under which the least probability differs."""
+    """Align two rows of slots by edit distance, with the total variation distance as the cost."""
     left, right = (
         [_normalised([(t.casefold(), p) for t, p in each.items()]) for each in row] for row in (ours, theirs)
     )

@@ -1,4 +1,4 @@
-"""Synthetic variants of glyphs to learn from: other pens and hands, accents, and crops that are not one glyph."""
+"""Data augmentation for glyphs: other pens and slants, accents, and missegmented crops as negative examples."""
 
 from collections.abc import Callable
 from typing import Any
@@ -25,7 +25,7 @@ ACCENTS = (  # the points of each stroke, in a box of side 1, from the top left
 
 
 def restyled(crop: Ink, rng: Generator) -> Ink:
-    """The glyph at another slant, tilt and width, and often with a finer or a broader pen."""
+    """Return the glyph with a random slant, rotation and width, and often a thinner or thicker stroke."""
     slant, tilt, stretch = rng.normal(0, (0.16, 0.06, 0.13))
     turn = np.array([[np.exp(stretch), slant - tilt], [tilt, 1]]) * SIZE / max(crop.shape)
     extent = np.abs(turn) @ crop.shape[::-1] + 6
@@ -48,7 +48,7 @@ def restyled(crop: Ink, rng: Generator) -> Ink:
 
 
 def rescanned(crop: Ink, rng: Generator) -> Ink:
-    """The crop, half of the time at a low resolution."""
+    """Return the crop, downsampled half of the time."""
     if rng.random() < 0.5:
         return crop
     small = resized(crop, rng.uniform(12, 24) / SIZE)
@@ -56,7 +56,7 @@ def rescanned(crop: Ink, rng: Generator) -> Ink:
 
 
 def accented(glyph: Ink, accent: int, rng: Generator) -> Ink:
-    """A restyled glyph with one of the `ACCENTS`."""
+    """Add one of the `ACCENTS` to a glyph from `restyled`."""
     height, width = glyph.shape
     box = np.array([max(width, 14) * rng.uniform(0.5, 1), SIZE * rng.uniform(0.12, 0.3)])
     ink = np.pad(glyph, SIZE // 2 + 4)
@@ -67,7 +67,7 @@ def accented(glyph: Ink, accent: int, rng: Generator) -> Ink:
 
 
 def dotted(glyph: Ink, rng: Generator) -> Ink:
-    """A restyled glyph with a dot or a small ring above it, as many people write a capital I."""
+    """Add a dot or a small ring above a glyph from `restyled`, as many people do to a capital I."""
     ink = np.pad(glyph, 16)
     centre = np.array([16 + glyph[:4].sum(axis=0).argmax() + rng.normal(0, 2), rng.uniform(5, 11)])
     angles = np.linspace(0, 2 * np.pi, 8)
@@ -76,7 +76,7 @@ def dotted(glyph: Ink, rng: Generator) -> Ink:
 
 
 def crowded(glyph: Ink, neighbour: Ink, rng: Generator) -> Ink:
-    """A glyph cut a little off its mark: still whole, but with a sliver of its neighbour or short of one itself."""
+    """Simulate a slightly wrong cut: add a sliver of the neighbour, or remove one. The glyph still counts as whole."""
     sliver = int(rng.integers(1, 4))
     match rng.integers(3):
         case 0:
@@ -87,7 +87,7 @@ def crowded(glyph: Ink, neighbour: Ink, rng: Generator) -> Ink:
 
 
 def miscut(glyph: Callable[[], Ink], rng: Generator) -> Ink:
-    """A crop that is not one whole glyph. `glyph` gives a restyled one at random."""
+    """Return a negative example: a scribble, specks, part of a glyph, or several. `glyph` returns a random one."""
     kind = rng.random()
     if kind < 0.1:
         return scribble(rng)
@@ -107,7 +107,7 @@ def miscut(glyph: Callable[[], Ink], rng: Generator) -> Ink:
 
 
 def scribble(rng: Generator) -> Ink:
-    """A tangle, a zigzag or a run of loops."""
+    """Draw a random tangle, zigzag or run of loops."""
     turns = int(rng.integers(8, 24))
     box = np.array([SIZE * rng.uniform(0.7, 2.5), SIZE])
     points = rng.random((turns, 2))

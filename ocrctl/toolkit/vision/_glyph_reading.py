@@ -1,4 +1,4 @@
-"""Reading a whole field with a classifier of single glyphs."""
+"""Read a whole field by segmenting it and classifying each glyph."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -26,7 +26,9 @@ KEEP, FLOOR = 64, 1e-4  # the most rivals of a glyph, and the least chance of on
 
 
 class Cutter(Remembering):
-    """The classifier of one reading. It keeps what was found in the field, so that a builder repeats no work."""
+    """One field's segmentation and cached classifier scores, kept in its reading so that hypothesis builders reuse
+    them.
+    """
 
     def __init__(self, ink: Ink, classifier: GlyphClassifier) -> None:
         super().__init__(classifier)
@@ -35,7 +37,7 @@ class Cutter(Remembering):
 
     @cached_property
     def cuts(self) -> Cuts:
-        """By the cells of a comb if one is drawn, and otherwise wherever a glyph may end."""
+        """The segmentation graph: by the cells of a comb if one is printed, and otherwise by over-segmentation."""
         if not self.line.pieces:
             return Cuts([], [0.0])
         if len(self.line.cells) > 1:
@@ -43,7 +45,7 @@ class Cutter(Remembering):
         return cut_freely(self.line, self)
 
     def comb(self, count: int) -> Cuts:
-        """By so many even cells: those that are drawn, or else shares of the field's box or of the whole image."""
+        """Segment into `count` equal cells: the printed ones, or else divisions of the field's box or of the image."""
         cells = self.line.cells
         if len(cells) != count:
             left, right = (cells[0][0], cells[-1][1]) if cells else (0, self.ink.shape[1])
@@ -53,12 +55,26 @@ class Cutter(Remembering):
 
 
 def cutter_of(ink: Ink, classifier: GlyphClassifier) -> Cutter:
-    """For a reading's `ink` and `classifier`, whichever recognizer gave them."""
+    """Return the segmenter for a reading's `ink` and `classifier`, reusing the recognizer's own if it has one."""
     return classifier if isinstance(classifier, Cutter) and classifier.ink is ink else Cutter(ink, classifier)
 
 
 def read_field(image: NDArray[np.uint8], classifier: GlyphClassifier) -> Reading:
-    """The likeliest cut of a field or a lone glyph, with what a hypothesis builder needs to try others."""
+    """Read a field or a lone glyph with a classifier of single glyphs.
+
+    Boxes, combs, underlines and a printed caption are removed. The rest is over-segmented, and the most probable
+    segmentation is read.
+
+    Args:
+        image: uint8 grey levels of shape (height, width).
+        classifier: Scores crops of single glyphs.
+
+    Returns:
+        The reading, with alternatives for each character, and with the `ink` and `classifier` that let a hypothesis
+        builder try other segmentations. Its `doubt` is set for a scribble, a strike-through or a rejected glyph. Its
+            text
+        is empty for a blank field.
+    """
     cutter = Cutter(to_ink(image), classifier)
     path = cutter.cuts.best()
     slots = []
@@ -83,7 +99,7 @@ def _doubt(glyphs: Sequence[Glyph], line: Writing) -> str | None:
 
 
 def _is_tangled(piece: Component, line: Writing) -> bool:
-    """Whether it has more strokes or loops than letters of its size would, or is a blot, or goes on and on."""
+    """Return whether a component is a blot, is too long, or has more strokes or holes than letters of its size."""
     if piece.box.height < 0.7 * line.height:
         return False
     mask = (crop([piece]) > INKED).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""From a lesson's samples to crops, and how well a classifier reads them."""
+"""Turn training samples into glyph crops, and average a classifier's scores by class."""
 
 import unicodedata
 from collections import defaultdict
@@ -14,7 +14,7 @@ from ocrctl.toolkit.vision._ink import Ink, to_ink
 
 
 def crops_by_label(samples: Sequence[Sample], most: int) -> dict[str, list[Ink]]:
-    """The ink of the samples, by label as written. Of a label with too many, some from all along the list are kept."""
+    """Return the samples' ink by label, with case kept. A label with more than `most` is subsampled evenly."""
     images = defaultdict(list)
     for sample in samples:
         images[sample.label].append(sample.image)
@@ -31,19 +31,19 @@ def crops_by_label(samples: Sequence[Sample], most: int) -> dict[str, list[Ink]]
 
 
 def training_crops(samples: Sequence[Sample], most: int) -> dict[str, list[Ink]]:
-    """The same, for the samples to learn from, of which there must be some."""
+    """Return `crops_by_label` of the training samples, or raise InputError if there are none."""
     if not samples:
         raise InputError("there are no samples to learn from")
     return crops_by_label(samples, most)
 
 
 def numbered(crops: Mapping[str, Sequence[Ink]], classes: Sequence[str]) -> tuple[list[Ink], NDArray[np.intp]]:
-    """The crops that belong to one of the classes, and the number of each one's class."""
+    """Return the crops that belong to one of the classes, and the class index of each."""
     known = {label: classes.index(class_of(label)) for label in crops if class_of(label) in classes}
     numbers = [number for label, number in known.items() for _ in crops[label]]
     return [crop for label in known for crop in crops[label]], np.array(numbers, np.intp)
 
 
 def class_mean(values: NDArray[Any], truth: NDArray[np.intp]) -> float:
-    """The mean of a value for each sample, with every class that has samples weighing the same."""
+    """Return the macro average of a per-sample value: every class that has samples has the same weight."""
     return float(np.average(values, weights=1 / np.bincount(truth)[truth]))

@@ -1,4 +1,4 @@
-"""What the recognizers of single glyphs share: the square that a crop is scaled into, and the glyph network."""
+"""Shared parts of the single-glyph recognizers: crop normalisation and the glyph autoencoder."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -21,13 +21,13 @@ BATCH = 128  # crops at a time, which bounds the memory used
 
 
 def class_of(label: str) -> str:
-    """The class of a label: its capital, if it has a single one."""
+    """Return the class of a label: its upper case, unless that has more characters."""
     label = unicodedata.normalize("NFC", label.strip())
     return label.upper() if len(label.upper()) == len(label) else label
 
 
 def trimmed(crop: Ink) -> Ink:
-    """The crop without its margins. Of a blank one, a single pixel of paper is left."""
+    """Return the crop cut to its ink's bounding box. A blank crop becomes one pixel of paper."""
     peak = float(crop.max(initial=0))
     if peak <= 0:
         return np.zeros((1, 1), np.float32)
@@ -36,7 +36,7 @@ def trimmed(crop: Ink) -> Ink:
 
 
 def squares(crops: Sequence[Ink], side: int = SIDE, margin: int = MARGIN) -> Floats:
-    """Each crop trimmed, scaled to fill a square without changing its shape, centred, and brought to full ink."""
+    """Return the crops as (crops, side, side): trimmed, scaled with their aspect ratio kept, centred and at peak 1."""
     result = np.zeros((len(crops), side, side), np.float32)
     for square, crop in zip(result, map(trimmed, crops), strict=True):
         scale = (side - 2 * margin) / max(crop.shape)
@@ -49,14 +49,18 @@ def squares(crops: Sequence[Ink], side: int = SIDE, margin: int = MARGIN) -> Flo
 
 
 def softmax(scores: NDArray[Any]) -> Floats:
-    """Rows of probabilities from their logarithms, each row known up to a constant."""
+    """Return the softmax of each row of logits."""
     odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return np.asarray(odds / odds.sum(axis=-1, keepdims=True), np.float32)
 
 
 @dataclass(frozen=True)
 class GlyphRecognizer:
-    """Reads fields by cutting them into glyphs for its classifier."""
+    """A `Recognizer` that segments each field into glyphs and classifies them, by calling `read_field`.
+
+    Args:
+        classifier: Scores crops of single glyphs.
+    """
 
     classifier: GlyphClassifier
 
@@ -65,7 +69,7 @@ class GlyphRecognizer:
 
 
 class Encoded(NamedTuple):
-    """What the glyph network makes of some crops, a row a crop."""
+    """The glyph network's outputs, with one row for each crop. `whole` is the probability that it is one glyph."""
 
     features: Floats
     logits: Floats
@@ -73,10 +77,10 @@ class Encoded(NamedTuple):
 
 
 class GlyphNetwork:
-    """An encoder with its classifier and its decoder.
+    """The glyph autoencoder: an encoder, a classifier head and a decoder.
 
-    They are one graph with one input. A row of it holds a square's pixels, for the encoder, and then some features,
-    for the decoder.
+    They are one ONNX graph with one input. Each row holds a square's pixels, for the encoder, followed by a feature
+    vector, for the decoder.
     """
 
     def __init__(self, network: Network) -> None:
@@ -95,7 +99,7 @@ class GlyphNetwork:
         return Encoded(features, logits, inked / (1 + np.exp(-whole[:, 0].clip(-30, 30))))
 
     def decode(self, features: NDArray[Any]) -> Floats:
-        """A square of ink for each row of features."""
+        """Reconstruct a square of ink from each row of features."""
         *_, drawn = self._run(np.pad(features.astype(np.float32), ((0, 0), (SIDE * SIDE, 0))))
         return np.asarray(1 / (1 + np.exp(-drawn.clip(-30, 30))), np.float32).reshape(-1, SIDE, SIDE)
 

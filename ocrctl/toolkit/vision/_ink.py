@@ -1,4 +1,4 @@
-"""From grey levels to ink: how dark each pixel is against its own paper, whatever the light and the pen."""
+"""Convert grey levels to ink: each pixel's darkness relative to the local background, normalised for light and pen."""
 
 from typing import Any, TypeAlias
 
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ink: TypeAlias = NDArray[np.float32]
-"""0 for paper and 1 for the pen at its darkest."""
+"""A float32 image of shape (height, width), with 0 for paper and 1 for the pen at its darkest."""
 
 cv2.setNumThreads(1)  # --jobs decides how many cores are used, and threads do not survive a fork
 
@@ -18,7 +18,16 @@ INKED = 0.35  # a pixel with more ink than this is part of a mark
 
 
 def to_ink(image: NDArray[np.uint8]) -> Ink:
-    """The ink of dark writing on light paper, or the reverse. A blank image has none, however grainy it is."""
+    """Return the ink of a field image, with uneven lighting removed and the contrast normalised.
+
+    An image of more than 200,000 pixels is shrunk to about that many, so use `page_ink` for a page.
+
+    Args:
+        image: uint8 grey levels of shape (height, width), dark on light or light on dark.
+
+    Returns:
+        float32 values from 0 (paper) to 1 (pen). A blank image gives zeros, however noisy it is.
+    """
     if image.size > WORKING_PIXELS:
         image = resized(image, (WORKING_PIXELS / image.size) ** 0.5)
     image = upright_tones(image)
@@ -26,12 +35,12 @@ def to_ink(image: NDArray[np.uint8]) -> Ink:
 
 
 def upright_tones(image: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Dark on light, whichever it was."""
+    """Return the image as dark on light, inverting it if needed."""
     return 255 - image if _is_inverted(image) else image
 
 
 def ink_against(image: NDArray[np.uint8], paper: NDArray[np.float32]) -> Ink:
-    """The ink of dark writing, given how bright the paper is under each pixel."""
+    """Return the ink of dark writing, given the background brightness under each pixel."""
     darkness = 1 - image / paper
     ordered = np.sort(darkness, axis=None)
     darkness -= (middle := _quantile(ordered, 0.5))
@@ -45,27 +54,27 @@ def ink_against(image: NDArray[np.uint8], paper: NDArray[np.float32]) -> Ink:
 
 
 def _quantile(ordered: NDArray[Any], share: float) -> float:
-    """One vectorised sort is several times quicker than what np.quantile does."""
+    """Return a quantile of sorted values. Sorting once is several times quicker than np.quantile."""
     place, part = divmod(share * (len(ordered) - 1), 1)
     below, above = ordered[int(place)], ordered[min(int(place) + 1, len(ordered) - 1)]
     return float(below + part * (above - below))
 
 
 def resized(image: NDArray[Any], scale: float) -> NDArray[Any]:
-    """Averaged when shrunk and interpolated when enlarged, and never smaller than a pixel."""
+    """Scale an image, with area averaging to shrink and bilinear interpolation to enlarge, to at least one pixel."""
     size = max(round(image.shape[1] * scale), 1), max(round(image.shape[0] * scale), 1)
     return np.asarray(cv2.resize(image, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR))
 
 
 def _is_inverted(image: NDArray[np.uint8]) -> bool:
-    """Paper is most of the image, so the marks lie on whichever side of the median reaches further."""
+    """Return whether the writing is light on dark: the median is paper, and the longer tail of the histogram is ink."""
     counts = np.cumsum(np.bincount(image.ravel(), minlength=256))
     dark, middle, light = np.searchsorted(counts, np.array([0.002, 0.5, 0.998]) * counts[-1]).tolist()
     return bool(light - middle > 1.5 * (middle - dark) + 8 or (middle < 40 and light - middle >= middle - dark))
 
 
 def _paper(image: NDArray[np.uint8]) -> NDArray[np.float32]:
-    """The brightness of the paper under each pixel: what is left when everything as thin as a stroke is closed."""
+    """Estimate the background brightness under each pixel, by a morphological closing that removes strokes."""
     small = resized(image, min(1.0, 16 / min(image.shape)))
     closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((11, 11), np.uint8), borderType=cv2.BORDER_REPLICATE)
     paper = cv2.resize(cv2.blur(closed.astype(np.float32), (5, 5)), image.shape[::-1])

@@ -1,4 +1,4 @@
-"""Running a trained network. Its file is ONNX, with what ocrctl knows of it as JSON in the metadata."""
+"""Run a trained network from an ONNX file, whose metadata holds ocrctl's description of it as JSON."""
 
 import json
 from functools import lru_cache
@@ -15,7 +15,7 @@ MODELS = Path(__file__).parents[2] / "data" / "models"
 
 
 class Network:
-    """One thread, so that it gives the same numbers on every run, and goes on working in a forked process."""
+    """An ONNX Runtime session with one thread, so that results are reproducible and it works after a fork."""
 
     def __init__(self, content: bytes, name: str) -> None:
         import onnxruntime
@@ -39,7 +39,7 @@ class Network:
 
 
 def load_network(path: Path) -> Network:
-    """The network in a file. Fields that name the same file share it."""
+    """Load a network from a file. Fields that name the same file share one session."""
     try:
         status = path.stat()
         return _load(path, status.st_mtime_ns, status.st_size)

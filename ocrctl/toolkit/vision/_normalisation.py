@@ -1,4 +1,4 @@
-"""Cleaning handwriting, and taking out its slope and its slant."""
+"""Denoise handwriting, and correct its slope and slant."""
 
 import cv2
 import numpy as np
@@ -13,7 +13,7 @@ MOST_SLANT = 50.0  # degrees
 
 
 def cleaned(ink: Ink, keep_ruling: bool = False) -> Ink:
-    """Without grain, specks and ruled lines. The median filter is only as wide as the pen's strokes can bear."""
+    """Remove noise, specks and ruled lines. The median filter's width is limited by the stroke width."""
     if ink.max() <= INKED:
         return np.zeros_like(ink)
     ink = np.clip((ink - GRAIN) / (1 - GRAIN), 0, 1)
@@ -28,7 +28,7 @@ def cleaned(ink: Ink, keep_ruling: bool = False) -> Ink:
 
 
 def _unruled(ink: Ink) -> Ink:
-    """The rules are found on a level copy, so that the strokes themselves are never resampled."""
+    """Remove ruled lines. They are found on a deskewed copy, so that the strokes are never resampled."""
     level, back = rotated(ink, tilt_of(stroke_sides(ink)))
     kept = unruled(level, body_of(stroke_sides(level)))
     if level is ink:
@@ -38,12 +38,12 @@ def _unruled(ink: Ink) -> Ink:
 
 
 def levelled(ink: Ink, steepest: float = STEEPEST) -> Ink:
-    """Turned to the angle at which its projection on the rows is most peaked."""
+    """Rotate ink to the angle with the sharpest horizontal projection profile."""
     return rotated(ink, tilt_of(stroke_sides(ink), steepest))[0]
 
 
 def slant_of(line: Ink, most: float = MOST_SLANT) -> float:
-    """The shear that makes the projection on the columns most varied: in degrees, positive for a lean to the right."""
+    """Return the shear with the sharpest vertical projection profile: in degrees, positive for a lean to the right."""
     ys, xs = np.nonzero(line > INKED)
     if not len(ys):
         return 0.0
@@ -63,7 +63,7 @@ def slant_of(line: Ink, most: float = MOST_SLANT) -> float:
 
 
 def upright(line: Ink, most: float = MOST_SLANT) -> Ink:
-    """Sheared until its strokes stand upright, and widened so that none is cut off."""
+    """Shear a line until its strokes are upright, widening it so that none is cut off."""
     height, width = line.shape
     shear = float(np.tan(np.radians(slant_of(line, most))))
     if abs(shear) * height < 1:

@@ -1,6 +1,6 @@
-"""Between torch and ONNX. It needs the `train` extra.
+"""Export torch networks to ONNX and read their weights back. It needs the `train` extra.
 
-A network's weights keep their names in its file, so that the one file serves both to run it and to train it further.
+Weights keep their torch names in the file, so that one file serves both for inference and for further training.
 """
 
 import json
@@ -18,7 +18,10 @@ from ocrctl.toolkit.vision._network import KEY, VERSION
 
 
 def export(network: nn.Module, example: Tensor, free_axes: Sequence[int], about: Mapping[str, Any]) -> bytes:
-    """The file of a network with one input, whose size may vary along `free_axes`. The example's must be over 1."""
+    """Return the ONNX file of a network with one input, whose size may vary along `free_axes`.
+
+    The size of `example` must be over 1 along each of those axes.
+    """
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
         shapes = (dict.fromkeys(free_axes, torch.export.Dim.DYNAMIC),)
@@ -35,6 +38,6 @@ def export(network: nn.Module, example: Tensor, free_axes: Sequence[int], about:
 
 
 def read_weights(path: Path) -> dict[str, Tensor]:
-    """The weights in a file that `export` wrote, by their names in torch."""
+    """Return the weights in a file that `export` wrote, by their names in torch."""
     stored = onnx.load_model_from_string(path.read_bytes()).graph.initializer
     return {each.name: torch.from_numpy(onnx.numpy_helper.to_array(each).copy()) for each in stored}

@@ -1,4 +1,4 @@
-"""Splitting a plain page of one column into its lines."""
+"""Segment a plain page of one column into text lines."""
 
 from typing import NamedTuple
 
@@ -19,25 +19,31 @@ REACH = 3.2  # how many small letters a line's strokes may lie above or below it
 
 
 class Line(NamedTuple):
-    """A line of a page."""
+    """A text line that `find_lines` found."""
 
     ink: Ink
+    """The line alone, without strokes of its neighbours."""
     to_page: NDArray[np.float64]
-    """The 2×3 matrix that takes a point of `ink` to the page."""
+    """The affine matrix, of shape (2, 3), that maps a point (x, y, 1) of `ink` to the page."""
 
     def within(self, band: "Line") -> "Line":
-        """This line, which was found in the ink of `band`, placed on that one's page."""
+        """Return this line, which was found in `band.ink`, mapped to the page that `band` is on."""
         return Line(self.ink, band.to_page @ np.vstack([self.to_page, [0, 0, 1]]))
 
     def corners(self, scale: float = 1.0) -> tuple[tuple[float, float], ...]:
-        """Clockwise from the top left, in an image that is `scale` times the size of the page's ink."""
+        """Return the four (x, y) corners, clockwise from the top left, on a page `scale` times the size of its ink."""
         rows, columns = self.ink.shape
         points = scale * self.to_page @ [[0, columns, columns, 0], [0, 0, rows, rows], [1, 1, 1, 1]]
         return tuple((x, y) for x, y in points.T.tolist())
 
 
 def page_ink(image: NDArray[np.uint8], pixels: int = PAGE_PIXELS) -> Ink:
-    """As `to_ink`, for what may be a whole page: it keeps more pixels, and follows shadows more closely."""
+    """Return the ink of a page. It is like `to_ink`, but keeps more pixels and follows shadows more closely.
+
+    Args:
+        image: uint8 grey levels of shape (height, width), dark on light or light on dark.
+        pixels: A larger image is shrunk to this many. The default is A4 at 160 dpi.
+    """
     if image.size > pixels:
         image = resized(image, (pixels / image.size) ** 0.5)
     image = upright_tones(image)
@@ -49,15 +55,21 @@ def page_ink(image: NDArray[np.uint8], pixels: int = PAGE_PIXELS) -> Ink:
 
 
 def split_lines(ink: Ink) -> list[Ink]:
-    """The lines from the top, each free of its neighbours' strokes. The image of one line gives one, and a blank none.
-
-    Make `ink` with `page_ink`, since `to_ink` shrinks a page until it cannot be read.
-    """
+    """Return the ink of each line that `find_lines` finds, from top to bottom."""
     return [line.ink for line in find_lines(ink)]
 
 
 def find_lines(ink: Ink) -> list[Line]:
-    """As `split_lines`, with where each line lies."""
+    """Segment a page of one column into text lines, by following the ridges of stroke density.
+
+    The page is deskewed by up to 15 degrees and its ruled lines are removed. An image of one line keeps both.
+
+    Args:
+        ink: The page, from `page_ink`. `to_ink` would shrink it until it cannot be read.
+
+    Returns:
+        The lines from top to bottom, each without strokes of its neighbours. A blank page has none.
+    """
     if ink.max() <= INKED:
         return []
     level, to_page = rotated(ink, tilt_of(stroke_sides(ink)))
@@ -83,7 +95,7 @@ def find_lines(ink: Ink) -> list[Line]:
 
 
 def rotated(ink: Ink, degrees: float) -> tuple[Ink, NDArray[np.float64]]:
-    """With a line that ran downhill by so much made level, and nothing cut off. The matrix takes a point back."""
+    """Rotate ink to level a line that falls by `degrees`, cutting nothing off. Also return the inverse matrix."""
     height, width = ink.shape
     if abs(np.radians(degrees)) * max(height, width) < 1.5:
         return ink, np.eye(2, 3)
@@ -95,7 +107,7 @@ def rotated(ink: Ink, degrees: float) -> tuple[Ink, NDArray[np.float64]]:
 
 
 def unruled(ink: Ink, body: float) -> Ink:
-    """Less its ruled lines and margins, where no stroke crosses them."""
+    """Remove ruled lines and margin rules, except where a stroke crosses them."""
     return _without_rules(_without_rules(ink, RULED * body).T, 2 * RULED * body).T
 
 
@@ -116,13 +128,14 @@ def _without_rules(ink: Ink, length: float) -> Ink:
 
 
 def marks_of(marked: NDArray[np.bool_]) -> tuple[int, NDArray[np.int32]]:
-    """How many connected marks there are, with the paper as the first, and the number of each pixel's."""
+    """Return the number of connected components, counting the background as label 0, and each pixel's label."""
     count, marks = cv2.connectedComponents(marked.astype(np.uint8))
     return count, np.asarray(marks, np.int32)
 
 
 def _owners(ink: Ink, ridges: list[Ridge], body: float) -> NDArray[np.int32]:
-    """The line of each pixel, counted from 1. A mark goes whole to one line, unless it lies in the body of two."""
+    """Assign each pixel to a line, numbered from 1. A component is split only if it lies in the x-height band of two.
+    """
     marked = ink > FAINT
     count, labels = marks_of(marked)
     ys, xs = np.nonzero(marked)
@@ -147,7 +160,8 @@ def _owners(ink: Ink, ridges: list[Ridge], body: float) -> NDArray[np.int32]:
 
 
 def _without_strays(ink: Ink, ridge: Ridge, to_page: NDArray[np.float64], body: float) -> Ink:
-    """A lone line, less what reaches in from above and below. A few such marks stay, since they may be its accents."""
+    """Remove from a lone line what intrudes from above and below. A little such ink is kept, since it may be accents.
+    """
     count, marks = marks_of(ink > FAINT)
     middles = np.interp(np.arange(ink.shape[1]), *(to_page @ [ridge.columns, ridge.rows, np.ones_like(ridge.rows)]))
     is_stray = np.isin(np.arange(count), marks[[0, -1]])
@@ -157,13 +171,13 @@ def _without_strays(ink: Ink, ridge: Ridge, to_page: NDArray[np.float64], body: 
 
 
 def _is_cut_off(ridge: Ridge, to_page: NDArray[np.float64], shape: tuple[int, ...], body: float) -> bool:
-    """Whether it lies along the top or the bottom of the image, as what a crop caught of the next line does."""
+    """Return whether a ridge runs along the top or bottom edge, as a cropped neighbouring line does."""
     rows = to_page[1] @ [ridge.columns, ridge.rows, np.ones_like(ridge.rows)]
     return bool(np.average(np.minimum(rows, shape[0] - 1 - rows), weights=ridge.density) < 0.62 * body)
 
 
 def _cut_out(ink: Ink, own: NDArray[np.bool_], to_page: NDArray[np.float64], body: float) -> Line | None:
-    """With a margin, and with its pen at full strength. None if it is only a speck or a dash."""
+    """Crop a line with a margin and normalise its contrast. Return None if it is only a speck or a dash."""
     left, top, width, height = cv2.boundingRect(own.astype(np.uint8))
     if height < 0.6 * body:
         return None

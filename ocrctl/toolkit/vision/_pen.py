@@ -1,4 +1,4 @@
-"""A made-up hand: capitals, digits and punctuation as pen strokes, a little different each time."""
+"""Synthesise hand-printed capitals, digits and punctuation from randomly perturbed pen strokes."""
 
 import unicodedata
 
@@ -79,7 +79,12 @@ CEDILLA = "\u0327"
 
 
 class Pen:
-    """One writer's habits: a choice of shapes, a width of letter and of stroke, and a shakiness."""
+    """A synthetic writer, with its own letter shapes, letter width, stroke width and tremor.
+
+    Args:
+        dice: The random generator from which the writer's style and each glyph's variation are drawn.
+        neat: Use the plainest shapes and little variation.
+    """
 
     def __init__(self, dice: np.random.Generator, *, neat: bool = False) -> None:
         self._dice = dice
@@ -89,7 +94,11 @@ class Pen:
         self._thickness = int(dice.integers(2, 4 if neat else 5))
 
     def glyph(self, char: str) -> Ink | None:
-        """A character, `HEIGHT` rows high and no wider than its ink, or None if the pen has no shape for it."""
+        """Draw one character: a capital, a digit or a punctuation mark, with any accents.
+
+        Returns:
+            float32 ink that is 64 rows high and as wide as the glyph, or None if there is no shape for the character.
+        """
         base, *accents = list(unicodedata.normalize("NFD", char))
         if base not in SHAPES or not ACCENTS.keys() >= set(accents):
             return None
@@ -97,7 +106,7 @@ class Pen:
         return self.accented(self._drawn(shapes[int(self._choice[base] * len(shapes))], TOP), "".join(accents))
 
     def accented(self, glyph: Ink, accents: str) -> Ink:
-        """Any glyph of that height with combining accents added."""
+        """Return a glyph of 64 rows with the given combining accents drawn on it."""
         for accent in accents:
             rows = np.flatnonzero(glyph.max(axis=1) > 0.3)
             top = rows[-1] if accent == CEDILLA else rows[0] - self._dice.integers(9, 14)
@@ -122,7 +131,19 @@ class Pen:
 
 
 def write(text: str, seed: int = 0, height: int = 64) -> NDArray[np.uint8]:
-    """The text in capitals, in a neat hand, dark on white. The image is `height` high, and a capital half that."""
+    """Draw text in neat synthetic capitals.
+
+    Args:
+        text: Letters, digits, spaces and common punctuation.
+        seed: The same seed gives the same image.
+        height: The image's height in pixels. A capital is half as high.
+
+    Returns:
+        uint8 grey levels of shape (height, width), dark on white.
+
+    Raises:
+        ValueError: There is no shape for one of the characters.
+    """
     dice = np.random.default_rng(seed)
     pen = Pen(dice, neat=True)
     pieces = [np.zeros((HEIGHT, SIZE // 2), np.float32)]
@@ -141,7 +162,7 @@ def _centred(glyph: Ink, width: int) -> Ink:
 
 
 def _curve(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A smooth line through the points, by four-point subdivision."""
+    """Interpolate a smooth curve through the points by four-point subdivision."""
     for _ in range(2):
         padded = np.vstack([2 * points[0] - points[1], points, 2 * points[-1] - points[-2]])
         finer = np.empty((2 * len(points) - 1, 2))

@@ -1,6 +1,6 @@
-"""Where the lines of a page run: its tilt, the size of its letters, and the ridges along which strokes are dense.
+"""Estimate a page's slope, its x-height, and the ridges of stroke density along which its lines run.
 
-All of it is measured on the left and right edges of strokes, of which ruled lines have none.
+All are measured on vertical edges, of which ruled lines have none.
 """
 
 from typing import NamedTuple
@@ -18,15 +18,15 @@ NEAR, APART = 1.2, 1.75  # in such heights: the least distance between two long 
 
 
 class Ridge(NamedTuple):
-    """The middle of a line's small letters, or of a part of it."""
+    """The centre line of a text line's x-height band, or of a part of it."""
 
     columns: NDArray[np.float64]
     rows: NDArray[np.float64]
     density: NDArray[np.float64]
-    """Of strokes, at each of those points."""
+    """The stroke density at each point."""
 
     def at(self, columns: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Its rows. Beyond its ends it runs level."""
+        """Return the ridge's row at each column. Beyond its ends it is level."""
         return np.asarray(np.interp(columns, self.columns, self.rows))
 
     @property
@@ -39,12 +39,14 @@ class Ridge(NamedTuple):
 
 
 def stroke_sides(ink: Ink) -> Ink:
-    """The left and right edges of strokes. A faint pen counts nearly as much as a dark one, and grain not at all."""
+    """Return the vertical edges (Sobel), saturated so that a faint pen counts nearly in full and noise not at all."""
     return np.asarray(np.clip(5 * np.abs(cv2.Sobel(ink, -1, 1, 0, scale=0.25)) - 0.6, 0, 1), np.float32)
 
 
 def tilt_of(sides: Ink, steepest: float = STEEPEST) -> float:
-    """The angle at which the projection on the rows is most peaked: in degrees, positive if the lines run downhill."""
+    """Return the angle with the sharpest horizontal projection profile: in degrees, positive if lines fall to the
+    right.
+    """
     height, width = sides.shape
     count, rows = min(width, 48), min(height, 800)
     strips = cv2.resize(sides, (count, rows), interpolation=cv2.INTER_AREA)
@@ -63,7 +65,7 @@ def tilt_of(sides: Ink, steepest: float = STEEPEST) -> float:
 
 
 def body_of(sides: Ink) -> float:
-    """About how high the small letters of level lines are: the height of the band that best fits the projections."""
+    """Estimate the x-height of level lines: the scale at which a second-derivative filter best fits the projections."""
     height, width = sides.shape
     strips = cv2.resize(_tall(sides), (int(np.clip(width // 150, 1, 6)), height), interpolation=cv2.INTER_AREA)
     spreads = 1.5 * 1.15 ** np.arange(int(np.log(np.clip(height / 2.5, 2, 150) / 1.5) / np.log(1.15)) + 1)
@@ -75,7 +77,7 @@ def body_of(sides: Ink) -> float:
 
 
 def _tall(sides: Ink) -> Ink:
-    """The taller of the sides. A dotted rule has sides too, but none of any height."""
+    """Keep the taller edges, which drops those of dotted rules."""
     wide, kept = cv2.dilate(sides, np.ones((1, 5), np.uint8)), sides
     for height in (5, 9, 15):
         opened = cv2.morphologyEx(wide, cv2.MORPH_OPEN, np.ones((height, 1), np.uint8), borderValue=(0,))
@@ -86,7 +88,7 @@ def _tall(sides: Ink) -> Ink:
 
 
 def find_ridges(sides: Ink, body: float) -> list[Ridge]:
-    """A ridge for each line, from the top. It holds those that the image's edge has cut, too."""
+    """Return a ridge for each line from top to bottom, including lines that the image's edge cuts."""
     size = max(round(sides.shape[1] * BODY / body / 2), 1), max(round(sides.shape[0] * BODY / body), 1)
     small = np.asarray(cv2.resize(sides, size, interpolation=cv2.INTER_AREA), np.float32)
     parts = sorted(_crests(small), key=lambda part: -part.mass)
@@ -98,7 +100,7 @@ def find_ridges(sides: Ink, body: float) -> list[Ridge]:
 
 
 def _crests(small: Ink) -> list[Ridge]:
-    """Unbroken runs of the places that are denser than those above and below, once the words are smeared."""
+    """Blur along the lines and return the connected runs of vertical maxima."""
     smeared = cv2.GaussianBlur(small, (0, 0), 1.3 * BODY, sigmaY=0.5 * BODY, borderType=cv2.BORDER_CONSTANT)
     padded = np.pad(smeared, ((1, 1), (0, 0)))
     crest = (smeared > padded[:-2]) & (smeared >= padded[2:])
@@ -115,7 +117,7 @@ def _crests(small: Ink) -> list[Ridge]:
 
 
 def _lines(parts: list[Ridge]) -> list[Ridge]:
-    """Each part, from the heaviest, begins a line, carries one on, or is only its accents and loops."""
+    """Merge ridge fragments into lines. Heaviest first, each starts a line, extends one, or is dropped as accents."""
     lines: list[Ridge] = []
     for part in parts:
         gaps = {
@@ -133,7 +135,7 @@ def _lines(parts: list[Ridge]) -> list[Ridge]:
 
 
 def _is_line(part: Ridge, gap: float) -> bool:
-    """The closer it lies to a line, the more it takes to be a line of its own and not a row of loops."""
+    """Return whether a fragment is a line and not a row of ascender loops. The nearer a line, the denser it must be."""
     if gap < APART:
         return gap > NEAR and part.density.mean() > 0.55 and part.mass > 4 * BODY
     return bool(part.density.max() > (0.5 if gap < 1.4 * APART else 0.3) and part.mass > BODY)

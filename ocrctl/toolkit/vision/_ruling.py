@@ -1,4 +1,4 @@
-"""The printed lines of a form: boxes, underlines and combs. They are told from a pen's strokes by length and order."""
+"""Remove a form's printed boxes, underlines and combs, which differ from pen strokes in length and regularity."""
 
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -42,7 +42,7 @@ class Rule(NamedTuple):
 
 
 def without_ruling(ink: Ink) -> tuple[Ink, list[Cell]]:
-    """The ink less its printed lines, and the boxes that those made, from left to right."""
+    """Return the ink without its printed lines, and the cells that those formed, from left to right."""
     mask = (ink > FAINT).astype(np.uint8)
     least = max(round(SHORTEST * min(mask.shape)), 10)
     levels, uprights = _straight(mask, least), _straight(np.ascontiguousarray(mask.T), least)
@@ -61,7 +61,7 @@ def without_ruling(ink: Ink) -> tuple[Ink, list[Cell]]:
 
 
 def _straight(mask: Mask, least: int) -> list[Rule]:
-    """The thin, straight, nearly level strokes that are at least so long."""
+    """Find the thin, straight, nearly horizontal strokes of at least `least` pixels."""
     opened = cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((1, least | 1), np.uint8), borderValue=0)
     count, labels, boxes, _ = cv2.connectedComponentsWithStats(opened)
     found = []
@@ -82,7 +82,7 @@ def _straight(mask: Mask, least: int) -> list[Rule]:
 
 
 def _boxes(levels: list[Rule], uprights: list[Rule]) -> tuple[list[Rule], list[Rule]]:
-    """The tops and bottoms, and the walls, of closed rectangles."""
+    """Return the horizontal and the vertical sides of closed rectangles."""
     rules: list[Rule] = []
     walls: list[Rule] = []
     longest = sorted(levels, key=lambda each: -each.length)[:100]
@@ -107,7 +107,7 @@ def _joins(upright: Rule, top: Rule, bottom: Rule) -> bool:
 
 
 def _is_long(rule: Rule, letters: int, shape: tuple[int, ...]) -> bool:
-    """Whether it is too long for a letter's bar. `letters` is the height of what is not level."""
+    """Return whether a line is too long to be a letter's bar. `letters` is the height of the tallest other ink."""
     return rule.length >= max(min(LONG * letters, 2.2 * shape[0]), shape[0], 25 * rule.thickness / 2)
 
 
@@ -139,7 +139,7 @@ def _borders(
 
 
 def _ticks(mask: Mask, rule: Rule) -> list[Rule]:
-    """The upright marks that stand on a line at even steps, from one end of it to the other."""
+    """Find the ticks of a comb: vertical marks at even steps along the whole of a line."""
     columns = np.arange(rule.start, rule.stop)
     feet = np.rint(rule.at(columns) - rule.thickness / 2 - 0.5).astype(int)
     rows = feet - np.arange(len(mask))[:, None]
@@ -192,7 +192,7 @@ def _cells(walls: list[Rule], width: int) -> list[Cell]:
 
 
 def _erased(canvas: Mask, rules: list[Rule], walls: list[Rule], mask: Mask | None = None) -> Mask:
-    """The canvas, cleared under the lines, except where a stroke of `mask` meets or crosses one."""
+    """Return the canvas cleared under the lines, except where a stroke of `mask` meets or crosses one."""
     level, upright = _bands(rules, canvas.shape), _bands(walls, canvas.shape[::-1]).T
     strokes = (canvas if mask is None else mask) & ~(level | upright)
     reach = max((each.thickness for each in rules + walls), default=0) // 2 * 2 + 5

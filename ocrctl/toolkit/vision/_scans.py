@@ -1,4 +1,4 @@
-"""A scan of print at its full size, a field or a whole page: its light, its ink and its skew."""
+"""Background normalisation, skew estimation and rotation of printed fields and pages at full resolution."""
 
 import math
 from typing import TypeAlias
@@ -19,7 +19,10 @@ SHARPER = 1.02  # a turn must make the rows this much sharper
 
 
 def darkness_of(image: Grey, window: int | None = None) -> Grey:
-    """How dark each pixel is against its own paper, which is `255 - PAPER`. Strokes are finer than `window`."""
+    """Return each pixel's darkness against the local background, which maps to `255 - PAPER`.
+
+    `window` is the size of the background filter in pixels, and must be wider than any stroke.
+    """
     if _is_light_on_dark(image):
         image = 255 - image
     window = window or min(min(image.shape), max(48, min(image.shape) // 25))
@@ -37,7 +40,7 @@ def darkness_of(image: Grey, window: int | None = None) -> Grey:
 
 
 def levels_of(darkness: Grey) -> tuple[float, float] | None:
-    """The darkness of the paper and that of a stroke's middle; or None for a blank page, however grainy."""
+    """Return the darkness of paper and of a stroke's centre, split by Otsu's method, or None for a blank page."""
     darker = np.cumsum(cv2.calcHist([darkness], [0], None, [256], [0, 256]).ravel(), dtype=np.float64)
     brightest, bright, paper = np.searchsorted(darker, np.array([0.05, 0.25, 0.4]) * darkness.size).tolist()
     grain = min(bright - brightest, PAPER / 10)  # a standard deviation, from the side that holds no ink
@@ -50,7 +53,7 @@ def levels_of(darkness: Grey) -> tuple[float, float] | None:
 
 
 def even_ink(image: Grey, window: int | None = None) -> Grey:
-    """0 for paper and 255 for the middle of a stroke, whatever the light and the ribbon."""
+    """Return an image with 0 for paper and 255 for the centre of a stroke, whatever the lighting and the contrast."""
     darkness = darkness_of(image, window)
     if not (levels := levels_of(darkness)):
         return np.zeros_like(image)
@@ -58,7 +61,7 @@ def even_ink(image: Grey, window: int | None = None) -> Grey:
 
 
 def skew_of(ink: Grey, most: float) -> float:
-    """The degrees by which the lines fall to the right: the turn, of at most so many, that makes the rows sharpest."""
+    """Estimate the skew by projection profiles: in degrees, at most `most`, positive if lines fall to the right."""
     step = max(math.isqrt(ink.size // (4 * LOOKED_AT)), 1)
     points = cv2.findNonZero((ink[::step, ::step] > 127).view(np.uint8))
     if points is None:
@@ -85,7 +88,7 @@ def skew_of(ink: Grey, most: float) -> float:
 
 
 def turned(image: Grey, degrees: float, fill: int) -> Grey:
-    """Turned anticlockwise, on a canvas that is large enough to lose nothing."""
+    """Rotate an image anticlockwise, enlarging the canvas so that nothing is cut off."""
     height, width = image.shape
     matrix = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), degrees, 1)
     across, down = np.ceil(np.abs(matrix[:, :2]) @ (width, height)).astype(int).tolist()
@@ -94,7 +97,7 @@ def turned(image: Grey, degrees: float, fill: int) -> Grey:
 
 
 def _is_light_on_dark(image: Grey) -> bool:
-    """Marks are few, and stand far out from what is round them: here, on the light side."""
+    """Return whether the pixels that differ most from their local median are lighter than it."""
     small = np.ascontiguousarray(image[:: (step := max(math.isqrt(image.size // LOOKED_AT), 1)), ::step])
     if np.median(small) >= 160:
         return False

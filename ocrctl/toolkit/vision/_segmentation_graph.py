@@ -1,7 +1,7 @@
-"""Every likely way to cut a line into glyphs, as a graph whose paths' probabilities sum to 1.
+"""Over-segment a line into a graph of candidate glyphs, whose path probabilities sum to 1.
 
-A path weighs the product, over its glyphs, of the chance that each is whole and of how well its width fits, and, over
-the joints between pieces, of the chance that a glyph does or does not end there.
+A path's weight is a product. Each glyph contributes the probability that it is whole and a prior on its width. Each
+joint (a boundary between neighbouring parts) contributes the probability that a glyph does or does not end there.
 """
 
 import math
@@ -31,13 +31,13 @@ MOST_PARTS = 1500
 
 
 class Span(NamedTuple):
-    """A glyph between two joints."""
+    """An arc of the graph: a candidate glyph between two joints."""
 
     start: int
     stop: int
     glyph: Glyph
     chance: float
-    """That it comes next, on a path that has reached its start."""
+    """The probability of this arc, given that a path has reached its start."""
 
 
 class Cuts(NamedTuple):
@@ -47,7 +47,7 @@ class Cuts(NamedTuple):
     """The chance of a space at each joint, from the start of the line to its end."""
 
     def best(self) -> list[Span]:
-        """The likeliest cut."""
+        """Return the most probable segmentation (Viterbi)."""
         paths: dict[int, tuple[float, list[Span]]] = {0: (0.0, [])}
         for span in self.spans:
             score = paths[span.start][0] + math.log(span.chance)
@@ -57,7 +57,7 @@ class Cuts(NamedTuple):
 
 
 def cut_freely(line: Writing, classifier: GlyphClassifier) -> Cuts:
-    """Cut the pieces that may be several letters, and try each run of neighbours as a glyph."""
+    """Split the components that may be several letters, and classify each run of neighbouring parts as a glyph."""
     spacing = spacing_of([each.box for each in line.pieces if each.box.height >= SMALL * line.height], line)
     parts, odds, spaces = _parts(line, classifier, spacing)
     groups, priors = {}, []
@@ -79,7 +79,7 @@ def cut_freely(line: Writing, classifier: GlyphClassifier) -> Cuts:
 
 
 def cut_by_cells(line: Writing, cells: Sequence[Cell], classifier: GlyphClassifier) -> Cuts:
-    """A glyph for each cell that holds any, and a space for the empty cells between two such."""
+    """Read one glyph from each inked cell of a comb, and one space from each run of empty cells between them."""
     walls = np.array([(before[1] + after[0]) / 2 for before, after in pairwise(cells)])
     size = cells[0][1] - cells[0][0]
     held: dict[int, list[Component]] = defaultdict(list)
@@ -107,7 +107,7 @@ def _without_specks(pieces: list[Component], line: Writing) -> list[Component]:
 def _parts(
     line: Writing, classifier: GlyphClassifier, spacing: Spacing
 ) -> tuple[list[Component], list[float], list[float]]:
-    """The parts in order; and for each joint and both ends, the odds that a glyph ends and a space's chance."""
+    """Return the parts in order and, for each joint and both ends, the odds of a boundary and the chance of a space."""
     wholes = [glyph.whole for glyph in read_glyphs([[each] for each in line.pieces], line, classifier)]
     cut: list[tuple[Component, float]] = []
     for piece, whole in zip(line.pieces, wholes, strict=True):
@@ -128,7 +128,7 @@ def _parts(
 
 
 def _gap_odds(before: Box, after: Box, spacing: Spacing) -> float:
-    """The odds that two pieces that do not touch are of two glyphs."""
+    """Return the odds that two components that do not touch belong to different glyphs."""
     gap = (after.left - before.right) / spacing.height
     if gap < 0:
         covered = min(before.overlap(after) / min(before.width, after.width), 1)
@@ -137,7 +137,7 @@ def _gap_odds(before: Box, after: Box, spacing: Spacing) -> float:
 
 
 def _normalised(spans: list[Span], last: int) -> list[Span]:
-    """With each weight turned into the chance of that span among those from its start, given what can follow."""
+    """Push the weights (a backward pass), so that the arcs that leave each joint have probabilities summing to 1."""
     ahead = np.full(last + 1, -np.inf)  # the logarithm of the weight of all the ways from a joint to the end
     ahead[last] = 0.0
     for span in reversed(spans):

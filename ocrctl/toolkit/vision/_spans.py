@@ -1,4 +1,4 @@
-"""Reading a group of pieces as one glyph: by the classifier, and by size and place where it cannot tell."""
+"""Classify a group of components as one glyph, using size and position for what the classifier cannot tell."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -23,17 +23,17 @@ FAINTEST = 1e-5  # of a rival that is kept
 
 
 class Glyph(NamedTuple):
-    """What some pieces are, if they are one glyph."""
+    """The reading of a group of components as one glyph. `whole` is the probability that it is exactly one."""
 
     rivals: dict[str, float]
-    """Their probabilities sum to 1. The empty string is a speck."""
+    """The probability of each character, summing to 1. The empty string stands for a speck."""
     whole: float
     rejected: bool
     box: Box
 
 
 class Remembering:
-    """A classifier that is asked about each crop only once. It lasts as long as one field's reading."""
+    """Wraps a classifier so that each crop is scored only once. It lives as long as one field's reading."""
 
     def __init__(self, classifier: GlyphClassifier) -> None:
         self._classifier = classifier
@@ -54,7 +54,7 @@ class Remembering:
 
 
 def read_glyphs(groups: Sequence[Sequence[Component]], line: Writing, classifier: GlyphClassifier) -> list[Glyph]:
-    """Each group with the accents over it. One that has some is also read bare, for a classifier that knows none."""
+    """Classify each group with its accents, and also without them, in case the classifier knows no accents."""
     boxes = list(map(box_of, groups))
     crops: list[Ink] = []
     places = []
@@ -86,7 +86,7 @@ def read_glyphs(groups: Sequence[Sequence[Component]], line: Writing, classifier
 
 
 def likeliest(rivals: Mapping[str, float], keep: int, floor: float) -> list[tuple[str, float]]:
-    """The best rival and those that reach the floor, at most so many, scaled to sum to 1."""
+    """Return up to `keep` alternatives, the best and those that reach `floor`, normalised to sum to 1."""
     best, *rest = sorted(rivals.items(), key=lambda rival: -rival[1])[:keep]
     kept = [best, *(rival for rival in rest if rival[1] >= floor)]
     total = sum(chance for _, chance in kept)
@@ -98,14 +98,14 @@ def logistic(value: float) -> float:
 
 
 def fit(box: Box, line: Writing) -> float:
-    """How well a width suits one glyph: 1 unless it is wide. A lone glyph has no others to be measured by."""
+    """Return a prior on a glyph's width: 1 unless it is wide for the line. A lone glyph has no reference, so gets 1."""
     if line.lone:
         return 1.0
     return math.exp(-(min(max(box.width / line.height - WIDE, 0) / WIDER, 4) ** 2))
 
 
 def spacing_of(boxes: Sequence[Box], line: Writing) -> "Spacing":
-    """How this writer spaces, from the boxes of the glyphs or of their pieces."""
+    """Estimate the writer's letter spacing from the boxes of the glyphs or of their components."""
     gaps = [-a.overlap(b) / line.height for a, b in pairwise(boxes) if a.overlap(b) < 0]
     return Spacing(min(median([*gaps, 0.2]), 1.0), line.height)
 
@@ -116,7 +116,7 @@ class Spacing(NamedTuple):
     height: float
 
     def space(self, before: Box, after: Box) -> float:
-        """The chance that a word ends between two glyphs. In wide writing, a narrow letter has more room round it."""
+        """Return the probability of a space between two glyphs. In wide writing, narrow letters get more room."""
         room = sum(min(max(0.6 - each.width / self.height, 0) / 2, 0.4 * self.usual) for each in (before, after))
         gap = (after.left - before.right) / self.height - room
         return logistic((gap - 1.7 * self.usual - 0.1) / (0.02 + 0.15 * self.usual))
@@ -130,7 +130,7 @@ def _is_over(accent: Box, letter: Box, line: Writing) -> bool:
 def _blend(
     rows: NDArray[np.float32], whole: NDArray[np.float32], accented: NDArray[np.bool_]
 ) -> tuple[NDArray[np.float32], float]:
-    """One row for a letter that was read with its accent and perhaps without. Only the first can tell Ñ from N."""
+    """Combine the scores of a letter with its accent and, if given, without. Only the first can tell Ñ from N."""
     if len(rows) == 1:
         return rows[0], float(whole[0])
     weights = np.maximum(whole, 1e-4) * [1, BARE * (1 - rows[0, accented].sum())]
@@ -138,7 +138,7 @@ def _blend(
 
 
 def _by_size(shapes: dict[str, float], piece: Component, line: Writing) -> dict[str, float]:
-    """The classes of something as tall as a letter: no small mark, each with its twin, and perhaps a slash."""
+    """Adjust the probabilities of a full-height glyph: penalise small marks, add look-alikes, and allow for a slash."""
     if not line.lone:
         shapes = {char: chance * (1e-3 if char in MARKS else 1) for char, chance in shapes.items()}
     for one, other in (pair for twins in TWINS for pair in permutations(twins, 2)):
@@ -159,7 +159,7 @@ def _by_size(shapes: dict[str, float], piece: Component, line: Writing) -> dict[
 
 
 def _mark(box: Box, line: Writing) -> tuple[dict[str, float], float]:
-    """What a low piece is, and the chance that it is anything by itself."""
+    """Classify a small component as punctuation or a speck, and return the probability that it stands alone."""
     level = line.level(box.y, box.x)
     high, low = logistic((0.25 - level) / 0.05), logistic((level - 0.75) / 0.05)
     flat = logistic((box.width / box.height - 1.5) / 0.2) * logistic((box.width / line.height - 0.18) / 0.03)

@@ -19,7 +19,7 @@ CHECKS = 10
 
 @contextmanager
 def _without_denormals() -> Iterator[None]:
-    """CTC makes many tiny numbers, on which a CPU is slow. The setting is the thread's, so it must be undone."""
+    """Flush denormals to zero: CTC makes many, and they slow a CPU. The setting is per thread, so it is restored."""
     torch.set_flush_denormal(True)
     try:
         yield
@@ -37,10 +37,11 @@ def fit(
     rate: float,
     check: Callable[[], str] | None = None,
 ) -> None:
-    """Lower the loss for so many steps, and leave the network ready to run.
+    """Train for `steps` steps with a warm-up and a linear decay, and leave the network in evaluation mode.
 
-    `loss_at` must depend on nothing but the network and the step's number: a run that was resumed then ends with the
-    same weights as one that was not. `check` measures the network now and then, and says what it found.
+    `loss_at` must depend only on the network and the step's number, so that a resumed run ends with the same weights as
+    an
+    uninterrupted one. `check` evaluates the network at intervals and returns a message for the progress line.
     """
     optimiser = _Optimiser(network)
     state = {**network.state_dict(), **optimiser.state}
@@ -101,7 +102,7 @@ class _Optimiser:
 
 
 def _orthogonal(matrix: Tensor) -> Tensor:
-    """The matrix with its singular values made about equal, by Newton–Schulz, at the size of a step of Adam."""
+    """Orthogonalise a matrix approximately by Newton–Schulz iteration, and scale it to the size of an Adam update."""
     if matrix.shape[0] > matrix.shape[1]:
         return _orthogonal(matrix.T).T.contiguous()
     matrix = matrix / (torch.linalg.norm(matrix) + 1e-12)

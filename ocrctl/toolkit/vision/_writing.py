@@ -1,4 +1,4 @@
-"""Finding a field's line of writing among its ruling, its caption, specks, and bits of the lines above and below."""
+"""Find a field's line of handwriting among its ruling, its caption, specks and fragments of neighbouring lines."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,33 +22,33 @@ SMALL = 0.5  # in letter heights: anything lower is a mark, an accent or a piece
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Writing:
-    """One line. A blank field's has no pieces."""
+    """The components and geometry of a field's line. A blank field has no components."""
 
     pieces: Sequence[Component] = ()
     """From left to right."""
     accents: Sequence[Component] = ()
-    """What stands over or under a letter."""
+    """The components above or below a letter."""
     height: float = 1.0
-    """Of a letter, in pixels."""
+    """The letter height in pixels."""
     middle: float = 0.0
     slope: float = 0.0
     """The letters' middles lie along `middle + slope * column`."""
     pen: float = 1.0
     cells: Sequence[Cell] = ()
     slant: float = 0.0
-    """Of the letters, in columns a row."""
+    """The letters' slant in columns per row."""
     struck: bool = False
     """Whether a straight line ran through it."""
     lone: bool = False
     """Whether it looks like one glyph in a box of its own."""
 
     def level(self, row: float, column: float) -> float:
-        """How far down the line a point is: 0 at the top of the letters and 1 at their feet."""
+        """Return a point's height within the line: 0 at the top of the letters and 1 on the baseline."""
         return (row - self.middle - self.slope * column) / self.height + 0.5
 
 
 def find_writing(ruled: Ink) -> Writing:
-    """The line of writing in a field's ink."""
+    """Find the line of handwriting in a field's ink."""
     ink, cells = without_ruling(ruled)
     pen = pen_width(ink)
     pieces = [each for each in find_components(ink, MOST_PIECES) if each.ink.sum() >= max(0.35 * pen**2, 1.0)]
@@ -73,7 +73,7 @@ def find_writing(ruled: Ink) -> Writing:
 
 
 def _lone(pieces: list[Component], rows: int, pen: float) -> Writing | None:
-    """All the ink round the largest piece as one glyph, in however many pieces, if it has the shape of one."""
+    """Return the ink near the largest component as a single glyph, or None if it lacks the shape of one."""
     if not pieces:
         return None
     largest = pieces[0]
@@ -97,7 +97,7 @@ def _lone(pieces: list[Component], rows: int, pen: float) -> Writing | None:
 
 
 def _stacks(pieces: list[Component], pen: float) -> list[Component]:
-    """The pieces, with those joined that lie one just above the other, as the halves of a broken letter do."""
+    """Join components that lie directly above one another, as the halves of a broken letter do."""
     stacks: list[list[Component]] = []
     boxes: list[Box] = []
     for piece in pieces:
@@ -119,7 +119,7 @@ def _is_bit(box: Box, rows: int) -> bool:
 
 
 def _is_letter(piece: Component, rows: int) -> bool:
-    """Whether it could be one: not a speck, a round blot, a dash, or a bit of another line."""
+    """Return whether a component may be a letter, and not a speck, a blot, a dash or part of another line."""
     box = piece.box
     if box.height < min(max(0.14 * rows, 4), 8) or _is_bit(box, rows):
         return False
@@ -128,7 +128,7 @@ def _is_letter(piece: Component, rows: int) -> bool:
 
 
 def _main_line(letters: list[Box], rows: int) -> list[Box]:
-    """The boxes of the row of letters that covers the most paper."""
+    """Return the boxes of the row of letters that covers the largest area."""
     if not letters:
         return []
     left, top, right, bottom = np.array(letters, float).T
@@ -150,7 +150,7 @@ def _main_line(letters: list[Box], rows: int) -> list[Box]:
 
 
 def _measure(letters: list[Box]) -> tuple[float, float, float]:
-    """The height of the letters, and the line through their middles."""
+    """Return the letter height, and the intercept and slope (Theil–Sen) of the line through the letters' centres."""
     height = float(np.quantile([each.height for each in letters], 0.55))
     slopes = [(b.y - a.y) / (b.x - a.x) for a in letters for b in letters if b.x - a.x > 2 * height]
     slope = float(np.clip(median(slopes), -0.1, 0.1)) if len(slopes) >= 4 else 0.0
@@ -158,7 +158,7 @@ def _measure(letters: list[Box]) -> tuple[float, float, float]:
 
 
 def _is_struck(lines: Ink, letters: list[Box]) -> bool:
-    """Whether the lines that were removed lay across the middle of most of the letters."""
+    """Return whether the removed lines ran through the middle of most of the letters."""
     middles = [
         lines[each.top + each.height // 4 : each.bottom - each.height // 4, each.left : each.right] for each in letters
     ]
@@ -166,7 +166,7 @@ def _is_struck(lines: Ink, letters: list[Box]) -> bool:
 
 
 def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:
-    """A colon in this line that follows close-set, level print and stands clear of what comes next."""
+    """Find the colon that ends a printed caption: it follows close-set, level print and has a gap after it."""
     height, middle = median(each.height for each in letters), median(each.y for each in letters)
     darkest = find_components(ink * (ink > 0.55), MOST_PIECES)  # blur would join its dots
     boxes = sorted(each.box for each in darkest if abs(each.box.y - middle) < 1.3 * height)
@@ -188,7 +188,7 @@ def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:
 
 
 def _sorted_out(pieces: list[Component], line: Writing, rows: int) -> tuple[list[Component], list[Component]]:
-    """The pieces that stand in the line, and the accents. The rest is not the field's."""
+    """Return the components that belong to the line, and its accents. Any others are dropped."""
     height = line.height
     tall, low = [], []
     for piece in pieces:
@@ -217,7 +217,7 @@ def _sorted_out(pieces: list[Component], line: Writing, rows: int) -> tuple[list
 
 
 def _without_leaders(pieces: list[Component], line: Writing) -> list[Component]:
-    """Less the dots or dashes of a line to write on."""
+    """Remove the dots or dashes of a dotted writing line."""
 
     def on_the_ground(piece: Component) -> bool:
         return piece.box.height < 0.25 * line.height and line.level(piece.box.y, piece.box.x) > 0.8

@@ -1,4 +1,4 @@
-"""The main body of a line, which is the band of its small letters: finding it by rule, and scaling the line by it."""
+"""Find a line's baseline and x-height line without a model, and normalise its height by them."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
@@ -21,6 +21,7 @@ WIDEST = 20_000  # pixels, of a normalised line
 
 
 class Body(NamedTuple):
+    """The x-height line (`upper`) and the baseline (`base`) of a text line."""
     upper: Curve
     base: Curve
 
@@ -29,18 +30,18 @@ Finder: TypeAlias = Callable[[Ink], Body]
 
 
 def at_size(line: Ink) -> Ink:
-    """At the scale for which the finders are made."""
+    """Scale a line to the x-height, `SIZE`, at which reference lines are sought."""
     return resized(line, min(SIZE / body_of(stroke_sides(line)), 3.0))
 
 
 def stretched(body: Body, examined: Ink, line: Ink) -> Body:
-    """A body that was found in a resized copy, where it lies in the line itself."""
+    """Map reference lines that were found in a resized copy back to the original line."""
     places = (np.arange(line.shape[1]) + 0.5) * examined.shape[1] / line.shape[1] - 0.5
     return Body(*(np.interp(places, np.arange(len(each)), each) * len(line) / len(examined) for each in body))
 
 
 def by_rule(line: Ink) -> Body:
-    """Run-length smoothing fills the body; in each stretch between wide blanks, a line is fitted to either contour."""
+    """Fill the x-height band by run-length smoothing (RLSA), and fit lines to its contours between wide gaps."""
     ink = at_size(line)
     marked = (ink > INKED).astype(np.uint8)
     filled = cv2.morphologyEx(np.pad(marked, SMEAR), cv2.MORPH_CLOSE, np.ones((1, SMEAR), np.uint8))
@@ -58,7 +59,7 @@ def by_rule(line: Ink) -> Body:
 
 
 def _longest_runs(filled: NDArray[np.uint8]) -> tuple[Curve, Curve]:
-    """Where the longest run of each column begins and ends, which leaves out accents and the loops of tall letters."""
+    """Return the ends of each column's longest run of ink, which leaves out accents and ascender loops."""
     total = filled.cumsum(axis=0, dtype=np.int32)
     lengths = total - np.maximum.accumulate(np.where(filled, 0, total), axis=0)
     bottoms = lengths.argmax(axis=0) + 1.0
@@ -66,7 +67,7 @@ def _longest_runs(filled: NDArray[np.uint8]) -> tuple[Curve, Curve]:
 
 
 def _parts(columns: NDArray[np.intp], inked: NDArray[np.uint8]) -> list[NDArray[np.intp]]:
-    """The columns, split at wide blanks, but into no part that is too short to fit a line to."""
+    """Split the columns at wide gaps, but into no part that is too short to fit a line to."""
     marks = np.flatnonzero(inked)
     cuts = [int(marks[0])]
     for start in marks[1:][np.diff(marks) > 0.8 * SIZE]:
@@ -76,7 +77,7 @@ def _parts(columns: NDArray[np.intp], inked: NDArray[np.uint8]) -> list[NDArray[
 
 
 def _fitted(columns: NDArray[np.intp], rows: Curve) -> Curve:
-    """The two ends of the least-squares line through the nearer part of the points. A short one stays nearly level."""
+    """Return the ends of a trimmed least-squares line. Its slope is regularised, so a short one stays nearly level."""
     line = np.full(len(rows), np.median(rows))
     for _ in range(2):
         misses = np.abs(rows - line)
@@ -88,9 +89,9 @@ def _fitted(columns: NDArray[np.intp], rows: Curve) -> Curve:
 
 
 def sized(line: Ink, body: Body, height: int, ascenders: float = ASCENDERS, descenders: float = DESCENDERS) -> Ink:
-    """The line at a fixed height, in which each column's ascenders, body and descenders fill fixed shares.
+    """Scale each column so that the ascender, x-height and descender zones fill fixed shares of `height`.
 
-    Its width follows the body's height and the number of strokes. No ink is cut off.
+    The width follows the x-height and the number of strokes. No ink is cut off.
     """
     marked = line > INKED
     columns = np.flatnonzero(marked.any(axis=0))
@@ -119,7 +120,7 @@ def sized(line: Ink, body: Body, height: int, ascenders: float = ASCENDERS, desc
 
 
 def _widening(middle: Ink, usual: float) -> float:
-    """What takes a cramped or a sprawling hand most of the way to one stroke for each body's height of its length."""
+    """Return the stretch that takes cramped or wide writing most of the way to one stroke per x-height of length."""
     marked = middle > 0.8 * INKED
     strokes = (marked[:, 1:] > marked[:, :-1]).sum() / len(middle)
     length = maximum_filter1d(marked.any(axis=0), int(2 * usual) | 1).sum() / usual  # without its long blanks
@@ -127,6 +128,6 @@ def _widening(middle: Ink, usual: float) -> float:
 
 
 def _reach(beyond: Curve, usual: float) -> Curve:
-    """A smooth bound on how far ink lies beyond the body. A little is not blown up to fill its zone."""
+    """Return a smooth bound on the ink beyond a reference line, with a minimum so that little ink is not magnified."""
     span = int(4 * usual) | 1
     return np.asarray(uniform_filter1d(maximum_filter1d(np.maximum(beyond, 0.6 * usual), 2 * span), span))

@@ -1,4 +1,4 @@
-"""A sliding window over a field, with its runs collapsed into letters (Cruz González 2022, chapter 6)."""
+"""Classify a sliding window over a field, and collapse runs into letters (Cruz González 2022, chapter 6)."""
 
 from typing import Annotated
 
@@ -11,13 +11,14 @@ class Options(PluginOptions):
     widths: list[Annotated[float, Field(gt=0, le=4)]] = Field(
         [0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.5, 1.75], min_length=1, max_length=20
     )
-    """Of the windows, in letter heights. With one width alone, a narrow letter is never seen without a neighbour."""
+    """The windows' widths, in letter heights. With only one width, a narrow letter is never seen without a neighbour.
+    """
     step: float = Field(0.15, gt=0, le=1)
     """How far a window moves at a time through a stroke, in letter heights."""
     keep: int = Field(10, ge=1, le=100)
-    """The most rivals for one letter."""
+    """The most alternatives to keep for one letter."""
     floor: float = Field(0.0001, gt=0, lt=1)
-    """Leave out a rival that is less likely than this, unless it is the best."""
+    """Drop an alternative that is less likely than this, unless it is the best."""
 
 
 def build(options: Options) -> HypothesisBuilder:

@@ -1,4 +1,4 @@
-"""A window slides along the line. Those that show a transition are dropped, and each run of the rest is a letter."""
+"""Slide windows along a line, drop those that show a transition between letters, and read each run as a letter."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ Slot = dict[str, float]
 class Window(NamedTuple):
     left: int
     right: int
-    """Of the ink in it."""
+    """`left` and `right` bound the ink in the window."""
     cut: float
     """How many strokes its edges cut."""
 
@@ -43,7 +43,7 @@ class Vote(NamedTuple):
 
 
 def slide(line: Writing, classifier: GlyphClassifier, widths: Sequence[float], step: float) -> list[Slot]:
-    """A place for each letter and each gap. The windows' widths and step are in letter heights."""
+    """Return a slot for each letter and each gap. `widths` and `step` are in letter heights."""
     ink = joined(line.pieces)
     windows = _windows(ink, line, widths, step)
     clean = _votes([each for each in windows if not each.cut], ink, line, classifier)
@@ -63,7 +63,7 @@ def is_transition(inked: Sequence[bool], gap: int) -> bool:
 
 
 def _windows(ink: Component, line: Writing, widths: Sequence[float], step: float) -> list[Window]:
-    """Those that show no transition. Windows that hold the same ink count once."""
+    """Return the windows that show no transition. Windows that hold the same ink count once."""
     sizes = [max(round(width * line.height), 2) for width in widths]
     margin, gap = max(sizes) + 1, max(round(GAP * line.height), 2)
     profile = np.bincount(ink.columns + margin, ink.ink * (ink.ink > FAINT), ink.box.right + 2 * margin)
@@ -99,7 +99,7 @@ def _shared(one: Window, other: Window) -> int:
 
 
 def _runs(votes: list[Vote]) -> list[list[Vote]]:
-    """Windows that overlap, and vote for the same letter. A window that is far weaker than its run is left out."""
+    """Group overlapping windows that vote for the same letter, dropping any far weaker than one that it overlaps."""
     runs: list[list[Vote]] = []
     latest: dict[str, list[Vote]] = {}
     for vote in votes:
@@ -115,7 +115,7 @@ def _runs(votes: list[Vote]) -> list[list[Vote]]:
 
 
 def _collapsed(runs: list[list[Vote]], line: Writing) -> Iterator[Slot]:
-    """Each run as one letter, or two if it is unusually long. A run that a likelier one overlaps is its rival."""
+    """Yield each run as one letter, or two if it is unusually long. A run under a likelier one adds alternatives."""
     letters: list[tuple[Box, list[Vote], list[Vote]]] = []  # the ink it stands for, its run, and its rivals' votes
     for run in sorted(runs, key=lambda run: -max(each.weight * each.glyph.box.width**0.5 for each in run)):
         box = _extent(run)
@@ -143,7 +143,7 @@ def _collapsed(runs: list[list[Vote]], line: Writing) -> Iterator[Slot]:
 
 
 def _extent(run: list[Vote]) -> Box:
-    """The ink under the run's stronger windows."""
+    """Return the bounding box of the run's stronger windows."""
     strongest = max(each.weight for each in run)
     boxes = [each.glyph.box for each in run if each.weight >= 0.4 * strongest]
     lefts, tops, rights, bottoms = zip(*boxes, strict=True)
@@ -151,7 +151,7 @@ def _extent(run: list[Vote]) -> Box:
 
 
 def _tally(votes: list[Vote]) -> dict[str, float]:
-    """The share of each character. A wide window has seen more of the letter, and so has more say."""
+    """Return each character's share of the votes. A wider window sees more of the letter, so it weighs more."""
     weights = [(each.weight * each.glyph.box.width) ** 2 + 1e-12 for each in votes]
     total = sum(weights)
     shares: dict[str, float] = {}

@@ -1,4 +1,4 @@
-"""A convolutional network: one that reads a whole field, single glyphs, or a cursive line."""
+"""Recognize whole fields, single glyphs or cursive lines with a convolutional network."""
 
 from importlib import import_module
 from typing import Literal, get_args
@@ -12,7 +12,7 @@ class Options(PluginOptions):
     reads: Unit | None = None
     """Which shipped network to use: for whole `fields`, the default, single `glyphs`, or cursive `lines`."""
     model: ProfilePath | None = None
-    """Another network, as `ocrctl model train cnn` makes. It knows what it reads."""
+    """Another network, from `ocrctl model train cnn`. Its file says which of those it reads."""
 
 
 def build(options: Options) -> Recognizer:

@@ -6,7 +6,9 @@ FINE, MIDDLE, COARSE, WIDE = 32, 80, 128, 160  # channels
 
 
 def _layer(inputs: int, outputs: int, size: int = 3, stride: int = 1, pool: tuple[int, int] | None = None) -> nn.Module:
-    """It has no batch norm: a batch holds fields of one size, and so mostly of one kind."""
+    """Return a convolutional block. It has no batch norm, since a batch holds fields of one size and so mostly of one
+    kind.
+    """
     convolution = nn.Conv2d(inputs, outputs, size, stride, size // 2)
     nn.init.kaiming_normal_(convolution.weight)
     nn.init.zeros_(convolution.get_parameter("bias"))
@@ -14,7 +16,7 @@ def _layer(inputs: int, outputs: int, size: int = 3, stride: int = 1, pool: tupl
 
 
 class _Along(nn.Module):
-    """Lets each frame take in its neighbours."""
+    """A dilated convolution along the line, which gives each frame context from its neighbours."""
 
     def __init__(self, dilation: int) -> None:
         super().__init__()
@@ -28,10 +30,11 @@ class _Along(nn.Module):
 
 
 class FieldNetwork(nn.Module):
-    """From images of any size to the logits of a frame for every four columns.
+    """Maps images of any size to CTC logits, with one frame for every four columns.
 
-    A crop may hold captions and parts of other lines. So each column chooses among its rows, knowing what every row
-    holds from end to end.
+    A crop may hold captions and parts of other lines. So each column attends over its rows, with a summary of each
+    whole row
+    as context.
     """
 
     def __init__(self, classes: int) -> None:

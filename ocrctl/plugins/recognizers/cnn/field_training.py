@@ -1,4 +1,4 @@
-"""Training the field network on real fields mixed with composed ones. It needs the `train` extra."""
+"""Train the field network with CTC on real fields mixed with synthetic ones. It needs the `train` extra."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ class _Example(NamedTuple):
 
 
 class _Curriculum:
-    """The batch for each step."""
+    """Supplies each step's batches, which depend only on the seed and the step's number."""
 
     def __init__(self, real: Sequence[Sample], forms: Forms, composed: float, seed: int, letter: int) -> None:
         self._real = [(ink := to_ink(sample.image), letter_height(ink), _label(sample)) for sample in real]
@@ -80,7 +80,7 @@ class _Curriculum:
 
 
 def _snaking(example: _Example) -> tuple[int, int]:
-    """Orders by height, and then by width up and down in turn, so that neighbours are always alike."""
+    """Return a sort key: by height, then by width up and down in turn, so that neighbours always have similar sizes."""
     height, width = example.ink.shape
     rank = padded_height(height) // 8
     return rank, width if rank % 2 else -width
@@ -124,7 +124,7 @@ def teach(
 
 
 def _letter_for(real: Sequence[Sample]) -> int:
-    """The height to read letters at. Cramped hands are enlarged, or their characters would have too few frames."""
+    """Choose the input's letter height. Cramped writing is enlarged, or its characters would have too few frames."""
     some = real[:: len(real) // MOST_CHECKED + 1]
     pitches = [network_input(to_ink(sample.image)).shape[1] / max(len(sample.label), 1) for sample in some]
     return int(np.clip(round(LETTER * PITCH / np.median(pitches or [PITCH])), LETTER, LARGEST))

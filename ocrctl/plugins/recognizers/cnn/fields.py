@@ -1,4 +1,4 @@
-"""Reading a whole field with a network that was trained with CTC."""
+"""Read a whole field with a CTC network."""
 
 from collections.abc import Sequence
 
@@ -63,7 +63,7 @@ def _chances(logits: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _is_unsure(frames: NDArray[np.float64]) -> bool:
-    """Doubt about which of two neighbouring frames holds a character does not count."""
+    """Return whether a character's presence is in doubt, ignoring which of two neighbouring frames holds it."""
     chars = np.pad(frames[:, 1:], ((1, 1), (0, 0)))
     return bool(np.minimum(chars[1:-1], 1 - chars[:-2] - chars[1:-1] - chars[2:]).max() > UNSURE)
 

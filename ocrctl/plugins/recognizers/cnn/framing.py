@@ -1,4 +1,4 @@
-"""From a field's ink to the network's input: the writing at one size, with the empty paper cut away."""
+"""Prepare a field's ink for the network: scale the writing to one size, and crop the empty paper."""
 
 import cv2
 import numpy as np
@@ -18,7 +18,8 @@ def network_input(ink: Ink, letter: int = LETTER) -> Ink:
 
 
 def letter_height(ink: Ink) -> float:
-    """In pixels: the median height of the marks, counting the large ones most and ruled lines not at all."""
+    """Estimate the letter height in pixels: the components' median height, weighted by size and ignoring ruled lines.
+    """
     marks = (ink > INKED).astype(np.uint8)
     rows = np.flatnonzero(marks.any(axis=1))
     if not len(rows):
@@ -42,7 +43,7 @@ def letter_height(ink: Ink) -> float:
 
 
 def trimmed(ink: Ink) -> Ink:
-    """The input for ink that has been scaled already."""
+    """Return the network's input for ink that has been scaled already."""
     marks = ink > INKED / 2
     rows, columns = np.asarray(marks.any(axis=1)), np.asarray(marks.any(axis=0))
     kept = ink[_near(rows, MARGIN)][:, _near(columns, GAP // 2)]
@@ -50,13 +51,13 @@ def trimmed(ink: Ink) -> Ink:
 
 
 def stretched(seen: Ink, factor: float, lower: int) -> Ink:
-    """An input made taller, and moved some rows down."""
+    """Stretch an input vertically by `factor`, and shift it down by `lower` rows."""
     taller = cv2.resize(seen, (seen.shape[1], round(len(seen) * factor)))
     return np.asarray(np.pad(taller, ((lower, 0), (0, 0)), constant_values=PAPER), np.float32)
 
 
 def framed(inputs: list[Ink]) -> Ink:
-    """Some inputs as one batch, padded to sizes that the network can halve."""
+    """Stack inputs into one batch, padded to sizes that the network can halve."""
     height = padded_height(max(map(len, inputs)))
     width = (max(each.shape[1] for each in inputs) + 17) // 16 * 16
     batch = np.zeros((len(inputs), 1, height, width), np.float32)
@@ -70,7 +71,7 @@ def padded_height(height: int) -> int:
 
 
 def _near(inked: NDArray[np.bool_], reach: int) -> NDArray[np.bool_]:
-    """The places within `reach` of ink, but no further than `MARGIN` beyond the first and the last."""
+    """Return a mask of the positions within `reach` of ink, and at most `MARGIN` beyond the first and the last ink."""
     places = np.flatnonzero(inked)
     if not len(places):
         return np.arange(len(inked)) < LETTER

@@ -18,7 +18,7 @@ def _convolution(before: int, after: int, pool: bool) -> list[nn.Module]:
 
 
 class Layers(nn.Module):
-    """Five convolutions encode a square as a few features. Everything else sees those alone."""
+    """An autoencoder: five convolutions encode a square as a few features, which are the only input of every head."""
 
     def __init__(self, classes: int) -> None:
         super().__init__()
@@ -41,14 +41,14 @@ class Layers(nn.Module):
         self.decoder = nn.Sequential(nn.Linear(FEATURES, 128), nn.ReLU(), nn.Linear(128, SIDE * SIDE))
 
     def forward(self, rows: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
-        """The features, the logits of the classes, those of being whole and of the accents, and those of the ink."""
+        """Return the features, the class logits, the logits of being whole and of the accents, and the pixel logits."""
         features = self.encoder(rows[:, : SIDE * SIDE].reshape(-1, 1, SIDE, SIDE))
         form = torch.cat([self.form_head(features), self.accent_head(features)], dim=1)
         return features, self.class_head(features), form, self.decoder(rows[:, SIDE * SIDE :])
 
 
 def load_layers(path: Path, classes: int) -> Layers:
-    """The network in a file, with room for more classes."""
+    """Load the network from a file, with its classifier widened to `classes` classes."""
     layers, stored = Layers(classes), read_weights(path)
     for name, weight in layers.state_dict().items():
         if weight.ndim:

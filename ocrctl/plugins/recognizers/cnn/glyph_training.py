@@ -1,7 +1,7 @@
-"""Training the glyph network. It needs the `train` extra.
+"""Train the glyph network. It needs the `train` extra.
 
-The features serve four ends at once: to tell the class, to tell a whole glyph from a miscut crop, to tell an accent,
-and to draw the crop again. The last two keep in them what a memory needs to learn a class that the network never saw.
+The features are trained on four tasks at once: the class, whole glyph or missegmented crop, the accent, and
+reconstruction. The last two keep in them what an associative memory needs to learn a class that the network never saw.
 """
 
 import copy
@@ -41,11 +41,11 @@ class Batch(NamedTuple):
     classes: Tensor
     accents: Tensor
     rehearsed: Tensor
-    """Whether each glyph is one that the decoder drew."""
+    """Whether each glyph is a replayed one, drawn by the decoder."""
 
 
 def teach(data: Lesson, *, steps: int | None, rate: float | None, seed: int) -> bytes:
-    """The file of a network that has learnt the lesson."""
+    """Train the network and return its ONNX file."""
     crops = training_crops(data.samples, MOST)
     start = None if data.from_scratch else data.start or MODELS / "glyphs.onnx"
     known, remembered = _remembered(start) if start else ([], {})
@@ -81,7 +81,7 @@ def teach(data: Lesson, *, steps: int | None, rate: float | None, seed: int) -> 
 
 
 def _remembered(path: Path) -> tuple[list[str], dict[str, list[Ink]]]:
-    """A network's classes, and its decoder's drawings of them: rehearsing those keeps it from forgetting."""
+    """Return a network's classes and its decoder's drawings of them, to replay against catastrophic forgetting."""
     network = load_network(path)
     glyphs = GlyphNetwork(network)
     drawings = {
@@ -99,7 +99,7 @@ def _encoded(layers: Layers, crops: Sequence[Ink]) -> Tensor:
 
 
 class _Source:
-    """Draws each class equally often, and within a class each case, and the taught as often as the remembered."""
+    """Samples classes uniformly, then cases within a class, and new glyphs as often as replayed ones."""
 
     def __init__(
         self, taught: Mapping[str, list[Ink]], remembered: Mapping[str, list[Ink]], classes: list[str]
@@ -135,7 +135,7 @@ class _Source:
 
 
 def _introduce(layers: Layers, known: int, source: _Source) -> None:
-    """Fit the new classes' weights to the features as they are. At the gentle rate of tuning it would take long."""
+    """Fit the new classes' weights on frozen features, which would take long at the fine-tuning learning rate."""
     batches = [source.batch(np.random.default_rng(number)) for number in range(8)]
     classes = torch.cat([batch.classes for batch in batches])
     with torch.no_grad():

@@ -1,4 +1,4 @@
-"""The glyph network as a recognizer, and as a picture."""
+"""Use the glyph network as a recognizer, and plot its classes."""
 
 from collections.abc import Sequence
 

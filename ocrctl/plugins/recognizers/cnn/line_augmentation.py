@@ -1,4 +1,4 @@
-"""More lines than there are: the real ones on other paper and in other hands, and some set in fonts."""
+"""Data augmentation for lines: distort real ones, put them on other paper, and typeset synthetic ones."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -20,7 +20,7 @@ NUMBERS = ("#", "##", "###", "####", "#####", "##/##/##", "#.##", "#,###", "## %
 
 
 def distorted(course: Course, rng: Dice) -> Ink:
-    """The network's input, as if the hand had been a little wider, taller, shakier or more slanted."""
+    """Return the network's input with a random change of width, height and slant, and an elastic distortion."""
     frames = max(round(len(course.columns) / STRIDE * np.exp(rng.normal(0, 0.1))), 2)
     width = frames * STRIDE
     paces = np.exp(_waves((1, width), 50, rng)[0] * 0.15).cumsum()
@@ -41,7 +41,7 @@ def distorted(course: Course, rng: Dice) -> Ink:
 
 
 def littered(ink: Ink, neighbours: Sequence[Ink], rng: Dice) -> Ink:
-    """The line as a loose, tilted crop of a ruled page, with parts of the lines above and below, scanned anew."""
+    """Simulate a loose, tilted, rescanned crop of a ruled page, with parts of the lines above and below."""
     height, width = ink.shape
     above, below, left, right = (rng.random(4) ** 2 * height * (0.5, 0.5, 1, 1)).astype(int).tolist()
     page = np.pad(ink, ((2 * height, 2 * height), (left, right)))
@@ -67,7 +67,7 @@ def littered(ink: Ink, neighbours: Sequence[Ink], rng: Dice) -> Ink:
 
 
 def typeset(font: Hand, classes: Sequence[str], rng: Dice) -> tuple[Ink, str]:
-    """Some words in a font, for the capitals, digits, signs and foreign spellings that the samples are short of."""
+    """Typeset random words, to supply the capitals, digits, signs and foreign spellings that the samples lack."""
     words = _words(str(rng.choice(LANGUAGES)))
     text = " ".join(_token(words, rng) for _ in range(rng.integers(1, 9)))
     text = text.upper() if rng.random() < 0.08 else text
@@ -98,6 +98,6 @@ def _words(language: str) -> list[str]:
 
 
 def _waves(shape: tuple[int, int], length: int | np.integer, rng: Dice) -> Ink:
-    """Smooth noise, with a deviation of about 1."""
+    """Return smooth noise with a standard deviation of about 1."""
     knots = rng.standard_normal((shape[0] // length + 1, shape[1] // length + 2), np.float32)
     return np.asarray(cv2.resize(knots, shape[::-1], interpolation=cv2.INTER_CUBIC), np.float32)

@@ -1,4 +1,4 @@
-"""From a line's ink to the network's input: level, upright, and with letters of one height and one width."""
+"""Normalise a line for the network: straighten it, deslant it, and give its letters one height and one width."""
 
 from typing import NamedTuple
 
@@ -23,20 +23,20 @@ ROWS = _FROM_MIDDLE / SPREAD * (1 + 0.3 * (_FROM_MIDDLE / 24) ** 2)
 
 
 class Course(NamedTuple):
-    """Where a line runs in its image."""
+    """The centre line, slant and scale of a text line in its image."""
 
     ink: Ink
     columns: Ink
-    """For each column of the input, where it lies across the ink."""
+    """For each column of the network's input, its x position in the ink."""
     middles: Ink
-    """And where the middle of the small letters lies there."""
+    """For each column of the network's input, the y position of the middle of the x-height band."""
     spread: float
     slant: float
     share: float
     """How much of the image's writing belongs to this line."""
 
     def sampled(self, across: Ink | float = 0.0, down: Ink | float = 0.0) -> Ink:
-        """The input. Each of its pixels may be taken from some spreads further `across` or `down`."""
+        """Resample the network's input. `across` and `down` displace each pixel's source, in units of the spread."""
         rows = ROWS + down
         xs = self.columns + self.spread * (self.slant * rows + across)
         ys = self.middles + self.spread * rows
@@ -44,7 +44,7 @@ class Course(NamedTuple):
 
 
 def follow(ink: Ink) -> Course:
-    """The course of the image's strongest line."""
+    """Trace the image's strongest text line."""
     sides = _sides(ink)
     middles, spread = _straight(sides)
     if not 0.5 < spread / SIZE < 1.35:
@@ -67,12 +67,13 @@ def _refuse_if_long(columns: float) -> None:
 
 
 def _sides(ink: Ink) -> Ink:
-    """The left and right edges of strokes. Ruled lines have none, and grain has only faint ones."""
+    """Return the vertical edges of strokes. Ruled lines have none, and noise has only faint ones."""
     return np.asarray(np.maximum(np.abs(cv2.Sobel(ink, -1, 1, 0, scale=0.25)) - 0.15, 0), np.float32)
 
 
 def _straight(sides: Ink) -> tuple[Ink, float]:
-    """The straight line along which strokes are densest, as a row for each column, and their spread about it."""
+    """Return the straight line of greatest stroke density, as a row for each column, and the strokes' spread about it.
+    """
     height, width = sides.shape
     count = min(width, 16)
     strips = cv2.resize(sides, (count, height), interpolation=cv2.INTER_AREA)
@@ -95,7 +96,7 @@ def _straight(sides: Ink) -> tuple[Ink, float]:
 
 
 def _bent(sides: Ink, middles: Ink, spread: float) -> tuple[Ink, float]:
-    """The same for a line that follows the words up and down."""
+    """Refine a straight centre line into a curve that follows the words, and return it with the new spread."""
     band = _band(sides, middles, 4 * spread)
     rows = np.arange(len(band), dtype=np.float32) - len(band) // 2
     window = np.exp(-((rows / (2.6 * spread)) ** 4))
@@ -111,21 +112,21 @@ def _smooth(values: Ink, reach: float) -> Ink:
 
 
 def _band(image: Ink, middles: Ink, reach: float) -> Ink:
-    """The rows within `reach` of a line, straightened."""
+    """Return the rows within `reach` of a centre line, straightened."""
     ys = middles + np.arange(-int(reach), int(reach) + 1, dtype=np.float32)[:, None]
     xs = np.tile(np.arange(len(middles), dtype=np.float32), (len(ys), 1))
     return np.asarray(cv2.remap(image, xs, ys, cv2.INTER_LINEAR), np.float32)
 
 
 def _slant(band: Ink) -> float:
-    """The shear, in columns a row, along which the ink changes least."""
+    """Return the shear, in columns per row, along which the ink changes least."""
     smooth = cv2.GaussianBlur(band, (5, 5), 1)
     across, down = cv2.Sobel(smooth, -1, 1, 0), cv2.Sobel(smooth, -1, 0, 1)
     return float(np.clip(-1.3 * (across * down).sum() / ((across * across).sum() + 1e-6), -1.2, 1.2))
 
 
 def _columns(band: Ink, spread: float) -> Ink:
-    """Places along the line, so spaced that cramped and sprawling hands come out alike, and long gaps short."""
+    """Return sampling positions along the line that even out cramped and wide writing, and shorten long gaps."""
     unruled = band - cv2.blur(cv2.erode(band, np.ones((1, int(12 * spread) | 1), np.uint8)), (3, 1))
     inked = unruled.max(axis=0) > INKED
     marks = np.flatnonzero(inked) if inked.any() else np.arange(len(inked))

@@ -14,7 +14,7 @@ def _layer(inputs: int, outputs: int, size: Pair = (3, 3), stride: Pair = (1, 1)
 
 
 class _Along(nn.Module):
-    """Lets each frame take in its neighbours."""
+    """A dilated convolution along the line, which gives each frame context from its neighbours."""
 
     def __init__(self, dilation: int) -> None:
         super().__init__()
@@ -28,10 +28,11 @@ class _Along(nn.Module):
 
 
 class LineNetwork(nn.Module):
-    """From levelled lines, 48 rows high, to the logits of a frame for every six columns.
+    """Maps normalised lines, 48 rows high, to CTC logits, with one frame for every six columns.
 
-    A frame sees about five letters to each side. The spelling of whole words is left to the corrector, whose language
-    can be changed without training anything.
+    A frame's receptive field is about five letters to each side. The spelling of whole words is left to the corrector,
+    whose
+    language can be changed without training anything.
     """
 
     def __init__(self, classes: int) -> None:
@@ -49,7 +50,7 @@ class LineNetwork(nn.Module):
         return self.logits(self.far(self.frames(images)))
 
     def frames(self, images: Tensor) -> Tensor:
-        """What each frame holds before it has looked far. Training asks these too to spell the line."""
+        """Return each frame's features before the context layers. Training puts an auxiliary CTC loss on them."""
         strokes = self.strokes(images)
         shapes = self.shapes(strokes + self.parts(strokes))
         frames: Tensor = self.near(self.columns(shapes + self.letters(shapes)))

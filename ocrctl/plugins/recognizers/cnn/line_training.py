@@ -1,4 +1,4 @@
-"""Training the line network on transcribed lines. It needs the `train` extra."""
+"""Train the line network with CTC on transcribed lines. It needs the `train` extra."""
 
 import logging
 import string
@@ -40,7 +40,7 @@ class _Example(NamedTuple):
 
 
 class _Curriculum:
-    """The batch for each step."""
+    """Supplies each step's batch, which depends only on the seed and the step's number."""
 
     def __init__(
         self, real: Sequence[_Example], classes: Sequence[str], fonts: Sequence[str], composed: float, seed: int
@@ -139,7 +139,7 @@ def _loss(network: LineNetwork, batch: Sequence[_Example], classes: Sequence[str
 
 
 def _stacked(batch: Sequence[_Example]) -> Tensor:
-    """Widths are rounded up, since torch plans each convolution anew for each size."""
+    """Pad a batch into one tensor. Its width is rounded up, since torch plans each convolution anew for each size."""
     width = -(-max(example.ink.shape[1] for example in batch) // 24) * 24
     images = np.stack([np.pad(example.ink, ((0, 0), (0, width - example.ink.shape[1]))) for example in batch])
     return torch.from_numpy(images[..., None]).permute(0, 3, 1, 2)
@@ -154,7 +154,8 @@ def _check(network: LineNetwork, held_out: Sequence[_Example], classes: Sequence
 
 
 def _lines(samples: Sequence[Sample]) -> list[_Example]:
-    """A sample whose label has several lines is a page. It counts if it splits into just so many."""
+    """Return the samples' lines. A sample with a multi-line label is a page, used only if it splits into as many lines.
+    """
     lines, lost = list[_Example](), 0
     for sample in samples:
         rows = unicodedata.normalize("NFC", sample.label).translate(QUOTES).splitlines()

@@ -1,4 +1,4 @@
-"""Reading a cursive line, or a page of them, with a network that was trained with CTC."""
+"""Read a cursive line, or a page of them, with a CTC network."""
 
 from collections.abc import Sequence
 from itertools import groupby

@@ -16,16 +16,19 @@ class Options(PluginOptions):
     reads: Unit | None = None
     """Whole `fields`, single `glyphs` or cursive `lines`. By default what the starting model reads, or `fields`."""
     steps: int | None = Field(None, ge=1)
-    """How long to train. The default depends on the samples, and on whether there is a model to build on."""
+    """The number of training steps. The default depends on the samples, and on whether there is a model to fine-tune.
+    """
     rate: float | None = Field(None, gt=0, le=1)
     """The highest learning rate."""
     seed: int = Field(0, ge=0)
     composed: float | None = Field(None, ge=0, le=1)
-    """The share that are composed, and not samples: of fields 0.2, or 0.5 from scratch; of lines 0.07, given fonts."""
+    """The share of synthetic training data. For fields it is 0.2, or 0.5 from scratch; for lines 0.07, if fonts are
+    given.
+    """
     hand_fonts: list[str] = Field(default_factory=list)
-    """For what is composed: fonts like handwriting, by path or by the name of an installed file."""
+    """Handwriting fonts for synthetic data, by path or by the name of an installed file."""
     print_fonts: list[str] = Field(default_factory=list)
-    """The same for captions and typed values."""
+    """Print fonts for synthetic captions and typed values, named in the same way."""
 
 
 def teach(data: Lesson, options: Options) -> bytes:

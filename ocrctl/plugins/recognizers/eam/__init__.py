@@ -1,4 +1,4 @@
-"""Reads glyphs with a weighted entropic associative memory."""
+"""Classify glyphs with a weighted entropic associative memory."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Filling a memory from labelled crops. There is no training: each crop is encoded, and counted."""
+"""Fill a memory from labelled crops. Nothing is optimised by gradient: each crop is encoded and counted."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ UNGRADED: dict[Choice, Grading] = {"likelihood": Grading(0.3, 1.0), "entropy": G
 
 
 def found(encoder: bytes, crops: Crops, levels: int, rng: Generator, progress: Progress) -> Memory:
-    """A new memory with a table for each label. The bounds come from these crops alone."""
+    """Create a memory with a table for each label. The features' bounds come from these crops alone."""
     features = _features(open_encoder(encoder), crops, rng, progress)
     spread = np.sqrt(np.mean([each.var(axis=0) for each in features.values()], axis=0)) + 1e-3
     everything = np.concatenate(list(features.values()))
@@ -42,14 +42,14 @@ def found(encoder: bytes, crops: Crops, levels: int, rng: Generator, progress: P
 
 
 def extend(memory: Memory, crops: Crops, rng: Generator, progress: Progress) -> Memory:
-    """The memory with the crops in added tables. Among a first table's thousands, a few would count for nothing."""
+    """Register the crops in added tables, since a few would count for nothing among an original table's thousands."""
     for label, each in _features(memory.network, crops, rng, progress).items():
         memory = _registered(memory, label, _widened(each, len(crops[label]), memory.spread, rng), added=True)
     return memory
 
 
 def graded(memory: Memory, held_out: Crops, tolerance: Tolerance) -> Memory:
-    """The memory with the gradings that make the held-out glyphs likeliest, each class weighing the same."""
+    """Fit the calibration by maximum likelihood on held-out glyphs, with every class weighted equally."""
     from scipy.optimize import minimize
 
     crops, truth = numbered(held_out, memory.classes)
@@ -82,7 +82,7 @@ def _features(network: GlyphNetwork, crops: Crops, rng: Generator, progress: Pro
 
 
 def _widened(features: Floats, samples: int, spread: Floats, rng: Generator) -> Floats:
-    """A few samples show little of how a glyph varies, so they are scattered: the fewer, the further."""
+    """Add Gaussian noise to the features of a label with few samples: the fewer, the more."""
     if samples >= VARIANTS:
         return features
     repeated = np.repeat(features, REPEATS, axis=0)

@@ -24,7 +24,7 @@ Choice = Literal["likelihood", "entropy"]
 
 
 class Grading(NamedTuple):
-    """How the tables' answers become probabilities. Both numbers are fitted to held-out glyphs."""
+    """The calibration that turns the tables' scores into probabilities. It is fitted to held-out glyphs."""
 
     sharpness: float
     """The power that a table's likelihood, or its weight over its entropy, is raised to."""
@@ -42,7 +42,7 @@ class Memory:
     """How much each feature varies among the glyphs of one label."""
     tables: Tables
     labels: tuple[str, ...]
-    """Of each table, as written. Several tables may be of one class, as `a` and `A` are."""
+    """The label of each table, with its case. Several tables may be of one class, as `a` and `A` are."""
     added: tuple[bool, ...]
     """Whether each table was added after the memory was first made."""
     gradings: dict[Choice, Grading]
@@ -65,15 +65,15 @@ class Memory:
         return np.asarray(((features - self.low) / (self.high - self.low) * levels).clip(0, levels - 1), np.intp)
 
     def draw(self, cues: Cues) -> Floats:
-        """What the decoder makes of each cue."""
+        """Decode each cue into an image."""
         return self.network.decode(self.low + (cues + 0.5) / self.tables.counts.shape[2] * (self.high - self.low))
 
     def evidence(self, cues: Cues, choice: Choice) -> NDArray[np.float64]:
-        """How well each table fits each cue, as a logarithm."""
+        """Return the log score of each cue in each table."""
         return self.tables.likelihood(cues) if choice == "likelihood" else -np.log(self.tables.penalty(cues))
 
     def shares(self, evidence: NDArray[np.float64], accepted: NDArray[np.bool_], grading: Grading) -> Floats:
-        """The probability of each table. A class's first tables share one prior, and an added one takes none of it."""
+        """Return each table's posterior. A class's original tables share one prior, and an added table has its own."""
         first = Counter(class_of(label) for label, added in zip(self.labels, self.added, strict=True) if not added)
         priors = -np.log([max(first[class_of(label)], 1) for label in self.labels])
         return softmax(priors + grading.sharpness * evidence - grading.refusal * ~accepted)

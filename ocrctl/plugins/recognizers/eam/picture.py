@@ -1,4 +1,4 @@
-"""What there is to see of a memory: each table, and what it recalls."""
+"""Describe a memory, and plot each table with glyphs recalled from it."""
 
 from pathlib import Path
 

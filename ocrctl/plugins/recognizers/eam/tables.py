@@ -37,7 +37,7 @@ class Tables:
         return cls(np.zeros((tables, columns, levels), np.uint32))
 
     def register(self, table: int, cues: Cues) -> "Tables":
-        """These tables, with 1 added in one of them to each cell of each cue. The next free number adds a table."""
+        """Return a copy with the cues counted in one table. The next free index adds a table."""
         tables, columns, levels = self.counts.shape
         counts = np.pad(self.counts, ((0, int(table == tables)), (0, 0), (0, 0)))
         added = np.bincount((cues + levels * np.arange(columns)).ravel(), minlength=columns * levels)
@@ -51,7 +51,7 @@ class Tables:
 
     @cached_property
     def entropy(self) -> NDArray[np.float64]:
-        """Of each table: the mean Shannon entropy of its columns, in bits."""
+        """Each table's mean Shannon entropy over its columns, in bits."""
         bits = -self._shares * np.log2(np.where(self._shares > 0, self._shares, 1))
         return np.asarray(bits.sum(axis=2).mean(axis=1))
 
@@ -60,7 +60,7 @@ class Tables:
         return self.margin(cues, tolerance) >= 0
 
     def margin(self, cues: Cues, tolerance: Tolerance) -> NDArray[np.float64]:
-        """By how much a cue's weight, over the table's, passes κ. It is -1 where too many of its cells are empty."""
+        """Return a cue's weight over the table's, minus κ, or -1 where too many of its cells are empty."""
         empty = (self.counts == 0) | (self.counts < tolerance.iota * self._filled_means[:, :, None])
         means = np.maximum(self._filled_means.sum(axis=1), 1)
         heavier = self._along(self.counts, cues) / means - tolerance.kappa
@@ -71,15 +71,15 @@ class Tables:
         return np.asarray(self._along(self.counts, cues) / np.maximum(self.sizes, 1) / self.counts.shape[1])
 
     def penalty(self, cues: Cues) -> NDArray[np.float64]:
-        """Entropy over weight. The thesis chooses the accepting table for which it is least."""
+        """Return entropy over weight. The published method chooses the accepting table for which it is least."""
         return (self.entropy + 1e-9) / (self.weight(cues) + 1e-9)
 
     def likelihood(self, cues: Cues) -> NDArray[np.float64]:
-        """The logarithm of the chance of drawing each cue from each table, a column at a time."""
+        """Return the log-likelihood of each cue in each table, taking the columns as independent."""
         return self._along(self._logarithms, cues)
 
     def recall(self, table: int, cue: Cues, sigma: float, rng: np.random.Generator) -> Cues:
-        """A level from each column, drawn by its count times a bell around the cue, of width σ times the levels."""
+        """Sample a level from each column, by its count times a Gaussian around the cue of width σ times the levels."""
         counts = self.counts[table]
         distance = (np.arange(counts.shape[1]) - cue[:, None]) / max(sigma * counts.shape[1], 1e-3)
         with np.errstate(divide="ignore"):  # in logarithms, a bell however narrow still finds the nearest filled cell

@@ -1,4 +1,4 @@
-"""`ocrctl model train eam`: registers glyphs in a memory, at once and without torch."""
+"""`ocrctl model train eam`: register glyphs in a memory, in one pass and without torch."""
 
 import numpy as np
 from pydantic import Field
@@ -23,7 +23,7 @@ class Options(PluginOptions):
     most: int = Field(1000, ge=1)
     """The most samples to register of each label."""
     seed: int = Field(0, ge=0)
-    """For the variants that are made of the samples."""
+    """The random seed for augmentation."""
 
 
 def teach(data: Lesson, options: Options) -> bytes:

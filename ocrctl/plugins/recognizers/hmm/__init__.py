@@ -1,4 +1,4 @@
-"""Reads cursive lines with hidden Markov models of the characters and a word bigram."""
+"""Read cursive lines with character hidden Markov models and a word bigram language model."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +19,7 @@ class Options(PluginOptions):
     model: ProfilePath
     """What `ocrctl model train hmm` made."""
     paths: int = Field(PATHS, ge=50, le=100_000)
-    """About how many paths the search keeps alive. More is slower, and a little more accurate."""
+    """About how many hypotheses the beam search keeps active. More is slower, and a little more accurate."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,7 +1,7 @@
-"""The word bigram, which can also spell out a word that it does not know.
+"""The word bigram language model, which spells out-of-vocabulary words letter by letter.
 
 A token is a word, a sign (a digit or a mark), or one letter of an unknown word, each with or without a space before it.
-That makes six kinds. P(token | last) = P(kind | last) · P(token | last, kind), and the second is Kneser–Ney's.
+That makes six kinds. P(token | last) = P(kind | last) · P(token | last, kind), with Kneser–Ney smoothing of the second.
 """
 
 import re
@@ -31,31 +31,31 @@ def kind_of(token: str) -> int:
 
 
 class Table(NamedTuple):
-    """The probabilities, for kernels."""
+    """The bigram's probabilities as flat arrays, for numba kernels."""
 
     kinds: Numbers
     alone: Floats
-    """Of each token, among those of its kind."""
+    """Each token's unigram probability within its kind."""
     leading: Floats
-    """For each token, of each kind after it."""
+    """For each token, the probability of each kind after it."""
     unseen: Floats
-    """For each token and kind, the share that is left for `alone`."""
+    """For each token and kind, the back-off weight of `alone`."""
     starts: Numbers
-    """For each token, where in `befores` those that were seen before it begin."""
+    """For each token, the index in `befores` of the first token that was seen before it."""
     befores: Numbers
     seen: Floats
-    """The discounted share of each of those pairs."""
+    """The discounted probability of each of those pairs."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bigram:
-    """The counts."""
+    """The bigram's counts."""
 
     tokens: Sequence[str]
     listed: Floats
     """For each token, the count that it has apart from any pair."""
     pairs: Numbers
-    """Rows of a token, one that was seen before it, and how often; in order."""
+    """Sorted rows of a token, a token that was seen before it, and their count."""
 
     @cached_property
     def table(self) -> Table:
@@ -77,7 +77,7 @@ class Bigram:
 
 @kernel
 def cost_of(table: Table, before: int, token: int) -> float:
-    """Minus the logarithm of the chance of a token after another."""
+    """Return the negative log probability of a token after another."""
     low, high, kind = table.starts[token], table.starts[token + 1], table.kinds[token]
     chance = table.unseen[before, kind] * table.alone[token]
     while low < high:
@@ -90,10 +90,11 @@ def cost_of(table: Table, before: int, token: int) -> float:
 
 
 def counted(lines: Iterable[str], alphabet: str, frequencies: Mapping[str, float], start: Bigram | None) -> Bigram:
-    """The bigram of some lines, on top of `start`. It also knows the words that have `frequencies`, in lower case.
+    """Count the bigrams of some lines, on top of `start`. The lower-case words in `frequencies` join the vocabulary.
 
-    A word that would be unknown but for its one appearance is counted letter by letter, which teaches the bigram how
-    often unknown words come and how they are spelt.
+    An unlisted word that appears only once is counted letter by letter, which estimates how often out-of-vocabulary
+    words
+    occur and how they are spelt.
     """
     letters = set(alphabet)
     rows = [[token for token in _TOKEN.findall(f" {line}") if letters.issuperset(token)] for line in lines]
@@ -121,7 +122,8 @@ def _spelt(token: str) -> list[str]:
 
 
 def _listed(words: Mapping[str, int], frequencies: Mapping[str, float], alphabet: str) -> dict[str, float]:
-    """Every token that may be read, with a count. The list as a whole weighs as much as the words that were seen."""
+    """Return the vocabulary with a count for each token. The word list as a whole weighs as much as the observed words.
+    """
     listed = {space + char + SPELT * char.isalpha(): 0.1 for char in alphabet.replace(" ", "") for space in ("", " ")}
     letters, scale = set(alphabet), (len(words) + 1000) / (sum(each**0.8 for each in frequencies.values()) or 1)
     for word, frequency in frequencies.items():

@@ -1,4 +1,4 @@
-"""The characters' models: each is a strict left-to-right chain of states, and each state a mixture of Gaussians."""
+"""The character HMMs: each is a strict left-to-right chain of states, and each state emits from a Gaussian mixture."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,22 +17,24 @@ AT_ONCE = 256  # frames, so that their scores under every Gaussian stay small
 
 @dataclass(frozen=True, eq=False)
 class Characters:
-    """States are numbered through all the characters, and Gaussians through all the states."""
+    """All the character HMMs. States are numbered across the characters, and Gaussians across the states."""
 
     alphabet: str
     lengths: Numbers
     """How many states each character has."""
     staying: Floats
-    """For each state, the chance of another frame in it."""
+    """Each state's self-loop probability."""
     axes: Floats
-    """They take a frame in its context to the space of the Gaussians, whose covariances are diagonal."""
+    """The projection (PCA or LDA) from a frame with its context to the Gaussians' space, where covariances are
+    diagonal.
+    """
     owners: Numbers
     """The state of each Gaussian, in order."""
     weights: Floats
     means: Floats
     variances: Floats
     greys: Floats
-    """The mean grey levels of each state's cells, to look at."""
+    """The mean grey levels of each state's cells, for plotting."""
 
     @cached_property
     def firsts(self) -> Numbers:
@@ -49,7 +51,7 @@ class Characters:
         return quadratic_terms(self.weights, self.means, self.variances)
 
     def states_of(self, text: str) -> Numbers:
-        """The chain of a text, all of whose characters are in the alphabet."""
+        """Return the chain of states of a text, all of whose characters are in the alphabet."""
         numbers = [self.alphabet.index(char) for char in text]
         lengths = self.lengths[numbers]
         return np.asarray(
@@ -57,7 +59,7 @@ class Characters:
         )
 
     def costs(self, frames: NDArray[np.floating], states: Numbers | None = None) -> Floats:
-        """Minus the log density of each frame (a row) in each state, or in `states` alone, by its nearest Gaussian."""
+        """Return the negative log density of each frame (a row) in each state, or in `states`, by its best Gaussian."""
         terms, owners = self._terms, self.owners
         if states is not None:
             wanted = np.bincount(states, minlength=len(self.staying))[owners] > 0
@@ -67,28 +69,28 @@ class Characters:
         return np.vstack([_least_by_owner(terms @ run.T, owners, len(self.staying)).T for run in runs]).copy("C")
 
     def align(self, frames: NDArray[np.floating], text: str) -> tuple[Numbers, float]:
-        """For each frame its place in the text's chain, on the likeliest path, and that path's cost.
+        """Force-align frames with a text. Return each frame's position in the chain of states, and the path's cost.
 
-        There must be as many frames as states.
+        There must be at least as many frames as states.
         """
         chain = self.states_of(text)
         return viterbi(self.costs(frames, chain), chain, self.transitions)
 
 
 def powers(points: Floats) -> Floats:
-    """Each point's squares, the point, and 1. A Gaussian's cost is linear in these, so BLAS can work it out."""
+    """Return each point's squares, the point, and 1. A Gaussian's cost is linear in these, so BLAS can compute it."""
     return np.column_stack([points * points, points, np.ones(len(points), np.float32)])
 
 
 def quadratic_terms(weights: Floats, means: Floats, variances: Floats) -> Floats:
-    """For each weighted Gaussian, what to multiply `powers` by for its cost."""
+    """Return, for each weighted Gaussian, the coefficients of `powers` that give its cost."""
     constant = 0.5 * (np.log(2 * np.pi * variances) + means * means / variances).sum(axis=1) - np.log(weights)
     return np.column_stack([0.5 / variances, -means / variances, constant]).astype(np.float32)
 
 
 @kernel
 def _least_by_owner(costs: Floats, owners: Numbers, count: int) -> Floats:
-    """Row n is the least of the rows that n owns."""
+    """Return, as row n, the elementwise minimum of the rows whose owner is n."""
     least = np.full((count, costs.shape[1]), np.inf, np.float32)
     for row in range(len(owners)):
         own, new = least[owners[row]], costs[row]
@@ -99,7 +101,7 @@ def _least_by_owner(costs: Floats, owners: Numbers, count: int) -> Floats:
 
 @kernel
 def viterbi(costs: Floats, chain: Numbers, transitions: Floats) -> tuple[Numbers, float]:
-    """The cheapest way through all of a chain of states, a frame at a time: each frame's place, and the cost."""
+    """Return the Viterbi path through a whole chain of states, as each frame's position, and its cost."""
     frames, length = len(costs), len(chain)
     best, moved = np.full(length, np.inf), np.zeros((frames, length), np.bool_)
     best[0] = costs[0, chain[0]]

@@ -1,4 +1,4 @@
-"""From a line's frames to its words, each with its rivals and what tells whether it is right."""
+"""Decode a line's frames into words, each with its n-best alternatives and confidence features."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -27,20 +27,22 @@ class Word(NamedTuple):
     start: int
     end: int
     cost: float
-    """Of its frames, above that of the best state for each."""
+    """The cost of its frames, above that of the best state for each."""
     is_spelt: bool
 
 
 class Judged(NamedTuple):
     text: str
     rivals: list[tuple[str, float]]
-    """What other paths have in its place, with their shares of all the paths."""
+    """The words that other paths have in its place, with their posteriors."""
     signs: list[float]
-    """What `Tuning.trust` weighs."""
+    """The confidence features, which `Tuning.trust` weighs."""
 
 
 def slots_of(line: list[Judged], tuning: Tuning) -> list[list[tuple[str, float]]]:
-    """Each word with the chance that it is right, and then its rivals. What they leave of 1 is for words not listed."""
+    """Return each word with its confidence, followed by its alternatives. The rest of the probability is for unlisted
+    words.
+    """
     has_words = any(sum(map(str.isalnum, word.text)) > 1 for word in line)
     return [_slot(word, tuning, 0.999 if has_words else LONE) for word in line]
 
@@ -68,7 +70,9 @@ class Decoder:
         return self._words(graph, best_path(graph, links, tuning.weight, tuning.penalty))
 
     def judged(self, graph: Graph, links: Links, tuning: Tuning) -> list[Judged]:
-        """The best path's words. Each word of a drawn path is a rival of the one in whose frames its middle lies."""
+        """Return the best path's words. Each word of a sampled path is an alternative to the word under its middle
+        frame.
+        """
         if not (words := self.best(graph, links, tuning)):
             return []
         borders, votes = [word.start for word in words[1:]], [Counter[str]() for _ in words]

@@ -1,4 +1,4 @@
-"""Estimating the characters' models from lines whose frames have been given to states."""
+"""Estimate the character HMMs from lines whose frames are aligned with states."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,17 +30,17 @@ class Aligned(NamedTuple):
     frames: NDArray[np.float16]
     text: str
     places: Numbers
-    """For each frame, its place in the text's chain of states."""
+    """For each frame, its position in the text's chain of states."""
 
 
 def untrained(alphabet: str, lengths: Numbers) -> Characters:
-    """Only the shape of the models."""
+    """Return models that have a topology but no estimated parameters."""
     nothing = np.zeros(0, np.float32)
     return Characters(alphabet, lengths, nothing, nothing, np.zeros(0, np.int64), nothing, nothing, nothing, nothing)
 
 
 def reshaped(model: Characters, lines: Sequence[Aligned]) -> tuple[Characters, list[Aligned]]:
-    """Each character with as many states as its width calls for, and its frames shared evenly among them."""
+    """Give each character a number of states that suits its width, and divide its frames evenly among them."""
     numbers = [np.array([model.alphabet.index(char) for char in line.text]) for line in lines]
     widths = [
         np.bincount(np.searchsorted(np.cumsum(model.lengths[own]), line.places, "right"))
@@ -59,7 +59,7 @@ def reshaped(model: Characters, lines: Sequence[Aligned]) -> tuple[Characters, l
 
 
 def estimated(model: Characters, lines: Sequence[Aligned], gaussians: int, discriminant: bool) -> Characters:
-    """New axes, transitions and mixtures, for a model of the same shape."""
+    """Re-estimate the projection, the transitions and the mixtures, keeping the topology."""
     states = [model.states_of(line.text)[line.places] for line in lines]
     count, every = int(model.lengths.sum()), -(-len(lines) // SCATTER_LINES)
     axes, greys = _axes([line.frames for line in lines[::every]], states[::every], count, discriminant)
@@ -76,7 +76,7 @@ def estimated(model: Characters, lines: Sequence[Aligned], gaussians: int, discr
 
 
 def adapted(model: Characters, lines: Sequence[Aligned]) -> Characters:
-    """With its means and weights moved toward some more lines, as far as their number warrants."""
+    """Adapt the means and weights to more lines by MAP estimation."""
     states = [model.states_of(line.text)[line.places] for line in lines]
     weights, means = model.weights.copy(), model.means.copy()
     for state, points in enumerate(_by_state(lines, states, model.axes, len(model.staying))):
@@ -95,7 +95,7 @@ def _by_state(lines: Sequence[Aligned], states: Sequence[Numbers], axes: Floats,
 def _axes(
     frames: Sequence[NDArray[np.float16]], states: Sequence[Numbers], count: int, discriminant: bool
 ) -> tuple[Floats, Floats]:
-    """The frames' principal axes, or those that best tell the states apart; and the states' mean grey levels."""
+    """Return the frames' PCA axes, or the LDA axes that best separate the states, and the states' mean grey levels."""
     rows, owners = np.concatenate([in_context(each) for each in frames]), np.concatenate(states)
     members = csr_array((np.ones(len(rows), np.float32), (owners, np.arange(len(rows)))), (count, len(rows)))
     counts, own = np.bincount(owners, minlength=count)[:, None] + 1.0, BESIDE.index(0) * FEATURES
@@ -112,12 +112,14 @@ def _axes(
 
 
 def _sums(points: Floats, weights: Reals, means: Reals, variances: Reals) -> Floats:
-    """For each Gaussian, the sum of its share of the points' `powers`."""
+    """Return each Gaussian's sufficient statistics: the points' `powers`, weighted by its responsibilities."""
     return softmax(-(points @ quadratic_terms(weights, means, variances).T)).T @ points
 
 
 def _mixture(points: Floats, most: int, centre: Reals, within: Reals) -> tuple[Reals, Reals, Reals]:
-    """Weights, means and variances, by EM. It begins with one Gaussian, and splits the heaviest until it has enough."""
+    """Fit weights, means and variances by EM, starting with one Gaussian and splitting the heaviest until there are
+    enough.
+    """
     size, wanted = points.shape[1], int(np.clip(len(points) // FRAMES_A_GAUSSIAN, 1, most))
     mean = (points.sum(axis=0) + centre) / (len(points) + 1)
     spread = (((points - mean) ** 2).sum(axis=0) + 2 * PRIOR * within) / (len(points) + PRIOR)

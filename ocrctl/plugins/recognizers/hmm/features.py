@@ -1,4 +1,5 @@
-"""From a line's ink to frames: a window slides along it, and each of 20 cells gives its grey and two derivatives."""
+"""Extract frames from a line with a sliding window, in which each of 20 cells gives its grey level and two derivatives.
+"""
 
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -23,15 +24,15 @@ LONGEST = 6000  # frames; a longer line is squeezed
 
 
 class Framing(NamedTuple):
-    """How a model sees a line, in training and in reading alike."""
+    """A model's preprocessing and frame rate, which are the same in training and in recognition."""
 
     steps: tuple[Step, ...]
     body: Literal["rule", "learned"]
     rate: float = 1.0
-    """Frames to a stretch of the line as long as it is high."""
+    """The number of frames in a stretch of the line that is as long as the line is high."""
 
     def prepared(self, line: Ink) -> Ink | None:
-        """After the steps, and cropped to its ink. None if it has none."""
+        """Return the line preprocessed and cropped to its ink, or None if it has none."""
         for name, step in ("clean", cleaned), ("slope", levelled), ("slant", upright):
             line = step(line) if name in self.steps else line
         left, top, width, height = cv2.boundingRect((line > INKED).astype(np.uint8))
@@ -42,7 +43,7 @@ class Framing(NamedTuple):
         return line[top : top + height, left : left + width]
 
     def frames(self, prepared: Ink) -> Floats:
-        """A row of FEATURES for each place of the window. A heavy pen and a light one give about the same."""
+        """Return a row of `FEATURES` values for each window position, normalised for the pen's weight."""
         count = int(np.clip(round(self.rate * prepared.shape[1] / len(prepared)), 1, LONGEST))
         fine = np.pad(
             cv2.resize(prepared, (2 * count, 2 * CELLS), interpolation=cv2.INTER_AREA), [(0, 0), (2 * MARGIN,) * 2]
@@ -56,6 +57,6 @@ class Framing(NamedTuple):
 
 
 def in_context(frames: NDArray[np.floating]) -> Floats:
-    """Each frame with its neighbours, in one row."""
+    """Stack each frame with its neighbours in one row."""
     places = (np.arange(len(frames))[:, None] + BESIDE).clip(0, len(frames) - 1)
     return np.asarray(frames.astype(np.float32)[places].reshape(len(frames), -1))

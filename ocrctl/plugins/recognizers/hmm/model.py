@@ -1,4 +1,4 @@
-"""A model, and its file."""
+"""The HMM recognizer's model and its file format."""
 
 import json
 from dataclasses import fields
@@ -23,14 +23,15 @@ _FORMS = {  # the type and the dimensions of each array
 
 
 class Tuning(NamedTuple):
-    """What is fitted on held-out lines."""
+    """The decoding parameters that are fitted on held-out lines."""
 
     weight: float = 9.0
-    """Of the bigram's costs against the characters'."""
+    """The language model weight: the scale of the bigram's costs against the characters'."""
     penalty: float = 0.0
-    """For each token."""
+    """The insertion penalty for each token."""
     trust: tuple[float, ...] = (0.0, 0.7, -0.1, -0.3, 0.4, -1.4, 0.5)
-    """The log odds that a word is right, for each unit of each of its signs."""
+    """The logistic regression coefficients that turn a word's confidence features into the log odds that it is right.
+    """
 
 
 class Model(NamedTuple):
@@ -39,7 +40,8 @@ class Model(NamedTuple):
     bigram: Bigram
     tuning: Tuning
     history: dict[str, Any]
-    """The `lines` learnt from, the `passes` done, and the `held_out` lines with their `word_error`."""
+    """The number of training `lines` and `passes`, and of `held_out` lines with their word error rate (`word_error`).
+    """
 
     def to_bytes(self) -> bytes:
         about = {"framing": self.framing, "tuning": self.tuning, "history": self.history}
@@ -71,7 +73,7 @@ def _make(arrays: Arrays) -> Model:
 
 
 def _is_sound(model: Model) -> bool:
-    """Whether the parts fit together. The kernels trust every index."""
+    """Return whether the arrays are consistent. The kernels check no index."""
     characters, bigram = model.characters, model.bigram
     states, gaussians = len(characters.staying), (len(characters.owners), characters.axes.shape[-1])
     return bool(

@@ -1,4 +1,4 @@
-"""Paths through a graph of tokens: the best one, and some that are drawn as likely as they are."""
+"""Paths through a word graph: the best one, and samples from the posterior."""
 
 from typing import NamedTuple
 
@@ -14,14 +14,14 @@ Doubles = NDArray[np.float64]
 
 
 class Links(NamedTuple):
-    """Which arcs may stand before each arc that leads to the graph's end. One more arc stands for that end."""
+    """The possible predecessors of each arc that leads to the graph's end. One extra arc stands for that end."""
 
     firsts: Numbers
     """For each arc, the first that ends where it starts. The others follow that one."""
     starts: Numbers
     """For each arc, where its links begin in `costs`."""
     costs: Doubles
-    """Under the bigram."""
+    """The bigram cost of each link."""
 
 
 def links_of(graph: Graph, table: Table) -> Links:
@@ -48,14 +48,14 @@ def _link_costs(tokens: Numbers, firsts: Numbers, lasts: Numbers, table: Table) 
 
 
 def best_path(graph: Graph, links: Links, weight: float, penalty: float) -> list[int]:
-    """Its arcs, in order."""
+    """Return the arcs of the Viterbi path, in order."""
     return drawn_paths(graph, links, weight, penalty, 1e-4, 1)[0]
 
 
 def drawn_paths(
     graph: Graph, links: Links, weight: float, penalty: float, temperature: float, count: int
 ) -> list[list[int]]:
-    """Each is drawn with a chance in proportion to exp(−cost / heat). The same graph gives the same paths."""
+    """Sample paths with probability proportional to exp(−cost / temperature). The same graph gives the same paths."""
     rng = np.random.default_rng(0).random((count, int(graph.ends[-1]) + 2))
     rows = _draw(
         np.r_[graph.costs + penalty, 0] / temperature,
@@ -69,7 +69,9 @@ def drawn_paths(
 
 @kernel
 def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, rng: Doubles) -> Numbers:
-    """The forward sums, and then for each row of `rng` a walk back from the end: its arcs, and zeros after them."""
+    """Run forward filtering, then backward sampling for each row of `uniforms`. Return each path's arcs, padded with
+    zeros.
+    """
     totals, chances = np.zeros(len(arcs)), np.zeros(len(links))
     for arc in range(1, len(arcs)):
         low, high, least, mass = starts[arc], starts[arc + 1], np.inf, 0.0

@@ -1,6 +1,7 @@
-"""The beam search through a tree of the tokens' spellings, which gives a graph of the tokens that a line may hold.
+"""Viterbi beam search through a prefix tree of the vocabulary, which yields a word graph of the line.
 
-Within a token, a path carries the best unigram cost that it can still reach. The bigram is applied where it ends.
+Within a token, a path carries the best unigram cost that it can still reach (unigram look-ahead). The bigram is applied
+where the token ends.
 """
 
 from typing import NamedTuple
@@ -18,30 +19,32 @@ ENDING_BEAM = 0.6  # of the beam
 
 
 class Tree(NamedTuple):
-    """A branch is a beginning of some tokens, and the first KINDS are the roots. A node is a state of a branch."""
+    """The prefix tree. A branch is a prefix of some tokens, and the first `KINDS` are roots. A node is an HMM state of
+    one.
+    """
 
     children: Numbers
     """For each branch, the first of its children, which lie together."""
     entries: Numbers
     """For each branch, its first node."""
     outlook: Floats
-    """For each branch, the least unigram cost of a token that begins so."""
+    """For each branch, the look-ahead cost: the least unigram cost of a token with that prefix."""
     tokens: Numbers
     """The token that each branch spells, or -1."""
     states: NDArray[np.int32]
-    """Of each node."""
+    """The HMM state of each node."""
     exits: NDArray[np.int32]
     """For each node, the branch that it is the last of, or -1."""
 
 
 class Graph(NamedTuple):
-    """Arcs in the order of their ends. Arc 0 is the edge before the line."""
+    """A word graph, with its arcs in the order of their end frames. Arc 0 is the start of the line."""
 
     tokens: Numbers
     starts: Numbers
     ends: Numbers
     costs: NDArray[np.float64]
-    """Of the frames, under the characters' models."""
+    """The cost of each arc's frames under the character HMMs."""
 
 
 def tree_of(bigram: Bigram, characters: Characters) -> Tree:
@@ -75,9 +78,10 @@ def tree_of(bigram: Bigram, characters: Characters) -> Tree:
 def search(
     costs: Floats, transitions: Floats, tree: Tree, table: Table, weight: float, penalty: float, beam: float, paths: int
 ) -> Graph:
-    """The tokens that end within the beam. A token costs `weight` times its bigram cost, and `penalty`.
+    """Return the graph of the tokens that end within the beam. A token costs `weight` times its bigram cost, plus
+    `penalty`.
 
-    The beam narrows while more than so many `paths` are alive.
+    The beam narrows while more than `paths` hypotheses are active.
     """
     frames, room = len(costs), 8 * paths
     size = ENDINGS * frames + 1

@@ -40,13 +40,13 @@ class Options(PluginOptions):
     preprocessors: tuple[Step, ...] = ("clean", "slope", "slant", "size")
     """The model applies these to each line itself, in this order, in training and in reading."""
     body: Literal["rule", "learned"] = "learned"
-    """How `size` finds the main body."""
+    """How `size` finds the baseline and the x-height."""
     gaussians: int = Field(64, ge=1, le=256)
-    """The most for one state."""
+    """The most Gaussians in one state's mixture."""
     language: str | None = None
     """A code such as fr. The bigram then knows that language's commonest words too."""
     words: int = Field(20_000, ge=1, le=200_000)
-    """How many of those."""
+    """How many of that language's commonest words to add."""
     text: ProfilePaths | None = None
     """Files of plain text for the bigram to learn from, beside the labels."""
 
@@ -90,7 +90,7 @@ def teach(data: Lesson, options: Options) -> bytes:
 
 
 def _read_lines(path: Path) -> list[str]:
-    """The text, broken into lines about as long as written ones."""
+    """Read a text file, wrapped into lines about as long as handwritten ones."""
     with open_text(path) as file:
         return [
             line
@@ -108,7 +108,7 @@ def _frequencies(options: Options) -> dict[str, float]:
 
 
 def _prepared(sample: Sample, framing: Framing) -> Iterator[tuple[Ink, str]]:
-    """Its line; or those of a page, if it has as many as its label."""
+    """Yield a sample's line, or the lines of a page if it has as many as its label."""
     ink, texts = page_ink(sample.image), [" ".join(line.split()) for line in sample.label.splitlines() if line.strip()]
     inks = split_lines(ink) if len(texts) > 1 else [ink]
     for line, text in zip(inks, texts, strict=True) if len(inks) == len(texts) else ():
@@ -117,7 +117,7 @@ def _prepared(sample: Sample, framing: Framing) -> Iterator[tuple[Ink, str]]:
 
 
 def _framing(samples: Sequence[Sample], options: Options) -> Framing:
-    """With the window's step such that the usual character has FRAMES_A_CHARACTER."""
+    """Choose the frame rate at which a typical character has `FRAMES_A_CHARACTER` frames."""
     framing = Framing(options.preprocessors, options.body)
     some = [each for sample in samples[:: max(len(samples) // 100, 1)] for each in _prepared(sample, framing)]
     widths = [ink.shape[1] / len(ink) / len(text) for ink, text in some]
@@ -143,7 +143,7 @@ def _spellable(lines: list[Line], alphabet: str) -> list[Line]:
 
 
 def _ticker(data: Lesson, done: int, total: int, remark: str) -> Callable[[], None]:
-    """It tells of no progress, but lets Ctrl-C through."""
+    """Return a callback that repeats the same progress report, so that Ctrl-C gets through."""
     return lambda: data.progress(done, total, remark)
 
 

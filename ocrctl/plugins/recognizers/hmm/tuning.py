@@ -1,4 +1,4 @@
-"""Fitting the bigram's weight and the confidences to held-out lines."""
+"""Fit the language model weight, the insertion penalty and the word confidences on held-out lines."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -20,7 +20,7 @@ STUBBORNNESS = 2.0  # how hard the confidences hold to what they were
 def tuned(
     decoder: Decoder, graphs: Sequence[tuple[Graph, Links]], truths: Sequence[str], start: Tuning
 ) -> tuple[Tuning, float]:
-    """The tuning that leaves the fewest wrong words, and their share. Case and punctuation count."""
+    """Return the tuning with the lowest word error rate (WER), and that rate. Case and punctuation count."""
     wanted = [truth.split() for truth in truths]
 
     def errors(tuning: Tuning) -> int:
@@ -43,7 +43,7 @@ def tuned(
 
 
 def _logistic(signs: list[list[float]], right: list[bool], start: tuple[float, ...]) -> tuple[float, ...]:
-    """Logistic regression, drawn toward `start`."""
+    """Fit a logistic regression, regularised toward `start`."""
     rows, truth = np.reshape(signs, (len(right), len(start))), np.array(right, float)
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:

@@ -1,4 +1,4 @@
-"""What there is to see of a model."""
+"""Describe an HMM model, and plot the states of its characters."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Training from transcriptions alone: frames are first shared evenly, then aligned and estimated by turns."""
+"""Viterbi training from transcriptions alone: a flat start, then forced alignment and re-estimation in turn."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -19,12 +19,12 @@ STRAY = 4.0  # a line that fits worse than most, by so many median deviations, i
 class Line(NamedTuple):
     frames: NDArray[np.float16]
     text: str
-    """With a space at either end."""
+    """The transcription, with a space at either end."""
 
 
 class Pass(NamedTuple):
     gaussians: int
-    """The most for a state."""
+    """The most Gaussians for one state."""
     is_early: bool = True
     """Whether it takes only EARLY_LINES."""
     reshapes: bool = False
@@ -38,7 +38,7 @@ def passes(gaussians: int) -> list[Pass]:
 
 
 def flat_start(lines: Sequence[Line]) -> Characters:
-    """The shape of the first models."""
+    """Return the topology of the first models."""
     alphabet = "".join(sorted({char for line in lines for char in line.text}))
     return untrained(alphabet, np.array([SPACE_STATES if char == " " else FIRST_STATES for char in alphabet]))
 
@@ -46,7 +46,7 @@ def flat_start(lines: Sequence[Line]) -> Characters:
 def after_pass(
     model: Characters, lines: Sequence[Line], plan: Pass, tick: Callable[[], None]
 ) -> tuple[Characters, int]:
-    """Better models, and how many lines they come from. `tick` is called for each line."""
+    """Run one training pass. Return the new models and the number of lines used. `tick` is called for each line."""
     chosen = lines[:: max(len(lines) // EARLY_LINES, 1)] if plan.is_early else lines
     found = aligned(model, chosen, tick)
     if plan.reshapes:
@@ -55,7 +55,7 @@ def after_pass(
 
 
 def aligned(model: Characters, lines: Sequence[Line], tick: Callable[[], None]) -> list[Aligned]:
-    """Those that are long enough for their text, and fit it."""
+    """Force-align the lines, dropping those that are too short for their text or that fit it badly."""
     found, costs = [], []
     for frames, text in lines:
         tick()

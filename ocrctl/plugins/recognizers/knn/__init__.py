@@ -1,4 +1,4 @@
-"""Reads each glyph as its nearest neighbours vote, the nearer the louder."""
+"""Classify each glyph by a distance-weighted vote of its k nearest neighbours."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ class Options(PluginOptions):
     model: ProfilePath = SHIPPED
     """Neighbours that `ocrctl model train knn` made."""
     neighbours: int = Field(10, ge=1, le=200)
-    """How many vote."""
+    """How many neighbours vote."""
     floor: Share = 0.02
     """The probability that is spread over all classes, since the right one may have no neighbour."""
 

@@ -1,4 +1,4 @@
-"""Glyphs as points among the principal components of their pixels, and the search for the nearest."""
+"""The k-NN model: glyphs projected on the principal components of their pixels, and an exact search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ MISCUT = -1  # the class of a point that is not one whole glyph
 
 
 def pixels(crops: Sequence[Ink]) -> Floats:
-    """A row a crop, of length 1 so that a broad pen counts for no more than a fine one."""
+    """Return a row of pixels for each crop, with unit length so that a thick pen counts no more than a thin one."""
     rows = squares(crops, 2 * SIDE, 1).reshape(-1, SIDE, 2, SIDE, 2).mean(axis=(2, 4))
     for _ in "xy":  # a slight blur lets strokes a pixel apart overlap
         rows = np.pad(rows, ((0, 0), (1, 1), (0, 0)))
@@ -33,13 +33,13 @@ def pixels(crops: Sequence[Ink]) -> Floats:
 class Neighbours:
     mean: Floats
     axes: Floats
-    """A column a component, scaled so that a coordinate fits a byte."""
+    """The principal components as columns, scaled so that a coordinate fits a byte."""
     points: NDArray[np.int8]
     owners: NDArray[np.int16]
     """The number of each point's class, or `MISCUT`."""
     classes: tuple[str, ...]
     reach: float
-    """A crop further than this from every glyph is like none."""
+    """A crop further than this from every glyph is rejected."""
 
     def place(self, crops: Sequence[Ink]) -> NDArray[np.int8]:
         return np.asarray(((pixels(crops) - self.mean) @ self.axes).round().clip(-127, 127), np.int8)
@@ -69,7 +69,7 @@ class Index:
         self._matrix = np.vstack([-2 * rows.T, lengths], dtype=np.float32)
 
     def nearest(self, places: NDArray[np.int8], count: int) -> tuple[NDArray[np.intp], Floats]:
-        """The numbers of the points nearest to each place, the nearest first, and their distances."""
+        """Return the indices of the points nearest to each query, nearest first, and their distances."""
         count = min(count, self._count)
         numbers, distances = np.zeros((len(places), count), np.intp), np.zeros((len(places), count), np.float32)
         for start in range(0, len(places) if count else 0, BATCH):
@@ -78,7 +78,7 @@ class Index:
         return numbers, distances
 
     def _nearest(self, rows: Floats, count: int) -> tuple[NDArray[np.intp], Floats]:
-        """The nearest points lie in the blocks whose own nearest are nearest, and only those are sorted."""
+        """Sort only the `count` blocks with the smallest minima, since they must hold the nearest points."""
         squared = np.pad(rows, ((0, 0), (0, 1)), constant_values=1) @ self._matrix
         least = squared.reshape(len(rows), self.BLOCK, -1).min(axis=1)
         blocks = np.sort(np.argpartition(least, min(count, least.shape[1]) - 1, axis=1)[:, :count], axis=1)

@@ -1,4 +1,4 @@
-"""`ocrctl model train knn`: keeps labelled glyphs as points, without torch."""
+"""`ocrctl model train knn`: store labelled glyphs as points. It does not need torch."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,7 +28,7 @@ class Options(PluginOptions):
     most: int = Field(1600, ge=1)
     """The most samples to keep of each class, shared among its cases."""
     seed: int = Field(0, ge=0)
-    """For the variants and the miscut crops that are made of the samples."""
+    """The random seed for augmentation and for the missegmented examples."""
 
 
 def teach(data: Lesson, options: Options) -> bytes:
@@ -56,7 +56,7 @@ def teach(data: Lesson, options: Options) -> bytes:
 
 
 def _new(glyphs: Sequence[Ink], options: Options, rng: np.random.Generator) -> Neighbours:
-    """A model with the glyphs' principal components, which holds only miscut crops so far."""
+    """Return a model with the glyphs' principal components, which holds only missegmented examples so far."""
     rows = pixels(glyphs)
     axes = np.linalg.eigh(np.cov(rows.T))[1][:, ::-1][:, : options.components]
     axes *= np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(options.components)])  # a solver may give either sign

@@ -1,4 +1,4 @@
-"""Reads print in one typeface that it was taught, classifying each letter on a coarse grid and then on finer ones."""
+"""Read print in one trained typeface, classifying each letter on a coarse grid and then on finer ones."""
 
 from pydantic import Field
 
@@ -16,7 +16,9 @@ class Options(PluginOptions):
     model: ProfilePath | None = None
     """The typeface that `ocrctl model train multiscale` made. It is required."""
     scales: int = Field(len(SIDES), ge=1, le=len(SIDES))
-    """How many grids to go through, ending with the finest. With 1, every cut meets every class at full scale."""
+    """How many grids to use, ending with the finest. With 1, every candidate letter is compared with every class at
+    full scale.
+    """
 
 
 def build(options: Options) -> Recognizer:

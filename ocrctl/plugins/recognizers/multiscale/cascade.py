@@ -1,7 +1,7 @@
-"""Classifying from coarse to fine.
+"""A coarse-to-fine cascade of classifiers.
 
-Each scale looks only at the spans that the last one left on a likely path, and for each only among the classes that
-the last one confuses with its answer.
+Each scale scores only the spans that the previous one left on a likely path, and only against the classes that the
+previous one confuses with its answer.
 """
 
 from collections.abc import Sequence
@@ -27,19 +27,19 @@ AT_ONCE = 1024  # spans, so that their grids stay in the processor's cache
 
 
 class Classified(NamedTuple):
-    """The spans that are left."""
+    """The spans that survive pruning, with their scores."""
 
     which: Numbers
     distances: Ink
-    """To each class, and last to bare paper. It is infinite where it was not measured."""
+    """Each span's distance to each class, and last to blank paper. It is infinite where it was not computed."""
     fees: Ink
-    """What it costs to be a letter."""
+    """Each span's insertion penalty as a letter."""
     costs: NDArray[np.float64]
-    """What it adds to a path."""
+    """What each span adds to a path's cost."""
     ink: Ink
-    """The distance that it would have from nothing at all."""
+    """Each span's distance from an empty grid."""
     lags: NDArray[np.float64]
-    """How far the best path through it is behind the best of all."""
+    """How much more the best path through each span costs than the best of all."""
     usual: float
     """The median distance of the letters on the best path."""
 
@@ -62,7 +62,8 @@ def classify(spans: Spans, scales: Sequence[Scale]) -> Classified:
 
 
 def _pruned(spans: Spans, which: Numbers, scale: Scale, wanted: NDArray[np.bool_] | None) -> Classified:
-    """Some spans, measured against the classes that are wanted for each, or against all; less those that then lag."""
+    """Score some spans against the classes wanted for each, or against all, and drop those that fall outside the beam.
+    """
     distances = np.full((len(which), len(scale.confusions) + 1), np.inf, np.float32)
     ink = np.zeros(len(which), np.float32)
     for first in range(0, len(which), AT_ONCE):

@@ -1,4 +1,4 @@
-"""From the letters of a typeface to its classifiers, their confusions, and its spacing."""
+"""Fit a typeface's classifiers, their confusion sets and its spacing from segmented letters."""
 
 import warnings
 from dataclasses import replace
@@ -35,7 +35,7 @@ def fit_typeface(glyphs: Glyphs, slant: float, fisher: bool, rng: Generator) -> 
 
 
 def draft_typeface(glyphs: Glyphs, slant: float) -> Typeface:
-    """The classes' means on a middling grid: enough to tell a line's size by."""
+    """Return a rough model, the class means on the middle grid, which is enough to estimate a line's size."""
     grids, owners = glyphs.grids(SIDES[1]), glyphs.owners
     means = np.array([grids[owners == number].mean(axis=0) for number in range(len(glyphs.classes))])
     scale = Scale(SIDES[1], means[:, None], np.zeros((0, means.shape[1]), np.float32), _unconfused(means))
@@ -49,7 +49,7 @@ def _coarser(grids: Ink, side: int) -> Ink:
 
 
 def _variants(glyphs: Ink, count: int, strength: float, rng: Generator) -> Ink:
-    """Blends of two samples, each at a slightly other size, height, sharpness and weight, on the finest grid."""
+    """Augment glyphs on the finest grid: blend pairs of samples, with jitter in size, height, sharpness and weight."""
     variants = np.empty((count, SIDES[-1], SIDES[-1]), np.float32)
     places = np.arange(ROWS) + 0.5
     for variant in variants:
@@ -72,7 +72,7 @@ def _unconfused(grids: Ink) -> NDArray[np.bool_]:
 
 
 def _neighbours(grids: Ink, side: int) -> Scale:
-    """Variants that lie close together are merged into one prototype."""
+    """Fit a nearest-prototype classifier, with the augmented glyphs clustered by k-means."""
     count = PROTOTYPES[side]
     with warnings.catch_warnings(action="ignore"):  # a prototype that no variant is nearest to stays as it is
         prototypes = [kmeans2(own, own[:count], 4, minit="matrix")[0] for own in grids]
@@ -90,7 +90,7 @@ def _fisher(grids: Ink, side: int) -> Scale:
 
 
 def _with_confusions(scale: Scale, trials: Ink) -> Scale:
-    """From the confusion matrix of variants that were not fitted: for each answer, the classes that were given it."""
+    """Add each answer's confusion set: the true classes that received it, among held-out augmented glyphs."""
     confusions = scale.confusions.copy()
     for number, own in enumerate(trials):
         distances = scale.distances(scale.shrunk(own))
@@ -101,7 +101,7 @@ def _with_confusions(scale: Scale, trials: Ink) -> Scale:
 
 
 def _spacing(glyphs: Glyphs) -> Spacing:
-    """A ridge regression, in which a rare letter has the margins that are usual for its width."""
+    """Fit the letters' side bearings by ridge regression, so that a rare letter gets those usual for its width."""
     owners, count = glyphs.owners, len(glyphs.classes)
     inked = glyphs.ink.reshape(-1, ROWS, ROWS).max(axis=2) > 127
     left, right = (

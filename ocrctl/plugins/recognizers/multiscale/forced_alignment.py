@@ -1,6 +1,6 @@
-"""Finding the letters of transcribed lines, with no model to start from.
+"""Segment transcribed lines into letters by forced alignment, with no model to start from.
 
-The first round goes by widths and gaps alone. Each later one also goes by the mean shapes that the last one found.
+The first round uses widths and gaps alone. Each later one also uses the mean shapes that the previous one found.
 """
 
 import unicodedata
@@ -32,7 +32,7 @@ class Transcribed(NamedTuple):
 
     @classmethod
     def of(cls, bands: Sequence[Ink], text: str) -> "Transcribed":
-        """An accent that Unicode cannot compose stays with its letter."""
+        """Pair lines with their text. An accent that Unicode cannot compose stays with its letter."""
         letters: list[str] = []
         spaced = []
         for word in text.split():
@@ -70,7 +70,7 @@ def align(samples: Sequence[Transcribed], known: Sequence[tuple[str, Ink]] = ())
 
 
 def _costs(sample: Transcribed, grids: Ink, means: dict[str, Ink]) -> Costs:
-    """Of each span as each of the different letters, in their sorted order."""
+    """Return the cost of each span as each distinct letter, in sorted order."""
     spans, ink = sample.spans, np.square(grids).sum(axis=1)
     empty = np.concatenate([[0], np.cumsum(spans.projection < 0.5)])
     cut = np.minimum(spans.projection[spans.left], spans.projection[spans.left - 1])
@@ -88,7 +88,7 @@ def _costs(sample: Transcribed, grids: Ink, means: dict[str, Ink]) -> Costs:
 
 
 def _width(letter: str) -> float:
-    """A guess, for any typeface, in widths of an n."""
+    """Return a typeface-independent guess at a letter's width, in widths of an n."""
     bare = unicodedata.normalize("NFD", letter)[0]
     if bare in NARROW + SLIM:
         return 0.45 if bare in NARROW else 0.7
@@ -96,7 +96,7 @@ def _width(letter: str) -> float:
 
 
 def _path(sample: Transcribed, costs: Costs) -> Numbers | None:
-    """The cheapest way to give each letter a span, with what is left over as dirt."""
+    """Return the cheapest assignment of a span to each letter, with the remaining ink treated as noise."""
     spans, count = sample.spans, len(sample.letters)
     if not 0 < count < spans.joints:
         return None
@@ -110,7 +110,8 @@ def _path(sample: Transcribed, costs: Costs) -> Numbers | None:
 def _cheapest(
     start: Numbers, stop: Numbers, costs: Costs, columns: Numbers, spaced: NDArray[np.bool_], wide: Costs
 ) -> Numbers:
-    """Letter `n` costs what its column does, and dirt what the last does. With no path, it gives no spans."""
+    """Align by dynamic programming. Each letter has a column of costs, and noise has the last. No path gives no spans.
+    """
     joints, count = len(wide) + 1, len(columns)
     best = np.full((joints, count + 1), np.inf, np.float32)  # by joint and by the letters so far
     came = np.zeros((joints, count + 1), np.int32)  # the span that led there, or -1 for dirt
@@ -136,7 +137,7 @@ def _cheapest(
 
 
 def _wide_gaps(spans: Spans, words: int) -> Costs:
-    """For each piece, from 0 to 1, how much the gap before it looks like one of those between so many words."""
+    """Score from 0 to 1 how much the gap before each piece looks like a word space, given the number of words."""
     single = spans.stop - spans.start == 1
     lefts, rights = spans.left[single], spans.right[single]
     gaps = np.concatenate([[ROWS], lefts[1:] - rights[:-1]])

@@ -1,4 +1,4 @@
-"""Every way to cut some lines into letters, by projection, and each cut averaged onto a grid."""
+"""Over-segment lines by vertical projection, and average each candidate letter onto a grid."""
 
 from collections.abc import Sequence
 
@@ -66,7 +66,7 @@ class Spans:
 
 
 def pooled(glyphs: Ink, side: int) -> Ink:
-    """The grids of glyphs that `Spans.grids` gave at a side of `ROWS`."""
+    """Downsample to `side` the grids that `Spans.grids` gave at a side of `ROWS`."""
     cell = ROWS // side
     by_column = glyphs.reshape(-1, side, cell, ROWS).sum(axis=2).reshape(-1, cell)
     return np.asarray((by_column @ np.full(cell, 1 / cell, np.float32)).reshape(-1, side * side), np.float32)
@@ -74,7 +74,7 @@ def pooled(glyphs: Ink, side: int) -> Ink:
 
 @kernel
 def _totals(values: Ink) -> NDArray[np.float64]:
-    """The sum of all the rows before each."""
+    """Return the exclusive cumulative sum of the rows."""
     totals = np.zeros((len(values) + 1, values.shape[1]))
     for row in range(len(values)):
         for column in range(values.shape[1]):
@@ -84,7 +84,7 @@ def _totals(values: Ink) -> NDArray[np.float64]:
 
 @kernel
 def _cells(totals: NDArray[np.float64], cell: int, centres: Numbers, lefts: Numbers, rights: Numbers) -> Ink:
-    """The ink between each two of the grid's upright lines, which are held within the span."""
+    """Return the ink between neighbouring vertical grid lines, which are clamped to the span."""
     side = totals.shape[1]
     cells = np.zeros((len(centres), side, side), np.float32)
     for span in range(len(centres)):
@@ -98,7 +98,7 @@ def _cells(totals: NDArray[np.float64], cell: int, centres: Numbers, lefts: Numb
 
 
 def _pieces(projection: Ink) -> tuple[Numbers, Numbers]:
-    """The first column of each and the one past its last. They end at gaps, and at thin columns."""
+    """Cut a projection at gaps and thin columns. Return each piece's first column and the one past its last."""
     inked = projection >= EMPTY
     smooth = cv2.GaussianBlur(projection[None], (5, 1), 0.9)[0]
     between = smooth + np.roll(smooth, 1)  # the ink that a cut before each column goes through

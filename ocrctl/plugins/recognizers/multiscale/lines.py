@@ -1,4 +1,4 @@
-"""Finding the lines of a page by projection, and bringing each to one size on one straight baseline."""
+"""Find a page's lines by horizontal projection, and normalise each to one size and a straight baseline."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,16 +20,16 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 class Line(NamedTuple):
     ink: Grey
-    """Its own marks alone."""
+    """The line's own components alone."""
     baseline: NDArray[np.float64]
-    """For each column, how far down the letters stand."""
+    """The baseline's row at each column."""
     size: float
     """The height of its taller letters: a first guess, since it may have small letters only."""
 
     def band(self, size: float, lift: float, slant: float) -> Ink:
-        """`ROWS` high, if its ascenders are `size` pixels high and it stands `lift` rows below its baseline.
+        """Return the line normalised to `ROWS` rows, given its ascender height `size` and its baseline's offset `lift`.
 
-        Its letters are set upright, if they lean by `slant` columns a row.
+        Letters that lean by `slant` columns per row are set upright.
         """
         step, ink = size / TALL, self.ink
         if step > 1.4:
@@ -41,13 +41,13 @@ class Line(NamedTuple):
         return np.asarray(band * np.float32(1 / 255))
 
     def start(self, letters: int) -> "Line":
-        """About so many letters."""
+        """Return the start of the line, about `letters` letters long."""
         columns = round(0.7 * letters * self.size)
         return Line(self.ink[:, :columns], self.baseline[:columns], self.size)
 
 
 class _Marks(NamedTuple):
-    """Connected marks. Number 0 is the paper, and has no height."""
+    """Connected components. Number 0 is the background, and has no height."""
 
     numbers: NDArray[np.int32]
     left: NDArray[np.int32]
@@ -63,7 +63,9 @@ class _Marks(NamedTuple):
         return cls(np.asarray(numbers, np.int32), *boxes.T)
 
     def usual_height(self) -> float:
-        """The median, in which a speck counts for little and a picture for no more than a few letters."""
+        """Return the weighted median height, in which a speck counts for little and a picture for at most a few
+        letters.
+        """
         order = np.argsort(self.height)
         weights = np.cumsum(np.minimum(self.height, np.sqrt(self.area))[order].clip(max=60) ** 2)
         return float(self.height[order][np.searchsorted(weights, weights[-1] / 2)])
@@ -98,7 +100,7 @@ def find_lines(image: Grey) -> list[Line]:
 
 
 def slant_of(lines: Sequence[Line]) -> float:
-    """How far the letters lean, in columns a row: the shear that makes their columns' projection sharpest."""
+    """Return the slant in columns per row: the shear that makes the vertical projection sharpest."""
 
     def sharpness(slant: float) -> float:
         bands = (line.start(80).band(line.size, 0, slant) for line in lines[:20])
@@ -109,7 +111,7 @@ def slant_of(lines: Sequence[Line]) -> float:
 
 
 def _without_rules(ink: Grey, usual: float) -> Grey:
-    """Less underlines, frames, the lines of tables, and solid black such as a scanner's borders."""
+    """Remove underlines, frames, table rules, and solid black such as a scanner's borders."""
     inked, long = (ink > INKED).view(np.uint8), round(4.5 * usual) | 1
     level, upright = (
         cv2.morphologyEx(inked, cv2.MORPH_OPEN, np.ones(each, np.uint8)) for each in ((1, long), (long, 1))
@@ -120,7 +122,7 @@ def _without_rules(ink: Grey, usual: float) -> Grey:
 
 
 def _middles(marks: _Marks, letters: NDArray[np.intp], usual: float) -> NDArray[np.float64]:
-    """The rows where the projection of the letters' middles peaks, but for those within a stronger line."""
+    """Return the rows where the projection of the letters' centres peaks, except those within a stronger line."""
     centres, heights = (marks.top + marks.height / 2)[letters], marks.height[letters]
     counts = np.bincount(centres.astype(int), marks.width[letters], len(marks.numbers) + 1)
     profile = np.pad(cv2.GaussianBlur(counts[None], (0, 1), 0.3 * usual, borderType=cv2.BORDER_CONSTANT)[0], 1)
@@ -158,7 +160,8 @@ def _line(
 
 
 def _baseline(columns: NDArray[np.float64], bottoms: NDArray[np.int32], height: float) -> NDArray[np.float64]:
-    """At each letter, the curve that most stand on. A short line takes the upper of two levels: the rest hang."""
+    """Fit the curve that most letters stand on. A short line takes the upper of two levels, the lower being descenders.
+    """
     slack, some = max(0.1 * height, 1.0), slice(None, None, len(columns) // 32 + 1)
     tilts = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4] if len(columns) >= 6 else [0]) * 0.12 * height
     levels = bottoms - tilts[:, None] * (columns / max(np.ptp(columns), 8 * height))

@@ -1,4 +1,4 @@
-"""A taught typeface, and its file."""
+"""A trained typeface and its file format."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,23 +18,23 @@ KIND, VERSION = "multiscale", 1
 
 
 def lengths_of(grids: Ink) -> Ink:
-    """Squared."""
+    """Return the squared norm of each grid."""
     return np.asarray(np.einsum("ij,ij->i", grids, grids))
 
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """The classifier on one grid: a class is as far away as its nearest prototype.
+    """The classifier on one grid. The distance to a class is that to its nearest prototype.
 
-    Fisher's has one prototype a class, its mean, and first shrinks the directions in which all classes vary. That is
-    his linear discriminant, with the shared covariance held to a few axes.
+    The Fisher classifier has one prototype for each class, its mean, and first shrinks the directions of within-class
+    variation. That is linear discriminant analysis (LDA) with a low-rank shared covariance.
     """
 
     side: int
     prototypes: Ink
-    """By class, number and cell. They have been through `shrunk`."""
+    """Shape (classes, prototypes, cells), already transformed by `shrunk`."""
     axes: Ink
-    """Orthogonal rows, whose squared lengths are the shares that they lose. For nearest neighbours there are none."""
+    """Orthogonal rows, whose squared norms are the shares by which they shrink. Nearest neighbours have none."""
     confusions: NDArray[np.bool_]
     """For each class that wins here, the classes that the next scale must look among."""
 
@@ -58,7 +58,7 @@ class Scale:
 
 @kernel
 def _measure(grids: Ink, lengths: Ink, prototypes: Ink, halves: Ink, wanted: NDArray[np.bool_], found: Ink) -> None:
-    """A class at a time, against the grids that want it."""
+    """Compute the wanted distances, one class at a time."""
     rows, gathered = np.empty(len(grids), np.intp), np.empty_like(grids)
     for number in range(len(prototypes)):
         count = 0
@@ -84,7 +84,7 @@ class Spacing(NamedTuple):
     space: float
     """What a space adds."""
     spread: float
-    """How far they stray."""
+    """The typical deviation from those distances."""
 
 
 class Glyphs(NamedTuple):
@@ -92,7 +92,7 @@ class Glyphs(NamedTuple):
 
     labels: list[str]
     ink: NDArray[np.uint8]
-    """A row each, as `Spans.grids` gives it at a side of `ROWS`."""
+    """A row for each letter, as `Spans.grids` gives it at a side of `ROWS`."""
     steps: NDArray[np.float32]
     """How far its centre is from that of the letter before it; 0 if that is not the one before it in this list."""
     spaced: NDArray[np.bool_]
@@ -121,7 +121,7 @@ class Typeface(NamedTuple):
     """From coarse to fine."""
     spacing: Spacing
     slant: float
-    """In columns a row. The glyphs are upright."""
+    """The typeface's slant in columns per row. The stored glyphs are upright."""
 
     def to_bytes(self) -> bytes:
         arrays: dict[str, Any] = self.glyphs._asdict() | self.spacing._asdict() | {"slant": self.slant}

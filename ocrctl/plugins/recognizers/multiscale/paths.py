@@ -1,4 +1,4 @@
-"""From classified spans to a reading's places. Where cuts compete, one place holds what each of them spells."""
+"""Turn classified spans into a reading's slots. Where segmentations compete, one slot holds what each spells."""
 
 import heapq
 import math
@@ -24,14 +24,14 @@ STRANGE = 0.3  # a shape is like no letter if the nearest leaves this share of i
 
 
 class Letter(NamedTuple):
-    """A span, read."""
+    """A classified span."""
 
     line: int
     start: int
     stop: int
     centre: float
     number: int
-    """Of its likeliest class, or -1 for dirt."""
+    """The index of its likeliest class, or -1 for noise."""
     cost: float
     rivals: Slot
     is_strange: bool
@@ -46,7 +46,7 @@ class _Path(NamedTuple):
 
 
 def letters_of(spans: Spans, found: Classified, classes: Sequence[str], priors: Sequence[float]) -> list[Letter]:
-    """`priors` are the classes' costs before anything is seen."""
+    """Turn the spans' distances into alternatives. `priors` are the classes' prior costs."""
     padded = found.distances + np.float32(LETTER * found.usual)
     padded[:, -1] += 0.01 - found.fees
     rows, numbers = np.nonzero(padded <= padded.min(axis=1, keepdims=True) * FLOOR ** (-1 / SHARPNESS))
@@ -68,7 +68,7 @@ def letters_of(spans: Spans, found: Classified, classes: Sequence[str], priors: 
 
 
 class Spelt(NamedTuple):
-    """A line, read."""
+    """The reading of one line."""
 
     slots: list[Slot]
     letters: int
@@ -76,7 +76,7 @@ class Spelt(NamedTuple):
 
 
 def spell(letters: Sequence[Letter], spacing: Spacing) -> dict[int, Spelt]:
-    """By the number of the line."""
+    """Return the reading of each line, by its number."""
     lines = {}
     for line, own in groupby(letters, attrgetter("line")):
         slots: list[Slot] = []
@@ -97,7 +97,7 @@ def spell(letters: Sequence[Letter], spacing: Spacing) -> dict[int, Spelt]:
 
 
 def _stretches(letters: Sequence[Letter]) -> Iterator[list[Letter]]:
-    """Parted at the joints that every path goes through."""
+    """Split the letters at the joints that every path goes through."""
     stretch: list[Letter] = []
     reach = 0
     for letter in letters:
@@ -110,7 +110,7 @@ def _stretches(letters: Sequence[Letter]) -> Iterator[list[Letter]]:
 
 
 def _paths(stretch: Sequence[Letter], last: Letter | None, spacing: Spacing) -> list[_Path]:
-    """The likeliest ways through, by the letters' shapes and by how they are spaced."""
+    """Return the n-best paths through a stretch, scored by shape and by spacing."""
     arrivals: dict[int, list[_Path]] = defaultdict(list, {stretch[0].start: [_Path(0.0, (), last)]})
     for letter in stretch:
         for path in _best(arrivals[letter.start]):
@@ -128,7 +128,7 @@ def _best(paths: list[_Path]) -> list[_Path]:
 
 
 def _gap(first: Letter, second: Letter, spacing: Spacing) -> tuple[float, float]:
-    """The chance of a space between two letters, and the cost of their being so far apart."""
+    """Return the probability of a space between two letters, and the cost of their distance."""
     excess = second.centre - first.centre - spacing.after[first.number] - spacing.before[second.number]
     stray = min(abs(excess), max(0.8 * spacing.space - excess, 0)) / spacing.spread
     odds = (excess - 0.55 * spacing.space) / (0.4 * spacing.spread)
@@ -136,7 +136,7 @@ def _gap(first: Letter, second: Letter, spacing: Spacing) -> tuple[float, float]
 
 
 def _places(paths: Sequence[_Path]) -> Iterator[Slot]:
-    """The paths are parted where they all meet. A part on which they agree is one letter."""
+    """Yield slots, splitting the paths where they all meet. A part on which they agree is one letter."""
     if len(paths) == 1:
         for space, letter in paths[0].steps:
             yield from _space(space)
@@ -157,7 +157,7 @@ def _places(paths: Sequence[_Path]) -> Iterator[Slot]:
 
 
 def _strings(steps: Sequence[tuple[float, Letter]]) -> Slot:
-    """What some letters may spell, with the spaces between them."""
+    """Return the strings that some letters may spell, with the spaces between them."""
     strings = [("", 1.0)]
     for space, letter in steps:
         grown = [

@@ -1,4 +1,4 @@
-"""Reading an image: the size of its print first, and then its lines."""
+"""Read an image: estimate the size of its print, then recognize its lines."""
 
 from collections.abc import Sequence
 
@@ -40,7 +40,7 @@ class Reader:
         return [self._reading(image) for image in images]
 
     def fit(self, line: Line) -> tuple[float, float]:
-        """The size and the lift at which the typeface draws a line best."""
+        """Return the size and the baseline offset at which the typeface fits a line best."""
         sample, size, lift = line.start(SAMPLE), line.size, 0.0
         for steps in GUESSES, NUDGES:
             trials = [(size * times, lift + more) for times, more in steps]
@@ -64,7 +64,7 @@ class Reader:
         return Reading("".join(slot[0][0] for slot in slots), slots, doubt=doubt)
 
     def _page(self, lines: Sequence[Line]) -> list[tuple[Spelt | None, float]]:
-        """All at the size of the usual long line; then any that this suits badly, at its own."""
+        """Read all lines at the size of a typical long one, then read again at its own size any that fits badly."""
         long = sorted(lines, key=lambda line: -line.ink.shape[1])[: len(lines) // 2 + 1]
         size, lift = self.fit(sorted(long, key=lambda line: line.size)[len(long) // 2])
         read = self._lines(lines, [(size, lift if len(lines) == 1 else 0)] * len(lines))
@@ -79,7 +79,7 @@ class Reader:
         return read
 
     def _lines(self, lines: Sequence[Line], fits: Sequence[tuple[float, float]]) -> list[tuple[Spelt | None, float]]:
-        """Each as read, with the share of its ink that this leaves unexplained."""
+        """Return each line's reading, with the share of its ink that the reading leaves unexplained."""
         spans = Spans([line.band(*fit, self._slant) for line, fit in zip(lines, fits, strict=True)])
         found = classify(spans, self._scales)
         spelt = spell(letters_of(spans, found, self._classes, self._priors), self._spacing)

@@ -1,6 +1,6 @@
-"""Weighing a place's rivals by the kinds of character beside them, since `aIl` and `w0rd` are seldom printed.
+"""Rescore each slot's alternatives by the character classes beside them, since `aIl` and `w0rd` are seldom printed.
 
-It settles only what the shapes leave open, and knows no language.
+It settles only what the shapes leave open, and uses no language model.
 """
 
 import math
@@ -30,7 +30,7 @@ LONE_MARK = 3.0  # more for one between two spaces
 
 
 def in_sequence(slots: Sequence[Slot]) -> list[Slot]:
-    """The places of one line. Each is weighed by the best of the one before it and by all of the one after it."""
+    """Rescore one line's slots, each against the best choice of the previous slot and all choices of the next."""
     weighed, last = [], " "
     for place, slot in enumerate(slots):
         if len(slot) > 1:
@@ -47,7 +47,7 @@ def in_sequence(slots: Sequence[Slot]) -> list[Slot]:
 
 
 def _without_stray_spaces(slots: Sequence[Slot]) -> list[Slot]:
-    """A mark that turned out to be dirt may leave two spaces together, or one at an end."""
+    """Remove the doubled, leading and trailing spaces that are left when a mark turns out to be noise."""
     kept: list[Slot] = []
     last = " "
     for slot in slots:

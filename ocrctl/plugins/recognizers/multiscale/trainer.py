@@ -1,4 +1,4 @@
-"""`ocrctl model train multiscale`: learns a typeface from a few transcribed lines."""
+"""`ocrctl model train multiscale`: learn a typeface from a few transcribed lines."""
 
 import logging
 import string
@@ -33,7 +33,7 @@ class Options(PluginOptions):
     classifier: Literal["neighbours", "fisher"] | None = None
     """Nearest neighbours, or Fisher's linear classifier. By default the first, or that of the model built on."""
     seed: int = Field(0, ge=0)
-    """For the variants that are made of the letters."""
+    """The random seed for augmentation."""
 
 
 def teach(data: Lesson, options: Options) -> bytes:
@@ -68,7 +68,7 @@ def _guessed(images: Sequence[Sequence[Line]], slant: float) -> list[list[Ink]]:
 
 
 def _cut(bands: Sequence[Sequence[Ink]], labels: Sequence[str], start: Typeface | None) -> tuple[Glyphs, list[int]]:
-    """The letters of the samples, and the numbers of the samples that were left out."""
+    """Return the samples' segmented letters, and the indices of the samples that were left out."""
     samples = [Transcribed.of(*each) for each in zip(bands, labels, strict=True)]
     known = list(zip(start.glyphs.labels, start.glyphs.grids(SIDE), strict=True)) if start else []
     paths = enumerate(zip(samples, align(samples, known), strict=True))
@@ -87,7 +87,7 @@ def _cut(bands: Sequence[Sequence[Ink]], labels: Sequence[str], start: Typeface 
 
 
 def _strays(glyphs: Glyphs) -> NDArray[np.bool_]:
-    """Which are far from the rest of their class, as a miscut or a mistyped letter is."""
+    """Return a mask of the outliers of each class, such as missegmented or mislabelled letters."""
     grids, owners = glyphs.grids(SIDE), glyphs.owners
     middles = np.array([np.median(grids[owners == number], axis=0) for number in range(len(glyphs.classes))])
     distances = np.square(grids - middles[owners]).sum(axis=1)
@@ -113,7 +113,7 @@ def _score(typeface: Typeface, samples: Sequence[Sample]) -> str:
 
 
 def _missing(classes: Sequence[str]) -> str:
-    """What the typeface lacks of each set that it has a good part of."""
+    """Return the characters that the typeface lacks from each set that it largely covers."""
     sets = string.ascii_lowercase, string.ascii_uppercase, string.digits
     lacks = ([char for char in each if char not in classes] for each in sets)
     return " ".join("".join(lack) for lack, each in zip(lacks, sets, strict=True) if 0 < len(lack) < len(each))

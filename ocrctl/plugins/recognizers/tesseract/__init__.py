@@ -1,4 +1,4 @@
-"""The installed Tesseract, for printed fields and pages, with its choices for each character."""
+"""Read printed fields and pages with the installed Tesseract, keeping its alternatives for each character."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -72,7 +72,7 @@ def _reading(views: Sequence[Sequence[Line]]) -> Reading:
 
 
 def _fused(views: Sequence[Sequence[Slot]]) -> list[Slot]:
-    """A view has the more say, the surer it is."""
+    """Combine the readings of several views, each weighted by its confidence."""
     readings = [Reading("".join(slot[0][0] for slot in slots), slots) for slots in views]
     fused = fuse(readings, [prod(slot[0][1] for slot in slots) ** 0.5 + 1e-9 for slots in views], veto=False)
     sharpened = [

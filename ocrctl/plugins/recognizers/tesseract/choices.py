@@ -1,4 +1,4 @@
-"""From Tesseract's hOCR to places with rivals. It lists its network's choices at each step along a line."""
+"""Turn Tesseract's hOCR, which lists its LSTM's choices at each time step, into slots of alternatives."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -20,14 +20,14 @@ _UNESCAPED = re.compile(rb"[<>]|&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]
 
 class Line(NamedTuple):
     text: str
-    """Tesseract's own reading, which its dictionary has had a say in."""
+    """Tesseract's own reading, which its dictionary has influenced."""
     places: list[Slot]
     """Its network's choices, the best first. They may spell something else."""
     corners: tuple[tuple[int, int], ...] = ()
     """Clockwise from the top left."""
 
     def in_step(self) -> list[Slot]:
-        """Places whose best choices spell the text."""
+        """Return slots whose best choices spell `text`."""
         if "".join(place[0][0] for place in self.places) == self.text:
             return self.places
         places = [place for place in self.places if place[0][0]]
@@ -37,7 +37,7 @@ class Line(NamedTuple):
         ]
 
     def as_seen(self) -> list[Slot]:
-        """The network's own places, unless they are far from the text, as they are in a script that runs leftward."""
+        """Return the network's own slots, unless they are far from `text`, as they are in a right-to-left script."""
         spelt = "".join(place[0][0] for place in self.places)
         return self.places if spelt and Levenshtein.distance(spelt, self.text) <= 2 else self.in_step()
 
@@ -109,7 +109,7 @@ def _places(steps: Sequence[ElementTree.Element]) -> list[Slot]:
 
 
 def _led_by(pick: str, place: Slot) -> Slot:
-    """With Tesseract's pick as likely as the best of its rivals."""
+    """Return the slot with Tesseract's pick first, as likely as the best alternative."""
     rivals = [(pick, place[0][1]), *(rival for rival in place if rival[0] != pick)]
     total = sum(chance for _, chance in rivals)
     return [(text, chance / total) for text, chance in rivals]

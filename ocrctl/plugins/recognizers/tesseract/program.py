@@ -1,4 +1,4 @@
-"""The installed program: finding it and its languages, and running it on many images at once."""
+"""Find the tesseract program and its languages, and run it on a batch of images."""
 
 import io
 import os
@@ -37,7 +37,7 @@ SCRIPTS = dict(pair.split(":") for pair in _SCRIPTS.split())
 
 
 class Program:
-    """Making one checks that it can read, so that a run stops before it has written anything."""
+    """The tesseract executable. It and its languages are checked at once, so that a run fails before any output."""
 
     def __init__(self, language: str, timeout: float) -> None:
         if not (path := shutil.which("tesseract")):
@@ -58,7 +58,7 @@ class Program:
             )
 
     def hocr(self, images: Sequence[Grey], mode: int) -> bytes:
-        """With a page for each image. They go through a pipe as one TIFF, so none is ever on disk."""
+        """Return hOCR with a page for each image. The images are piped as one TIFF, so none is written to disk."""
         first, *rest = map(Image.fromarray, images)
         first.save(tiff := io.BytesIO(), "TIFF", save_all=True, append_images=rest)
         settings = ["-c", "tessedit_create_hocr=1", "-c", "lstm_choice_mode=1"]

@@ -1,4 +1,4 @@
-"""Other views of a line of print. Tesseract's slips depend on size and sharpness, so they differ from view to view."""
+"""Test-time augmentation of a printed line. Tesseract's errors depend on size and sharpness, so views differ."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ LEAST = 4  # pixels, the height of what may be print
 
 class View(NamedTuple):
     height: int
-    """Of the letters, in pixels."""
+    """The letter height in pixels."""
     stretch: float
     blur: float
     gamma: float
@@ -35,7 +35,7 @@ VIEWS = (
 
 
 def unboxed(image: Grey) -> tuple[Grey, Grey]:
-    """A field and its `even_ink`, less the box or the comb round it, which Tesseract would take for a letter."""
+    """Return a field and its `even_ink` without the surrounding box or comb, which Tesseract would read as a letter."""
     ink = even_ink(image)
     if image.size <= LARGEST_FIELD:
         boxes = cv2.connectedComponentsWithStats((ink > INKED).view(np.uint8))[2][1:]
@@ -48,7 +48,10 @@ def unboxed(image: Grey) -> tuple[Grey, Grey]:
 
 
 class Print:
-    """The marks of an image, from its `even_ink`."""
+    """The layout of an image's connected components, from its `even_ink`.
+
+    `height` is the letter height, and `rows` the distance from the top line to the bottom one, in letter heights.
+    """
 
     def __init__(self, ink: Grey) -> None:
         _, numbers, boxes, _ = cv2.connectedComponentsWithStats((ink > INKED).view(np.uint8))
@@ -87,7 +90,7 @@ class Print:
 
 
 def _bands(ink: Grey) -> list[tuple[int, int]]:
-    """The runs of rows that are well inked, but for those much thinner than the broadest."""
+    """Return the runs of well-inked rows, without those much thinner than the thickest."""
     profile = np.convolve((ink > INKED).sum(axis=1), [1, 2, 3, 2, 1])[2:-2]
     edges = np.flatnonzero(np.diff(profile > 0.12 * profile.max(), prepend=False, append=False)).reshape(-1, 2)
     return [(top, bottom) for top, bottom in edges.tolist() if bottom - top >= 0.4 * np.diff(edges).max()]

@@ -1,1 +1,1 @@
-"""Synthetic fields to train on: made-up values, in borrowed hands, on made-up forms."""
+"""Synthetic training data for the field network: random values, in sampled handwriting, on generated forms."""

@@ -1,4 +1,4 @@
-"""A whole field: its value, with the captions, lines and neighbours that a crop takes in."""
+"""Render a synthetic field: its value, with the captions, ruling and neighbouring lines that a real crop includes."""
 
 from collections.abc import Sequence
 from random import Random
@@ -24,7 +24,7 @@ LEFT, ABOVE = 8 * SIZE, SIZE  # the room on the sheet beside a value's frame
 
 
 class Forms:
-    """Composes fields."""
+    """A generator of synthetic fields."""
 
     def __init__(
         self, glyphs: Sequence[Sample], words: Sequence[str], hand_fonts: Sequence[str], print_fonts: Sequence[str]
@@ -114,7 +114,7 @@ class _Field:
         return line[:, : round(end) + 1]
 
     def _scribbled(self, line: Ink) -> Ink:
-        """Struck out with loops, a zigzag or a tangle."""
+        """Strike out a line with loops, a zigzag or a tangle."""
         rng, width = self._rng, max(line.shape[1], 2 * SIZE)
         steps = np.linspace(0, 1, 400)
         turns = rng.uniform(2, 7) * width / SIZE * (steps + np.cumsum(rng.normal(0, 0.003, 400))) * np.pi

@@ -1,4 +1,4 @@
-"""Where the glyphs of a composed field come from: a real writer's samples, a font, or the pen."""
+"""Sources of glyphs for synthetic fields: a real writer's samples, a font, or the synthetic pen."""
 
 import unicodedata
 from collections import defaultdict
@@ -34,7 +34,8 @@ class Writers:
         return bool(self._own)
 
     def hand(self, rng: np.random.Generator) -> Hand:
-        """One writer's hand, with another's glyph for a character that the writer never wrote."""
+        """Return a random writer's hand, which borrows another's glyph for any character that the writer never wrote.
+        """
         own = self._own[rng.integers(len(self._own))]
         edge, softness = rng.uniform(0.25, 0.6), rng.uniform(0.2, 0.7)
         unevenness, small = rng.uniform(0.03, 0.14), rng.uniform(0.6, 0.9)
@@ -61,7 +62,7 @@ class Writers:
 
 @cache
 def font_hand(name: str | None) -> Hand:
-    """A font by its path or its file's name, or Pillow's own for None."""
+    """Return a hand that draws with a font, given by its path or file name. None gives Pillow's default font."""
 
     def load(size: float) -> ImageFont.FreeTypeFont:
         font = ImageFont.truetype(name, size) if name else ImageFont.load_default(size)
@@ -88,7 +89,7 @@ def font_hand(name: str | None) -> Hand:
 
 
 def spell(char: str, hands: Sequence[Hand], pen: Pen) -> Ink | None:
-    """A character from the first hand that has it. The pen adds the accents that a hand lacks."""
+    """Draw a character with the first hand that has it. The pen adds any accent that the hand lacks."""
     base, *accents = list(unicodedata.normalize("NFD", char))
     for hand in hands:
         if (glyph := hand(char)) is not None:
@@ -99,7 +100,7 @@ def spell(char: str, hands: Sequence[Hand], pen: Pen) -> Ink | None:
 
 
 def _placed(crop: Ink, top: int) -> Ink:
-    """The crop at that row of a glyph's frame, with no empty column beside it."""
+    """Place a crop at row `top` of a glyph's frame, with no empty column beside it."""
     left, _, width, _ = cv2.boundingRect((crop > 0.2).astype(np.uint8))
     glyph = np.zeros((HEIGHT, max(width, 1)), np.float32)
     top = min(max(top, 0), max(HEIGHT - len(crop), 0))

@@ -1,4 +1,4 @@
-"""What hands, paper and scanners do to ink."""
+"""Data augmentation that simulates writers, pens, paper and scanners."""
 
 import cv2
 import numpy as np
@@ -9,7 +9,9 @@ from ocrctl.toolkit.vision._ink import resized
 
 
 def warped(ink: Ink, rng: np.random.Generator, scale: float, letter: float, strength: float = 1.0) -> Ink:
-    """Scaled, and stretched, slanted, turned and rippled at random. `letter` is a letter's height afterwards."""
+    """Scale ink, with a random stretch, shear, rotation and elastic distortion. `letter` is the resulting letter
+    height.
+    """
     if scale < 0.75:
         ink, scale = resized(ink, scale / 0.9), 0.9
     stretch, slant, turn = rng.normal(0, strength, 3).clip(-2.5, 2.5) * (0.12, 0.16, 0.012)
@@ -26,7 +28,7 @@ def warped(ink: Ink, rng: np.random.Generator, scale: float, letter: float, stre
 
 
 def repenned(ink: Ink, rng: np.random.Generator) -> Ink:
-    """As a thicker, thinner or failing pen would have left it."""
+    """Simulate a thicker, thinner or failing pen."""
     roll = rng.random()
     if roll < 0.15:
         ink = np.maximum(ink, cv2.dilate(ink, np.ones((2, 2), np.uint8)) * np.float32(rng.uniform(0.4, 1)))
@@ -36,7 +38,9 @@ def repenned(ink: Ink, rng: np.random.Generator) -> Ink:
 
 
 def scanned(ink: Ink, rng: np.random.Generator) -> NDArray[np.uint8]:
-    """Grey levels: the ink on paper that may be tinted, patterned or grainy, perhaps made bilevel or a JPEG."""
+    """Render ink as grey levels on paper that may be tinted, patterned or noisy, and perhaps binarize or JPEG-compress
+    it.
+    """
     roll = rng.random()
     if roll < 0.08:
         return np.where(ink > rng.uniform(0.25, 0.5), 0, 255).astype(np.uint8)
@@ -58,6 +62,6 @@ def scanned(ink: Ink, rng: np.random.Generator) -> NDArray[np.uint8]:
 
 
 def _clouds(shape: tuple[int, ...], rng: np.random.Generator, size: int) -> Ink:
-    """Smooth noise from 0 to 1."""
+    """Return smooth noise from 0 to 1."""
     coarse = rng.random((shape[0] // size + 2, shape[1] // size + 2), np.float32)
     return np.asarray(cv2.resize(coarse, (shape[1], shape[0])), np.float32)
