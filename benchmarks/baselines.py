@@ -10,12 +10,12 @@ from common import print_machine, shared
 from PIL import Image
 
 from ocrctl.toolkit.vision import Line, find_lines, page_ink
-from ocrctl.toolkit.vision._extrema import learned
+from ocrctl.toolkit.vision._extrema import predict_reference_lines
 from ocrctl.toolkit.vision._ink import INKED
-from ocrctl.toolkit.vision._normalisation import cleaned
-from ocrctl.toolkit.vision._x_height import by_rule
+from ocrctl.toolkit.vision._normalisation import denoise
+from ocrctl.toolkit.vision._x_height import fit_reference_lines
 
-FINDERS = {"rule": by_rule, "learned": learned}
+FINDERS = {"rule": fit_reference_lines, "learned": predict_reference_lines}
 MIN_OVERLAP = 0.75  # of either's ink, that a found line and a true one must share
 
 
@@ -52,7 +52,7 @@ def matches(found: list[Line], outlines: list[np.ndarray], shape: tuple[int, int
 
 def misses(line: Line, name: str, baseline: np.ndarray, scale: float) -> np.ndarray:
     """Return how far the found baseline lies below the true one, at each column that has ink."""
-    ink = cleaned(line.ink)
+    ink = denoise(line.ink)
     columns = np.flatnonzero(ink.max(axis=0) > INKED)
     xs, ys = on_page(line, columns, FINDERS[name](ink).base[columns] - 0.5, scale)
     return ys - np.interp(xs, *baseline[baseline[:, 0].argsort()].T)

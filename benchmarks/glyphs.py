@@ -59,7 +59,7 @@ def recognizers(split: str) -> None:
         "eam": tables,
         "eam, choice: entropy": memory(choice="entropy"),
         "knn": knn.build(knn.Options()).classifier,
-        "vote of cnn and eam": vote.Panel([(network, 1), (tables, 1)], veto=True),
+        "vote of cnn and eam": vote.Ensemble([(network, 1), (tables, 1)], veto=True),
     }
     print(f"{len(crops):,} glyphs of {split}, and {len(miscuts):,} synthetic miscut crops\n")
     print("| Recognizer | Right | Rejected | Right, rejections included | Mean confidence | Glyphs whole ", end="")
@@ -109,7 +109,7 @@ def teaching(split: str) -> None:
             samples = [Sample((255 - 255 * np.pad(shot, 12)).astype(np.uint8), name) for shot in shots]
             with tempfile.TemporaryDirectory() as folder:
                 (path := Path(folder, "memory.npz")).write_bytes(
-                    trainer.teach(Lesson(samples=samples), trainer.Options())
+                    trainer.train(Lesson(samples=samples), trainer.Options())
                 )
                 trained_memory = memory(path)
             names, rejected = read(trained_memory, unseen)

@@ -21,7 +21,7 @@ from ocrctl.toolkit.vision import _extrema as extrema
 from ocrctl.toolkit.vision._archives import pack
 from ocrctl.toolkit.vision._components import pen_width
 from ocrctl.toolkit.vision._training_loop import fit
-from ocrctl.toolkit.vision._x_height import at_size
+from ocrctl.toolkit.vision._x_height import to_working_scale
 
 FONTS = """Breip.ttf ComicNeue-Light.otf ComicNeue-LightItalic.otf DancingScript-Regular.otf DancingScript-Bold.otf
     Delphine.ttf dkg.ttf dkgIt.ttf Ecolier-court.ttf KaushanScript-Regular.otf KleeOne-Regular.ttf Kristi.ttf
@@ -124,12 +124,12 @@ def labelled(seed):
     """Generate one line, and return the windows around its extrema with their labels."""
     rng = np.random.default_rng(seed)
     line, up = written(typeset(rng), rng)
-    ink = at_size(line)
+    ink = to_working_scale(line)
     points = extrema.find_extrema(ink)
     up, top = cv2.resize(up, ink.shape[::-1])[points.rows, points.columns], points.is_top
     kinds = [top & (up > 1.25), top & (up > 0.75), ~top & (abs(up) < 0.22), ~top & (up < -0.3)]
     names = [extrema.ASCENDER, extrema.UPPER, extrema.BASE, extrema.DESCENDER]
-    return extrema.fish_eyes(ink, points).astype(np.float16), np.select(kinds, names, extrema.OTHER)
+    return extrema.fisheye_windows(ink, points).astype(np.float16), np.select(kinds, names, extrema.OTHER)
 
 
 def gather(seeds):

@@ -18,8 +18,8 @@ def build(options: Options) -> HypothesisBuilder:
             return None
         slots = []
         for slot in filter(None, reading.alternatives):
-            best, *rest = sorted(slot, key=lambda rival: -rival[1])[: options.keep]
-            slots.append([best, *(rival for rival in rest if rival[1] >= options.floor)])
+            best, *rest = sorted(slot, key=lambda alternative: -alternative[1])[: options.keep]
+            slots.append([best, *(alternative for alternative in rest if alternative[1] >= options.floor)])
         return Lattice.from_slots(slots)
 
     return lattice

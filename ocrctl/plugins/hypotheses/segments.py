@@ -12,12 +12,14 @@ from pydantic import Field
 from ocrctl import HypothesisBuilder, Lattice, PluginOptions, Reading
 
 if TYPE_CHECKING:
-    from ocrctl.toolkit.vision._segmentation_graph import Cuts, Span
+    from ocrctl.toolkit.vision._segmentation_graph import SegmentationGraph, Span
 
 
 class Options(PluginOptions):
     cells: int | None = Field(None, ge=1, le=200)
-    """The field is a comb of this many equal cells, one character each. A comb with visible lines is found without it.
+    """The field is a comb of this many equal cells, one character each.
+
+    A comb with visible lines is found without it.
     """
     keep: int = Field(10, ge=1, le=100)
     """The most alternatives to keep for one glyph."""
@@ -29,18 +31,17 @@ def build(options: Options) -> HypothesisBuilder:
     def lattice(reading: Reading) -> Lattice | None:
         if reading.ink is None or reading.classifier is None:
             return None
-        from ocrctl.toolkit.vision._glyph_reading import cutter_of
+        from ocrctl.toolkit.vision._glyph_reading import segmenter_for
 
-        cutter = cutter_of(reading.ink, reading.classifier)
-        cuts = cutter.comb(options.cells) if options.cells else cutter.cuts
+        segmenter = segmenter_for(reading.ink, reading.classifier)
+        cuts = segmenter.comb(options.cells) if options.cells else segmenter.cuts
         return _lattice(cuts, options) if cuts.spans else None
 
     return lattice
 
 
-def _lattice(cuts: "Cuts", options: Options) -> Lattice:
-    """Build the lattice: a node for each joint, another after a possible space, and more for multi-character classes.
-    """
+def _lattice(cuts: "SegmentationGraph", options: Options) -> Lattice:
+    """Build the lattice: a node for each joint, one after a possible space, and more for multi-character classes."""
     from ocrctl.toolkit.vision._spans import likeliest
 
     leaving: dict[int, list[Span]] = defaultdict(list)
@@ -54,7 +55,7 @@ def _lattice(cuts: "Cuts", options: Options) -> Lattice:
             arcs += [((joint, 0), start, char, chance) for char, chance in ((" ", space), ("", 1 - space)) if chance]
         total = sum(span.chance for span in spans)
         for span in spans:
-            for text, chance in likeliest(span.glyph.rivals, options.keep, options.floor):
+            for text, chance in likeliest(span.glyph.alternatives, options.keep, options.floor):
                 source, chance = start, chance * span.chance / total
                 for char in text[:-1]:
                     arcs.append((source, inner := (joint, len(arcs) + 2), char, chance))
@@ -64,7 +65,7 @@ def _lattice(cuts: "Cuts", options: Options) -> Lattice:
     return Lattice.from_arcs((numbers[a], numbers[b], char, -math.log(chance)) for a, b, char, chance in arcs)
 
 
-def _likely(cuts: "Cuts", floor: float) -> "list[Span]":
+def _likely(cuts: "SegmentationGraph", floor: float) -> "list[Span]":
     """Keep the spans on some path at least `floor` times as likely as the best. This pruning leaves no dead ends."""
     joints = len(cuts.spaces)
     behind, ahead = [0.0] + [math.inf] * (joints - 1), [math.inf] * (joints - 1) + [0.0]

@@ -2,7 +2,7 @@
 
 from ocrctl import PluginOptions, Preprocessor
 from ocrctl.toolkit.vision import page_ink, to_grey
-from ocrctl.toolkit.vision._normalisation import cleaned
+from ocrctl.toolkit.vision._normalisation import denoise
 
 PIXELS = 10_000_000  # a larger image is shrunk to this many: a sheet of A4 at 320 dpi
 
@@ -13,4 +13,4 @@ class Options(PluginOptions):
 
 
 def build(options: Options) -> Preprocessor:
-    return lambda image: to_grey(cleaned(page_ink(image, PIXELS), options.keep_ruling))
+    return lambda image: to_grey(denoise(page_ink(image, PIXELS), options.keep_ruling))

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision._scans import Grey, even_ink, skew_of, turned
+from ocrctl.toolkit.vision._scans import Grey, normalise_ink, rotate, skew_of
 
 
 class Options(PluginOptions):
@@ -14,7 +14,7 @@ class Options(PluginOptions):
 
 def build(options: Options) -> Preprocessor:
     def deskew(image: Grey) -> Grey:
-        skew = skew_of(even_ink(image), options.most)
-        return turned(image, skew, int(np.median(image[::4, ::4]))) if skew else image
+        skew = skew_of(normalise_ink(image), options.most)
+        return rotate(image, skew, int(np.median(image[::4, ::4]))) if skew else image
 
     return deskew

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
-from ocrctl.toolkit.vision._scans import Grey, even_ink
+from ocrctl.toolkit.vision._scans import Grey, normalise_ink
 
 OF_A_DOT = 0.35  # a full stop is about as large as the square of a stroke's width, and a speck is under this share
 HAIRLINE = 2.0  # strokes under this many pixels wide would be eaten from their ends
@@ -15,8 +15,9 @@ _SQUARE = np.ones((3, 3), np.uint8)
 
 class Options(PluginOptions):
     neighbours: int | None = Field(None, ge=0, le=3)
-    """Flip a pixel between ink and paper if at most this many of its eight neighbours are like it. The default is 1, or
-    0 where strokes are hairlines. 2 and 3 also smooth outlines, but break thin letters.
+    """Flip a pixel between ink and paper if at most this many of its eight neighbours are like it.
+
+    The default is 1, or 0 where strokes are hairlines. 2 and 3 also smooth outlines, but break thin letters.
     """
     area: int | None = Field(None, ge=0)
     """Also remove marks and holes of up to this many pixels. By default, those well under the size of a full stop."""
@@ -24,7 +25,7 @@ class Options(PluginOptions):
 
 def build(options: Options) -> Preprocessor:
     def despeckle(image: Grey) -> Grey:
-        inked = (even_ink(image) > 127).view(np.uint8)
+        inked = (normalise_ink(image) > 127).view(np.uint8)
         if inked.all() or not inked.any():
             return image
         stroke = _stroke_width(inked)

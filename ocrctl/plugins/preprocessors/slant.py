@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
 from ocrctl.toolkit.vision import map_lines
-from ocrctl.toolkit.vision._normalisation import MOST_SLANT, upright
+from ocrctl.toolkit.vision._normalisation import MOST_SLANT, deslant
 
 
 class Options(PluginOptions):
@@ -15,4 +15,4 @@ class Options(PluginOptions):
 
 
 def build(options: Options) -> Preprocessor:
-    return partial(map_lines, step=partial(upright, most=options.most))
+    return partial(map_lines, step=partial(deslant, most=options.most))

@@ -5,8 +5,8 @@ from pydantic import Field
 
 from ocrctl import PluginOptions, Preprocessor
 from ocrctl.toolkit.vision import page_ink
-from ocrctl.toolkit.vision._ridges import STEEPEST, stroke_sides, tilt_of
-from ocrctl.toolkit.vision._scans import Grey, turned
+from ocrctl.toolkit.vision._ridges import STEEPEST, estimate_slope, vertical_edges
+from ocrctl.toolkit.vision._scans import Grey, rotate
 
 
 class Options(PluginOptions):
@@ -16,8 +16,8 @@ class Options(PluginOptions):
 
 def build(options: Options) -> Preprocessor:
     def level(image: Grey) -> Grey:
-        tilt = tilt_of(stroke_sides(page_ink(image)), options.most)
+        tilt = estimate_slope(vertical_edges(page_ink(image)), options.most)
         is_level = abs(np.radians(tilt)) * max(image.shape) < 1.5
-        return image if is_level else turned(image, tilt, int(np.median(image[::4, ::4])))
+        return image if is_level else rotate(image, tilt, int(np.median(image[::4, ::4])))
 
     return level

@@ -1,7 +1,7 @@
 """Combine recognizers by a weighted mean of their probabilities. A rejection by any one of them is a veto.
 
-Glyph classifiers are combined crop by crop, so that the field is segmented once, by their joint scores. The readings
-of any other recognizers are aligned and combined slot by slot.
+Glyph classifiers are combined crop by crop, so that the field is segmented once, by their joint scores. The readings of
+any other recognizers are aligned and combined slot by slot.
 """
 
 from collections.abc import Callable, Sequence
@@ -38,7 +38,7 @@ def build(options: Options) -> Recognizer:
     built = [(make(), weight) for make, weight in zip(options.recognizers, weights, strict=True)]
     voters = [voter for voter in built if not isinstance(voter[0], GlyphRecognizer)]
     if glyphs := [(each.classifier, weight) for each, weight in built if isinstance(each, GlyphRecognizer)]:
-        voters.append((GlyphRecognizer(Panel(glyphs, options.veto)), sum(weight for _, weight in glyphs)))
+        voters.append((GlyphRecognizer(Ensemble(glyphs, options.veto)), sum(weight for _, weight in glyphs)))
     if len(voters) == 1 and glyphs:
         return voters[0][0]
 
@@ -49,7 +49,7 @@ def build(options: Options) -> Recognizer:
     return read
 
 
-class Panel:
+class Ensemble:
     """An ensemble of glyph classifiers. A member abstains on a glyph that the others put in a class that it lacks."""
 
     def __init__(self, members: Sequence[tuple[GlyphClassifier, float]], veto: bool) -> None:

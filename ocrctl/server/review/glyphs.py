@@ -22,10 +22,10 @@ from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.store import Store
 from ocrctl.toolkit.vision import Ink
 from ocrctl.toolkit.vision._components import Box, crop
-from ocrctl.toolkit.vision._glyph_reading import cutter_of
+from ocrctl.toolkit.vision._glyph_reading import segmenter_for
 from ocrctl.toolkit.vision._glyphs import class_of
-from ocrctl.toolkit.vision._segmentation_graph import Cuts, Span
-from ocrctl.toolkit.vision._writing import Writing
+from ocrctl.toolkit.vision._segmentation_graph import SegmentationGraph, Span
+from ocrctl.toolkit.vision._writing import FieldLine
 from ocrctl.training.models.train import train_model
 
 MEMORY = "eam"
@@ -54,7 +54,9 @@ def register_glyphs(store: Store, origins: Origins, output: str) -> Counter[str]
         for field, value, picture in _confirmed(store, origins, counts):
             reading = recognition(field).read(np.asarray(image_in_memory(Image.open(io.BytesIO(picture)))))
             cutter = (
-                cutter_of(reading.ink, reading.classifier) if reading.ink is not None and reading.classifier else None
+                segmenter_for(reading.ink, reading.classifier)
+                if reading.ink is not None and reading.classifier
+                else None
             )
             glyphs = aligned(cutter.cuts, value) if cutter else []
             counts["values" if glyphs else "left"] += 1
@@ -87,14 +89,14 @@ def _confirmed(store: Store, origins: Origins, counts: Counter[str]) -> Iterator
                     yield field, value, picture
 
 
-def aligned(cuts: Cuts, value: str) -> list[tuple[str, Span]]:
+def aligned(cuts: SegmentationGraph, value: str) -> list[tuple[str, Span]]:
     """Force-align a value to the segmentation lattice (Viterbi). Return each character's span, or [] if implausible."""
     labels = [class_of(char) for char in value if not char.isspace()]
     paths: dict[int, dict[int, tuple[float, list[tuple[str, Span]]]]] = {0: {0: (0.0, [])}}  # by joint, and by length
     for span in cuts.spans:
         for done, (score, path) in list(paths.get(span.start, {}).items()):
             steps = [(label, max(_chance(span, label), PROBABILITY_FLOOR)) for label in labels[done : done + 1]]
-            for label, chance in [*steps, ("", span.glyph.rivals.get("", 0.0))]:  # or it is a speck
+            for label, chance in [*steps, ("", span.glyph.alternatives.get("", 0.0))]:  # or it is a speck
                 ends, total = paths.setdefault(span.stop, {}), score + math.log(chance * span.chance or 1e-300)
                 if chance and total > ends.get(done + bool(label), (-math.inf,))[0]:
                     ends[done + bool(label)] = total, [*path, (label, span)]
@@ -107,17 +109,17 @@ def aligned(cuts: Cuts, value: str) -> list[tuple[str, Span]]:
 
 
 def _chance(span: Span, label: str) -> float:
-    return sum(chance for char, chance in span.glyph.rivals.items() if char and class_of(char) == label)
+    return sum(chance for char, chance in span.glyph.alternatives.items() if char and class_of(char) == label)
 
 
 def _log_chance(spans: Sequence[Span]) -> float:
     return sum(math.log(span.chance) for span in spans)
 
 
-def _ink_in(line: Writing, box: Box) -> Ink | None:
+def _ink_in(line: FieldLine, box: Box) -> Ink | None:
     """A glyph's own ink with its accents, and none of a neighbour that only reaches into its box."""
     if box.height < SHORTEST * line.height:
         return None
-    own = [each for each in line.pieces if each.box.overlap(box) > min(each.box.width, box.width) / 2]
+    own = [each for each in line.components if each.box.overlap(box) > min(each.box.width, box.width) / 2]
     parts = [part for each in own if (part := each.part((each.columns >= box.left - 1) & (each.columns <= box.right)))]
     return crop(parts + [each for each in line.accents if box.left <= each.box.x <= box.right]) if parts else None

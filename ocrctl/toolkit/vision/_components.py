@@ -68,26 +68,29 @@ class Component:
         return Component(self.rows[chosen], self.columns[chosen], self.ink[chosen], box)
 
 
-def box_of(pieces: Iterable[Component]) -> Box:
-    lefts, tops, rights, bottoms = zip(*(piece.box for piece in pieces), strict=True)
+def box_of(components: Iterable[Component]) -> Box:
+    lefts, tops, rights, bottoms = zip(*(component.box for component in components), strict=True)
     return Box(min(lefts), min(tops), max(rights), max(bottoms))
 
 
-def joined(pieces: Sequence[Component]) -> Component:
-    if len(pieces) == 1:
-        return pieces[0]
-    rows, columns = np.concatenate([each.rows for each in pieces]), np.concatenate([each.columns for each in pieces])
-    return Component(rows, columns, np.concatenate([each.ink for each in pieces]), box_of(pieces))
+def joined(components: Sequence[Component]) -> Component:
+    if len(components) == 1:
+        return components[0]
+    rows, columns = (
+        np.concatenate([each.rows for each in components]),
+        np.concatenate([each.columns for each in components]),
+    )
+    return Component(rows, columns, np.concatenate([each.ink for each in components]), box_of(components))
 
 
-def crop(pieces: Sequence[Component]) -> Ink:
+def crop(components: Sequence[Component]) -> Ink:
     """Render these components alone, with a margin of one pixel."""
-    box = box_of(pieces)
+    box = box_of(components)
     canvas = np.zeros((box.height + 2, box.width + 2), np.float32)
-    for piece in pieces:
-        rows, columns = piece.rows - box.top + 1, piece.columns - box.left + 1
+    for component in components:
+        rows, columns = component.rows - box.top + 1, component.columns - box.left + 1
         inside = (rows >= 0) & (rows < box.height + 2) & (columns >= 0) & (columns < box.width + 2)
-        canvas[rows[inside], columns[inside]] = piece.ink[inside]
+        canvas[rows[inside], columns[inside]] = component.ink[inside]
     return canvas
 
 
@@ -95,14 +98,14 @@ def find_components(ink: Ink, most: int) -> list[Component]:
     """Return the `most` largest connected components, largest first."""
     count, labels, boxes, _ = cv2.connectedComponentsWithStats((ink > FAINT).astype(np.uint8))
     grown = cv2.dilate(labels.astype(np.float32), np.ones((3, 3), np.uint8)).astype(np.int32)
-    pieces = []
+    components = []
     for label in sorted(range(1, count), key=lambda label: -boxes[label, 4])[:most]:
         left, top, width, height, _ = boxes[label].tolist()
         first_row, first_column = max(top - 1, 0), max(left - 1, 0)
         rows, columns = np.nonzero(grown[first_row : top + height + 1, first_column : left + width + 1] == label)
         rows, columns = rows + first_row, columns + first_column
-        pieces.append(Component(rows, columns, ink[rows, columns], Box(left, top, left + width, top + height)))
-    return pieces
+        components.append(Component(rows, columns, ink[rows, columns], Box(left, top, left + width, top + height)))
+    return components
 
 
 def pen_width(ink: Ink) -> float:
@@ -111,11 +114,11 @@ def pen_width(ink: Ink) -> float:
     return max(2 * float(ink.sum()) / max(float(outline), 1.0), 1.0)
 
 
-def split(piece: Component, height: float, pen: float) -> list[tuple[Component, float]]:
+def split(component: Component, height: float, pen: float) -> list[tuple[Component, float]]:
     """Split a component at its thin places. Return the parts from left to right, each with the ink cut at its left."""
-    box = piece.box
-    sheared = np.rint(piece.columns - box.left + np.outer(SLANTS, piece.rows - box.y)).astype(int)
-    profiles = np.array([np.bincount(each.clip(0, box.width), piece.ink, box.width + 1) for each in sheared])
+    box = component.box
+    sheared = np.rint(component.columns - box.left + np.outer(SLANTS, component.rows - box.y)).astype(int)
+    profiles = np.array([np.bincount(each.clip(0, box.width), component.ink, box.width + 1) for each in sheared])
     profiles = profiles + 0.08 * height * np.abs(SLANTS)[:, None]
     thinnest, slants = profiles.min(axis=0), profiles.argmin(axis=0)
     apart = max(round(NARROWEST * height), 2)
@@ -133,18 +136,18 @@ def split(piece: Component, height: float, pen: float) -> list[tuple[Component, 
         inside = 0.6 * apart <= place <= box.width - 0.6 * apart
         if inside and thinnest[place] <= THICKEST * height and all(abs(place - each) >= apart for each in places):
             places.append(place)
-    parts, rest, cut = [], np.ones(len(piece.ink), bool), 0.0
+    parts, rest, cut = [], np.ones(len(component.ink), bool), 0.0
     for place in sorted(places):
         left = rest & (sheared[slants[place]] < place)
-        if (piece.ink[rest & ~left] > FAINT).any() and (part := piece.part(left)):
+        if (component.ink[rest & ~left] > FAINT).any() and (part := component.part(left)):
             parts.append((part, cut))
             rest, cut = rest & ~left, float(thinnest[place])
-    return [*parts, (piece.part(rest) or piece, cut)]
+    return [*parts, (component.part(rest) or component, cut)]
 
 
-def lean(piece: Component) -> tuple[float, float]:
+def lean(component: Component) -> tuple[float, float]:
     """Return the slant in columns per row, positive as in `/`, and the RMS distance of the ink from that axis."""
-    weights = piece.ink / piece.ink.sum()
-    down, across = piece.rows - weights @ piece.rows, piece.columns - weights @ piece.columns
+    weights = component.ink / component.ink.sum()
+    down, across = component.rows - weights @ component.rows, component.columns - weights @ component.columns
     slope = float(weights @ (down * across) / max(weights @ down**2, 1e-6))
     return -slope, float(np.sqrt(weights @ (across - slope * down) ** 2))

@@ -23,7 +23,7 @@ class Tile(NamedTuple):
     ink: Ink
 
 
-def sheet(title: str, tiles: Sequence[Tile], width: int = 1400) -> NDArray[np.uint8]:
+def contact_sheet(title: str, tiles: Sequence[Tile], width: int = 1400) -> NDArray[np.uint8]:
     """Return a grey contact sheet of tiles, which must all have one size."""
     height, across = tiles[0].ink.shape[0] + LINE + PAD, tiles[0].ink.shape[1] + 2 * PAD
     columns = max(width // across, 1)

@@ -13,12 +13,19 @@ from ocrctl.toolkit.vision._archives import Arrays, unpack
 from ocrctl.toolkit.vision._glyphs import softmax
 from ocrctl.toolkit.vision._ink import INKED, Ink
 from ocrctl.toolkit.vision._network import MODELS
-from ocrctl.toolkit.vision._x_height import SIZE, Body, Curve, at_size, by_rule, stretched
+from ocrctl.toolkit.vision._x_height import (
+    SIZE,
+    Curve,
+    ReferenceLines,
+    fit_reference_lines,
+    rescale_reference_lines,
+    to_working_scale,
+)
 
 KIND, VERSION, SHIPPED = "extrema", 1, MODELS / "extrema.npz"
 ASCENDER, UPPER, BASE, DESCENDER, OTHER = range(5)
 SURE = 0.5  # a point that is less surely of its kind counts as OTHER
-CAPITALS = 0.65  # the body's share of the height of a line that has no small letters
+CAPITALS = 0.65  # the x-height, as a share of the height of a line of capitals alone
 
 # The edges of the fish-eye's cells, in pixels from the point: fine near it, and coarse far off.
 _RIGHT, _BELOW = np.array([1, 3, 5, 8, 12, 17, 24, 34, 50, 76, 120]), np.array([1, 3, 5, 7, 9, 12, 15, 18, 22, 28, 38])
@@ -57,10 +64,8 @@ def _peaks(marked: NDArray[np.uint8]) -> tuple[NDArray[np.intp], NDArray[np.intp
     return (starts + stops - 1)[bare] // 2, rows[bare]
 
 
-def fish_eyes(ink: Ink, points: Extrema) -> NDArray[np.float32]:
-    """Return the network's input, a row per point: the mean ink in each cell of a fisheye window, and whether it is a
-    top.
-    """
+def fisheye_windows(ink: Ink, points: Extrema) -> NDArray[np.float32]:
+    """Return a row of features for each point: the mean ink in each cell of its window, and whether it is a top."""
     sums = cv2.integral(ink)
     xs = (points.columns[:, None] + ACROSS).clip(0, ink.shape[1])
     ys = (points.rows[:, None] + DOWN).clip(0, len(ink))
@@ -69,7 +74,7 @@ def fish_eyes(ink: Ink, points: Extrema) -> NDArray[np.float32]:
     return np.column_stack([np.sqrt(means.clip(0)), 4.0 * points.is_top - 2]).astype(np.float32)
 
 
-class Sorter(NamedTuple):
+class ExtremaClassifier(NamedTuple):
     """The multilayer perceptron that classifies extrema: the weights and biases of each layer."""
 
     layers: list[tuple[NDArray[np.float32], NDArray[np.float32]]]
@@ -82,33 +87,36 @@ class Sorter(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def load_sorter(path: Path = SHIPPED) -> Sorter:
-    def make(arrays: Arrays) -> Sorter:
+def load_classifier(path: Path = SHIPPED) -> ExtremaClassifier:
+    def make(arrays: Arrays) -> ExtremaClassifier:
         kept = {name: array.astype(np.float32) for name, array in arrays.items() if name != "kind"}
-        return Sorter([(kept[f"weights{layer}"], kept[f"biases{layer}"]) for layer in range(3)])
+        return ExtremaClassifier([(kept[f"weights{layer}"], kept[f"biases{layer}"]) for layer in range(3)])
 
     return unpack(path, KIND, VERSION, make)
 
 
-def sort_extrema(ink: Ink) -> tuple[Extrema, NDArray[np.intp], NDArray[np.float32]]:
+def classify_extrema(ink: Ink) -> tuple[Extrema, NDArray[np.intp], NDArray[np.float32]]:
     """Return the extrema of a line at the working scale, with the class and probability of each."""
     points = find_extrema(ink)
-    chances = load_sorter()(fish_eyes(ink, points))
+    chances = load_classifier()(fisheye_windows(ink, points))
     return points, np.where(chances.max(axis=1) > SURE, chances.argmax(axis=1), OTHER), chances.max(axis=1)
 
 
-def learned(line: Ink) -> Body:
-    """Join the classified extrema into reference lines. If too few are recognised, fall back on `by_rule`."""
-    ink = at_size(line)
-    points, kinds, chances = sort_extrema(ink)
+def predict_reference_lines(line: Ink) -> ReferenceLines:
+    """Join the classified extrema into reference lines.
+
+    If too few are recognised, fall back on `fit_reference_lines`.
+    """
+    ink = to_working_scale(line)
+    points, kinds, chances = classify_extrema(ink)
     on_base, on_upper, tall = kinds == BASE, kinds == UPPER, kinds == ASCENDER
     if not on_base.any() or not (on_upper | tall).any():
-        return by_rule(line)
+        return fit_reference_lines(line)
     base = _polyline(points.columns[on_base], points.edges[on_base], chances[on_base], ink.shape[1], 0.7 * SIZE)
     heights = (base[points.columns] - points.edges) * np.where(tall, CAPITALS, 1)
     telling = on_upper | tall if on_upper.sum() < 0.2 * tall.sum() else on_upper
     height = _polyline(points.columns[telling], heights[telling], chances[telling], ink.shape[1], 1.5 * SIZE)
-    return stretched(Body(base - np.maximum(height, 0.3 * SIZE), base), ink, line)
+    return rescale_reference_lines(ReferenceLines(base - np.maximum(height, 0.3 * SIZE), base), ink, line)
 
 
 def _polyline(

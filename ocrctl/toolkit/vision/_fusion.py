@@ -14,7 +14,7 @@ Place: TypeAlias = dict[str, float]
 """One slot of a confusion network: alternative strings with probabilities that sum to 1."""
 
 NOTHING: Place = {"": 1.0}
-FLOOR = 1e-4  # of a rival
+FLOOR = 1e-4  # of an alternative
 DISPUTED = "the recognizers disagree on whether it is blank"
 
 
@@ -52,22 +52,22 @@ def peaks(frames: NDArray[np.float64], classes: Sequence[str]) -> Iterator[Place
     best = [classes[column] for column in frames.argmax(axis=1)]
     for name, numbers in groupby(range(len(frames)), best.__getitem__):
         run = list(numbers)
-        rivals = []
+        alternatives = []
         for number in run:
             # Beside its own character, a frame only lengthens it.
             beside = {best[near] for near in (number - 1, number + 1) if 0 <= near < len(best)} - {name}
             likely = np.flatnonzero(frames[number] >= FLOOR).tolist()
             chances = zip([classes[column] for column in likely], frames[number, likely].tolist(), strict=True)
-            rivals.append(_normalised([("" if not name and char in beside else char, p) for char, p in chances]))
-        place = rivals[int(inked[run].argmax())] if name else min(rivals, key=lambda each: each.get("", 0))
+            alternatives.append(_normalised([("" if not name and char in beside else char, p) for char, p in chances]))
+        place = alternatives[int(inked[run].argmax())] if name else min(alternatives, key=lambda each: each.get("", 0))
         if place.get("", 0) < 1 - 10 * FLOOR:
             yield place
 
 
-def _normalised(rivals: Sequence[tuple[str, float]]) -> Place:
+def _normalised(alternatives: Sequence[tuple[str, float]]) -> Place:
     place: Place = defaultdict(float)
-    total = sum(chance for _, chance in rivals)
-    for text, chance in rivals:
+    total = sum(chance for _, chance in alternatives)
+    for text, chance in alternatives:
         place[text] += chance / total
     return dict(place)
 

@@ -5,14 +5,14 @@ import numpy as np
 
 from ocrctl.toolkit.vision._components import pen_width
 from ocrctl.toolkit.vision._ink import INKED, Ink
-from ocrctl.toolkit.vision._page_lines import marks_of, rotated, unruled
-from ocrctl.toolkit.vision._ridges import STEEPEST, body_of, stroke_sides, tilt_of
+from ocrctl.toolkit.vision._page_lines import label_components, remove_rules, rotated
+from ocrctl.toolkit.vision._ridges import STEEPEST, estimate_slope, estimate_x_height, vertical_edges
 
 GRAIN = 0.12  # fainter ink is paper
 MOST_SLANT = 50.0  # degrees
 
 
-def cleaned(ink: Ink, keep_ruling: bool = False) -> Ink:
+def denoise(ink: Ink, keep_ruling: bool = False) -> Ink:
     """Remove noise, specks and ruled lines. The median filter's width is limited by the stroke width."""
     if ink.max() <= INKED:
         return np.zeros_like(ink)
@@ -22,24 +22,24 @@ def cleaned(ink: Ink, keep_ruling: bool = False) -> Ink:
     pen = pen_width(ink)
     if pen >= 2.5:
         ink = np.asarray(cv2.medianBlur(ink, 3 if pen < 6 else 5), np.float32)
-    count, marks = marks_of(ink > 0)
+    count, marks = label_components(ink > 0)
     is_stroke = np.bincount(marks.ravel(), ink.ravel(), count) > 0.4 * max(pen, 1.7) ** 2
     return np.asarray(ink * is_stroke[marks], np.float32)
 
 
 def _unruled(ink: Ink) -> Ink:
     """Remove ruled lines. They are found on a deskewed copy, so that the strokes are never resampled."""
-    level, back = rotated(ink, tilt_of(stroke_sides(ink)))
-    kept = unruled(level, body_of(stroke_sides(level)))
+    level, back = rotated(ink, estimate_slope(vertical_edges(ink)))
+    kept = remove_rules(level, estimate_x_height(vertical_edges(level)))
     if level is ink:
         return kept
     rules, kept = (np.asarray(cv2.warpAffine(each, back, ink.shape[::-1]), np.float32) for each in (level - kept, kept))
     return np.asarray(np.where(rules > 0.3 * kept + 0.01, np.minimum(ink, kept), ink), np.float32)
 
 
-def levelled(ink: Ink, steepest: float = STEEPEST) -> Ink:
+def correct_slope(ink: Ink, steepest: float = STEEPEST) -> Ink:
     """Rotate ink to the angle with the sharpest horizontal projection profile."""
-    return rotated(ink, tilt_of(stroke_sides(ink), steepest))[0]
+    return rotated(ink, estimate_slope(vertical_edges(ink), steepest))[0]
 
 
 def slant_of(line: Ink, most: float = MOST_SLANT) -> float:
@@ -62,7 +62,7 @@ def slant_of(line: Ink, most: float = MOST_SLANT) -> float:
     return float(np.average(angles, weights=votes)) if votes.any() else 0.0
 
 
-def upright(line: Ink, most: float = MOST_SLANT) -> Ink:
+def deslant(line: Ink, most: float = MOST_SLANT) -> Ink:
     """Shear a line until its strokes are upright, widening it so that none is cut off."""
     height, width = line.shape
     shear = float(np.tan(np.radians(slant_of(line, most))))

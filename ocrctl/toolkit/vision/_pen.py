@@ -87,7 +87,7 @@ class Pen:
     """
 
     def __init__(self, dice: np.random.Generator, *, neat: bool = False) -> None:
-        self._dice = dice
+        self._rng = dice
         self._choice = dict(zip(SHAPES, np.zeros(len(SHAPES)) if neat else dice.random(len(SHAPES)), strict=True))
         self._width = dice.uniform(0.85, 1.05) if neat else dice.uniform(0.65, 1.35)
         self._shake = 0.15 if neat else dice.uniform(0.15, 0.45)
@@ -109,18 +109,18 @@ class Pen:
         """Return a glyph of 64 rows with the given combining accents drawn on it."""
         for accent in accents:
             rows = np.flatnonzero(glyph.max(axis=1) > 0.3)
-            top = rows[-1] if accent == CEDILLA else rows[0] - self._dice.integers(9, 14)
-            mark = self._drawn(ACCENTS[accent], max(int(top), 1), self._dice.uniform(0.65, 1.0))
+            top = rows[-1] if accent == CEDILLA else rows[0] - self._rng.integers(9, 14)
+            mark = self._drawn(ACCENTS[accent], max(int(top), 1), self._rng.uniform(0.65, 1.0))
             width = max(glyph.shape[1], mark.shape[1])
             glyph = np.maximum(*(_centred(part, width) for part in (glyph, mark)))
         return glyph
 
     def _drawn(self, shape: str, top: int, scale: float = 1.0) -> Ink:
         canvas = np.zeros((HEIGHT, 2 * SIZE), np.uint8)
-        sway = self._dice.normal(0, self._shake, (10, 10, 2))  # by point of the grid, so that joined strokes stay so
+        sway = self._rng.normal(0, self._shake, (10, 10, 2))  # by point of the grid, so that joined strokes stay so
         for stroke in shape.split(", "):
             grid = np.array([divmod(int(point), 10) for point in stroke.lstrip("~").split()])
-            points = grid + sway[grid[:, 0], grid[:, 1]] + self._dice.normal(0, self._shake / 3, grid.shape)
+            points = grid + sway[grid[:, 0], grid[:, 1]] + self._rng.normal(0, self._shake / 3, grid.shape)
             points = _curve(points) if stroke.startswith("~") else points
             pixels = points * (self._width, 1) * (SIZE / 8 * scale) + (8, top)
             is_dot = bool((grid == grid[0]).all())
@@ -144,14 +144,14 @@ def write(text: str, seed: int = 0, height: int = 64) -> NDArray[np.uint8]:
     Raises:
         ValueError: There is no shape for one of the characters.
     """
-    dice = np.random.default_rng(seed)
-    pen = Pen(dice, neat=True)
+    rng = np.random.default_rng(seed)
+    pen = Pen(rng, neat=True)
     pieces = [np.zeros((HEIGHT, SIZE // 2), np.float32)]
     for char in unicodedata.normalize("NFC", text.upper()):
         glyph = np.zeros((HEIGHT, SIZE * 2 // 3), np.float32) if char == " " else pen.glyph(char)
         if glyph is None:
             raise ValueError(f"the pen has no shape for {char!r}")
-        pieces += [np.roll(glyph, dice.integers(-1, 2), axis=0), np.zeros((HEIGHT, dice.integers(6, 10)), np.float32)]
+        pieces += [np.roll(glyph, rng.integers(-1, 2), axis=0), np.zeros((HEIGHT, rng.integers(6, 10)), np.float32)]
     line = resized(np.hstack([*pieces, pieces[0]]), height / HEIGHT)
     return np.asarray(255 - 235 * line).astype(np.uint8)
 

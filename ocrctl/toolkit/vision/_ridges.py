@@ -13,8 +13,8 @@ from scipy.ndimage import gaussian_filter1d
 from ocrctl.toolkit.vision._ink import Ink
 
 STEEPEST = 15.0  # degrees
-BODY = 5.0  # pixels to the height of the small letters, in the image in which ridges are sought
-NEAR, APART = 1.2, 1.75  # in such heights: the least distance between two long lines, and between any two
+X_HEIGHT = 5.0  # the x-height in pixels, in the image in which ridges are sought
+NEAR, APART = 1.2, 1.75  # in x-heights: the least distance between two long lines, and between any two
 
 
 class Ridge(NamedTuple):
@@ -38,15 +38,13 @@ class Ridge(NamedTuple):
         return float(self.density.sum())
 
 
-def stroke_sides(ink: Ink) -> Ink:
+def vertical_edges(ink: Ink) -> Ink:
     """Return the vertical edges (Sobel), saturated so that a faint pen counts nearly in full and noise not at all."""
     return np.asarray(np.clip(5 * np.abs(cv2.Sobel(ink, -1, 1, 0, scale=0.25)) - 0.6, 0, 1), np.float32)
 
 
-def tilt_of(sides: Ink, steepest: float = STEEPEST) -> float:
-    """Return the angle with the sharpest horizontal projection profile: in degrees, positive if lines fall to the
-    right.
-    """
+def estimate_slope(sides: Ink, steepest: float = STEEPEST) -> float:
+    """Return the angle in degrees with the sharpest projection profile, positive if lines fall to the right."""
     height, width = sides.shape
     count, rows = min(width, 48), min(height, 800)
     strips = cv2.resize(sides, (count, rows), interpolation=cv2.INTER_AREA)
@@ -64,7 +62,7 @@ def tilt_of(sides: Ink, steepest: float = STEEPEST) -> float:
     return float(max(rough + np.linspace(-steepest, steepest, 11) / 25, key=peakedness))
 
 
-def body_of(sides: Ink) -> float:
+def estimate_x_height(sides: Ink) -> float:
     """Estimate the x-height of level lines: the scale at which a second-derivative filter best fits the projections."""
     height, width = sides.shape
     strips = cv2.resize(_tall(sides), (int(np.clip(width // 150, 1, 6)), height), interpolation=cv2.INTER_AREA)
@@ -87,9 +85,9 @@ def _tall(sides: Ink) -> Ink:
     return kept
 
 
-def find_ridges(sides: Ink, body: float) -> list[Ridge]:
+def find_ridges(sides: Ink, x_height: float) -> list[Ridge]:
     """Return a ridge for each line from top to bottom, including lines that the image's edge cuts."""
-    size = max(round(sides.shape[1] * BODY / body / 2), 1), max(round(sides.shape[0] * BODY / body), 1)
+    size = max(round(sides.shape[1] * X_HEIGHT / x_height / 2), 1), max(round(sides.shape[0] * X_HEIGHT / x_height), 1)
     small = np.asarray(cv2.resize(sides, size, interpolation=cv2.INTER_AREA), np.float32)
     parts = sorted(_crests(small), key=lambda part: -part.mass)
     across, down = sides.shape[1] / size[0], sides.shape[0] / size[1]
@@ -101,7 +99,7 @@ def find_ridges(sides: Ink, body: float) -> list[Ridge]:
 
 def _crests(small: Ink) -> list[Ridge]:
     """Blur along the lines and return the connected runs of vertical maxima."""
-    smeared = cv2.GaussianBlur(small, (0, 0), 1.3 * BODY, sigmaY=0.5 * BODY, borderType=cv2.BORDER_CONSTANT)
+    smeared = cv2.GaussianBlur(small, (0, 0), 1.3 * X_HEIGHT, sigmaY=0.5 * X_HEIGHT, borderType=cv2.BORDER_CONSTANT)
     padded = np.pad(smeared, ((1, 1), (0, 0)))
     crest = (smeared > padded[:-2]) & (smeared >= padded[2:])
     if not crest.any():
@@ -121,9 +119,9 @@ def _lines(parts: list[Ridge]) -> list[Ridge]:
     lines: list[Ridge] = []
     for part in parts:
         gaps = {
-            number: abs(float((part.rows - line.at(part.columns)) @ part.density)) / part.mass / BODY
+            number: abs(float((part.rows - line.at(part.columns)) @ part.density)) / part.mass / X_HEIGHT
             for number, line in enumerate(lines)
-            if abs(line.rows[0] - part.rows[0]) < 10 * BODY
+            if abs(line.rows[0] - part.rows[0]) < 10 * X_HEIGHT
         }
         gap = min(gaps.values(), default=np.inf)
         if not lines or _is_line(part, gap):
@@ -137,8 +135,8 @@ def _lines(parts: list[Ridge]) -> list[Ridge]:
 def _is_line(part: Ridge, gap: float) -> bool:
     """Return whether a fragment is a line and not a row of ascender loops. The nearer a line, the denser it must be."""
     if gap < APART:
-        return gap > NEAR and part.density.mean() > 0.55 and part.mass > 4 * BODY
-    return bool(part.density.max() > (0.5 if gap < 1.4 * APART else 0.3) and part.mass > BODY)
+        return gap > NEAR and part.density.mean() > 0.55 and part.mass > 4 * X_HEIGHT
+    return bool(part.density.max() > (0.5 if gap < 1.4 * APART else 0.3) and part.mass > X_HEIGHT)
 
 
 def _joined(line: Ridge, part: Ridge, gap: float) -> Ridge:

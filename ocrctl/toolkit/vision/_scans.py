@@ -52,7 +52,7 @@ def levels_of(darkness: Grey) -> tuple[float, float] | None:
     return (paper, pen) if pen - paper >= max(PAPER * FAINTEST / 2, (GRAIN + 0.5) * grain) else None
 
 
-def even_ink(image: Grey, window: int | None = None) -> Grey:
+def normalise_ink(image: Grey, window: int | None = None) -> Grey:
     """Return an image with 0 for paper and 255 for the centre of a stroke, whatever the lighting and the contrast."""
     darkness = darkness_of(image, window)
     if not (levels := levels_of(darkness)):
@@ -87,7 +87,7 @@ def skew_of(ink: Grey, most: float) -> float:
     return best if length >= SHORTEST * line_height and sharpness(best) > SHARPER * sharpness(0) else 0.0
 
 
-def turned(image: Grey, degrees: float, fill: int) -> Grey:
+def rotate(image: Grey, degrees: float, fill: int) -> Grey:
     """Rotate an image anticlockwise, enlarging the canvas so that nothing is cut off."""
     height, width = image.shape
     matrix = cv2.getRotationMatrix2D(((width - 1) / 2, (height - 1) / 2), degrees, 1)

@@ -15,14 +15,17 @@ import numpy as np
 from ocrctl import GlyphClassifier
 from ocrctl.toolkit.vision._components import Box, Component, box_of, split
 from ocrctl.toolkit.vision._ruling import Cell
-from ocrctl.toolkit.vision._spans import Glyph, Spacing, fit, read_glyphs, spacing_of
-from ocrctl.toolkit.vision._writing import SMALL, Writing
+from ocrctl.toolkit.vision._spans import Glyph, Spacing, read_glyphs, spacing_of, width_prior
+from ocrctl.toolkit.vision._writing import SMALL, FieldLine
 
 # In letter heights.
-SINGLE, DOUBLE = 0.55, 1.0  # a piece is never cut if it is narrower than the first, and always if wider than the second
+SINGLE, DOUBLE = (
+    0.55,
+    1.0,
+)  # a component is never cut if it is narrower than the first, and always if wider than the second
 WIDEST = 2.2  # of a glyph that is put together from several parts
 
-SURE = 0.97  # between those widths, a piece is cut unless it is this surely a whole glyph
+SURE = 0.97  # between those widths, a component is cut unless it is this surely a whole glyph
 CUT = 0.5  # the odds that a letter ends at a thin place of a stroke
 LONE = 0.02  # multiplies the odds of a second glyph, in what looks like a box for one
 LEAST_WHOLE = 0.002
@@ -40,7 +43,7 @@ class Span(NamedTuple):
     """The probability of this arc, given that a path has reached its start."""
 
 
-class Cuts(NamedTuple):
+class SegmentationGraph(NamedTuple):
     spans: list[Span]
     """Ordered by their start."""
     spaces: list[float]
@@ -56,9 +59,9 @@ class Cuts(NamedTuple):
         return paths[len(self.spaces) - 1][1]
 
 
-def cut_freely(line: Writing, classifier: GlyphClassifier) -> Cuts:
+def oversegment(line: FieldLine, classifier: GlyphClassifier) -> SegmentationGraph:
     """Split the components that may be several letters, and classify each run of neighbouring parts as a glyph."""
-    spacing = spacing_of([each.box for each in line.pieces if each.box.height >= SMALL * line.height], line)
+    spacing = spacing_of([each.box for each in line.components if each.box.height >= SMALL * line.height], line)
     parts, odds, spaces = _parts(line, classifier, spacing)
     groups, priors = {}, []
     for start in range(len(parts)):
@@ -68,53 +71,61 @@ def cut_freely(line: Writing, classifier: GlyphClassifier) -> Cuts:
             if stop > start + 1 and (box.width > WIDEST * line.height or prior < UNLIKELY):
                 break
             groups[start, stop] = parts[start:stop]
-            priors.append(prior * min(odds[stop], 1) * fit(box, line))
+            priors.append(prior * min(odds[stop], 1) * width_prior(box, line))
             prior *= min(1 / odds[stop], 1)
     glyphs = read_glyphs(list(groups.values()), line, classifier)
     spans = [
         Span(*ends, glyph, prior * max(glyph.whole, LEAST_WHOLE))
         for ends, glyph, prior in zip(groups, glyphs, priors, strict=True)
     ]
-    return Cuts(_normalised(spans, len(parts)), spaces)
+    return SegmentationGraph(_normalised(spans, len(parts)), spaces)
 
 
-def cut_by_cells(line: Writing, cells: Sequence[Cell], classifier: GlyphClassifier) -> Cuts:
+def segment_by_cells(line: FieldLine, cells: Sequence[Cell], classifier: GlyphClassifier) -> SegmentationGraph:
     """Read one glyph from each inked cell of a comb, and one space from each run of empty cells between them."""
     walls = np.array([(before[1] + after[0]) / 2 for before, after in pairwise(cells)])
     size = cells[0][1] - cells[0][0]
     held: dict[int, list[Component]] = defaultdict(list)
-    for piece in line.pieces:
-        if not cells[0][0] <= piece.box.x <= cells[-1][1]:
+    for component in line.components:
+        if not cells[0][0] <= component.box.x <= cells[-1][1]:
             continue
         # A letter may stray over a wall. Only what reaches well into two cells is two letters.
-        crossed = walls[(walls > piece.box.left + 0.4 * size) & (walls < piece.box.right - 0.4 * size)]
-        sides = np.searchsorted(crossed, piece.columns)
-        for part in filter(None, (piece.part(sides == side) for side in range(len(crossed) + 1))):
+        crossed = walls[(walls > component.box.left + 0.4 * size) & (walls < component.box.right - 0.4 * size)]
+        sides = np.searchsorted(crossed, component.columns)
+        for part in filter(None, (component.part(sides == side) for side in range(len(crossed) + 1))):
             held[int(np.searchsorted(walls, part.box.x))].append(part)
     places = sorted(held)
     glyphs = read_glyphs([_without_specks(held[place], line) for place in places], line, classifier)
-    filled = [(place, glyph) for place, glyph in zip(places, glyphs, strict=True) if glyph.rivals.get("", 0) < 0.5]
+    filled = [
+        (place, glyph) for place, glyph in zip(places, glyphs, strict=True) if glyph.alternatives.get("", 0) < 0.5
+    ]
     spaces = [float(after > before + 1) for (before, _), (after, _) in pairwise(filled)]
     spans = [Span(start, start + 1, glyph, 1.0) for start, (_, glyph) in enumerate(filled)]
-    return Cuts(spans, [0.0, *spaces, 0.0] if spans else [0.0])
+    return SegmentationGraph(spans, [0.0, *spaces, 0.0] if spans else [0.0])
 
 
-def _without_specks(pieces: list[Component], line: Writing) -> list[Component]:
-    large = [each for each in pieces if max(each.box.width, each.box.height) > 0.25 * line.height]
-    return [each for each in pieces if each in large or box_of(large).overlap(each.box) >= 0] if large else pieces
+def _without_specks(components: list[Component], line: FieldLine) -> list[Component]:
+    large = [each for each in components if max(each.box.width, each.box.height) > 0.25 * line.height]
+    return (
+        [each for each in components if each in large or box_of(large).overlap(each.box) >= 0] if large else components
+    )
 
 
 def _parts(
-    line: Writing, classifier: GlyphClassifier, spacing: Spacing
+    line: FieldLine, classifier: GlyphClassifier, spacing: Spacing
 ) -> tuple[list[Component], list[float], list[float]]:
     """Return the parts in order and, for each joint and both ends, the odds of a boundary and the chance of a space."""
-    wholes = [glyph.whole for glyph in read_glyphs([[each] for each in line.pieces], line, classifier)]
+    wholes = [glyph.whole for glyph in read_glyphs([[each] for each in line.components], line, classifier)]
     cut: list[tuple[Component, float]] = []
-    for piece, whole in zip(line.pieces, wholes, strict=True):
-        width = piece.box.width / line.height
+    for component, whole in zip(line.components, wholes, strict=True):
+        width = component.box.width / line.height
         doubtful = whole < 0.5 if line.lone else width > DOUBLE or (width > SINGLE and whole < SURE)
-        tall = piece.box.height >= SMALL * line.height
-        cut += split(piece, line.height, line.pen) if doubtful and tall and len(cut) < MOST_PARTS else [(piece, 0.0)]
+        tall = component.box.height >= SMALL * line.height
+        cut += (
+            split(component, line.height, line.pen)
+            if doubtful and tall and len(cut) < MOST_PARTS
+            else [(component, 0.0)]
+        )
     cut.sort(key=lambda each: each[0].box.x)
     parts = [part for part, _ in cut]
     odds, spaces = [1.0], [0.0]

@@ -12,27 +12,27 @@ from numpy.typing import NDArray
 from ocrctl import GlyphClassifier, GlyphScores
 from ocrctl.toolkit.vision._components import Box, Component, box_of, crop, joined, lean
 from ocrctl.toolkit.vision._ink import Ink
-from ocrctl.toolkit.vision._writing import SMALL, Writing
+from ocrctl.toolkit.vision._writing import SMALL, FieldLine
 
 MARKS = "-'.,"
-TWINS = ("O0", "I1", "S5", "Z2", "B8", "G6")
-TWIN = 0.02  # a character's twin is at least this likely beside it, however sure the classifier is
+LOOK_ALIKES = ("O0", "I1", "S5", "Z2", "B8", "G6")
+LOOK_ALIKE = 0.02  # a look-alike gets at least this share of a character's probability, however sure the classifier is
 BARE = 0.5  # how much a letter without its accent counts, against the two together
 WIDE, WIDER = 0.9, 0.3  # in letter heights: the widest usual glyph, and the scale on which wider ones grow rare
-FAINTEST = 1e-5  # of a rival that is kept
+FAINTEST = 1e-5  # of an alternative that is kept
 
 
 class Glyph(NamedTuple):
     """The reading of a group of components as one glyph. `whole` is the probability that it is exactly one."""
 
-    rivals: dict[str, float]
+    alternatives: dict[str, float]
     """The probability of each character, summing to 1. The empty string stands for a speck."""
     whole: float
     rejected: bool
     box: Box
 
 
-class Remembering:
+class CachingClassifier:
     """Wraps a classifier so that each crop is scored only once. It lives as long as one field's reading."""
 
     def __init__(self, classifier: GlyphClassifier) -> None:
@@ -53,7 +53,7 @@ class Remembering:
         return GlyphScores(probabilities, whole, rejected)
 
 
-def read_glyphs(groups: Sequence[Sequence[Component]], line: Writing, classifier: GlyphClassifier) -> list[Glyph]:
+def read_glyphs(groups: Sequence[Sequence[Component]], line: FieldLine, classifier: GlyphClassifier) -> list[Glyph]:
     """Classify each group with its accents, and also without them, in case the classifier knows no accents."""
     boxes = list(map(box_of, groups))
     crops: list[Ink] = []
@@ -73,22 +73,22 @@ def read_glyphs(groups: Sequence[Sequence[Component]], line: Writing, classifier
             0.0 if own.start == own.stop else 1.0 if line.lone else logistic((box.height / line.height - 0.45) / 0.04)
         )
         marks, plausible = _mark(box, line) if letter < 0.999 else ({}, 0.0)
-        rivals = {char: (1 - letter) * plausible * chance for char, chance in marks.items()}
+        alternatives = {char: (1 - letter) * plausible * chance for char, chance in marks.items()}
         if letter:
             row, sure = _blend(probabilities[own], whole[own], accented)
             shapes = {classes[each]: float(row[each]) for each in np.flatnonzero(row > FAINTEST).tolist()}
             for char, chance in _by_size(shapes, joined(group), line).items():
-                rivals[char] = rivals.get(char, 0.0) + letter * max(sure, 1e-4) * chance
-        total = sum(rivals.values())
+                alternatives[char] = alternatives.get(char, 0.0) + letter * max(sure, 1e-4) * chance
+        total = sum(alternatives.values())
         refused = letter > 0.5 and bool(rejected[own].all())
-        glyphs.append(Glyph({char: chance / total for char, chance in rivals.items()}, total, refused, box))
+        glyphs.append(Glyph({char: chance / total for char, chance in alternatives.items()}, total, refused, box))
     return glyphs
 
 
-def likeliest(rivals: Mapping[str, float], keep: int, floor: float) -> list[tuple[str, float]]:
+def likeliest(alternatives: Mapping[str, float], keep: int, floor: float) -> list[tuple[str, float]]:
     """Return up to `keep` alternatives, the best and those that reach `floor`, normalised to sum to 1."""
-    best, *rest = sorted(rivals.items(), key=lambda rival: -rival[1])[:keep]
-    kept = [best, *(rival for rival in rest if rival[1] >= floor)]
+    best, *rest = sorted(alternatives.items(), key=lambda alternative: -alternative[1])[:keep]
+    kept = [best, *(alternative for alternative in rest if alternative[1] >= floor)]
     total = sum(chance for _, chance in kept)
     return [(text, chance / total) for text, chance in kept]
 
@@ -97,14 +97,14 @@ def logistic(value: float) -> float:
     return 1 / (1 + math.exp(min(-value, 50)))
 
 
-def fit(box: Box, line: Writing) -> float:
+def width_prior(box: Box, line: FieldLine) -> float:
     """Return a prior on a glyph's width: 1 unless it is wide for the line. A lone glyph has no reference, so gets 1."""
     if line.lone:
         return 1.0
     return math.exp(-(min(max(box.width / line.height - WIDE, 0) / WIDER, 4) ** 2))
 
 
-def spacing_of(boxes: Sequence[Box], line: Writing) -> "Spacing":
+def spacing_of(boxes: Sequence[Box], line: FieldLine) -> "Spacing":
     """Estimate the writer's letter spacing from the boxes of the glyphs or of their components."""
     gaps = [-a.overlap(b) / line.height for a, b in pairwise(boxes) if a.overlap(b) < 0]
     return Spacing(min(median([*gaps, 0.2]), 1.0), line.height)
@@ -122,7 +122,7 @@ class Spacing(NamedTuple):
         return logistic((gap - 1.7 * self.usual - 0.1) / (0.02 + 0.15 * self.usual))
 
 
-def _is_over(accent: Box, letter: Box, line: Writing) -> bool:
+def _is_over(accent: Box, letter: Box, line: FieldLine) -> bool:
     reach = max(0.5 * line.height - letter.width, 0) / 2
     return letter.left - reach <= accent.x <= letter.right + reach
 
@@ -137,28 +137,28 @@ def _blend(
     return weights @ rows / weights.sum(), float(whole.max())
 
 
-def _by_size(shapes: dict[str, float], piece: Component, line: Writing) -> dict[str, float]:
+def _by_size(shapes: dict[str, float], component: Component, line: FieldLine) -> dict[str, float]:
     """Adjust the probabilities of a full-height glyph: penalise small marks, add look-alikes, and allow for a slash."""
     if not line.lone:
         shapes = {char: chance * (1e-3 if char in MARKS else 1) for char, chance in shapes.items()}
-    for one, other in (pair for twins in TWINS for pair in permutations(twins, 2)):
+    for one, other in (pair for twins in LOOK_ALIKES for pair in permutations(twins, 2)):
         if shapes.get(one, 0.0) > 0.05:
-            shapes[other] = max(shapes.get(other, 0.0), TWIN * shapes[one])
-    slant, stray = lean(piece)
+            shapes[other] = max(shapes.get(other, 0.0), LOOK_ALIKE * shapes[one])
+    slant, stray = lean(component)
     straight = stray < 0.45 * line.pen + 0.03 * line.height
     if straight and "L" in shapes:  # with case merged, a bare stroke is a small L too, but fields hold capitals
         shapes["I"] = shapes.get("I", 0.0) + 0.8 * shapes["L"]
         shapes["L"] *= 0.2
     if straight and not line.lone and slant > 0.1:
-        odds = (slant - max(line.slant, 0) - 0.36) / 0.06 + (piece.box.height / line.height - 1.05) / 0.08
-        slash = min(max(logistic(odds), TWIN), 0.9)
+        odds = (slant - max(line.slant, 0) - 0.36) / 0.06 + (component.box.height / line.height - 1.05) / 0.08
+        slash = min(max(logistic(odds), LOOK_ALIKE), 0.9)
         shapes = {char: chance * (1 - slash) for char, chance in shapes.items()}
         shapes["/"] = shapes.get("/", 0.0) + slash
     total = sum(shapes.values())
     return {char: chance / total for char, chance in shapes.items()}
 
 
-def _mark(box: Box, line: Writing) -> tuple[dict[str, float], float]:
+def _mark(box: Box, line: FieldLine) -> tuple[dict[str, float], float]:
     """Classify a small component as punctuation or a speck, and return the probability that it stands alone."""
     level = line.level(box.y, box.x)
     high, low = logistic((0.25 - level) / 0.05), logistic((level - 0.75) / 0.05)

@@ -40,8 +40,7 @@ def fit(
     """Train for `steps` steps with a warm-up and a linear decay, and leave the network in evaluation mode.
 
     `loss_at` must depend only on the network and the step's number, so that a resumed run ends with the same weights as
-    an
-    uninterrupted one. `check` evaluates the network at intervals and returns a message for the progress line.
+    an uninterrupted one. `check` evaluates the network at intervals and returns a message for the progress line.
     """
     optimiser = _Optimiser(network)
     state = {**network.state_dict(), **optimiser.state}

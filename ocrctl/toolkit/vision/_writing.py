@@ -11,20 +11,20 @@ from ocrctl.toolkit.vision._components import Box, Component, box_of, find_compo
 from ocrctl.toolkit.vision._ink import Ink
 from ocrctl.toolkit.vision._ruling import FAINT, Cell, without_ruling
 
-MOST_PIECES = 400
+MOST_COMPONENTS = 400
 LONE = 1.5  # an image or a box that is no wider than this many times its height may hold a single glyph
 BIT = 0.3  # what the top or bottom edge cuts off at under this share of the image's height is of another line
-CLIPPED = 0.4  # how much a letter that touches one of those edges counts, when lines compete
-PRINTED = 0.25  # how much one counts that is set close to another and exactly level with it
-HEADING = 0.4  # how much a line counts that has a whole line below it, as a caption has
-SMALL = 0.5  # in letter heights: anything lower is a mark, an accent or a piece of a letter
+CLIPPED = 0.4  # the weight of a letter that touches one of those edges, when choosing the line
+PRINTED = 0.25  # the weight of a letter that looks printed: close to the next and exactly level with it
+HEADING = 0.4  # the weight of a line that has a whole line below it, as a caption has
+SMALL = 0.5  # in letter heights: anything lower is a mark, an accent or a part of a letter
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Writing:
+class FieldLine:
     """The components and geometry of a field's line. A blank field has no components."""
 
-    pieces: Sequence[Component] = ()
+    components: Sequence[Component] = ()
     """From left to right."""
     accents: Sequence[Component] = ()
     """The components above or below a letter."""
@@ -47,69 +47,69 @@ class Writing:
         return (row - self.middle - self.slope * column) / self.height + 0.5
 
 
-def find_writing(ruled: Ink) -> Writing:
+def find_field_line(ruled: Ink) -> FieldLine:
     """Find the line of handwriting in a field's ink."""
     ink, cells = without_ruling(ruled)
     pen = pen_width(ink)
-    pieces = [each for each in find_components(ink, MOST_PIECES) if each.ink.sum() >= max(0.35 * pen**2, 1.0)]
+    components = [each for each in find_components(ink, MOST_COMPONENTS) if each.ink.sum() >= max(0.35 * pen**2, 1.0)]
     width = cells[0][1] - cells[0][0] if len(cells) == 1 else ink.shape[1]
-    if len(cells) < 2 and width <= LONE * len(ink) and (alone := _lone(pieces, len(ink), pen)):
+    if len(cells) < 2 and width <= LONE * len(ink) and (alone := _lone(components, len(ink), pen)):
         return alone
-    possible = [each.box for each in _stacks(pieces, pen) if _is_letter(each, len(ink))]
+    possible = [each.box for each in _stacks(components, pen) if _is_letter(each, len(ink))]
     letters = _main_line(possible, len(ink))
     if letters and len(cells) < 2 and (colon := _caption_end(ink, letters)):
-        pieces = [each for each in pieces if each.box.x > colon.right]
+        components = [each for each in components if each.box.x > colon.right]
         beside = [
             each for each in possible if each.x > colon.right and abs(each.y - colon.y) < colon.height + each.height
         ]
         letters = _main_line(beside, len(ink))
     if not letters:
-        return Writing()
+        return FieldLine()
     height, middle, slope = _measure(letters)
-    line = Writing(height=height, middle=middle, slope=slope)
-    bodies, accents = _sorted_out(pieces, line, len(ink))
+    line = FieldLine(height=height, middle=middle, slope=slope)
+    bodies, accents = _bodies_and_accents(components, line, len(ink))
     slant = median([0.0, *(lean(each)[0] for each in bodies if each.box.height >= SMALL * height)])
-    return Writing(bodies, accents, height, middle, slope, pen, cells, slant, _is_struck(ruled - ink, letters))
+    return FieldLine(bodies, accents, height, middle, slope, pen, cells, slant, _is_struck(ruled - ink, letters))
 
 
-def _lone(pieces: list[Component], rows: int, pen: float) -> Writing | None:
+def _lone(components: list[Component], rows: int, pen: float) -> FieldLine | None:
     """Return the ink near the largest component as a single glyph, or None if it lacks the shape of one."""
-    if not pieces:
+    if not components:
         return None
-    largest = pieces[0]
+    largest = components[0]
     reach = max(largest.box.height, largest.box.width)
     free = largest.box.top > 0 and largest.box.bottom < rows
     own = [largest]
-    for piece in pieces[1:]:
+    for component in components[1:]:
         box = box_of(own)
-        gap = max(-box.overlap(piece.box), piece.box.top - box.bottom, box.top - piece.box.bottom)
-        speck = piece.ink.sum() < 2.5 * pen**2
-        foreign = free and _is_bit(piece.box, rows) and gap > 2 * pen
-        if not foreign and gap <= (0.8 if not speck or box.overlap(piece.box) > 0 else 0.1) * reach:
-            own.append(piece)
+        gap = max(-box.overlap(component.box), component.box.top - box.bottom, box.top - component.box.bottom)
+        speck = component.ink.sum() < 2.5 * pen**2
+        foreign = free and _is_bit(component.box, rows) and gap > 2 * pen
+        if not foreign and gap <= (0.8 if not speck or box.overlap(component.box) > 0 else 0.1) * reach:
+            own.append(component)
     box = box_of(own)
     if box.width > (1.7 if len(own) > 1 else 3) * box.height or not _is_letter(joined(own), rows):
         return None
     accents = [each for each in own[1:] if each.box.bottom <= largest.box.top and each.box.height < SMALL * reach]
     bodies = sorted((each for each in own if each not in accents), key=lambda each: each.box.x)
     box = box_of(bodies)
-    return Writing(bodies, accents, max(box.height, 0.6 * box.width), box.y, 0.0, pen, lone=True)
+    return FieldLine(bodies, accents, max(box.height, 0.6 * box.width), box.y, 0.0, pen, lone=True)
 
 
-def _stacks(pieces: list[Component], pen: float) -> list[Component]:
+def _stacks(components: list[Component], pen: float) -> list[Component]:
     """Join components that lie directly above one another, as the halves of a broken letter do."""
     stacks: list[list[Component]] = []
     boxes: list[Box] = []
-    for piece in pieces:
-        own = piece.box
+    for component in components:
+        own = component.box
         for place, box in enumerate(boxes):
             above = box.overlap(own) > 0.5 * min(box.width, own.width)
             if above and max(own.top - box.bottom, box.top - own.bottom) <= min(pen + 0.5, 0.2 * box.height + 1):
-                stacks[place].append(piece)
+                stacks[place].append(component)
                 boxes[place] = box_of(stacks[place])
                 break
         else:
-            stacks.append([piece])
+            stacks.append([component])
             boxes.append(own)
     return list(map(joined, stacks))
 
@@ -118,12 +118,12 @@ def _is_bit(box: Box, rows: int) -> bool:
     return (box.top == 0 or box.bottom == rows) and box.height < BIT * rows
 
 
-def _is_letter(piece: Component, rows: int) -> bool:
+def _is_letter(component: Component, rows: int) -> bool:
     """Return whether a component may be a letter, and not a speck, a blot, a dash or part of another line."""
-    box = piece.box
+    box = component.box
     if box.height < min(max(0.14 * rows, 4), 8) or _is_bit(box, rows):
         return False
-    solid = (piece.ink > 0.5).sum() > 0.6 * box.width * box.height
+    solid = (component.ink > 0.5).sum() > 0.6 * box.width * box.height
     return not (solid and box.height < min(2 * box.width, 0.25 * rows))
 
 
@@ -168,7 +168,7 @@ def _is_struck(lines: Ink, letters: list[Box]) -> bool:
 def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:
     """Find the colon that ends a printed caption: it follows close-set, level print and has a gap after it."""
     height, middle = median(each.height for each in letters), median(each.y for each in letters)
-    darkest = find_components(ink * (ink > 0.55), MOST_PIECES)  # blur would join its dots
+    darkest = find_components(ink * (ink > 0.55), MOST_COMPONENTS)  # blur would join its dots
     boxes = sorted(each.box for each in darkest if abs(each.box.y - middle) < 1.3 * height)
     dots = [each for each in boxes if max(each.width, each.height) <= 0.4 * height]
     for high, low in permutations(dots, 2):
@@ -187,20 +187,22 @@ def _caption_end(ink: Ink, letters: list[Box]) -> Box | None:
     return None
 
 
-def _sorted_out(pieces: list[Component], line: Writing, rows: int) -> tuple[list[Component], list[Component]]:
+def _bodies_and_accents(
+    components: list[Component], line: FieldLine, rows: int
+) -> tuple[list[Component], list[Component]]:
     """Return the components that belong to the line, and its accents. Any others are dropped."""
     height = line.height
     tall, low = [], []
-    for piece in pieces:
-        box = piece.box
+    for component in components:
+        box = component.box
         top, bottom = line.level(box.top, box.x), line.level(box.bottom, box.x)
         if box.height >= SMALL * height and min(bottom, 1) - max(top, 0) >= 0.3:
-            tall.append(piece)
+            tall.append(component)
         elif top > -0.8 and bottom < 1.6 and box.height < 0.8 * height:
-            low.append((piece, top, bottom))
+            low.append((component, top, bottom))
     bodies, accents = list(tall), []
-    for piece, top, bottom in low if tall else ():
-        box = piece.box
+    for component, top, bottom in low if tall else ():
+        box = component.box
         letter = max(tall, key=lambda each: each.box.overlap(box) - 0.01 * abs(each.box.x - box.x)).box
         shared, size = letter.overlap(box), max(box.width, box.height)
         clear = max(letter.top - box.y, box.y - letter.bottom)
@@ -208,20 +210,20 @@ def _sorted_out(pieces: list[Component], line: Writing, rows: int) -> tuple[list
             continue
         if clear > 0 and (shared > 0 or (shared > -0.15 * height and box.height < 1.5 * box.width and top < 0.5)):
             if clear < 0.6 * height and (top < 0.5 or clear < 0.3 * height):
-                accents.append(piece)
+                accents.append(component)
         elif bottom > -0.1 and top < 1.15 and size >= 0.08 * height and shared > -(0.9 * height + 2 * size):
-            bodies.append(piece)
+            bodies.append(component)
     if not tall:
-        bodies = [piece for piece, top, bottom in low if bottom > 0 and top < 1]
+        bodies = [component for component, top, bottom in low if bottom > 0 and top < 1]
     return _without_leaders(sorted(bodies, key=lambda each: each.box.x), line), accents
 
 
-def _without_leaders(pieces: list[Component], line: Writing) -> list[Component]:
+def _without_leaders(components: list[Component], line: FieldLine) -> list[Component]:
     """Remove the dots or dashes of a dotted writing line."""
 
-    def on_the_ground(piece: Component) -> bool:
-        return piece.box.height < 0.25 * line.height and line.level(piece.box.y, piece.box.x) > 0.8
+    def on_the_ground(component: Component) -> bool:
+        return component.box.height < 0.25 * line.height and line.level(component.box.y, component.box.x) > 0.8
 
-    runs = [list(run) for grounded, run in groupby(pieces, on_the_ground) if grounded]
-    dotted = any(len(run) > 3 for run in runs) or sum(map(len, runs)) > max(len(pieces) / 2, 4)
-    return [each for each in pieces if not (dotted and on_the_ground(each))]
+    runs = [list(run) for grounded, run in groupby(components, on_the_ground) if grounded]
+    dotted = any(len(run) > 3 for run in runs) or sum(map(len, runs)) > max(len(components) / 2, 4)
+    return [each for each in components if not (dotted and on_the_ground(each))]

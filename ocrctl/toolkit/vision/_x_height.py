@@ -9,53 +9,56 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ocrctl.toolkit.vision._ink import INKED, Ink, resized
-from ocrctl.toolkit.vision._ridges import body_of, stroke_sides
+from ocrctl.toolkit.vision._ridges import estimate_x_height, vertical_edges
 
 Curve: TypeAlias = NDArray[np.float64]
 """A row for each column. The top edge of the image is at 0."""
 
-SIZE = 16  # pixels: lines are examined at the scale at which `body_of` gives this
+SIZE = 16  # pixels: lines are examined at the scale at which this is their x-height
 SMEAR = 21  # pixels at that scale: run-length smoothing fills any shorter gap
 ASCENDERS, DESCENDERS = 0.2, 0.1  # their shares of a normalised line's height
 WIDEST = 20_000  # pixels, of a normalised line
 
 
-class Body(NamedTuple):
+class ReferenceLines(NamedTuple):
     """The x-height line (`upper`) and the baseline (`base`) of a text line."""
+
     upper: Curve
     base: Curve
 
 
-Finder: TypeAlias = Callable[[Ink], Body]
+Finder: TypeAlias = Callable[[Ink], ReferenceLines]
 
 
-def at_size(line: Ink) -> Ink:
+def to_working_scale(line: Ink) -> Ink:
     """Scale a line to the x-height, `SIZE`, at which reference lines are sought."""
-    return resized(line, min(SIZE / body_of(stroke_sides(line)), 3.0))
+    return resized(line, min(SIZE / estimate_x_height(vertical_edges(line)), 3.0))
 
 
-def stretched(body: Body, examined: Ink, line: Ink) -> Body:
+def rescale_reference_lines(guides: ReferenceLines, examined: Ink, line: Ink) -> ReferenceLines:
     """Map reference lines that were found in a resized copy back to the original line."""
     places = (np.arange(line.shape[1]) + 0.5) * examined.shape[1] / line.shape[1] - 0.5
-    return Body(*(np.interp(places, np.arange(len(each)), each) * len(line) / len(examined) for each in body))
+    return ReferenceLines(
+        *(np.interp(places, np.arange(len(each)), each) * len(line) / len(examined) for each in guides)
+    )
 
 
-def by_rule(line: Ink) -> Body:
+def fit_reference_lines(line: Ink) -> ReferenceLines:
     """Fill the x-height band by run-length smoothing (RLSA), and fit lines to its contours between wide gaps."""
-    ink = at_size(line)
+    ink = to_working_scale(line)
     marked = (ink > INKED).astype(np.uint8)
     filled = cv2.morphologyEx(np.pad(marked, SMEAR), cv2.MORPH_CLOSE, np.ones((1, SMEAR), np.uint8))
     tops, bottoms = _longest_runs(np.asarray(filled[SMEAR:-SMEAR, SMEAR:-SMEAR], np.uint8))
     columns = np.flatnonzero(bottoms - tops >= 0.3 * min(SIZE, (bottoms - tops).max()) + 1e-9)
     if not len(columns):
-        return Body(np.zeros(line.shape[1]), np.full(line.shape[1], float(len(line))))
+        return ReferenceLines(np.zeros(line.shape[1]), np.full(line.shape[1], float(len(line))))
     parts, across = _parts(columns, marked.max(axis=0)), np.arange(ink.shape[1])
     ends = np.concatenate([part[[0, -1]] for part in parts])
     upper, base = (
         np.interp(across, ends, np.concatenate([_fitted(part, contour[part]) for part in parts]))
         for contour in (tops, bottoms)
     )
-    return stretched(Body(np.minimum(upper, base - 0.3 * SIZE), base), ink, line)
+    return rescale_reference_lines(ReferenceLines(np.minimum(upper, base - 0.3 * SIZE), base), ink, line)
 
 
 def _longest_runs(filled: NDArray[np.uint8]) -> tuple[Curve, Curve]:
@@ -88,7 +91,9 @@ def _fitted(columns: NDArray[np.intp], rows: Curve) -> Curve:
     return line[[0, -1]]
 
 
-def sized(line: Ink, body: Body, height: int, ascenders: float = ASCENDERS, descenders: float = DESCENDERS) -> Ink:
+def normalise_height(
+    line: Ink, guides: ReferenceLines, height: int, ascenders: float = ASCENDERS, descenders: float = DESCENDERS
+) -> Ink:
     """Scale each column so that the ascender, x-height and descender zones fill fixed shares of `height`.
 
     The width follows the x-height and the number of strokes. No ink is cut off.
@@ -97,10 +102,12 @@ def sized(line: Ink, body: Body, height: int, ascenders: float = ASCENDERS, desc
     columns = np.flatnonzero(marked.any(axis=0))
     if not len(columns):
         return np.zeros((height, height), np.float32)
-    usual = max(float(np.median((body.base - body.upper)[columns])), 2.0)
-    over = np.where(marked.any(axis=0), body.upper - marked.argmax(axis=0), 0)
-    under = np.where(marked.any(axis=0), len(line) - marked[::-1].argmax(axis=0) - body.base, 0)
-    knots = np.stack([body.upper - _reach(over, usual), body.upper, body.base, body.base + _reach(under, usual)])
+    usual = max(float(np.median((guides.base - guides.upper)[columns])), 2.0)
+    over = np.where(marked.any(axis=0), guides.upper - marked.argmax(axis=0), 0)
+    under = np.where(marked.any(axis=0), len(line) - marked[::-1].argmax(axis=0) - guides.base, 0)
+    knots = np.stack(
+        [guides.upper - _reach(over, usual), guides.upper, guides.base, guides.base + _reach(under, usual)]
+    )
     steps = np.interp(np.linspace(0, 1, height + 1), [0, ascenders, 1 - descenders, 1], np.arange(4))
     edges = np.maximum(1 - np.abs(steps[:, None] - np.arange(4)), 0) @ knots
     # Each new pixel is the mean of the rows between its edges, which is a difference of two running sums.

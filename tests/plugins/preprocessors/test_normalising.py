@@ -10,9 +10,9 @@ from PIL import Image
 from support.cursive import BASE, BODY, TEXTS, line, page, photographed, turned
 
 from ocrctl.toolkit.vision import page_ink, split_lines
-from ocrctl.toolkit.vision._extrema import find_extrema, learned
+from ocrctl.toolkit.vision._extrema import find_extrema, predict_reference_lines
 from ocrctl.toolkit.vision._normalisation import slant_of
-from ocrctl.toolkit.vision._x_height import by_rule
+from ocrctl.toolkit.vision._x_height import fit_reference_lines
 
 
 def step(name, **options):
@@ -50,7 +50,7 @@ def test_slant_is_found_and_taken_out(slant):
     assert slant_of(page_ink(STEPS["slant"](leaning))) == pytest.approx(0, abs=3)
 
 
-@pytest.mark.parametrize("finder", [by_rule, learned])
+@pytest.mark.parametrize("finder", [fit_reference_lines, predict_reference_lines])
 @pytest.mark.parametrize("scale", [0.6, 1, 3])
 def test_both_finders_know_the_body_at_any_scale(finder, scale):
     upper, base = finder(page_ink(cv2.resize(line(TEXTS[3]), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)))
@@ -62,7 +62,7 @@ def test_the_learned_body_follows_a_wavy_line():
     ink = page_ink(line(TEXTS[3]))
     ys, xs = np.indices(ink.shape, np.float32)
     wave = 5 * np.sin(xs / 45)
-    base = learned(cv2.remap(ink, xs, ys - wave, cv2.INTER_LINEAR)).base
+    base = predict_reference_lines(cv2.remap(ink, xs, ys - wave, cv2.INTER_LINEAR)).base
     assert np.abs(base - BASE - wave[0])[30:-30].mean() < 1.5
 
 

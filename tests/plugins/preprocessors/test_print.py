@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from support.typesetting import printed, scanned
 
 from ocrctl.plugins.preprocessors import binarize, deskew, despeckle
-from ocrctl.toolkit.vision._scans import even_ink, skew_of
+from ocrctl.toolkit.vision._scans import normalise_ink, skew_of
 
 PAGE = printed(
     "It is a fine day; the mill is in sight.\nJim said: bring six jars, if it rains.\nWe went on in silence."
@@ -37,8 +37,8 @@ def test_a_tight_faint_crop_is_not_taken_for_grain():
 @given(st.floats(-12, 12))
 def test_deskew_levels_any_turn(turn):
     image = printed("The mill is in sight, and so is the sea.\n" * 2 + "We went on.", size=20, turn=turn)
-    assert skew_of(even_ink(image), 15) == pytest.approx(-turn, abs=0.3)
-    assert abs(skew_of(even_ink(level := apply(deskew, image)), 15)) < 0.3
+    assert skew_of(normalise_ink(image), 15) == pytest.approx(-turn, abs=0.3)
+    assert abs(skew_of(normalise_ink(level := apply(deskew, image)), 15)) < 0.3
     assert (255 - level).sum() == pytest.approx((255 - image).sum(), rel=0.02)
 
 

@@ -99,7 +99,7 @@ def test_a_lesson_gives_the_same_bytes_and_a_picture(plugin, teacher, taught):
 
 def test_a_label_that_no_font_has_is_spelt_out(monkeypatch):
     monkeypatch.setattr(sheets, "FONTS", ())
-    pictures = [sheets.sheet("", [sheets.Tile(label, "", np.zeros((9, 99), np.float32))]) for label in "ÑÇЯЖ"]
+    pictures = [sheets.contact_sheet("", [sheets.Tile(label, "", np.zeros((9, 99), np.float32))]) for label in "ÑÇЯЖ"]
     assert len({picture.tobytes() for picture in pictures}) == 4
 
 
@@ -128,9 +128,9 @@ def test_torch_and_onnxruntime_agree():
 
 def test_the_network_takes_a_new_class_and_keeps_the_old():
     pytest.importorskip("torch")
-    from ocrctl.plugins.recognizers.cnn.glyph_training import teach
+    from ocrctl.plugins.recognizers.cnn.glyph_training import train
 
-    network = Network(teach(Lesson(samples=samples("€€€€")), steps=10, rate=None, seed=0), "tuned")
+    network = Network(train(Lesson(samples=samples("€€€€")), steps=10, rate=None, seed=0), "tuned")
     assert share_right(cnn.Classifier(network), "€" * 10) >= 0.8
     assert share_right(cnn.Classifier(network), LETTERS) > 0.8
     assert cnn.show(network).facts["classes"].endswith("XYZ€")

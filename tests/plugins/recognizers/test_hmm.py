@@ -11,11 +11,11 @@ from support.cursive import line, page
 
 import ocrctl
 from ocrctl.plugins.recognizers import hmm
-from ocrctl.plugins.recognizers.hmm.bigram import cost_of, counted
+from ocrctl.plugins.recognizers.hmm.bigram import cost_of, count_bigrams
 from ocrctl.plugins.recognizers.hmm.characters import viterbi
 from ocrctl.plugins.recognizers.hmm.features import FEATURES, in_context
 from ocrctl.plugins.recognizers.hmm.model import load_model
-from ocrctl.plugins.recognizers.hmm.paths import best_path, drawn_paths, links_of
+from ocrctl.plugins.recognizers.hmm.paths import best_path, links_of, sample_paths
 from ocrctl.plugins.recognizers.hmm.search import Graph
 from ocrctl.plugins.recognizers.hmm.trainer import TRAINER
 from ocrctl.toolkit.vision._archives import pack
@@ -183,14 +183,14 @@ def test_viterbi_finds_the_cheapest_of_all_alignments(length, spare, seed):
 @settings(max_examples=15)
 @given(st.lists(st.text("ab 1,", min_size=1).map(lambda text: " ".join(text.split())), min_size=1))
 def test_the_bigram_sums_to_one_after_every_token(lines):
-    bigram = counted(lines, " ,1AaBb", {"abba": 0.01}, None)
+    bigram = count_bigrams(lines, " ,1AaBb", {"abba": 0.01}, None)
     numbers = range(len(bigram.tokens))
     sums = [sum(np.exp(-cost_of(bigram.table, before, token)) for token in numbers) for before in numbers]
     assert sums == pytest.approx([1] * len(sums), abs=1e-4)
 
 
 def test_paths_are_drawn_as_likely_as_they_are():
-    bigram = counted(["a b", "a b", "b a", "b"], " ab", {}, None)
+    bigram = count_bigrams(["a b", "a b", "b a", "b"], " ab", {}, None)
     a, b = bigram.tokens.index(" a"), bigram.tokens.index(" b")
     arcs = [(0, 0, 0, 0), (a, 0, 2, 1.0), (b, 0, 2, 0.5), (b, 2, 4, 1.0), (a, 0, 4, 1.5), (0, 4, 5, 0.0)]
     graph = Graph(*map(np.array, zip(*arcs, strict=True)))
@@ -202,7 +202,7 @@ def test_paths_are_drawn_as_likely_as_they_are():
             for path, own in zip(paths, pairs, strict=True)
         ]
     )
-    drawn = drawn_paths(graph, links, 1.0, 0.0, 1.0, 3000)
+    drawn = sample_paths(graph, links, 1.0, 0.0, 1.0, 3000)
     assert [drawn.count(path) / 3000 for path in paths] == pytest.approx(
         np.exp(-costs) / np.exp(-costs).sum(), abs=0.03
     )

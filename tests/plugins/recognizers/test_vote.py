@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from ocrctl import GlyphScores, Reading
-from ocrctl.plugins.recognizers.vote import Panel, fuse
+from ocrctl.plugins.recognizers.vote import Ensemble, fuse
 from ocrctl.toolkit.vision._pen import write as written
 
 
@@ -25,13 +25,13 @@ class Fixed:
 
 
 def test_glyphs_are_fused_by_class_and_weight():
-    scores = Panel([(Fixed("AB", [0.8, 0.2]), 3), (Fixed("BA", [0.6, 0.4], 0.6), 1)], veto=True)([None])
+    scores = Ensemble([(Fixed("AB", [0.8, 0.2]), 3), (Fixed("BA", [0.6, 0.4], 0.6), 1)], veto=True)([None])
     assert scores.probabilities[0] == pytest.approx([0.7, 0.3])
     assert scores.whole[0] == pytest.approx(0.9)
 
 
 def test_a_classifier_has_no_say_on_a_class_that_it_lacks():
-    scores = Panel([(Fixed("NM", [1, 0], 0, True), 5), (Fixed("NÑ", [0.1, 0.9]), 1)], veto=True)([None])
+    scores = Ensemble([(Fixed("NM", [1, 0], 0, True), 5), (Fixed("NÑ", [0.1, 0.9]), 1)], veto=True)([None])
     assert scores.probabilities[0] == pytest.approx([0.1, 0, 0.9])
     assert scores.whole[0] > 0.5
     assert not scores.rejected[0]
@@ -39,7 +39,7 @@ def test_a_classifier_has_no_say_on_a_class_that_it_lacks():
 
 @pytest.mark.parametrize("veto", [True, False])
 def test_a_rejection_is_a_veto_whatever_its_weight(veto):
-    scores = Panel([(Fixed("AB", [1, 0]), 1), (Fixed("AB", [0, 1], rejected=True), 0)], veto)([None])
+    scores = Ensemble([(Fixed("AB", [1, 0]), 1), (Fixed("AB", [0, 1], rejected=True), 0)], veto)([None])
     assert (scores.rejected[0], scores.whole[0] < 0.5) == (veto, veto)
     reading = fuse([Reading("A"), Reading("B", doubt="odd")], [1, 0], veto)
     assert (reading.text, reading.doubt) == ("A", "odd" if veto else None)

@@ -11,7 +11,9 @@ class Options(PluginOptions):
     widths: list[Annotated[float, Field(gt=0, le=4)]] = Field(
         [0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.5, 1.75], min_length=1, max_length=20
     )
-    """The windows' widths, in letter heights. With only one width, a narrow letter is never seen without a neighbour.
+    """The windows' widths, in letter heights.
+
+    With only one width, a narrow letter is never seen without a neighbour.
     """
     step: float = Field(0.15, gt=0, le=1)
     """How far a window moves at a time through a stroke, in letter heights."""
@@ -26,13 +28,13 @@ def build(options: Options) -> HypothesisBuilder:
         if reading.ink is None or reading.classifier is None:
             return None
         from ocrctl.plugins.hypotheses.windows.sliding import slide
-        from ocrctl.toolkit.vision._glyph_reading import cutter_of
+        from ocrctl.toolkit.vision._glyph_reading import segmenter_for
         from ocrctl.toolkit.vision._spans import likeliest
 
-        cutter = cutter_of(reading.ink, reading.classifier)
-        if not cutter.line.pieces:
+        segmenter = segmenter_for(reading.ink, reading.classifier)
+        if not segmenter.line.components:
             return None
-        found = slide(cutter.line, cutter, options.widths, options.step)
+        found = slide(segmenter.line, segmenter, options.widths, options.step)
         ranked = (likeliest(slot, options.keep, options.floor) for slot in found)
         slots = [slot for slot in ranked if len(slot) > 1 or slot[0][0]]
         return Lattice.from_slots(slots) if slots else None

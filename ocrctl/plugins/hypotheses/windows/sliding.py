@@ -10,8 +10,8 @@ import numpy as np
 from ocrctl import GlyphClassifier
 from ocrctl.toolkit.vision._components import Box, Component, joined
 from ocrctl.toolkit.vision._ruling import FAINT
-from ocrctl.toolkit.vision._spans import Glyph, fit, logistic, read_glyphs, spacing_of
-from ocrctl.toolkit.vision._writing import Writing
+from ocrctl.toolkit.vision._spans import Glyph, logistic, read_glyphs, spacing_of, width_prior
+from ocrctl.toolkit.vision._writing import FieldLine
 
 CENTRE = 0.2  # of a window's width, on each side of its middle
 GAP = 0.08  # in letter heights, and at least 2 pixels: blank columns that part two strokes
@@ -39,12 +39,12 @@ class Vote(NamedTuple):
 
     @property
     def winner(self) -> str:
-        return max(self.glyph.rivals, key=self.glyph.rivals.__getitem__)
+        return max(self.glyph.alternatives, key=self.glyph.alternatives.__getitem__)
 
 
-def slide(line: Writing, classifier: GlyphClassifier, widths: Sequence[float], step: float) -> list[Slot]:
+def slide(line: FieldLine, classifier: GlyphClassifier, widths: Sequence[float], step: float) -> list[Slot]:
     """Return a slot for each letter and each gap. `widths` and `step` are in letter heights."""
-    ink = joined(line.pieces)
+    ink = joined(line.components)
     windows = _windows(ink, line, widths, step)
     clean = _votes([each for each in windows if not each.cut], ink, line, classifier)
     settled = [each.window for each in clean if each.weight >= SURE]
@@ -62,7 +62,7 @@ def is_transition(inked: Sequence[bool], gap: int) -> bool:
     return bool((np.diff(columns) > gap).any())
 
 
-def _windows(ink: Component, line: Writing, widths: Sequence[float], step: float) -> list[Window]:
+def _windows(ink: Component, line: FieldLine, widths: Sequence[float], step: float) -> list[Window]:
     """Return the windows that show no transition. Windows that hold the same ink count once."""
     sizes = [max(round(width * line.height), 2) for width in widths]
     margin, gap = max(sizes) + 1, max(round(GAP * line.height), 2)
@@ -80,15 +80,19 @@ def _windows(ink: Component, line: Writing, widths: Sequence[float], step: float
     return sorted(found)
 
 
-def _votes(windows: list[Window], ink: Component, line: Writing, classifier: GlyphClassifier) -> list[Vote]:
+def _votes(windows: list[Window], ink: Component, line: FieldLine, classifier: GlyphClassifier) -> list[Vote]:
     parts = [ink.part((ink.columns >= each.left) & (ink.columns < each.right)) or ink for each in windows]
-    # A window that cuts no stroke shows whole pieces, which the recognizer has read already.
+    # A window that cuts no stroke shows whole components, which the recognizer has read already.
     groups = [
-        [part] if window.cut else [each for each in line.pieces if each.box.overlap(part.box) > 0]
+        [part] if window.cut else [each for each in line.components if each.box.overlap(part.box) > 0]
         for window, part in zip(windows, parts, strict=True)
     ]
     votes = [
-        Vote(window, glyph, glyph.whole * fit(glyph.box, line) * CUT**window.cut * (REJECTED if glyph.rejected else 1))
+        Vote(
+            window,
+            glyph,
+            glyph.whole * width_prior(glyph.box, line) * CUT**window.cut * (REJECTED if glyph.rejected else 1),
+        )
         for window, glyph in zip(windows, read_glyphs(groups, line, classifier), strict=True)
     ]
     return [vote for vote in votes if not vote.window.cut or vote.winner.isalnum()]
@@ -103,8 +107,8 @@ def _runs(votes: list[Vote]) -> list[list[Vote]]:
     runs: list[list[Vote]] = []
     latest: dict[str, list[Vote]] = {}
     for vote in votes:
-        rivals = (each.weight for each in votes if _shared(each.window, vote.window) > 0.5 * vote.glyph.box.width)
-        if vote.weight < 0.1 * max(rivals):
+        alternatives = (each.weight for each in votes if _shared(each.window, vote.window) > 0.5 * vote.glyph.box.width)
+        if vote.weight < 0.1 * max(alternatives):
             continue
         run = latest.get(vote.winner)
         if run is None or _shared(run[-1].window, vote.window) <= 0:
@@ -114,9 +118,11 @@ def _runs(votes: list[Vote]) -> list[list[Vote]]:
     return runs
 
 
-def _collapsed(runs: list[list[Vote]], line: Writing) -> Iterator[Slot]:
+def _collapsed(runs: list[list[Vote]], line: FieldLine) -> Iterator[Slot]:
     """Yield each run as one letter, or two if it is unusually long. A run under a likelier one adds alternatives."""
-    letters: list[tuple[Box, list[Vote], list[Vote]]] = []  # the ink it stands for, its run, and its rivals' votes
+    letters: list[
+        tuple[Box, list[Vote], list[Vote]]
+    ] = []  # the ink it stands for, its run, and its alternatives' votes
     for run in sorted(runs, key=lambda run: -max(each.weight * each.glyph.box.width**0.5 for each in run)):
         box = _extent(run)
         covered = [max(box.overlap(other), 0) for other, _, _ in letters]
@@ -156,6 +162,6 @@ def _tally(votes: list[Vote]) -> dict[str, float]:
     total = sum(weights)
     shares: dict[str, float] = {}
     for vote, weight in zip(votes, weights, strict=True):
-        for char, chance in vote.glyph.rivals.items():
+        for char, chance in vote.glyph.alternatives.items():
             shares[char] = shares.get(char, 0.0) + chance * weight / total
     return shares

@@ -6,8 +6,9 @@ FINE, MIDDLE, COARSE, WIDE = 32, 80, 128, 160  # channels
 
 
 def _layer(inputs: int, outputs: int, size: int = 3, stride: int = 1, pool: tuple[int, int] | None = None) -> nn.Module:
-    """Return a convolutional block. It has no batch norm, since a batch holds fields of one size and so mostly of one
-    kind.
+    """Return a convolutional block.
+
+    It has no batch norm, since a batch holds fields of one size and so mostly of one kind.
     """
     convolution = nn.Conv2d(inputs, outputs, size, stride, size // 2)
     nn.init.kaiming_normal_(convolution.weight)
@@ -15,7 +16,7 @@ def _layer(inputs: int, outputs: int, size: int = 3, stride: int = 1, pool: tupl
     return nn.Sequential(convolution, nn.MaxPool2d(pool) if pool else nn.Identity(), nn.ReLU(inplace=True))
 
 
-class _Along(nn.Module):
+class _ContextBlock(nn.Module):
     """A dilated convolution along the line, which gives each frame context from its neighbours."""
 
     def __init__(self, dilation: int) -> None:
@@ -33,8 +34,7 @@ class FieldNetwork(nn.Module):
     """Maps images of any size to CTC logits, with one frame for every four columns.
 
     A crop may hold captions and parts of other lines. So each column attends over its rows, with a summary of each
-    whole row
-    as context.
+    whole row as context.
     """
 
     def __init__(self, classes: int) -> None:
@@ -45,7 +45,7 @@ class FieldNetwork(nn.Module):
         self.rows = nn.Conv2d(COARSE, WIDE, (5, 1), padding=(2, 0))
         self.cells = nn.Conv2d(COARSE, WIDE, 1)
         self.choice = nn.Conv2d(WIDE, 1, 1)
-        self.along = nn.Sequential(_Along(1), _Along(2), _Along(4), nn.LayerNorm(WIDE))
+        self.along = nn.Sequential(_ContextBlock(1), _ContextBlock(2), _ContextBlock(4), nn.LayerNorm(WIDE))
         self.head = nn.Linear(WIDE, classes)
 
     def forward(self, images: Tensor) -> Tensor:

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from ocrctl import Lesson, Sample, read_lexicon
+from ocrctl import Sample, TrainingData, read_lexicon
 from ocrctl.plugins.recognizers.cnn.field_network import FieldNetwork
 from ocrctl.plugins.recognizers.cnn.fields import SCRIBBLE
 from ocrctl.plugins.recognizers.cnn.framing import LETTER, framed, letter_height, network_input, padded_height, trimmed
@@ -39,7 +39,7 @@ class _Example(NamedTuple):
     """Whether the label tells the accents. If not, a letter is right with any accent or none."""
 
 
-class _Curriculum:
+class _Batches:
     """Supplies each step's batches, which depend only on the seed and the step's number."""
 
     def __init__(self, real: Sequence[Sample], forms: Forms, composed: float, seed: int, letter: int) -> None:
@@ -86,8 +86,8 @@ def _snaking(example: _Example) -> tuple[int, int]:
     return rank, width if rank % 2 else -width
 
 
-def teach(
-    data: Lesson,
+def train(
+    data: TrainingData,
     *,
     steps: int | None,
     rate: float | None,
@@ -106,7 +106,7 @@ def teach(
     words = sorted(read_lexicon(MODELS.parent / "us" / "surnames.csv.gz"))[::4]
     forms = Forms(glyphs, [word.upper() for word in words], hand_fonts, print_fonts)
     letter = _letter_for(real)
-    curriculum = _Curriculum(real, forms, (0.2 if start else 0.5) if composed is None else composed, seed, letter)
+    curriculum = _Batches(real, forms, (0.2 if start else 0.5) if composed is None else composed, seed, letter)
     held_out = [(network_input(to_ink(each.image), letter), _label(each)) for each in data.held_out[:MOST_CHECKED]]
     steps = steps or (min(max(2 * len(real) // 3, 100), 2000) if start else 6400)
     fit(

@@ -14,7 +14,7 @@ from ocrctl.toolkit.vision._network import Network
 SCRIBBLE = "\ufffd"  # the class of marks that are not writing
 SUSPECT = 0.25  # a scribble that is likelier than this sends the field to review
 SURELY_BLANK = 0.5  # a field that is less surely blank than this, though nothing was read, goes there too
-UNSURE = 0.2  # a field is looked at again if a character is at least this likely to be there, and not to be
+UNSURE = 0.2  # a field is read again at other sizes if a character's presence and absence are both this likely
 LOOKS = ((1.15, 2), (0.88, 5))  # how much taller each further look makes the writing, and how many rows lower
 
 

@@ -18,8 +18,7 @@ def network_input(ink: Ink, letter: int = LETTER) -> Ink:
 
 
 def letter_height(ink: Ink) -> float:
-    """Estimate the letter height in pixels: the components' median height, weighted by size and ignoring ruled lines.
-    """
+    """Estimate the letter height in pixels: the components' size-weighted median height, ignoring ruled lines."""
     marks = (ink > INKED).astype(np.uint8)
     rows = np.flatnonzero(marks.any(axis=1))
     if not len(rows):

@@ -15,10 +15,10 @@ import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits, cross_entropy, mse_loss
 
-from ocrctl import Lesson
+from ocrctl import TrainingData
 from ocrctl.plugins.recognizers.cnn.glyph_layers import FEATURES, Layers, load_layers
 from ocrctl.toolkit.vision import Ink
-from ocrctl.toolkit.vision import _glyph_augmentation as variants
+from ocrctl.toolkit.vision import _glyph_augmentation as augmentation
 from ocrctl.toolkit.vision._glyph_samples import class_mean, crops_by_label, numbered, training_crops
 from ocrctl.toolkit.vision._glyphs import SIDE, GlyphNetwork, class_of, squares, trimmed
 from ocrctl.toolkit.vision._network import MODELS, load_network
@@ -40,21 +40,21 @@ class Batch(NamedTuple):
     """The glyphs, and then the miscut crops."""
     classes: Tensor
     accents: Tensor
-    rehearsed: Tensor
+    replayed: Tensor
     """Whether each glyph is a replayed one, drawn by the decoder."""
 
 
-def teach(data: Lesson, *, steps: int | None, rate: float | None, seed: int) -> bytes:
+def train(data: TrainingData, *, steps: int | None, rate: float | None, seed: int) -> bytes:
     """Train the network and return its ONNX file."""
     crops = training_crops(data.samples, MOST)
     start = None if data.from_scratch else data.start or MODELS / "glyphs.onnx"
-    known, remembered = _remembered(start) if start else ([], {})
+    known, replay = _replay_set(start) if start else ([], {})
     classes = known + sorted(set(map(class_of, crops)) - set(known))
     torch.manual_seed(seed)
     layers = load_layers(start, len(classes)) if start else Layers(len(classes))
     layers.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     before = copy.deepcopy(layers).eval() if start else None
-    source = _Source(crops, remembered, classes)
+    source = _Sampler(crops, replay, classes)
     if before and len(classes) > len(known):
         _introduce(layers.eval(), len(known), source)
     held_out, truth = numbered(crops_by_label(data.held_out, 60), classes)
@@ -74,13 +74,13 @@ def teach(data: Lesson, *, steps: int | None, rate: float | None, seed: int) -> 
     layers.to(memory_format=torch.contiguous_format)  # type: ignore[call-overload]
     kept = {
         label: (_encoded(layers, found[:: max(len(found) // KEPT, 1)][:KEPT]) / STEP).round().int().tolist()
-        for label, found in sorted({**crops, **remembered}.items())
+        for label, found in sorted({**crops, **replay}.items())
     }
     about = {"reads": "glyphs", "classes": classes, "features": FEATURES, "kept": kept, "step": STEP}
     return export(layers, torch.zeros(2, SIDE * SIDE + FEATURES), [0], about)
 
 
-def _remembered(path: Path) -> tuple[list[str], dict[str, list[Ink]]]:
+def _replay_set(path: Path) -> tuple[list[str], dict[str, list[Ink]]]:
     """Return a network's classes and its decoder's drawings of them, to replay against catastrophic forgetting."""
     network = load_network(path)
     glyphs = GlyphNetwork(network)
@@ -98,18 +98,16 @@ def _encoded(layers: Layers, crops: Sequence[Ink]) -> Tensor:
     return torch.cat([layers.encoder(part) for part in torch.split(torch.from_numpy(squares(crops))[:, None], 256)])
 
 
-class _Source:
+class _Sampler:
     """Samples classes uniformly, then cases within a class, and new glyphs as often as replayed ones."""
 
-    def __init__(
-        self, taught: Mapping[str, list[Ink]], remembered: Mapping[str, list[Ink]], classes: list[str]
-    ) -> None:
-        self._groups = [*taught.items(), *remembered.items()]
-        self._rehearsed = np.arange(len(self._groups)) >= len(taught)
+    def __init__(self, samples: Mapping[str, list[Ink]], replay: Mapping[str, list[Ink]], classes: list[str]) -> None:
+        self._groups = [*samples.items(), *replay.items()]
+        self._replayed = np.arange(len(self._groups)) >= len(samples)
         self._classes = np.array([classes.index(class_of(label)) for label, _ in self._groups])
         shares = 1 / np.bincount(self._classes)[self._classes]
         self._shares = shares / shares.sum()
-        # A taught Ñ is no N, so a letter that the lesson has with an accent is not given one here.
+        # A letter that the training data has with an accent (Ñ) gets no synthetic one: it would be labelled N.
         self._plain = {label[0] for name in classes if len(label := unicodedata.normalize("NFD", name)) > 1}
 
     def batch(self, rng: np.random.Generator) -> Batch:
@@ -117,24 +115,24 @@ class _Source:
         glyphs, crops, accents = [], [], []
         for label, found in (self._groups[group] for group in groups):
             original = found[rng.integers(len(found))]
-            glyphs.append(glyph := variants.restyled(original, rng))
+            glyphs.append(glyph := augmentation.restyled(original, rng))
             accent, roll = 0 if label.isascii() else IGNORED, rng.random()
             if roll < 0.12 and label.isascii() and label.isalpha() and class_of(label) not in {"I", "J", *self._plain}:
-                accent = 1 + int(rng.integers(len(variants.ACCENTS)))
-                glyph = variants.accented(glyph, accent - 1, rng)
+                accent = 1 + int(rng.integers(len(augmentation.ACCENTS)))
+                glyph = augmentation.accented(glyph, accent - 1, rng)
             elif roll < 0.25 and label in "IJ":
-                glyph = variants.dotted(glyph, rng)
+                glyph = augmentation.dotted(glyph, rng)
             elif roll > 0.93:
-                glyph = variants.crowded(glyph, glyphs[rng.integers(len(glyphs))], rng)
-            crops.append(original if 0.3 < roll < 0.5 else variants.rescanned(glyph, rng))
+                glyph = augmentation.crowded(glyph, glyphs[rng.integers(len(glyphs))], rng)
+            crops.append(original if 0.3 < roll < 0.5 else augmentation.rescanned(glyph, rng))
             accents.append(accent)
         for _ in range(MISCUTS):
-            crops.append(variants.rescanned(variants.miscut(lambda: glyphs[rng.integers(GLYPHS)], rng), rng))
-        arrays = squares(crops)[:, None], self._classes[groups], np.array(accents), self._rehearsed[groups]
+            crops.append(augmentation.rescanned(augmentation.miscut(lambda: glyphs[rng.integers(GLYPHS)], rng), rng))
+        arrays = squares(crops)[:, None], self._classes[groups], np.array(accents), self._replayed[groups]
         return Batch(*map(torch.from_numpy, arrays))
 
 
-def _introduce(layers: Layers, known: int, source: _Source) -> None:
+def _introduce(layers: Layers, known: int, source: _Sampler) -> None:
     """Fit the new classes' weights on frozen features, which would take long at the fine-tuning learning rate."""
     batches = [source.batch(np.random.default_rng(number)) for number in range(8)]
     classes = torch.cat([batch.classes for batch in batches])
@@ -165,7 +163,7 @@ def _loss(layers: Layers, batch: Batch, before: Layers | None) -> Tensor:
         + DRAWING * binary_cross_entropy_with_logits(layers.decoder(noisy), batch.squares.flatten(1))
     )
     if before:
-        steady = torch.cat([batch.rehearsed, torch.ones(MISCUTS, dtype=torch.bool)])
+        steady = torch.cat([batch.replayed, torch.ones(MISCUTS, dtype=torch.bool)])
         with torch.no_grad():
             anchors = before.encoder(batch.squares[steady])
         loss = loss + ANCHOR * mse_loss(features[steady], anchors)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ocrctl import GlyphScores, ModelView, Recognizer
 from ocrctl.toolkit.vision import GlyphRecognizer, Ink
-from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._contact_sheets import Tile, contact_sheet
 from ocrctl.toolkit.vision._glyphs import GlyphNetwork, softmax
 from ocrctl.toolkit.vision._ink import resized
 from ocrctl.toolkit.vision._network import Network
@@ -39,4 +39,6 @@ def show(network: Network) -> ModelView:
         for label, rows in network.about["kept"].items()
     ]
     facts = {"reads": "single glyphs", "classes": "".join(glyphs.classes), "features": str(glyphs.features)}
-    return ModelView(facts, sheet("What the decoder draws from the features of three samples of each label", tiles))
+    return ModelView(
+        facts, contact_sheet("What the decoder draws from the features of three samples of each label", tiles)
+    )

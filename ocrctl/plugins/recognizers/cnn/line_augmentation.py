@@ -7,19 +7,18 @@ import cv2
 import numpy as np
 from wordfreq import top_n_list
 
-from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, Course
+from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, CentreLine
 from ocrctl.plugins.recognizers.cnn.synthesis.hands import Hand
 from ocrctl.plugins.recognizers.cnn.synthesis.scanning import repenned, scanned
 from ocrctl.toolkit.vision import Ink, to_ink
 from ocrctl.toolkit.vision._ink import resized
 
-Dice = np.random.Generator
 LANGUAGES = ("en", "en", "en", "es", "de", "fr", "it", "pt")  # of the words that are set in fonts
 FORMS = ("{},", "{}.", "{}.", "{}?", "{}!", "{};", "{}:", "({})", '"{}"', "{}-", "{}'s", "{} &", "{} =", "[{}]")
 NUMBERS = ("#", "##", "###", "####", "#####", "##/##/##", "#.##", "#,###", "## %", "$##", "## €", "£#", "+##", "##:##")
 
 
-def distorted(course: Course, rng: Dice) -> Ink:
+def distorted(course: CentreLine, rng: np.random.Generator) -> Ink:
     """Return the network's input with a random change of width, height and slant, and an elastic distortion."""
     frames = max(round(len(course.columns) / STRIDE * np.exp(rng.normal(0, 0.1))), 2)
     width = frames * STRIDE
@@ -40,7 +39,7 @@ def distorted(course: Course, rng: Dice) -> Ink:
     return repenned(ink, rng).astype(np.float32)
 
 
-def littered(ink: Ink, neighbours: Sequence[Ink], rng: Dice) -> Ink:
+def add_clutter(ink: Ink, neighbours: Sequence[Ink], rng: np.random.Generator) -> Ink:
     """Simulate a loose, tilted, rescanned crop of a ruled page, with parts of the lines above and below."""
     height, width = ink.shape
     above, below, left, right = (rng.random(4) ** 2 * height * (0.5, 0.5, 1, 1)).astype(int).tolist()
@@ -66,7 +65,7 @@ def littered(ink: Ink, neighbours: Sequence[Ink], rng: Dice) -> Ink:
     return to_ink(scanned(page, rng))
 
 
-def typeset(font: Hand, classes: Sequence[str], rng: Dice) -> tuple[Ink, str]:
+def typeset(font: Hand, classes: Sequence[str], rng: np.random.Generator) -> tuple[Ink, str]:
     """Typeset random words, to supply the capitals, digits, signs and foreign spellings that the samples lack."""
     words = _words(str(rng.choice(LANGUAGES)))
     text = " ".join(_token(words, rng) for _ in range(rng.integers(1, 9)))
@@ -84,7 +83,7 @@ def typeset(font: Hand, classes: Sequence[str], rng: Dice) -> tuple[Ink, str]:
     return resized(line[:, : end + 8], 0.7), text
 
 
-def _token(words: Sequence[str], rng: Dice) -> str:
+def _token(words: Sequence[str], rng: np.random.Generator) -> str:
     if rng.random() < 0.12:
         return "".join(str(rng.integers(10)) if char == "#" else char for char in rng.choice(NUMBERS))
     word = words[int(len(words) ** rng.random() ** 0.5) - 1]
@@ -97,7 +96,7 @@ def _words(language: str) -> list[str]:
     return [word for word in top_n_list(language, 20_000) if word.isalpha()]
 
 
-def _waves(shape: tuple[int, int], length: int | np.integer, rng: Dice) -> Ink:
+def _waves(shape: tuple[int, int], length: int | np.integer, rng: np.random.Generator) -> Ink:
     """Return smooth noise with a standard deviation of about 1."""
     knots = rng.standard_normal((shape[0] // length + 1, shape[1] // length + 2), np.float32)
     return np.asarray(cv2.resize(knots, shape[::-1], interpolation=cv2.INTER_CUBIC), np.float32)

@@ -22,7 +22,7 @@ ROWS = _FROM_MIDDLE / SPREAD * (1 + 0.3 * (_FROM_MIDDLE / 24) ** 2)
 """How many spreads each row lies below the middle. Ascenders and descenders are squeezed: they hold less detail."""
 
 
-class Course(NamedTuple):
+class CentreLine(NamedTuple):
     """The centre line, slant and scale of a text line in its image."""
 
     ink: Ink
@@ -43,7 +43,7 @@ class Course(NamedTuple):
         return np.asarray(cv2.remap(self.ink, xs.astype(np.float32), ys.astype(np.float32), cv2.INTER_LINEAR))
 
 
-def follow(ink: Ink) -> Course:
+def trace_line(ink: Ink) -> CentreLine:
     """Trace the image's strongest text line."""
     sides = _sides(ink)
     middles, spread = _straight(sides)
@@ -58,7 +58,7 @@ def follow(ink: Ink) -> Course:
     columns = _columns(band, spread)
     _refuse_if_long(len(columns))
     along = np.interp(columns, np.arange(len(middles)), middles).astype(np.float32)
-    return Course(ink, columns, along, spread, _slant(band), share)
+    return CentreLine(ink, columns, along, spread, _slant(band), share)
 
 
 def _refuse_if_long(columns: float) -> None:
@@ -72,8 +72,7 @@ def _sides(ink: Ink) -> Ink:
 
 
 def _straight(sides: Ink) -> tuple[Ink, float]:
-    """Return the straight line of greatest stroke density, as a row for each column, and the strokes' spread about it.
-    """
+    """Return the straight line of greatest stroke density, as a row for each column, and the spread about it."""
     height, width = sides.shape
     count = min(width, 16)
     strips = cv2.resize(sides, (count, height), interpolation=cv2.INTER_AREA)

@@ -13,7 +13,7 @@ def _layer(inputs: int, outputs: int, size: Pair = (3, 3), stride: Pair = (1, 1)
     return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
 
-class _Along(nn.Module):
+class _ContextBlock(nn.Module):
     """A dilated convolution along the line, which gives each frame context from its neighbours."""
 
     def __init__(self, dilation: int) -> None:
@@ -31,8 +31,7 @@ class LineNetwork(nn.Module):
     """Maps normalised lines, 48 rows high, to CTC logits, with one frame for every six columns.
 
     A frame's receptive field is about five letters to each side. The spelling of whole words is left to the corrector,
-    whose
-    language can be changed without training anything.
+    whose language can be changed without training anything.
     """
 
     def __init__(self, classes: int) -> None:
@@ -42,8 +41,8 @@ class LineNetwork(nn.Module):
         self.shapes = _layer(MIDDLE, COARSE, (4, 3), (2, 1))
         self.letters = _layer(COARSE, COARSE)
         self.columns = _layer(COARSE, WIDE, (4, 1), padding=(0, 0))
-        self.near = _Along(1)
-        self.far = nn.Sequential(_Along(2), _Along(3), _Along(1))
+        self.near = _ContextBlock(1)
+        self.far = nn.Sequential(_ContextBlock(2), _ContextBlock(3), _ContextBlock(1))
         self.head = nn.Sequential(nn.LayerNorm(WIDE), nn.Linear(WIDE, classes))
 
     def forward(self, images: Tensor) -> Tensor:

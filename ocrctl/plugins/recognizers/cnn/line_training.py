@@ -14,9 +14,9 @@ from rapidfuzz.distance import Levenshtein
 from torch import Tensor
 from torch.nn import functional
 
-from ocrctl import InputError, Lesson, Sample
-from ocrctl.plugins.recognizers.cnn.line_augmentation import distorted, littered, typeset
-from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, Course, follow
+from ocrctl import InputError, Sample, TrainingData
+from ocrctl.plugins.recognizers.cnn.line_augmentation import add_clutter, distorted, typeset
+from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, CentreLine, trace_line
 from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
 from ocrctl.plugins.recognizers.cnn.synthesis.hands import font_hand
 from ocrctl.toolkit.vision import Ink, page_ink, split_lines, to_ink
@@ -30,7 +30,7 @@ QUOTES = str.maketrans("\u2018\u2019\u201c\u201d", "''\"\"")  # a pen makes no d
 BATCH = 12  # lines of like length, so that little of a batch is padding
 ROUND = 40  # steps whose lines are drawn together and sorted into batches
 LITTERED = 0.2  # the share of lines that are put on other paper
-EARLY = 0.3  # the weight of the loss on the frames that have not yet looked far
+EARLY = 0.3  # the weight of the auxiliary loss, on the frames before the context layers
 MOST_CHECKED = 250
 
 
@@ -39,13 +39,13 @@ class _Example(NamedTuple):
     label: str
 
 
-class _Curriculum:
+class _Batches:
     """Supplies each step's batch, which depends only on the seed and the step's number."""
 
     def __init__(
         self, real: Sequence[_Example], classes: Sequence[str], fonts: Sequence[str], composed: float, seed: int
     ) -> None:
-        self._real = [(follow(ink), label) for ink, label in real]
+        self._real = [(trace_line(ink), label) for ink, label in real]
         self._classes, self._fonts = classes, [font_hand(name) for name in fonts]
         self._composed, self._seed = composed if fonts else 0.0, seed
         self._round = lru_cache(maxsize=1)(self._draw_round)
@@ -61,7 +61,7 @@ class _Curriculum:
         lines = [self._next(number * real + place) for place in range(real)]
         for _ in range(size - real):
             ink, label = typeset(self._fonts[rng.integers(len(self._fonts))], self._classes, rng)
-            lines.append((follow(ink), label))
+            lines.append((trace_line(ink), label))
         examples = [_Example(distorted(self._on_paper(course, rng), rng), label) for course, label in lines]
         examples.sort(key=lambda example: example.ink.shape[1])
         return [examples[first : first + BATCH] for first in rng.permutation(range(0, size, BATCH))]
@@ -69,21 +69,27 @@ class _Curriculum:
     def _shuffle(self, epoch: int) -> list[int]:
         return list(np.random.default_rng([self._seed, 1, epoch]).permutation(len(self._real)))
 
-    def _next(self, count: int) -> tuple[Course, str]:
+    def _next(self, count: int) -> tuple[CentreLine, str]:
         epoch, place = divmod(count, len(self._real))
         return self._real[self._order(epoch)[place]]
 
-    def _on_paper(self, course: Course, rng: np.random.Generator) -> Course:
+    def _on_paper(self, course: CentreLine, rng: np.random.Generator) -> CentreLine:
         if rng.random() > LITTERED:
             return course
         neighbours = [self._real[place][0].ink for place in rng.integers(len(self._real), size=2)]
-        found = follow(littered(course.ink, neighbours, rng))
-        # A line that was lost in the litter would only teach the network to guess.
+        found = trace_line(add_clutter(course.ink, neighbours, rng))
+        # A line that could not be traced among the clutter would only train the network to guess.
         return found if 0.7 < len(found.columns) / len(course.columns) < 1.6 else course
 
 
-def teach(
-    data: Lesson, *, steps: int | None, rate: float | None, seed: int, composed: float | None, fonts: Sequence[str]
+def train(
+    data: TrainingData,
+    *,
+    steps: int | None,
+    rate: float | None,
+    seed: int,
+    composed: float | None,
+    fonts: Sequence[str],
 ) -> bytes:
     start = None if data.from_scratch else data.start or MODELS / "lines.onnx"
     lines = _lines(data.samples)
@@ -93,9 +99,9 @@ def teach(
     classes += sorted({char for line in lines for char in line.label} - set(classes))
     torch.manual_seed(seed)
     network = _network(len(classes), start)
-    curriculum = _Curriculum(lines, classes, fonts, 0.07 if composed is None else composed, seed)
+    curriculum = _Batches(lines, classes, fonts, 0.07 if composed is None else composed, seed)
     checked = _lines(data.held_out[:: len(data.held_out) // MOST_CHECKED + 1])
-    held_out = [_Example(follow(ink).sampled(), label) for ink, label in checked]
+    held_out = [_Example(trace_line(ink).sampled(), label) for ink, label in checked]
     steps = steps or (min(max(len(lines), 100), 2000) if start else 9000)
     fit(
         network,
@@ -154,7 +160,9 @@ def _check(network: LineNetwork, held_out: Sequence[_Example], classes: Sequence
 
 
 def _lines(samples: Sequence[Sample]) -> list[_Example]:
-    """Return the samples' lines. A sample with a multi-line label is a page, used only if it splits into as many lines.
+    """Return the samples' lines.
+
+    A sample with a multi-line label is a page, used only if it splits into as many lines.
     """
     lines, lost = list[_Example](), 0
     for sample in samples:

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from ocrctl import ModelView, Reading, Recognizer
 from ocrctl.plugins.recognizers.cnn.fields import SURELY_BLANK
-from ocrctl.plugins.recognizers.cnn.line_framing import follow
+from ocrctl.plugins.recognizers.cnn.line_framing import trace_line
 from ocrctl.toolkit.vision import Line, find_lines, page_ink
 from ocrctl.toolkit.vision._network import Network
 
-ALONE = 0.6  # a line with a smaller share of its image's writing has company
+ALONE = 0.6  # a line with a smaller share of its image's writing has other lines beside it
 
 
 class _Line(NamedTuple):
@@ -28,7 +28,7 @@ def reader(network: Network) -> Recognizer:
     line_feed = np.eye(len(classes))[-1:]
 
     def read_line(line: Line) -> _Line:
-        course = follow(line.ink)
+        course = trace_line(line.ink)
         logits = network(course.sampled()[None, None])[0][0].astype(np.float64)
         frames = np.pad(np.exp(logits - logits.max(axis=1, keepdims=True)), ((0, 0), (0, 1)))
         text = "".join(classes[column] for column, _ in groupby(frames.argmax(axis=1)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ocrctl.plugins.recognizers.eam.memory import Choice, Grading, Memory, open_encoder
+from ocrctl.plugins.recognizers.eam.memory import Calibration, Choice, Memory, open_encoder
 from ocrctl.plugins.recognizers.eam.tables import Tables, Tolerance
 from ocrctl.toolkit.vision import Ink
 from ocrctl.toolkit.vision._glyph_augmentation import rescanned, restyled
@@ -18,10 +18,10 @@ Progress = Callable[[int, int, str], None]
 
 VARIANTS, REPEATS = 200, 10  # a label has at least so many crops encoded, and so many times as many cues
 DOUBT = 1.0  # how far other people's glyphs may lie from a single sample, in spreads
-UNGRADED: dict[Choice, Grading] = {"likelihood": Grading(0.3, 1.0), "entropy": Grading(20.0, 1.0)}
+UNGRADED: dict[Choice, Calibration] = {"likelihood": Calibration(0.3, 1.0), "entropy": Calibration(20.0, 1.0)}
 
 
-def found(encoder: bytes, crops: Crops, levels: int, rng: Generator, progress: Progress) -> Memory:
+def create_memory(encoder: bytes, crops: Crops, levels: int, rng: Generator, progress: Progress) -> Memory:
     """Create a memory with a table for each label. The features' bounds come from these crops alone."""
     features = _features(open_encoder(encoder), crops, rng, progress)
     spread = np.sqrt(np.mean([each.var(axis=0) for each in features.values()], axis=0)) + 1e-3
@@ -37,18 +37,18 @@ def found(encoder: bytes, crops: Crops, levels: int, rng: Generator, progress: P
         gradings=UNGRADED,
     )
     for label, each in features.items():
-        memory = _registered(memory, label, _widened(each, len(crops[label]), spread, rng), added=False)
+        memory = _registered(memory, label, _with_noise(each, len(crops[label]), spread, rng), added=False)
     return memory
 
 
 def extend(memory: Memory, crops: Crops, rng: Generator, progress: Progress) -> Memory:
     """Register the crops in added tables, since a few would count for nothing among an original table's thousands."""
     for label, each in _features(memory.network, crops, rng, progress).items():
-        memory = _registered(memory, label, _widened(each, len(crops[label]), memory.spread, rng), added=True)
+        memory = _registered(memory, label, _with_noise(each, len(crops[label]), memory.spread, rng), added=True)
     return memory
 
 
-def graded(memory: Memory, held_out: Crops, tolerance: Tolerance) -> Memory:
+def calibrate(memory: Memory, held_out: Crops, tolerance: Tolerance) -> Memory:
     """Fit the calibration by maximum likelihood on held-out glyphs, with every class weighted equally."""
     from scipy.optimize import minimize
 
@@ -56,23 +56,25 @@ def graded(memory: Memory, held_out: Crops, tolerance: Tolerance) -> Memory:
     cues = memory.cues(memory.network.encode(crops).features)
     accepted, right = memory.tables.recognise(cues, tolerance), memory.membership.T[truth]
 
-    def best(choice: Choice) -> Grading:
+    def best(choice: Choice) -> Calibration:
         evidence, usual = memory.evidence(cues, choice), np.array(UNGRADED[choice])
 
         def surprise(change: Floats) -> float:
-            shares = memory.shares(evidence, accepted, Grading(*usual * np.exp(change)))
-            caution = float(change @ change) / len(truth)  # a few glyphs, all read right, must not make it cocksure
+            shares = memory.shares(evidence, accepted, Calibration(*usual * np.exp(change)))
+            caution = float(change @ change) / len(
+                truth
+            )  # a few glyphs, all read right, must not make it overconfident
             return class_mean(-np.log((shares * right).sum(axis=1) + 1e-9), truth) + caution
 
         start = {"initial_simplex": [[0, 0], [0.5, 0], [0, 0.5]], "xatol": 0.01}
         change = minimize(surprise, np.zeros(2), method="Nelder-Mead", options=start).x
-        return Grading(*np.round(usual * np.exp(change), 3).tolist())
+        return Calibration(*np.round(usual * np.exp(change), 3).tolist())
 
     return replace(memory, gradings={choice: best(choice) for choice in UNGRADED})
 
 
 def _features(network: GlyphNetwork, crops: Crops, rng: Generator, progress: Progress) -> dict[str, Floats]:
-    """Of each label's crops, and of as many or more variants in other pens and slants."""
+    """Encode each label's crops, and at least as many augmented copies."""
     features = {}
     for done, (label, each) in enumerate(crops.items(), 1):
         originals = [each[number % len(each)] for number in range(max(len(each), VARIANTS))]
@@ -81,7 +83,7 @@ def _features(network: GlyphNetwork, crops: Crops, rng: Generator, progress: Pro
     return features
 
 
-def _widened(features: Floats, samples: int, spread: Floats, rng: Generator) -> Floats:
+def _with_noise(features: Floats, samples: int, spread: Floats, rng: Generator) -> Floats:
     """Add Gaussian noise to the features of a label with few samples: the fewer, the more."""
     if samples >= VARIANTS:
         return features

@@ -23,7 +23,7 @@ SHIPPED = MODELS / "memory.npz"
 Choice = Literal["likelihood", "entropy"]
 
 
-class Grading(NamedTuple):
+class Calibration(NamedTuple):
     """The calibration that turns the tables' scores into probabilities. It is fitted to held-out glyphs."""
 
     sharpness: float
@@ -45,7 +45,7 @@ class Memory:
     """The label of each table, with its case. Several tables may be of one class, as `a` and `A` are."""
     added: tuple[bool, ...]
     """Whether each table was added after the memory was first made."""
-    gradings: dict[Choice, Grading]
+    gradings: dict[Choice, Calibration]
 
     @cached_property
     def network(self) -> GlyphNetwork:
@@ -72,7 +72,7 @@ class Memory:
         """Return the log score of each cue in each table."""
         return self.tables.likelihood(cues) if choice == "likelihood" else -np.log(self.tables.penalty(cues))
 
-    def shares(self, evidence: NDArray[np.float64], accepted: NDArray[np.bool_], grading: Grading) -> Floats:
+    def shares(self, evidence: NDArray[np.float64], accepted: NDArray[np.bool_], grading: Calibration) -> Floats:
         """Return each table's posterior. A class's original tables share one prior, and an added table has its own."""
         first = Counter(class_of(label) for label, added in zip(self.labels, self.added, strict=True) if not added)
         priors = -np.log([max(first[class_of(label)], 1) for label in self.labels])
@@ -96,7 +96,7 @@ def load_memory(path: Path) -> Memory:
 
 def _from_arrays(arrays: Arrays) -> Memory:
     low, high, spread = arrays["bounds"].astype(np.float32)
-    likelihood, entropy = (Grading(*row) for row in arrays["gradings"].astype(float).tolist())
+    likelihood, entropy = (Calibration(*row) for row in arrays["gradings"].astype(float).tolist())
     memory = Memory(
         encoder=arrays["encoder"].tobytes(),
         low=low,

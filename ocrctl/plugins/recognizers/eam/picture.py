@@ -8,7 +8,7 @@ import numpy as np
 from ocrctl import ModelView
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, Memory, load_memory
 from ocrctl.toolkit.vision import Ink
-from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._contact_sheets import Tile, contact_sheet
 from ocrctl.toolkit.vision._ink import resized
 
 SIGMA = 0.25
@@ -26,7 +26,7 @@ def show(path: Path | None) -> ModelView:
         "cues registered": f"{memory.tables.sizes.sum():,}",
         "mean entropy": f"{memory.tables.entropy.mean():.2f} bits",
     }
-    return ModelView(facts, sheet(TITLE, [_tile(memory, table) for table in range(tables)], width=1500))
+    return ModelView(facts, contact_sheet(TITLE, [_tile(memory, table) for table in range(tables)], width=1500))
 
 
 def _tile(memory: Memory, table: int) -> Tile:

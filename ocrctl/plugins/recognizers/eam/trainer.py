@@ -3,9 +3,9 @@
 import numpy as np
 from pydantic import Field
 
-from ocrctl import InputError, Lesson, PluginOptions, ProfilePath, Teacher
+from ocrctl import InputError, PluginOptions, ProfilePath, Trainer, TrainingData
 from ocrctl.plugins.recognizers import eam
-from ocrctl.plugins.recognizers.eam.learning import extend, found, graded
+from ocrctl.plugins.recognizers.eam.learning import calibrate, create_memory, extend
 from ocrctl.plugins.recognizers.eam.memory import SHIPPED, load_memory
 from ocrctl.plugins.recognizers.eam.picture import show
 from ocrctl.toolkit.vision._glyph_samples import crops_by_label, training_crops
@@ -26,17 +26,17 @@ class Options(PluginOptions):
     """The random seed for augmentation."""
 
 
-def teach(data: Lesson, options: Options) -> bytes:
+def train(data: TrainingData, options: Options) -> bytes:
     if not data.from_scratch and (fixed := sorted(options.model_fields_set & {"encoder", "levels"})):
         raise InputError(f"a memory keeps the {fixed[0]} that it was made with; add --from-scratch to make a new one")
     crops, rng = training_crops(data.samples, options.most), np.random.default_rng(options.seed)
     if not data.from_scratch:
         return extend(load_memory(data.start or SHIPPED), crops, rng, data.progress).to_bytes()
-    memory = found(options.encoder.read_bytes(), crops, options.levels, rng, data.progress)
+    memory = create_memory(options.encoder.read_bytes(), crops, options.levels, rng, data.progress)
     held_out = crops_by_label(data.held_out, HELD_OUT)
     if any(class_of(label) in memory.classes for label in held_out):
-        memory = graded(memory, held_out, eam.Options().tolerance)
+        memory = calibrate(memory, held_out, eam.Options().tolerance)
     return memory.to_bytes()
 
 
-TRAINER = Teacher(teach=teach, options=Options, suffix=".npz", show=show)
+TRAINER = Trainer(teach=train, options=Options, suffix=".npz", show=show)

@@ -39,7 +39,7 @@ def build(options: Options) -> Recognizer:
         for line in find_lines(ink):
             if (prepared := framing.prepared(line.ink)) is None:
                 continue
-            words = decoder.judged(*decoder.graph(framing.frames(prepared), tuning), tuning)
+            words = decoder.scored(*decoder.graph(framing.frames(prepared), tuning), tuning)
             doubt = doubt if words else "it has marks that could not be read"
             if words:
                 corners.append(line.corners(len(image) / len(ink)))

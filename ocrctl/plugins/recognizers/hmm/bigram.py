@@ -89,12 +89,13 @@ def cost_of(table: Table, before: int, token: int) -> float:
     return float(-np.log(chance * table.leading[before, kind]))
 
 
-def counted(lines: Iterable[str], alphabet: str, frequencies: Mapping[str, float], start: Bigram | None) -> Bigram:
+def count_bigrams(
+    lines: Iterable[str], alphabet: str, frequencies: Mapping[str, float], start: Bigram | None
+) -> Bigram:
     """Count the bigrams of some lines, on top of `start`. The lower-case words in `frequencies` join the vocabulary.
 
     An unlisted word that appears only once is counted letter by letter, which estimates how often out-of-vocabulary
-    words
-    occur and how they are spelt.
+    words occur and how they are spelt.
     """
     letters = set(alphabet)
     rows = [[token for token in _TOKEN.findall(f" {line}") if letters.issuperset(token)] for line in lines]
@@ -122,7 +123,9 @@ def _spelt(token: str) -> list[str]:
 
 
 def _listed(words: Mapping[str, int], frequencies: Mapping[str, float], alphabet: str) -> dict[str, float]:
-    """Return the vocabulary with a count for each token. The word list as a whole weighs as much as the observed words.
+    """Return the vocabulary with a count for each token.
+
+    The word list as a whole weighs as much as the observed words.
     """
     listed = {space + char + SPELT * char.isalpha(): 0.1 for char in alphabet.replace(" ", "") for space in ("", " ")}
     letters, scale = set(alphabet), (len(words) + 1000) / (sum(each**0.8 for each in frequencies.values()) or 1)

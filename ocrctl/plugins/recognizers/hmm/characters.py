@@ -25,9 +25,7 @@ class Characters:
     staying: Floats
     """Each state's self-loop probability."""
     axes: Floats
-    """The projection (PCA or LDA) from a frame with its context to the Gaussians' space, where covariances are
-    diagonal.
-    """
+    """The projection (PCA or LDA) from a stacked frame to the space of the diagonal-covariance Gaussians."""
     owners: Numbers
     """The state of each Gaussian, in order."""
     weights: Floats

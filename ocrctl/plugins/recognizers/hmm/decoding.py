@@ -9,14 +9,14 @@ from scipy.special import expit
 
 from ocrctl.plugins.recognizers.hmm.bigram import SPELT
 from ocrctl.plugins.recognizers.hmm.model import Model, Tuning
-from ocrctl.plugins.recognizers.hmm.paths import Links, best_path, drawn_paths, links_of
+from ocrctl.plugins.recognizers.hmm.paths import Links, best_path, links_of, sample_paths
 from ocrctl.plugins.recognizers.hmm.search import Graph, search, tree_of
 
 BEAM = 24.0  # in units of the bigram's cost
 PATHS = 2000
 DRAWS = 100
-HEAT = 1.3  # in the same units
-FOUND = 0.4  # judged: how often the right word is among the rivals of a wrong one
+TEMPERATURE = 1.3  # in the same units
+FOUND = 0.4  # an estimate of how often the right word is among the alternatives of a wrong one
 LONE = 0.2  # the most confidence in a line of lone characters, which is also what a blot reads as
 
 
@@ -31,27 +31,30 @@ class Word(NamedTuple):
     is_spelt: bool
 
 
-class Judged(NamedTuple):
+class ScoredWord(NamedTuple):
     text: str
-    rivals: list[tuple[str, float]]
+    alternatives: list[tuple[str, float]]
     """The words that other paths have in its place, with their posteriors."""
-    signs: list[float]
+    features: list[float]
     """The confidence features, which `Tuning.trust` weighs."""
 
 
-def slots_of(line: list[Judged], tuning: Tuning) -> list[list[tuple[str, float]]]:
-    """Return each word with its confidence, followed by its alternatives. The rest of the probability is for unlisted
-    words.
+def slots_of(line: list[ScoredWord], tuning: Tuning) -> list[list[tuple[str, float]]]:
+    """Return each word with its confidence, followed by its alternatives.
+
+    The rest of the probability is for unlisted words.
     """
     has_words = any(sum(map(str.isalnum, word.text)) > 1 for word in line)
     return [_slot(word, tuning, 0.999 if has_words else LONE) for word in line]
 
 
-def _slot(word: Judged, tuning: Tuning, most: float) -> list[tuple[str, float]]:
-    chance = float(np.clip(expit(np.dot(word.signs, tuning.trust)), 1e-4, most))
-    others = sum(share for _, share in word.rivals) + 1 / DRAWS
-    rivals = [(text, min(FOUND * (1 - chance) * share / others, 0.99 * chance)) for text, share in word.rivals]
-    return [(word.text, chance), *rivals]
+def _slot(word: ScoredWord, tuning: Tuning, most: float) -> list[tuple[str, float]]:
+    chance = float(np.clip(expit(np.dot(word.features, tuning.trust)), 1e-4, most))
+    others = sum(share for _, share in word.alternatives) + 1 / DRAWS
+    alternatives = [
+        (text, min(FOUND * (1 - chance) * share / others, 0.99 * chance)) for text, share in word.alternatives
+    ]
+    return [(word.text, chance), *alternatives]
 
 
 class Decoder:
@@ -69,14 +72,15 @@ class Decoder:
     def best(self, graph: Graph, links: Links, tuning: Tuning) -> list[Word]:
         return self._words(graph, best_path(graph, links, tuning.weight, tuning.penalty))
 
-    def judged(self, graph: Graph, links: Links, tuning: Tuning) -> list[Judged]:
-        """Return the best path's words. Each word of a sampled path is an alternative to the word under its middle
-        frame.
+    def scored(self, graph: Graph, links: Links, tuning: Tuning) -> list[ScoredWord]:
+        """Return the best path's words.
+
+        Each word of a sampled path is an alternative to the word under its middle frame.
         """
         if not (words := self.best(graph, links, tuning)):
             return []
         borders, votes = [word.start for word in words[1:]], [Counter[str]() for _ in words]
-        for path in drawn_paths(graph, links, tuning.weight, tuning.penalty, HEAT * tuning.weight, DRAWS):
+        for path in sample_paths(graph, links, tuning.weight, tuning.penalty, TEMPERATURE * tuning.weight, DRAWS):
             places: list[list[str]] = [[] for _ in words]
             for word in self._words(graph, path):
                 places[sum(border <= (word.start + word.end) / 2 for border in borders)].append(word.text)
@@ -85,7 +89,7 @@ class Decoder:
         shares = [(tally.pop(word.text, 0) + 0.5) / (DRAWS + 1) for word, tally in zip(words, votes, strict=True)]
         misfit = sum(word.cost for word in words) / words[-1].end
         return [
-            Judged(
+            ScoredWord(
                 word.text,
                 [(text, count / DRAWS) for text, count in tally.most_common(5) if text],
                 [

@@ -19,7 +19,7 @@ DIMENSIONS = 22
 STATES_A_FRAME = 0.72  # of a character's mean width, so that it may be written a quarter narrower
 SPACE_STATES = 2
 FRAMES_A_GAUSSIAN = 35  # at the least
-PRIOR = 3.0  # frames' worth of belief that a Gaussian is like the one that it comes from
+PRIOR = 3.0  # the weight, in frames, of the prior that a Gaussian is like the one that it comes from
 NARROWEST = 0.15  # a variance, as a share of the usual one within a state
 SCATTER_LINES = 1500
 
@@ -117,9 +117,7 @@ def _sums(points: Floats, weights: Reals, means: Reals, variances: Reals) -> Flo
 
 
 def _mixture(points: Floats, most: int, centre: Reals, within: Reals) -> tuple[Reals, Reals, Reals]:
-    """Fit weights, means and variances by EM, starting with one Gaussian and splitting the heaviest until there are
-    enough.
-    """
+    """Fit weights, means and variances by EM, from one Gaussian, splitting the heaviest until there are enough."""
     size, wanted = points.shape[1], int(np.clip(len(points) // FRAMES_A_GAUSSIAN, 1, most))
     mean = (points.sum(axis=0) + centre) / (len(points) + 1)
     spread = (((points - mean) ** 2).sum(axis=0) + 2 * PRIOR * within) / (len(points) + PRIOR)

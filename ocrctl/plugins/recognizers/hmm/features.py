@@ -1,5 +1,4 @@
-"""Extract frames from a line with a sliding window, in which each of 20 cells gives its grey level and two derivatives.
-"""
+"""Extract frames with a sliding window, in which each of 20 cells gives its grey level and two derivatives."""
 
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -8,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.toolkit.vision import Ink
-from ocrctl.toolkit.vision._extrema import learned
+from ocrctl.toolkit.vision._extrema import predict_reference_lines
 from ocrctl.toolkit.vision._ink import INKED
-from ocrctl.toolkit.vision._normalisation import cleaned, levelled, upright
-from ocrctl.toolkit.vision._x_height import by_rule, sized
+from ocrctl.toolkit.vision._normalisation import correct_slope, denoise, deslant
+from ocrctl.toolkit.vision._x_height import fit_reference_lines, normalise_height
 
 Floats: TypeAlias = NDArray[np.float32]
 Step: TypeAlias = Literal["clean", "slope", "slant", "size"]
@@ -33,13 +32,15 @@ class Framing(NamedTuple):
 
     def prepared(self, line: Ink) -> Ink | None:
         """Return the line preprocessed and cropped to its ink, or None if it has none."""
-        for name, step in ("clean", cleaned), ("slope", levelled), ("slant", upright):
+        for name, step in ("clean", denoise), ("slope", correct_slope), ("slant", deslant):
             line = step(line) if name in self.steps else line
         left, top, width, height = cv2.boundingRect((line > INKED).astype(np.uint8))
         if not width:
             return None
         if "size" in self.steps:
-            return sized(line, (by_rule if self.body == "rule" else learned)(line), 2 * CELLS)
+            return normalise_height(
+                line, (fit_reference_lines if self.body == "rule" else predict_reference_lines)(line), 2 * CELLS
+            )
         return line[top : top + height, left : left + width]
 
     def frames(self, prepared: Ink) -> Floats:

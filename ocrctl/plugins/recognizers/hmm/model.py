@@ -30,8 +30,7 @@ class Tuning(NamedTuple):
     penalty: float = 0.0
     """The insertion penalty for each token."""
     trust: tuple[float, ...] = (0.0, 0.7, -0.1, -0.3, 0.4, -1.4, 0.5)
-    """The logistic regression coefficients that turn a word's confidence features into the log odds that it is right.
-    """
+    """The logistic regression coefficients that turn a word's confidence features into its log odds."""
 
 
 class Model(NamedTuple):
@@ -40,8 +39,7 @@ class Model(NamedTuple):
     bigram: Bigram
     tuning: Tuning
     history: dict[str, Any]
-    """The number of training `lines` and `passes`, and of `held_out` lines with their word error rate (`word_error`).
-    """
+    """The number of training `lines` and `passes`, and of `held_out` lines with their WER (`word_error`)."""
 
     def to_bytes(self) -> bytes:
         about = {"framing": self.framing, "tuning": self.tuning, "history": self.history}

@@ -49,28 +49,29 @@ def _link_costs(tokens: Numbers, firsts: Numbers, lasts: Numbers, table: Table) 
 
 def best_path(graph: Graph, links: Links, weight: float, penalty: float) -> list[int]:
     """Return the arcs of the Viterbi path, in order."""
-    return drawn_paths(graph, links, weight, penalty, 1e-4, 1)[0]
+    return sample_paths(graph, links, weight, penalty, 1e-4, 1)[0]
 
 
-def drawn_paths(
+def sample_paths(
     graph: Graph, links: Links, weight: float, penalty: float, temperature: float, count: int
 ) -> list[list[int]]:
     """Sample paths with probability proportional to exp(−cost / temperature). The same graph gives the same paths."""
-    rng = np.random.default_rng(0).random((count, int(graph.ends[-1]) + 2))
+    uniforms = np.random.default_rng(0).random((count, int(graph.ends[-1]) + 2))
     rows = _draw(
         np.r_[graph.costs + penalty, 0] / temperature,
         links.costs * (weight / temperature),
         links.firsts,
         links.starts,
-        rng,
+        uniforms,
     )
     return [row[row > 0][::-1].tolist() for row in rows]
 
 
 @kernel
-def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, rng: Doubles) -> Numbers:
-    """Run forward filtering, then backward sampling for each row of `uniforms`. Return each path's arcs, padded with
-    zeros.
+def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, uniforms: Doubles) -> Numbers:
+    """Run forward filtering, then backward sampling for each row of `uniforms`.
+
+    Return each path's arcs, padded with zeros.
     """
     totals, chances = np.zeros(len(arcs)), np.zeros(len(links))
     for arc in range(1, len(arcs)):
@@ -83,12 +84,12 @@ def _draw(arcs: Doubles, links: Doubles, firsts: Numbers, starts: Numbers, rng: 
             chances[link] = mass
         if high > low:
             totals[arc] = least - np.log(mass) + arcs[arc]
-    walks = np.zeros(rng.shape, np.int64)
-    for walk in range(len(rng)):
+    walks = np.zeros(uniforms.shape, np.int64)
+    for walk in range(len(uniforms)):
         arc, step = len(arcs) - 1, 0
         while arc:
             link = starts[arc]
-            while chances[link] <= rng[walk, step] * chances[starts[arc + 1] - 1] and link < starts[arc + 1] - 1:
+            while chances[link] <= uniforms[walk, step] * chances[starts[arc + 1] - 1] and link < starts[arc + 1] - 1:
                 link += 1
             arc = firsts[arc] + link - starts[arc]
             walks[walk, step], step = arc, step + 1

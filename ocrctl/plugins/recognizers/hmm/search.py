@@ -19,15 +19,16 @@ ENDING_BEAM = 0.6  # of the beam
 
 
 class Tree(NamedTuple):
-    """The prefix tree. A branch is a prefix of some tokens, and the first `KINDS` are roots. A node is an HMM state of
-    one.
+    """The prefix tree.
+
+    A branch is a prefix of some tokens, and the first `KINDS` are roots. A node is an HMM state of one.
     """
 
     children: Numbers
     """For each branch, the first of its children, which lie together."""
     entries: Numbers
     """For each branch, its first node."""
-    outlook: Floats
+    lookahead: Floats
     """For each branch, the look-ahead cost: the least unigram cost of a token with that prefix."""
     tokens: Numbers
     """The token that each branch spells, or -1."""
@@ -67,7 +68,7 @@ def tree_of(bigram: Bigram, characters: Characters) -> Tree:
     return Tree(
         children=KINDS + np.searchsorted(parents, np.arange(len(branches) + 1)),
         entries=np.r_[np.zeros(KINDS, np.int64), lengths.cumsum() - lengths],
-        outlook=np.array([outlooks[branch] for branch in branches], np.float32),
+        lookahead=np.array([outlooks[branch] for branch in branches], np.float32),
         tokens=tokens,
         states=characters.states_of(letters).astype(np.int32),
         exits=exits,
@@ -78,8 +79,9 @@ def tree_of(bigram: Bigram, characters: Characters) -> Tree:
 def search(
     costs: Floats, transitions: Floats, tree: Tree, table: Table, weight: float, penalty: float, beam: float, paths: int
 ) -> Graph:
-    """Return the graph of the tokens that end within the beam. A token costs `weight` times its bigram cost, plus
-    `penalty`.
+    """Return the graph of the tokens that end within the beam.
+
+    A token costs `weight` times its bigram cost, plus `penalty`.
 
     The beam narrows while more than `paths` hypotheses are active.
     """
@@ -93,7 +95,7 @@ def search(
     # The paths of this frame and of the last: the node of each, its cost, and the frame at which its token began.
     nodes, spent, began = np.zeros((2, room), np.int64), np.zeros((2, room)), np.zeros((2, room), np.int64)
     slots = np.zeros(len(tree.states), np.int32)  # where a node is among this frame's paths, if it is
-    children, entries, outlook, spelt, states, exits = tree
+    children, entries, lookahead, spelt, states, exits = tree
     alive, bound, width = 0, np.inf, beam
     for frame in range(frames):
         new, old, count, best = frame % 2, 1 - frame % 2, 0, np.inf
@@ -117,7 +119,7 @@ def search(
                 elif branch < 0:
                     target, total = node + 1, leaving
                 else:
-                    target, total = entries[way], leaving + weight * (outlook[way] - outlook[branch])
+                    target, total = entries[way], leaving + weight * (lookahead[way] - lookahead[branch])
                 total += costs[frame, states[target]]
                 if total >= best + width:
                     continue
@@ -138,7 +140,7 @@ def search(
                 continue
             if token and spent[new, path] > best + ENDING_BEAM * width:
                 continue
-            own = spent[new, path] + transitions[states[node], 1] - weight * outlook[exits[node]]
+            own = spent[new, path] + transitions[states[node], 1] - weight * lookahead[exits[node]]
             own -= openings[start, table.kinds[token]]
             total = np.inf
             for arc in range(arcs[start], arcs[start + 1]):

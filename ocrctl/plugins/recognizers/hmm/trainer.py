@@ -11,9 +11,9 @@ from unicodedata import normalize
 import numpy as np
 from pydantic import Field, field_validator
 
-from ocrctl import InputError, Lesson, ModelView, PluginOptions, ProfilePaths, Sample, Teacher, open_text
+from ocrctl import InputError, ModelView, PluginOptions, ProfilePaths, Sample, Trainer, TrainingData, open_text
 from ocrctl.plugins.recognizers.hmm import NO_MODEL
-from ocrctl.plugins.recognizers.hmm.bigram import counted
+from ocrctl.plugins.recognizers.hmm.bigram import count_bigrams
 from ocrctl.plugins.recognizers.hmm.decoding import Decoder
 from ocrctl.plugins.recognizers.hmm.estimation import adapted
 from ocrctl.plugins.recognizers.hmm.features import Framing, Step
@@ -60,7 +60,7 @@ class Options(PluginOptions):
         return language
 
 
-def teach(data: Lesson, options: Options) -> bytes:
+def train(data: TrainingData, options: Options) -> bytes:
     start = load_model(data.start) if data.start else None
     if start and (fixed := options.model_fields_set & {"preprocessors", "body", "gaussians"}):
         raise InputError(f"a model keeps the {min(fixed)} that it was made with; leave out --from to make a new one")
@@ -78,7 +78,7 @@ def teach(data: Lesson, options: Options) -> bytes:
         log.info("Lines held out from the end, to fit the confidences: %s. --held-out would choose others.", count)
     characters = start.characters if start else flat_start(lines)
     labels = [line.text.strip() for line in lines]
-    bigram = counted(labels + texts, characters.alphabet, _frequencies(options), start and start.bigram)
+    bigram = count_bigrams(labels + texts, characters.alphabet, _frequencies(options), start and start.bigram)
     model = Model(framing, characters, bigram, start.tuning if start else Tuning(), {"lines": 0, "passes": 0})
     if start:
         found = aligned(characters, lines, _ticker(data, 0, 1, "adapting"))
@@ -124,7 +124,7 @@ def _framing(samples: Sequence[Sample], options: Options) -> Framing:
     return framing._replace(rate=FRAMES_A_CHARACTER / float(np.median(widths or [1])))
 
 
-def _framed(samples: Sequence[Sample], framing: Framing, data: Lesson) -> list[Line]:
+def _framed(samples: Sequence[Sample], framing: Framing, data: TrainingData) -> list[Line]:
     lines, useless = [], 0
     for done, sample in enumerate(samples, 1):
         own = [Line(framing.frames(ink).astype(np.float16), f" {text} ") for ink, text in _prepared(sample, framing)]
@@ -142,12 +142,12 @@ def _spellable(lines: list[Line], alphabet: str) -> list[Line]:
     return [line for line in lines if set(line.text) <= set(alphabet)]
 
 
-def _ticker(data: Lesson, done: int, total: int, remark: str) -> Callable[[], None]:
+def _ticker(data: TrainingData, done: int, total: int, remark: str) -> Callable[[], None]:
     """Return a callback that repeats the same progress report, so that Ctrl-C gets through."""
     return lambda: data.progress(done, total, remark)
 
 
-def _trained(model: Model, lines: Sequence[Line], gaussians: int, data: Lesson) -> Model:
+def _trained(model: Model, lines: Sequence[Line], gaussians: int, data: TrainingData) -> Model:
     if data.checkpoint and data.checkpoint.exists():
         try:
             model = load_model(data.checkpoint)
@@ -166,7 +166,7 @@ def _trained(model: Model, lines: Sequence[Line], gaussians: int, data: Lesson) 
     return model
 
 
-def _tuned(model: Model, unseen: Sequence[Line], data: Lesson) -> Model:
+def _tuned(model: Model, unseen: Sequence[Line], data: TrainingData) -> Model:
     decoder, graphs = Decoder(model), []
     for done, line in enumerate(unseen):
         data.progress(done, len(unseen), "reading the held-out lines")
@@ -182,4 +182,4 @@ def show(path: Path | None) -> ModelView:
     return view_of(load_model(path))
 
 
-TRAINER = Teacher(teach=teach, options=Options, suffix=".npz", show=show)
+TRAINER = Trainer(teach=train, options=Options, suffix=".npz", show=show)

@@ -14,7 +14,7 @@ from ocrctl.plugins.recognizers.hmm.paths import Links
 from ocrctl.plugins.recognizers.hmm.search import Graph
 
 WEIGHTS, PENALTIES = (0.7, 0.85, 1.0, 1.2, 1.4), (-0.6, 0.0, 0.6, 1.2)  # in units of the weight that was searched with
-STUBBORNNESS = 2.0  # how hard the confidences hold to what they were
+REGULARISATION = 2.0  # the L2 penalty on moving the confidence coefficients from their start
 
 
 def tuned(
@@ -27,28 +27,28 @@ def tuned(
         read = ([word.text for word in decoder.best(*graph, tuning)] for graph in graphs)
         return sum(map(Levenshtein.distance, read, wanted))
 
-    rivals = [
+    candidates = [
         start._replace(weight=start.weight * weight, penalty=start.weight * penalty)
         for weight, penalty in product(WEIGHTS, PENALTIES)
     ]
-    tuning = min([start, *rivals], key=errors)
-    signs, right = [], []
+    tuning = min([start, *candidates], key=errors)
+    features, right = [], []
     for graph, truth in zip(graphs, wanted, strict=True):
-        words = decoder.judged(*graph, tuning)
+        words = decoder.scored(*graph, tuning)
         edits = Levenshtein.editops([word.text for word in words], truth)
-        wrong = {min(edit.src_pos, len(words) - 1) for edit in edits}  # a missing word is laid to its neighbour
-        signs += [word.signs for word in words]
+        wrong = {min(edit.src_pos, len(words) - 1) for edit in edits}  # a missing word counts against its neighbour
+        features += [word.features for word in words]
         right += [place not in wrong for place in range(len(words))]
-    return tuning._replace(trust=_logistic(signs, right, start.trust)), errors(tuning) / sum(map(len, wanted))
+    return tuning._replace(trust=_logistic(features, right, start.trust)), errors(tuning) / sum(map(len, wanted))
 
 
-def _logistic(signs: list[list[float]], right: list[bool], start: tuple[float, ...]) -> tuple[float, ...]:
+def _logistic(features: list[list[float]], right: list[bool], start: tuple[float, ...]) -> tuple[float, ...]:
     """Fit a logistic regression, regularised toward `start`."""
-    rows, truth = np.reshape(signs, (len(right), len(start))), np.array(right, float)
+    rows, truth = np.reshape(features, (len(right), len(start))), np.array(right, float)
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         odds, moved = rows @ weights, weights - start
-        value = (np.logaddexp(0, odds) - truth * odds).sum() + STUBBORNNESS * moved @ moved / 2
-        return value, rows.T @ (expit(odds) - truth) + STUBBORNNESS * moved
+        value = (np.logaddexp(0, odds) - truth * odds).sum() + REGULARISATION * moved @ moved / 2
+        return value, rows.T @ (expit(odds) - truth) + REGULARISATION * moved
 
     return tuple(minimize(loss, start, jac=True).x.tolist())

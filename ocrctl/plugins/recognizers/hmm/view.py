@@ -6,7 +6,7 @@ from ocrctl import ModelView
 from ocrctl.plugins.recognizers.hmm.bigram import SPELT
 from ocrctl.plugins.recognizers.hmm.features import CELLS
 from ocrctl.plugins.recognizers.hmm.model import Model
-from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._contact_sheets import Tile, contact_sheet
 from ocrctl.toolkit.vision._ink import resized
 
 DRAWN = 13  # the most states of one character
@@ -33,4 +33,4 @@ def view_of(model: Model) -> ModelView:
         if char != " " and greys.any():
             ink = np.repeat(np.pad(greys / greys.max(), ((0, 0), (0, DRAWN - greys.shape[1]))), 2, axis=1)
             tiles.append(Tile(char, f"{length} states", resized(ink, 80 / CELLS)))
-    return ModelView(facts, sheet("The mean grey levels of each character's states, from left to right", tiles))
+    return ModelView(facts, contact_sheet("The mean grey levels of each character's states, from left to right", tiles))

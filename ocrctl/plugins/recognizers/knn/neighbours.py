@@ -82,9 +82,9 @@ class Index:
         squared = np.pad(rows, ((0, 0), (0, 1)), constant_values=1) @ self._matrix
         least = squared.reshape(len(rows), self.BLOCK, -1).min(axis=1)
         blocks = np.sort(np.argpartition(least, min(count, least.shape[1]) - 1, axis=1)[:, :count], axis=1)
-        rivals = (blocks[:, :, None] + least.shape[1] * np.arange(self.BLOCK)).reshape(len(rows), -1)
-        order = np.argsort(np.take_along_axis(squared, rivals, 1), axis=1, kind="stable")[:, :count]
-        numbers = np.take_along_axis(rivals, order, 1)
+        candidates = (blocks[:, :, None] + least.shape[1] * np.arange(self.BLOCK)).reshape(len(rows), -1)
+        order = np.argsort(np.take_along_axis(squared, candidates, 1), axis=1, kind="stable")[:, :count]
+        numbers = np.take_along_axis(candidates, order, 1)
         return numbers, np.sqrt(np.take_along_axis(squared, numbers, 1) + (rows * rows).sum(axis=1, keepdims=True))
 
 

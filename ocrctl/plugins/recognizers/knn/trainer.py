@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from ocrctl import InputError, Lesson, ModelView, PluginOptions, Teacher
+from ocrctl import InputError, ModelView, PluginOptions, Trainer, TrainingData
 from ocrctl.plugins.recognizers.knn.neighbours import MISCUT, SHIPPED, SIDE, Neighbours, load_neighbours, pixels
 from ocrctl.toolkit.vision import Ink
-from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._contact_sheets import Tile, contact_sheet
 from ocrctl.toolkit.vision._glyph_augmentation import miscut, rescanned, restyled
 from ocrctl.toolkit.vision._glyph_samples import crops_by_label, training_crops
 from ocrctl.toolkit.vision._glyphs import class_of
 from ocrctl.toolkit.vision._ink import resized
 
 SCALE = 160  # from a coordinate among rows of length 1 to a byte
-FEWEST = 200  # points of a label; variants make up what its samples lack
+FEWEST = 200  # points of a label; augmentation makes up what its samples lack
 MISCUTS = 0.3  # for each glyph of a new model
 REACH, WITHIN_REACH = 0.6 * SCALE, 0.999  # without held-out glyphs, and the share of them that set it
 
@@ -31,7 +31,7 @@ class Options(PluginOptions):
     """The random seed for augmentation and for the missegmented examples."""
 
 
-def teach(data: Lesson, options: Options) -> bytes:
+def train(data: TrainingData, options: Options) -> bytes:
     if not data.from_scratch and "components" in options.model_fields_set:
         raise InputError("a model keeps the components that it was made with; add --from-scratch to make a new one")
     rng = np.random.default_rng(options.seed)
@@ -87,7 +87,9 @@ def show(path: Path | None) -> ModelView:
         "miscut crops": f"{np.count_nonzero(model.owners == MISCUT):,}",
         "components": str(model.axes.shape[1]),
     }
-    return ModelView(facts, sheet("The mean of each class and two of its points, drawn from their components", tiles))
+    return ModelView(
+        facts, contact_sheet("The mean of each class and two of its points, drawn from their components", tiles)
+    )
 
 
-TRAINER = Teacher(teach=teach, options=Options, suffix=".npz", show=show)
+TRAINER = Trainer(teach=train, options=Options, suffix=".npz", show=show)

@@ -16,8 +16,9 @@ class Options(PluginOptions):
     model: ProfilePath | None = None
     """The typeface that `ocrctl model train multiscale` made. It is required."""
     scales: int = Field(len(SIDES), ge=1, le=len(SIDES))
-    """How many grids to use, ending with the finest. With 1, every candidate letter is compared with every class at
-    full scale.
+    """How many grids to use, ending with the finest.
+
+    With 1, every candidate letter is compared with every class at full scale.
     """
 
 

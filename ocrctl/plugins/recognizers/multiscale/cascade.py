@@ -17,9 +17,9 @@ from ocrctl.plugins.recognizers.multiscale.model import Scale, lengths_of
 from ocrctl.toolkit.vision import Ink
 
 # Distances are squared differences of ink, so those along a path add up to how badly it draws the line.
-# Dirt costs its ink. A letter costs a fee beside its distance, or else several small ones would draw anything.
-LETTER = 0.8  # the fee, in usual distances
-SMALL_MARK = 0.6  # a mark by itself pays at most this share of its ink, or in poor print every full stop were dirt
+# Noise costs its ink. A letter also pays an insertion penalty, or several small ones could explain any shape.
+LETTER = 0.8  # that penalty, in usual distances
+SMALL_MARK = 0.6  # a mark by itself pays at most this share of its ink, or in poor print every full stop would be noise
 BEAMS = {6: 13.0, 12: 4.0, 24: 1.5}  # how many usual distances a span, or a class of it, may lag the best path
 LEAST_USUAL = {6: 0.5, 12: 1.5, 24: 3.0}  # in clean print
 TIED = 1e-4
@@ -62,8 +62,7 @@ def classify(spans: Spans, scales: Sequence[Scale]) -> Classified:
 
 
 def _pruned(spans: Spans, which: Numbers, scale: Scale, wanted: NDArray[np.bool_] | None) -> Classified:
-    """Score some spans against the classes wanted for each, or against all, and drop those that fall outside the beam.
-    """
+    """Score some spans against the classes wanted for each, or against all, and drop those outside the beam."""
     distances = np.full((len(which), len(scale.confusions) + 1), np.inf, np.float32)
     ink = np.zeros(len(which), np.float32)
     for first in range(0, len(which), AT_ONCE):

@@ -17,15 +17,15 @@ from ocrctl.toolkit.vision import Ink
 VARIANTS, TRIALS = 160, 60  # of each class: to fit, and to find the confusions
 PROTOTYPES = {6: 4, 12: 8, 24: 32}
 AXES = {6: 6, 12: 16, 24: 32}
-NEAR_MISS = {6: 4.0, 12: 8.0}  # a class that is this far behind counts as confused too, so that it is there as a rival
+NEAR_MISS = {6: 4.0, 12: 8.0}  # a class that is this far behind counts as confused too, so that it stays an alternative
 
 
 def fit_typeface(glyphs: Glyphs, slant: float, fisher: bool, rng: Generator) -> Typeface:
     owners, fitted, tried = glyphs.owners, [], []
     for number in range(len(glyphs.classes)):
         own = (glyphs.ink[owners == number] / np.float32(255)).reshape(-1, ROWS, ROWS)
-        fitted.append(_variants(own, VARIANTS, 1.0, rng))
-        tried.append(_variants(own, TRIALS, 1.5, rng))
+        fitted.append(_augment(own, VARIANTS, 1.0, rng))
+        tried.append(_augment(own, TRIALS, 1.5, rng))
     scales = []
     for side in SIDES:
         grids, trials = (_coarser(np.array(each), side) for each in (fitted, tried))
@@ -48,11 +48,11 @@ def _coarser(grids: Ink, side: int) -> Ink:
     return np.asarray(cells.reshape(*grids.shape[:2], -1))
 
 
-def _variants(glyphs: Ink, count: int, strength: float, rng: Generator) -> Ink:
+def _augment(glyphs: Ink, count: int, strength: float, rng: Generator) -> Ink:
     """Augment glyphs on the finest grid: blend pairs of samples, with jitter in size, height, sharpness and weight."""
-    variants = np.empty((count, SIDES[-1], SIDES[-1]), np.float32)
+    augmented = np.empty((count, SIDES[-1], SIDES[-1]), np.float32)
     places = np.arange(ROWS) + 0.5
-    for variant in variants:
+    for grid in augmented:
         first, second = glyphs[rng.integers(len(glyphs), size=2)]
         glyph = cv2.GaussianBlur(0.7 * first + 0.3 * second, (0, 0), rng.uniform(0.3, 0.3 + strength))
         middle, gain = 0.5 + rng.uniform(-0.17, 0.17) * strength, rng.uniform(1, 2.2)
@@ -61,10 +61,8 @@ def _variants(glyphs: Ink, count: int, strength: float, rng: Generator) -> Ink:
         centre = float(glyph.sum(axis=1) @ places) / max(float(glyph.sum()), 1e-6)
         size, (lift, shift) = 1 + rng.normal(0, 0.02 * strength), rng.normal(0, [0.6 * strength, 0.35 * strength])
         moving = np.array([[size, 0, BASELINE * (1 - size) + lift], [0, size, ROWS / 2 - size * centre + shift]])
-        variant[:] = cv2.resize(
-            cv2.warpAffine(glyph, moving, (ROWS, ROWS)), variant.shape, interpolation=cv2.INTER_AREA
-        )
-    return variants.reshape(count, -1) * (ROWS // SIDES[-1])
+        grid[:] = cv2.resize(cv2.warpAffine(glyph, moving, (ROWS, ROWS)), grid.shape, interpolation=cv2.INTER_AREA)
+    return augmented.reshape(count, -1) * (ROWS // SIDES[-1])
 
 
 def _unconfused(grids: Ink) -> NDArray[np.bool_]:
@@ -74,7 +72,7 @@ def _unconfused(grids: Ink) -> NDArray[np.bool_]:
 def _neighbours(grids: Ink, side: int) -> Scale:
     """Fit a nearest-prototype classifier, with the augmented glyphs clustered by k-means."""
     count = PROTOTYPES[side]
-    with warnings.catch_warnings(action="ignore"):  # a prototype that no variant is nearest to stays as it is
+    with warnings.catch_warnings(action="ignore"):  # a prototype that no sample is nearest to stays as it is
         prototypes = [kmeans2(own, own[:count], 4, minit="matrix")[0] for own in grids]
     return Scale(side, np.array(prototypes), np.zeros((0, side * side), np.float32), _unconfused(grids))
 

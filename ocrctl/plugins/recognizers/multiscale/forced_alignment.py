@@ -110,11 +110,13 @@ def _path(sample: Transcribed, costs: Costs) -> Numbers | None:
 def _cheapest(
     start: Numbers, stop: Numbers, costs: Costs, columns: Numbers, spaced: NDArray[np.bool_], wide: Costs
 ) -> Numbers:
-    """Align by dynamic programming. Each letter has a column of costs, and noise has the last. No path gives no spans.
+    """Align by dynamic programming.
+
+    Each letter has a column of costs, and noise has the last. No path gives no spans.
     """
     joints, count = len(wide) + 1, len(columns)
     best = np.full((joints, count + 1), np.inf, np.float32)  # by joint and by the letters so far
-    came = np.zeros((joints, count + 1), np.int32)  # the span that led there, or -1 for dirt
+    came = np.zeros((joints, count + 1), np.int32)  # the span that led there, or -1 for noise
     best[0, 0] = 0
     for span in range(len(start)):
         here, there = start[span], stop[span]

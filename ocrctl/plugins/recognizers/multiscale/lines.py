@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.toolkit.vision import Ink
-from ocrctl.toolkit.vision._scans import Grey, even_ink, skew_of, turned
+from ocrctl.toolkit.vision._scans import Grey, normalise_ink, rotate, skew_of
 
 ROWS, BASELINE, TALL = 48, 37, 28  # of a band: its height, the row under its letters, and the height of an ascender
 INKED = 90  # of 255
@@ -63,9 +63,7 @@ class _Marks(NamedTuple):
         return cls(np.asarray(numbers, np.int32), *boxes.T)
 
     def usual_height(self) -> float:
-        """Return the weighted median height, in which a speck counts for little and a picture for at most a few
-        letters.
-        """
+        """Return the weighted median height. A speck counts for little, and a picture for a few letters at most."""
         order = np.argsort(self.height)
         weights = np.cumsum(np.minimum(self.height, np.sqrt(self.area))[order].clip(max=60) ** 2)
         return float(self.height[order][np.searchsorted(weights, weights[-1] / 2)])
@@ -73,9 +71,9 @@ class _Marks(NamedTuple):
 
 def find_lines(image: Grey) -> list[Line]:
     """The lines of a field or of a page of one column, from the top."""
-    ink = even_ink(image)
+    ink = normalise_ink(image)
     if abs(skew := skew_of(ink, MOST_SKEW)) > 0.1:
-        ink = turned(ink, skew, 0)
+        ink = rotate(ink, skew, 0)
     marks = _Marks.of(ink)
     if (usual := marks.usual_height()) < SMALLEST:
         return []
@@ -160,7 +158,9 @@ def _line(
 
 
 def _baseline(columns: NDArray[np.float64], bottoms: NDArray[np.int32], height: float) -> NDArray[np.float64]:
-    """Fit the curve that most letters stand on. A short line takes the upper of two levels, the lower being descenders.
+    """Fit the curve that most letters stand on.
+
+    A short line takes the upper of two levels, the lower being descenders.
     """
     slack, some = max(0.1 * height, 1.0), slice(None, None, len(columns) // 32 + 1)
     tilts = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4] if len(columns) >= 6 else [0]) * 0.12 * height

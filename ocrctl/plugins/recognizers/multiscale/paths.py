@@ -17,9 +17,9 @@ from ocrctl.plugins.recognizers.multiscale.model import Spacing
 Slot: TypeAlias = list[tuple[str, float]]
 
 SHARPNESS = 14.0  # a class's chance falls as this power of its distance, so that it is flat for an unknown shape
-CUT_SHARPNESS = 5.0  # the cost of a usual distance, between rival cuts
+CUT_SHARPNESS = 5.0  # the cost of a usual distance, between competing segmentations
 CROWDED = 4.0  # the most that it costs for two letters to be wrongly far apart
-RIVALS, PATHS, FLOOR = 5, 8, 1e-4
+ALTERNATIVES, PATHS, FLOOR = 5, 8, 1e-4
 STRANGE = 0.3  # a shape is like no letter if the nearest leaves this share of its ink unexplained
 
 
@@ -33,7 +33,7 @@ class Letter(NamedTuple):
     number: int
     """The index of its likeliest class, or -1 for noise."""
     cost: float
-    rivals: Slot
+    alternatives: Slot
     is_strange: bool
 
 
@@ -42,7 +42,7 @@ class _Path(NamedTuple):
     steps: tuple[tuple[float, Letter], ...]
     """Each letter after the chance of a space before it."""
     last: Letter | None
-    """The last that is not dirt, which may be from before this path."""
+    """The last that is not noise, which may be from before this path."""
 
 
 def letters_of(spans: Spans, found: Classified, classes: Sequence[str], priors: Sequence[float]) -> list[Letter]:
@@ -56,12 +56,14 @@ def letters_of(spans: Spans, found: Classified, classes: Sequence[str], priors: 
     chances /= np.bincount(rows, chances)[rows]
     names, nearest, which = [*classes, ""], found.distances.min(axis=1), found.which
     pairs = list(zip([names[number] for number in numbers.tolist()], chances.tolist(), strict=True))
-    rivals = [pairs[first : min(end, first + RIVALS)] for first, end in pairwise([*firsts.tolist(), len(pairs)])]
+    alternatives = [
+        pairs[first : min(end, first + ALTERNATIVES)] for first, end in pairwise([*firsts.tolist(), len(pairs)])
+    ]
     columns = (
         *(each[which].tolist() for each in (spans.line, spans.start, spans.stop, spans.centre)),
         np.where(numbers[firsts] < len(classes), numbers[firsts], -1).tolist(),
         (CUT_SHARPNESS / found.usual * found.costs).tolist(),
-        rivals,
+        alternatives,
         ((nearest > STRANGE * found.ink) & (nearest > 3 * found.usual) & (found.ink > 40)).tolist(),
     )
     return list(map(Letter._make, zip(*columns, strict=True)))
@@ -84,7 +86,7 @@ def spell(letters: Sequence[Letter], spacing: Spacing) -> dict[int, Spelt]:
         last = None
         for stretch in _stretches(list(own)):
             if len(stretch) == 1 and (only := stretch[0]).number >= 0:  # most are, and need no search
-                slots += [*_space(_gap(last, only, spacing)[0] if last else 0.0), only.rivals]
+                slots += [*_space(_gap(last, only, spacing)[0] if last else 0.0), only.alternatives]
                 chosen.append(last := only)
                 continue
             paths = _paths(stretch, last, spacing)
@@ -140,7 +142,7 @@ def _places(paths: Sequence[_Path]) -> Iterator[Slot]:
     if len(paths) == 1:
         for space, letter in paths[0].steps:
             yield from _space(space)
-            yield from [letter.rivals] * (letter.rivals[0][0] != "" or len(letter.rivals) > 1)
+            yield from [letter.alternatives] * (letter.alternatives[0][0] != "" or len(letter.alternatives) > 1)
         return
     meetings = set.intersection(*({letter.stop for _, letter in path.steps} for path in paths))
     for start, stop in pairwise([-1, *sorted(meetings)]):
@@ -150,7 +152,7 @@ def _places(paths: Sequence[_Path]) -> Iterator[Slot]:
         for path, part in zip(paths, parts, strict=True):
             for text, chance in _strings(part):
                 totals[text] += chance * math.exp(paths[0].cost - path.cost)
-        best = heapq.nlargest(2 * RIVALS, totals.items(), key=lambda rival: rival[1])
+        best = heapq.nlargest(2 * ALTERNATIVES, totals.items(), key=lambda alternative: alternative[1])
         whole = sum(totals.values())
         if (slot := [(text, chance / whole) for text, chance in best if chance >= FLOOR * whole])[0][0] or slot[1:]:
             yield slot
@@ -163,13 +165,13 @@ def _strings(steps: Sequence[tuple[float, Letter]]) -> Slot:
         grown = [
             (text + " " * (space > 0.5 and bool(text and char)) + char, chance * own)
             for text, chance in strings
-            for char, own in letter.rivals
+            for char, own in letter.alternatives
         ]
-        strings = sorted(grown, key=lambda rival: -rival[1])[:RIVALS]
+        strings = sorted(grown, key=lambda alternative: -alternative[1])[:ALTERNATIVES]
     return strings
 
 
 def _space(chance: float) -> list[Slot]:
     if chance in (0, 1):
         return [[(" ", 1.0)]] * int(chance)
-    return [sorted([(" ", chance), ("", 1 - chance)], key=lambda rival: -rival[1])]
+    return [sorted([(" ", chance), ("", 1 - chance)], key=lambda alternative: -alternative[1])]

@@ -11,7 +11,7 @@ from ocrctl.plugins.recognizers.multiscale.lines import Line, find_lines
 from ocrctl.plugins.recognizers.multiscale.model import Typeface
 from ocrctl.plugins.recognizers.multiscale.paths import Slot, Spelt, letters_of, spell
 from ocrctl.plugins.recognizers.multiscale.sequences import in_sequence
-from ocrctl.toolkit.vision._scans import Grey, even_ink
+from ocrctl.toolkit.vision._scans import Grey, normalise_ink
 
 # What is tried for a line's size, as a multiple of the last best, and for its baseline. First it may have small letters
 # only, or mostly letters that hang below the line.
@@ -53,7 +53,9 @@ class Reader:
         groups = (lines[first : first + LINES_AT_ONCE] for first in range(0, len(lines), LINES_AT_ONCE))
         read = [each for group in groups for each in self._page(group) if each[0]]
         if not read:
-            return Reading("", doubt=NO_LINE if np.count_nonzero(even_ink(image) > 127) > 0.01 * image.size else None)
+            return Reading(
+                "", doubt=NO_LINE if np.count_nonzero(normalise_ink(image) > 127) > 0.01 * image.size else None
+            )
         spelt = [line for line, _ in read if line]
         slots: list[Slot] = [slot for line in spelt for slot in ([("\n", 1.0)], *in_sequence(line.slots))][1:]
         letters, doubt = [line.letters for line in spelt], None

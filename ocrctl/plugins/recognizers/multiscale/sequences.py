@@ -25,7 +25,7 @@ COSTS: dict[str, float] = {
     "- ": 1,
 }
 COSTS |= dict.fromkeys(["0.", ".0", "0-", "-0"], -0.75)  # marks are at home among digits
-MARK = 1.5  # the cost of any mark, beside dirt
+MARK = 1.5  # the cost of any mark, beside noise
 LONE_MARK = 3.0  # more for one between two spaces
 
 
@@ -40,7 +40,7 @@ def in_sequence(slots: Sequence[Slot]) -> list[Slot]:
                 for text, chance in slot
             ]
             total = sum(chance for _, chance in scored)
-            slot = sorted(((text, chance / total) for text, chance in scored), key=lambda rival: -rival[1])
+            slot = sorted(((text, chance / total) for text, chance in scored), key=lambda alternative: -alternative[1])
         weighed.append(slot)
         last = slot[0][0][-1:] or last
     return _without_stray_spaces(weighed)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 from rapidfuzz.distance import Levenshtein
 
-from ocrctl import InputError, Lesson, ModelView, PluginOptions, Sample, Teacher
+from ocrctl import InputError, ModelView, PluginOptions, Sample, Trainer, TrainingData
 from ocrctl.plugins.recognizers.multiscale import UNTAUGHT
 from ocrctl.plugins.recognizers.multiscale.fitting import draft_typeface, fit_typeface
 from ocrctl.plugins.recognizers.multiscale.forced_alignment import SIDE, Transcribed, align
@@ -21,7 +21,7 @@ from ocrctl.plugins.recognizers.multiscale.lines import ROWS, Line, find_lines, 
 from ocrctl.plugins.recognizers.multiscale.model import Glyphs, Typeface, load_typeface
 from ocrctl.plugins.recognizers.multiscale.reader import Reader
 from ocrctl.toolkit.vision import Ink
-from ocrctl.toolkit.vision._contact_sheets import Tile, sheet
+from ocrctl.toolkit.vision._contact_sheets import Tile, contact_sheet
 
 LONGEST = 4_000  # letters in one image
 SAME_SIZE = 0.15  # lines whose first guesses at their size differ by less are taken to be of one size
@@ -36,7 +36,7 @@ class Options(PluginOptions):
     """The random seed for augmentation."""
 
 
-def teach(data: Lesson, options: Options) -> bytes:
+def train(data: TrainingData, options: Options) -> bytes:
     start = load_typeface(data.start) if data.start else None
     fisher = options.classifier == "fisher" if options.classifier else bool(start and _is_fisher(start))
     if long := next((each for each in data.samples if len(each.label) > LONGEST), None):
@@ -142,7 +142,7 @@ def show(path: Path | None) -> ModelView:
     }
     for scale in typeface.scales[:-1]:
         facts[f"left by {scale.side}×{scale.side}"] = f"{scale.confusions.sum(axis=1).mean():.1f} classes on average"
-    return ModelView(facts, sheet("The mean of each class on each grid, and its first sample", tiles))
+    return ModelView(facts, contact_sheet("The mean of each class on each grid, and its first sample", tiles))
 
 
-TRAINER = Teacher(teach=teach, options=Options, suffix=".npz", show=show)
+TRAINER = Trainer(teach=train, options=Options, suffix=".npz", show=show)

@@ -99,7 +99,7 @@ def _places(steps: Sequence[ElementTree.Element]) -> list[Slot]:
                 parse_score(choice.get("title", "").rpartition(" ")[2], 100) or 0
             ) + CUT_OFF
     places = [
-        sorted(place.items(), key=lambda rival: -rival[1])
+        sorted(place.items(), key=lambda alternative: -alternative[1])
         for place in peaks(frames / frames.sum(axis=1, keepdims=True), classes)
     ]
     inked = [number for number, place in enumerate(places) if place[0][0].strip()]
@@ -110,6 +110,6 @@ def _places(steps: Sequence[ElementTree.Element]) -> list[Slot]:
 
 def _led_by(pick: str, place: Slot) -> Slot:
     """Return the slot with Tesseract's pick first, as likely as the best alternative."""
-    rivals = [(pick, place[0][1]), *(rival for rival in place if rival[0] != pick)]
-    total = sum(chance for _, chance in rivals)
-    return [(text, chance / total) for text, chance in rivals]
+    alternatives = [(pick, place[0][1]), *(alternative for alternative in place if alternative[0] != pick)]
+    total = sum(chance for _, chance in alternatives)
+    return [(text, chance / total) for text, chance in alternatives]

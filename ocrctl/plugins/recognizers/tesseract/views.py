@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ocrctl.toolkit.vision._ruling import without_ruling
-from ocrctl.toolkit.vision._scans import Grey, even_ink
+from ocrctl.toolkit.vision._scans import Grey, normalise_ink
 
 INKED = 100  # of 255
 LARGEST_FIELD = 500_000  # pixels
@@ -35,8 +35,8 @@ VIEWS = (
 
 
 def unboxed(image: Grey) -> tuple[Grey, Grey]:
-    """Return a field and its `even_ink` without the surrounding box or comb, which Tesseract would read as a letter."""
-    ink = even_ink(image)
+    """Return a field and its normalised ink without its box or comb, which Tesseract would read as a letter."""
+    ink = normalise_ink(image)
     if image.size <= LARGEST_FIELD:
         boxes = cv2.connectedComponentsWithStats((ink > INKED).view(np.uint8))[2][1:]
         if ((boxes[:, 2] > 0.6 * ink.shape[1]) & (boxes[:, 3] > 0.5 * ink.shape[0])).any() and len(boxes) > 1:
@@ -48,7 +48,7 @@ def unboxed(image: Grey) -> tuple[Grey, Grey]:
 
 
 class Print:
-    """The layout of an image's connected components, from its `even_ink`.
+    """The layout of an image's connected components, from its `normalise_ink`.
 
     `height` is the letter height, and `rows` the distance from the top line to the bottom one, in letter heights.
     """

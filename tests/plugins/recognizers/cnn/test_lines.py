@@ -12,7 +12,7 @@ from rapidfuzz.distance import Levenshtein
 
 import ocrctl
 from ocrctl.plugins.recognizers.cnn import line_training
-from ocrctl.plugins.recognizers.cnn.line_framing import follow
+from ocrctl.plugins.recognizers.cnn.line_framing import trace_line
 from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
 from ocrctl.profile import plan_of
 from ocrctl.server.guards import Access
@@ -85,7 +85,7 @@ def test_onnxruntime_agrees_with_torch():
     shipped = load_network(MODELS / "lines.onnx")
     network = LineNetwork(len(shipped.about["classes"])).eval()
     network.load_state_dict(read_weights(MODELS / "lines.onnx"))
-    batch = follow(to_ink(np.asarray(typeset(LETTER[0])))).sampled()[None, None]
+    batch = trace_line(to_ink(np.asarray(typeset(LETTER[0])))).sampled()[None, None]
     assert shipped(batch)[0] == pytest.approx(network(torch.from_numpy(batch)).detach().numpy(), abs=2e-3)
 
 

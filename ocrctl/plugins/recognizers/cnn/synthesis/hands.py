@@ -34,8 +34,7 @@ class Writers:
         return bool(self._own)
 
     def hand(self, rng: np.random.Generator) -> Hand:
-        """Return a random writer's hand, which borrows another's glyph for any character that the writer never wrote.
-        """
+        """Return a random writer's hand, which borrows another's glyph for any character that it lacks."""
         own = self._own[rng.integers(len(self._own))]
         edge, softness = rng.uniform(0.25, 0.6), rng.uniform(0.2, 0.7)
         unevenness, small = rng.uniform(0.03, 0.14), rng.uniform(0.6, 0.9)

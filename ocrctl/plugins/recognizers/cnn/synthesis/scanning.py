@@ -9,8 +9,9 @@ from ocrctl.toolkit.vision._ink import resized
 
 
 def warped(ink: Ink, rng: np.random.Generator, scale: float, letter: float, strength: float = 1.0) -> Ink:
-    """Scale ink, with a random stretch, shear, rotation and elastic distortion. `letter` is the resulting letter
-    height.
+    """Scale ink, with a random stretch, shear, rotation and elastic distortion.
+
+    `letter` is the resulting letter height.
     """
     if scale < 0.75:
         ink, scale = resized(ink, scale / 0.9), 0.9
@@ -38,9 +39,7 @@ def repenned(ink: Ink, rng: np.random.Generator) -> Ink:
 
 
 def scanned(ink: Ink, rng: np.random.Generator) -> NDArray[np.uint8]:
-    """Render ink as grey levels on paper that may be tinted, patterned or noisy, and perhaps binarize or JPEG-compress
-    it.
-    """
+    """Render ink on paper that may be tinted, patterned or noisy, and perhaps binarize or JPEG-compress it."""
     roll = rng.random()
     if roll < 0.08:
         return np.where(ink > rng.uniform(0.25, 0.5), 0, 255).astype(np.uint8)

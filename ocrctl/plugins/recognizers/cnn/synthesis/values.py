@@ -13,8 +13,9 @@ _WITH_ACCENT = {
 
 
 def invent(rng: Random, words: Sequence[str]) -> str:
-    """Return a random value. Many of its words are random letters, so that the network learns shapes and not a
-    language.
+    """Return a random value.
+
+    Many of its words are random letters, so that the network learns shapes and not a language.
     """
     kind = rng.choices((_name, _date, _amount, _number, _code), (50, 13, 15, 15, 7))[0]
     return kind(rng, words)
