@@ -1,4 +1,4 @@
-"""The tables of words that ship with ocrctl, by language."""
+"""The word and bigram counts that ship with ocrctl. Each function returns None for a language that has none."""
 
 from pathlib import Path
 
@@ -6,17 +6,17 @@ _FOLDER = Path(__file__).parents[2] / "data" / "text"
 
 
 def dictionary_words(language: str) -> Path | None:
-    """A `value,count` table of the words that a spelling dictionary has."""
+    """Return the path of a `value,count` table of a spelling dictionary's words."""
     return _table(language, "words")
 
 
 def book_bigrams(language: str) -> Path | None:
-    """The same for pairs of words, counted in books. Only the commonest are listed."""
+    """Return the path of such a table of the commonest word bigrams in books."""
     return _table(language, "bigrams")
 
 
 def written_ngrams(language: str) -> Path | None:
-    """The same for the words and the pairs of the lines that the line network learned from. All are listed."""
+    """Return the path of such a table of all the words and bigrams in the line network's training data."""
     return _table(language, "lines")
 
 

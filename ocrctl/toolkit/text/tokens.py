@@ -1,4 +1,4 @@
-"""The words of a text, and how another word takes the place of one."""
+"""Tokenize running text, and replace a token while keeping its case, Unicode form and line breaks."""
 
 import re
 import unicodedata
@@ -36,18 +36,21 @@ LONGEST = 40  # characters of a word
 
 
 class Token(NamedTuple):
-    """One word. `l'été` is two and `don't` is one; `well-known` is two, unless its hyphen ends a line."""
+    """A word, at `text[start:end]` of the text that it was found in.
+
+    `l'été` is two tokens and `don't` is one. `well-known` is two, unless its hyphen ends a line.
+    """
 
     start: int
     end: int
     text: str
-    """Composed (NFC), with a plain apostrophe, and whole if a line's end breaks it."""
+    """The word in NFC, with a plain apostrophe, and rejoined if it is hyphenated across a line break."""
     fixed: bool
     """Whether it is a number, a code or part of an address, which no word list can judge."""
 
 
 def find_tokens(text: str) -> list[Token]:
-    """The words of a text, in order."""
+    """Return the words of a text in order, marking numbers, codes and addresses as `fixed`."""
     guarded = bytearray(len(text))
     for chunk in _MAY_BE_CODE.finditer(text):
         if len(chunk[0]) > 5 * LONGEST or _ADDRESS.search(chunk[0]):
@@ -67,18 +70,18 @@ def find_tokens(text: str) -> list[Token]:
 
 
 def plain(written: str) -> str:
-    """A stretch of text as a token has it."""
+    """Normalise text as `Token.text` is: NFC, plain apostrophes, and no hyphenated line breaks."""
     return unicodedata.normalize("NFC", _BREAK.sub("", written)).replace("’", "'")
 
 
 def in_capitals(read: str) -> bool:
-    """Whether a word is set in capitals, though some may be misread as small letters."""
+    """Return whether a word is set in capitals, allowing for some that were misread as lower case."""
     capitals = sum(map(str.isupper, read))
     return capitals > 1 and capitals > 1.5 * sum(map(str.islower, read))
 
 
 def recase(word: str, read: str) -> str:
-    """A lower-case word in the case of the reading that it replaces."""
+    """Return a lower-case word in the case of the reading that it replaces."""
     if in_capitals(read):
         return word.upper()
     if not read[:1].isupper():
@@ -90,14 +93,33 @@ def recase(word: str, read: str) -> str:
 
 
 def replace_token(text: str, token: Token, word: str, confidence: float) -> list[Change]:
-    """The changes that put a lower-case word in a token's place, in the token's case."""
+    """Return the changes that replace a token with a word, in the token's case, as `replace_span` makes them.
+
+    Args:
+        text: The text that the token was found in.
+        token: The token to replace.
+        word: The replacement, in lower case.
+        confidence: The probability that the replacement is right.
+    """
     return replace_span(text, token.start, token.end, recase(word, token.text), confidence)
 
 
 def replace_span(text: str, start: int, end: int, word: str, confidence: float) -> list[Change]:
-    """The changes that put `word` in the place of `text[start:end]`, in its Unicode form and around its line breaks.
+    """Return the changes that replace `text[start:end]` with a word, keeping its Unicode form and line breaks.
 
-    A break inside the word that has no hyphen gets one. There are no changes if the word is there already.
+    A line break inside the word that has no hyphen gets one.
+
+    Args:
+        text: The whole text.
+        start: The offset of the first character to replace.
+        end: The offset after the last.
+        word: The replacement, whose case is kept.
+        confidence: The probability that the replacement is right.
+
+    Returns:
+        A change for each line whose part of the word differs. There are none if the word is there already, or if it
+            would
+        leave one of the lines with no part.
     """
     written = text[start:end]
     if not unicodedata.is_normalized("NFC", written) or (written.isascii() and _decomposed(text, start)):
@@ -123,7 +145,7 @@ def _decomposed(text: str, place: int) -> bool:
 
 
 def _cut_like(word: str, pieces: list[str]) -> list[str]:
-    """The word in as many pieces, cut where it aligns with their borders."""
+    """Split a word into as many parts as `pieces`, where its edit-distance alignment meets their boundaries."""
     blocks = Levenshtein.opcodes("".join(pieces), word)
     cuts, border = [0], 0
     for piece in pieces[:-1]:
