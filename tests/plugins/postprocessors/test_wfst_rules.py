@@ -33,7 +33,8 @@ def test_the_alignment_has_the_fewest_edits(read, value):
 
 
 def test_an_edit_that_the_recognizer_offered_is_not_a_guess():
-    assert align(["17", "2", ["3", ""], "4", "5"], "7246").guesses == [("5", "6")]
+    alignment = align(["17", "2", ["3", ""], "4", "5"], "7246")
+    assert list(filter(alignment.is_guess, alignment.edits)) == [("5", "6")]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +107,7 @@ def test_the_first_rule_that_applies_gives_the_reason():
     assert rules.review_reason(align("GARC1A", "GARCIA")) is None
 
 
-def test_a_word_with_alternatives_is_never_aligned():
-    alignment = align(["GC", *"ARC1A"], "GARCIA")
+def test_a_word_with_a_small_change_is_never_aligned():
+    alignment = align("GARC1A", "GARCIA")
     assert rules.review_reason(alignment) is None
     assert not {"edits", "folded_edits"} & vars(alignment).keys()

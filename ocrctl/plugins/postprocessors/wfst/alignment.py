@@ -2,26 +2,21 @@
 
 from collections import defaultdict
 from functools import cached_property
-from typing import NamedTuple
+from typing import TypeAlias
 
 from ocrctl import Constraint, Lattice, fold
 
-
-class Edit(NamedTuple):
-    """One substitution, insertion or deletion."""
-
-    read: str
-    """The character of the reading, or "" for an insertion."""
-    written: str
-    """The character of the value, or "" for a deletion."""
+Edit: TypeAlias = tuple[str, str]
+"""The character that was read and the one in the value. The first is "" in an insertion, the second in a deletion."""
 
 
 class Alignment:
-    """A reading and a candidate value, as the review rules see them. Each property is computed once, on first use."""
+    """A reading and a candidate value, as the review rules see them. The edits are computed once, on first use."""
 
     def __init__(self, lattice: Lattice, value: str, constraint: Constraint) -> None:
         self.lattice, self.value, self.constraint = lattice, value, constraint
         self.read = lattice.text
+        self.value_digits = "" if value.isalpha() else digits_of(value)
 
     @cached_property
     def edits(self) -> list[Edit]:
@@ -34,33 +29,38 @@ class Alignment:
         folded = fold(self.read), fold(self.value)
         return self.edits if folded == (self.read, self.value) else _align(*folded)
 
-    @cached_property
-    def guesses(self) -> list[Edit]:
-        """The edits that the recognizer did not offer: no node of the lattice has arcs for both of their sides."""
-        offered = defaultdict(set)
-        for source, _, label, _ in self.lattice.arcs.tolist():
-            offered[source].add(chr(label) if label >= 0 else "")
-        return [edit for edit in self.edits if not any(chars.issuperset(edit) for chars in offered.values())]
+    @property
+    def folded_distance(self) -> int:
+        """The number of `folded_edits`, which is much cheaper than the edits themselves."""
+        from rapidfuzz.distance import Levenshtein  # a run that changes no value does not pay for this import
 
-    @cached_property
-    def value_digits(self) -> str:
-        """The digits of the value, in order."""
-        return "" if self.value.isalpha() else digits_of(self.value)
+        return Levenshtein.distance(fold(self.read), fold(self.value))
 
     @property
     def has_alternatives(self) -> bool:
         """Whether the lattice has more than one path."""
         return len(self.lattice.arcs) >= self.lattice.nodes
 
+    def is_guess(self, edit: Edit) -> bool:
+        """Return whether the recognizer did not offer an edit: no node of the lattice has arcs for both its sides."""
+        return not any(chars.issuperset(edit) for chars in self._offered)
+
+    @cached_property
+    def _offered(self) -> list[set[str]]:
+        by_node = defaultdict(set)
+        for source, _, label, _ in self.lattice.arcs.tolist():
+            by_node[source].add(chr(label) if label >= 0 else "")
+        return list(by_node.values())
+
+
+def digits_of(text: str) -> str:
+    return "".join(filter(str.isdigit, text))
+
 
 def _align(read: str, value: str) -> list[Edit]:
     from rapidfuzz.distance import Levenshtein
 
     return [
-        Edit("" if tag == "insert" else read[source], "" if tag == "delete" else value[target])
+        ("" if tag == "insert" else read[source], "" if tag == "delete" else value[target])
         for tag, source, target in Levenshtein.editops(read, value).as_list()
     ]
-
-
-def digits_of(text: str) -> str:
-    return "".join(filter(str.isdigit, text))

@@ -28,7 +28,7 @@ def guesses_digit(alignment: Alignment) -> bool:
     return (
         _is_unchecked_number(alignment)
         and alignment.value_digits != digits_of(alignment.read)
-        and any((read + written).isdigit() for read, written in alignment.guesses)
+        and any("".join(edit).isdigit() and alignment.is_guess(edit) for edit in alignment.edits)
     )
 
 
@@ -36,8 +36,11 @@ def drops_unit(alignment: Alignment) -> bool:
     """Detect a letter or a per cent sign that was dropped from a number on a guess, as from 1.2K or 12%."""
     return (
         _is_unchecked_number(alignment)
+        and any(
+            _may_be_unit(read) and not written.isalnum() and alignment.is_guess((read, written))
+            for read, written in alignment.edits
+        )
         and _count_meaningful(alignment.value) < _count_meaningful(alignment.read)
-        and any(_may_be_unit(read) and not written.isalnum() for read, written in alignment.guesses)
     )
 
 
@@ -57,7 +60,7 @@ def rewrites_letters(alignment: Alignment) -> bool:
     Text outside the constraint is scored as random characters. An unlisted real word is far likelier than that, so the
     posterior overrates such a change.
     """
-    if alignment.has_alternatives:
+    if alignment.has_alternatives or alignment.folded_distance < MIN_REWRITTEN_LETTERS:
         return False
     changed = sum((read + written).isalpha() for read, written in alignment.folded_edits)
     return changed >= max(MIN_REWRITTEN_LETTERS, MIN_REWRITTEN_SHARE * len(fold(alignment.read)))
