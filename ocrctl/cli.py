@@ -1,4 +1,4 @@
-"""The command line. It only assembles `commands/`, which import the core when they run, so that help is quick."""
+"""The `ocrctl` command. It assembles `commands/`, which import the core only when they run, so help is fast."""
 
 import gc
 import logging
@@ -12,6 +12,7 @@ from ocrctl import OcrctlError, __version__
 from ocrctl.commands import (
     compare,
     correct,
+    debugging,
     doctor,
     evaluate,
     lexicon,
@@ -28,6 +29,7 @@ from ocrctl.core.base.overwriting import STANDARD, protecting_inputs
 from ocrctl.core.base.terminal import printable, printable_streams
 
 app = typer.Typer(
+    cls=debugging.DebugGroup,
     help="Correct OCR against what each field may hold, and send only the doubtful values to a person.",
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -63,6 +65,8 @@ def _options(
 
 
 class _Notices(logging.Handler):
+    """Prints log records to standard error. A record marked `once` is not repeated."""
+
     def __init__(self) -> None:
         super().__init__()
         self._said: set[str] = set()
@@ -77,7 +81,7 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
-    """The program. It spares the garbage collector most of its looks at the modules, to start and end sooner."""
+    """Run the program. Garbage collection is made rarer, and skipped at exit, which shortens start-up and shutdown."""
     gc.set_threshold(200_000)
     try:
         run(sys.argv[1:])
@@ -86,18 +90,21 @@ def main() -> None:
 
 
 def run(arguments: list[str]) -> None:
-    """Run a command, and end with its exit code."""
+    """Run a command, and exit with its code."""
     log, notices = logging.getLogger("ocrctl"), _Notices()
     log.setLevel(logging.INFO)
     log.addHandler(notices)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # --jobs decides how many cores are used
-    try:
-        with printable_streams(), protecting_inputs(STANDARD):
-            app(arguments, prog_name="ocrctl")
-    except OcrctlError as error:
-        print(printable(f"error: {error}", keep_lines=True), file=sys.stderr)
-        sys.exit(error.exit_code)
-    except KeyboardInterrupt:
-        sys.exit(130)
-    finally:
-        log.removeHandler(notices)
+    with debugging.tracebacks() as tracebacks:
+        try:
+            with printable_streams(), protecting_inputs(STANDARD):
+                app(arguments, prog_name="ocrctl")
+        except OcrctlError as error:
+            if not tracebacks.any_logged:
+                tracebacks.show(error)
+            print(printable(f"error: {error}", keep_lines=True), file=sys.stderr)
+            sys.exit(error.exit_code)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        finally:
+            log.removeHandler(notices)

@@ -1,4 +1,4 @@
-"""Where plugins come from: installed packages, lone files, and objects. Each is taken whole or not at all."""
+"""Discover plugins in installed packages, lone files and objects. A provider with any fault is left out whole."""
 
 import hashlib
 import linecache
@@ -20,6 +20,7 @@ import pluggy
 from ocrctl.core.base.errors import InputError, OcrctlError, PluginError, suggest
 from ocrctl.core.base.stdout import StdoutRedirect
 from ocrctl.core.host.hooks import API_VERSION, KINDS, Plugin, Specs
+from ocrctl.core.host.tracebacks import log_traceback
 from ocrctl.core.io.yaml_files import read_registry
 
 REGISTRY_VERSION = 1
@@ -29,7 +30,7 @@ _DECLARED = re.compile(r"OCRCTL_API\b[^=]*=\s*(\d+)")
 
 @dataclass
 class Offer:
-    """What a provider's hooks gave."""
+    """The plugins and registries that a provider's hooks returned."""
 
     plugins: dict[str, list[Plugin]]
     registries: list[dict[str, Any]]
@@ -37,12 +38,12 @@ class Offer:
 
 @dataclass(frozen=True)
 class Provider:
-    """Something that has hooks."""
+    """A package, file or object that implements hooks."""
 
     name: str
     load: Callable[[], object] = field(repr=False)
     module: str = ""
-    """The name of its module, unless it is a mere object."""
+    """The name of its module; empty for an object."""
     file: Path | None = None
     """For a lone file."""
 
@@ -55,7 +56,11 @@ class Provider:
         return StdoutRedirect(self)
 
     def offer(self, taken: list[object]) -> Offer | None:
-        """Import it, add it to `taken` and call its hooks; or give None if it is there. A fault is a `PluginError`."""
+        """Import the provider, add it to `taken` and call its hooks. Return None if it is in `taken` already.
+
+        Raises:
+            PluginError: It failed to load, or registers something malformed.
+        """
         try:
             with nullcontext() if self.is_own else self.stdout_redirect.redirected():
                 if any((loaded := self.load()) is other for other in [None, *taken]):
@@ -66,13 +71,14 @@ class Provider:
         except OcrctlError as error:
             raise PluginError(f"{self} was left out: {error}") from error
         except (Exception, SystemExit) as error:
+            log_traceback(self, error)
             problem = f"failed to load: {type(error).__name__}: {error}{self.place_of(error)}"
             if (wanted := self._declared_api(error)) > API_VERSION:  # it may import a name that is yet to come
                 problem = f"was left out: {_too_new(wanted)}"
             raise PluginError(f"{self} {problem}") from error
 
     def place_of(self, error: BaseException) -> str:
-        """Where in an outside provider's own code an error arose, to end a message with."""
+        """Return " (file, line N)" for the last frame of an error in a third party's own code, or ""."""
         places = [f" ({Path(name).name}, line {line})" for name, line in self._frames(error)]
         return places[-1] if places else ""
 
@@ -91,7 +97,7 @@ class Provider:
 
 
 def providers(extra: Iterable[object]) -> list[Provider]:
-    """The installed ones and then these. ocrctl's own come first, so that no other can take their names."""
+    """Return the installed providers, and then those of `extra`. Built-ins come first, so they keep their names."""
     points = sorted(
         entry_points(group="ocrctl"), key=lambda point: (not point.module.startswith("ocrctl."), point.name)
     )
@@ -161,12 +167,12 @@ def _called(loaded: object) -> Offer:
             items += own
         return items
 
-    plugins = {kind: [*map(_sound, call(f"ocrctl_{kind}s", Plugin, "ocrctl.Plugin"))] for kind in KINDS}
+    plugins = {kind: [*map(_validated, call(f"ocrctl_{kind}s", Plugin, "ocrctl.Plugin"))] for kind in KINDS}
     return Offer(plugins, [_registry(Path(path)) for path in call("ocrctl_registries", str | os.PathLike, "paths")])
 
 
-def _sound(plugin: Any) -> Any:
-    """The host reads these parts of every plugin, used or not, so a fault in one would spoil other runs."""
+def _validated(plugin: Any) -> Any:
+    """Validate the attributes that are read of every plugin, used or not: a fault there would break other runs."""
     if not (isinstance(plugin.name, str) and plugin.name and isinstance(plugin.summary, str)):
         raise PluginError(f"the name and the summary of the plugin {plugin.name!r} must be text")
     if not (isinstance(plugin.suffixes, tuple) and all(isinstance(each, str) and each for each in plugin.suffixes)):

@@ -1,4 +1,4 @@
-"""Guards for the plugins that others call: without them, a constraint's fault would be blamed on the search."""
+"""Wrap third-party plugins that other plugins call, so that a constraint's failure is not blamed on the search."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -16,7 +16,7 @@ CONSTRAINT_METHODS = ("spell", "key", "entries", "check", "pass_rate")
 
 
 def guard_plugin(built: Any, choice: "Choice") -> Any:
-    """What an outside plugin built, so that it prints and fails under its own name whoever calls it."""
+    """Wrap what a third-party plugin built, so that its output and failures carry its name whoever calls it."""
     entry = choice.entry
     if entry.kind == "constraint":
         for name in CONSTRAINT_METHODS:
@@ -26,7 +26,7 @@ def guard_plugin(built: Any, choice: "Choice") -> Any:
     elif entry.kind == "error_model":
         _require(built, choice, "probability", "rules")
         return _Overlay(
-            built, probability=choice.guard(built.probability, _chance), rules=choice.guard(built.rules, list)
+            built, probability=choice.guard(built.probability, _probability), rules=choice.guard(built.rules, list)
         )
     elif entry.kind == "format" and entry.plugin.signature:
         _require(built, choice, "open")
@@ -54,7 +54,7 @@ def _require(built: object, choice: "Choice", *methods: str) -> None:
             raise PluginError(f"what {choice.entry} built has no method '{name}'")
 
 
-def _chance(probability: float) -> float:
+def _probability(probability: float) -> float:
     if not 0 <= probability <= 1:
         raise BreachError("a probability must be from 0 to 1")
     return probability

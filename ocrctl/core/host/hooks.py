@@ -18,28 +18,41 @@ import pluggy
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-    from ocrctl.core.contracts.training import Teacher
+    from ocrctl.core.contracts.training import Trainer
 
-API_VERSION = 1
-"""It grows when plugins gain something. One that needs a version says `OCRCTL_API = 1` beside its hooks."""
+API_VERSION = 2
+"""The version of the plugin API, which rises when plugins gain something. To require one, set `OCRCTL_API = 2` beside
+the hooks.
+
+Version 2 added the confidences of a `Reading`, `ocrctl.toolkit`, and names such as `Image`, `Slot` and `Trainer`.
+"""
 
 hookspec = pluggy.HookspecMarker("ocrctl")
 hookimpl = pluggy.HookimplMarker("ocrctl")
+"""The decorator that marks a function such as `ocrctl_recognizers` as a hook (pluggy's `HookimplMarker`)."""
 
 
 @dataclass(frozen=True)
 class Plugin:
-    """A named factory. `build` and `options` may be given as `"module:name"`, to be imported on first use."""
+    """A named, lazy factory, as a hook returns it.
+
+    `build`, `options` and `teacher` may be given as `"module:name"`, to be imported on first use.
+    """
 
     name: str
+    """The name by which a profile chooses it."""
     build: Callable[[Any], Any] | str
-    """Takes an instance of `options` and gives what the hook describes."""
+    """Takes an instance of `options`, and returns what the hook describes. It raises `ProfileError` for bad options or
+    files, and `MissingDependencyError` for a missing package.
+    """
     options: type[BaseModel] | str | None = None
+    """A subclass of `PluginOptions`, if it has any options."""
     summary: str = ""
+    """One line for `ocrctl plugins list`."""
     suffixes: tuple[str, ...] = ()
     """For a format: the file name endings that choose it, such as `.csv`."""
-    teacher: Teacher | str | None = None
-    """For a recognizer that `ocrctl model` can train and show."""
+    teacher: Trainer | str | None = None
+    """For a recognizer: the `Trainer` with which `ocrctl model` trains and shows its models."""
     signature: str | None = None
     """For a `DocumentFormat`: a regular expression that is found in the first 64 kB of its files, and of no others."""
     example: Mapping[str, Any] | None = None
@@ -47,7 +60,7 @@ class Plugin:
 
 
 class Specs:
-    """One hook an extension point. The name after `ocrctl_` is the plural of the plugin's kind."""
+    """The hook specifications, one for each extension point. A hook's name is `ocrctl_` and the plural of the kind."""
 
     @hookspec
     def ocrctl_recognizers(self) -> list[Plugin]:

@@ -16,13 +16,14 @@ from ocrctl.core.contracts.options import Located, PluginOptions
 from ocrctl.core.host.discovery import Offer, Provider, providers
 from ocrctl.core.host.guards import guard_plugin
 from ocrctl.core.host.hooks import KINDS, Plugin
+from ocrctl.core.host.tracebacks import log_traceback
 
 Model = TypeVar("Model", bound=BaseModel)
 log = logging.getLogger("ocrctl")
 
 
 def fault(key: str, written: object, problem: str) -> ProfileError:
-    """An error that names the file in which `written` stands, and its key."""
+    """Return a `ProfileError` that names the key, and the file that `written` came from."""
     origin = f"{written.origin}: " if isinstance(written, Located) else ""
     return ProfileError(f"{origin}{key}: {problem}" if key else f"{origin}{problem}")
 
@@ -30,7 +31,7 @@ def fault(key: str, written: object, problem: str) -> ProfileError:
 def validate(
     model: type[Model], values: Mapping[str, Any], key: str, owner: object = None, host: "Host | None" = None
 ) -> Model:
-    """The model for some keys of a profile, or an error about the first that is wrong."""
+    """Validate some keys of a profile with a pydantic model. Raise `ProfileError` for the first that is wrong."""
     try:
         return model.model_validate(values, context=(host, key))
     except ValidationError as error:
@@ -49,7 +50,7 @@ def validate(
 
 @dataclass(frozen=True)
 class Entry:
-    """A plugin as the host knows it."""
+    """A registered plugin, with its kind and its provider."""
 
     kind: str
     plugin: Plugin
@@ -87,8 +88,10 @@ class Entry:
         except excused:
             raise
         except ModuleNotFoundError as error:
+            log_traceback(self, error)
             raise MissingDependencyError(f"{self} needs the module '{error.name}', which is not installed") from error
         except (Exception, SystemExit) as error:
+            log_traceback(self, error)
             problem = f"{type(error).__name__}: {error}{self.provider.place_of(error)}"
             raise PluginError(f"{self} failed: {problem}") from error
 
@@ -104,7 +107,7 @@ class Choice:
     options: BaseModel
     key: str
     name: str
-    """As written, to tell the file."""
+    """The plugin's name as the profile wrote it, which records that file."""
 
     def build(self) -> Any:
         try:
@@ -114,13 +117,17 @@ class Choice:
         return built if self.entry.provider.is_own else guard_plugin(built, self)
 
     def guarded(self, check: Callable[[Any], Any] | None = None) -> Callable[..., Any]:
-        """The built plugin, behind `guard`."""
+        """Build the plugin, and wrap it with `guard`."""
         return self.guard(self.build(), check)
 
     def guard(
         self, plugin: Callable[..., Any], check: Callable[[Any], Any] | None = None, about: str = ""
     ) -> Callable[..., Any]:
-        """A call whose failures name the plugin. They do not quote its message, which may hold a field's value."""
+        """Wrap a call so that a failure, or a `BreachError` from `check`, becomes a `PluginError` that names the
+        plugin.
+
+        The error omits the exception's message, which may hold a field's value. `--debug` shows it.
+        """
         entry, where = self.entry, f"{about}: " if about else ""
 
         def call(*arguments: Any) -> Any:
@@ -131,6 +138,7 @@ class Choice:
             except OcrctlError:
                 raise
             except (Exception, SystemExit) as error:
+                log_traceback(entry, error)
                 place = entry.provider.place_of(error)
                 raise PluginError(f"{where}{entry} failed with {type(error).__name__}{place}") from error
 
@@ -148,11 +156,11 @@ class Host:
         self.field_types: dict[str, dict[str, Any]] = {}
         self.profiles: dict[str, dict[str, Any]] = {}
         self.faults: dict[str, str] = {}
-        """Why each provider that was left out was."""
+        """By provider, why it was left out."""
         self.owners: dict[tuple[str, str], Provider] = {}
-        """By kind, `field_type` or `profile`, and by name."""
+        """The provider of each `(kind, name)`. The kind may also be `field_type` or `profile`."""
         self.clashes: list[tuple[str, Provider]] = []
-        """The names that were offered again, and by whom."""
+        """The names that were registered a second time, and by whom."""
         found = providers(extra)
         self.files = tuple(dict.fromkeys(provider.file for provider in found if provider.file))
         """The lone files. `Host(files)` has the same plugins, in any process with the same packages."""
@@ -166,7 +174,7 @@ class Host:
                 log.warning("%s", message[0].upper() + message[1:], extra=ONCE)
 
     def entries(self, kind: str | None = None) -> list[Entry]:
-        """The plugins of one kind, or of all."""
+        """Return the plugins of one kind, or of all."""
         wanted = kind and kind.replace("-", "_")
         if wanted and wanted not in KINDS:
             raise ProfileError(f"no kind of plugin named '{kind}'. {suggest(wanted, KINDS).replace('_', '-')}")
@@ -194,7 +202,7 @@ class Host:
             return Choice(entry, validate(entry.options, values, at, spec["use"], self), key, spec["use"])
 
     def lacks(self, name: str, known: Iterable[str]) -> str:
-        """The message for a plugin that is not among the `known`."""
+        """Return the message for a plugin that is not among the `known`."""
         advice = suggest(name, known)
         if self.faults:
             advice += f" Or it is in what could not be loaded: {', '.join(self.faults)}."

@@ -1,7 +1,7 @@
-"""Writing a plugin's package to start from.
+"""Generate a new plugin package, for `ocrctl plugins new`.
 
-`templates/` has the code and the tests of each kind. They are real modules, so that they are linted and typed with the
-rest. In them, the words of `_blanks` stand for what differs from package to package.
+`templates/` has the code and the tests of each kind. They are real modules, so that they are linted and type-checked
+with the rest. `_placeholders` lists the words that are replaced in them.
 """
 
 import re
@@ -33,7 +33,7 @@ KINDS = {
 
 
 def write_package(folder: Path, kind: str) -> Path:
-    """Write the package whole or not at all, for a plugin named as the folder is. Give the file to edit."""
+    """Write the package atomically, for a plugin named after the folder. Return the file to edit."""
     name, template = folder.name, kind.replace("-", "_")
     if template not in KINDS:
         raise InputError(f"no kind of plugin named '{kind}'. {suggest(template, KINDS).replace('_', '-')}")
@@ -62,7 +62,7 @@ def write_package(folder: Path, kind: str) -> Path:
 
 
 def _files(name: str, template: str) -> dict[str, str]:
-    """The text of each file by its path, with the one to edit first."""
+    """Return the text of each file by its path, with the one to edit first."""
     if template == FIELD_TYPE:
         package = {"registry.yaml": "registry.yaml", "colours.txt": "colours.txt", "__init__.py": "registry_hook.py"}
     else:
@@ -74,15 +74,15 @@ def _files(name: str, template: str) -> dict[str, str]:
         "README.md": "readme.txt",
     }
     texts = {path: (TEMPLATES / source).read_text("utf-8") for path, source in sources.items()}
-    blanks = _blanks(name, template, next(iter(texts.values())).splitlines()[0].strip('"# '))
+    placeholders = _placeholders(name, template, next(iter(texts.values())).splitlines()[0].strip('"# '))
 
     def filled(text: str) -> str:
-        return re.sub("|".join(blanks), lambda blank: blanks[blank[0]], text)
+        return re.sub("|".join(placeholders), lambda found: placeholders[found[0]], text)
 
     return {filled(path): filled(text) for path, text in (texts | {"src/MODULE_NAME/py.typed": ""}).items()}
 
 
-def _blanks(name: str, template: str, summary: str) -> dict[str, str]:
+def _placeholders(name: str, template: str, summary: str) -> dict[str, str]:
     stem = re.sub(r"^ocrctl[-_]", "", name.lower())
     kind, usage = KINDS[template]
     return {

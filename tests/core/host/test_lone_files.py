@@ -109,7 +109,7 @@ UNLOADABLE = {
     "import absent": "ModuleNotFoundError: No module named 'absent' (bad.py, line 2)",
     "def": "SyntaxError",
     "sys.exit(4)": "SystemExit",
-    "OCRCTL_API = 99": "needs version 99 of the plugin API, and this ocrctl has version 1",
+    "OCRCTL_API = 99": "needs version 99 of the plugin API, and this ocrctl has version 2",
     "from ocrctl import YetToCome\nOCRCTL_API = 99": "needs version 99",
     "OCRCTL_API = 'new'": "whole number",
     hook("constraint", "[]"): "Did you mean 'ocrctl_constraints'?",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import ocrctl
 
-RARE = 0.0001  # the chance of any other slip
+RARE = 0.0001  # the probability of any other error
 
 
 class Options(ocrctl.PluginOptions):
@@ -27,7 +27,7 @@ class Pairs:
         return self.options.chance if is_pair else RARE
 
     def rules(self) -> Iterable[tuple[str, str, float]]:
-        """Slips of several characters: what is read, what was written, and how often."""
+        """Return the edits of several characters, as (read, written, probability)."""
         return [("rn", "m", self.options.chance)]
 
 

@@ -7,7 +7,7 @@ import ocrctl
 
 class Options(ocrctl.PluginOptions):
     values: tuple[str, ...] = ("DOE", "TEST")
-    """What a person should see."""
+    """The values to send to review."""
 
 
 def build(options: Options) -> ocrctl.Postprocessor:
@@ -16,7 +16,7 @@ def build(options: Options) -> ocrctl.Postprocessor:
     def process(
         lattice: ocrctl.Lattice, candidates: Sequence[ocrctl.Candidate], field: ocrctl.Field
     ) -> list[ocrctl.Candidate]:
-        # Candidates come with the best first, and must leave so. A doubt never quotes the value.
+        # Candidates come with the best first; return them so too. A doubt never quotes the value.
         return [
             each._replace(doubt="it may be a placeholder") if ocrctl.fold(each.value) in watched else each
             for each in candidates

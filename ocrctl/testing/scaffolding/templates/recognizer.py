@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 import ocrctl
 
 
@@ -14,13 +11,13 @@ class Options(ocrctl.PluginOptions):
 
 
 def build(options: Options) -> ocrctl.Recognizer:
-    def count(image: NDArray[np.uint8]) -> ocrctl.Reading:
+    def count(image: ocrctl.Image) -> ocrctl.Reading:
         inked = image.min(axis=0) < options.threshold
         strokes = int(inked[0]) + int((inked[1:] & ~inked[:-1]).sum())
-        # A Reading can also carry each character's alternatives, or CTC frames.
+        # A Reading can also carry a confidence from 0 to 1, each character's alternatives, or CTC frames.
         return ocrctl.Reading(str(strokes) if strokes else "")
 
-    def read(images: Sequence[NDArray[np.uint8]]) -> list[ocrctl.Reading]:
+    def read(images: Sequence[ocrctl.Image]) -> list[ocrctl.Reading]:
         return [count(image) for image in images]
 
     return read

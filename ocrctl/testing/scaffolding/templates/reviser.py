@@ -1,4 +1,4 @@
-"""Mends a zero between two small letters of running text."""
+"""Replaces a zero between two lower-case letters of running text."""
 
 import re
 from dataclasses import dataclass
