@@ -13,6 +13,7 @@ from ocrctl.completion.mixture import Mixture, Part
 from ocrctl.completion.priors import Prior, checked_weights
 from ocrctl.core.base.errors import InputError, ProfileError
 from ocrctl.core.contracts.protocols import ErrorModel
+from ocrctl.core.correction.engine_confidence import with_misreadings
 from ocrctl.core.io.cells import tidy
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.wfst.search.composer import SearchSettings
@@ -45,8 +46,11 @@ class CompleterFactory:
         settings = _per_constraint(given.in_context() if lattice and lattice.in_context else given)
         parts, corrected = [], None
         if lattice:
+            hypotheses = with_misreadings(
+                lattice, corrector.field.error_model, corrector.field.constraint.acceptor.alphabet
+            )
             for part in unread:
-                seen = part.language.see(lattice, settings)
+                seen = part.language.see(hypotheses, settings)
                 parts.append(part._replace(seen=seen, cost=part.cost + seen.cost))
             if not share:
                 corrected = self._plan.kind(field).deferred_candidates(corrector, lattice)

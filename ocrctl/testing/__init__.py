@@ -24,11 +24,21 @@ def check_plugin(
     samples: Iterable[str | os.PathLike[str]] = (),
     plugins: Iterable[object] = (),
 ) -> None:
-    """Do what `ocrctl plugins check` does, and raise an `AssertionError` that lists each breach of the contract.
+    """Run the contract tests of `ocrctl plugins check`.
 
-    `name` is that of a plugin, a field type or a profile, or of a package for all that it offers. `options` are as in
-    a profile, over the plugin's `example`. `samples` are tried beside the usual inputs: a `str` is a value or a text,
-    and a `Path` is an image, a file of the format, or a file of values. `plugins` is as for `load_profile`.
+    Args:
+        name: A plugin, a field type or a profile; or a package, for all that it registers.
+        options: The plugin's options as in a profile. They override its `example`.
+        kind: The kind, such as `"recognizer"`, if several things have that name.
+        samples: More inputs to try. A `str` is a value or a text; a `Path` is an image, a file of the format,
+            or a file of values.
+        plugins: Modules, objects or `.py` files that are not installed, as for `load_profile`.
+
+    Raises:
+        AssertionError: The plugin breaks its contract. The message lists each breach.
+        ProfileError: Nothing has that name, or the options are wrong.
+        InputError: A sample's file does not exist.
+        MissingDependencyError: The plugin needs a package that is not installed.
     """
     __tracebackhide__ = True
     outcomes = examine(Host(plugins), name, kind, options or {}, list(samples))

@@ -1,4 +1,4 @@
-"""What every contract is written in."""
+"""The test cases, fixture and assertions that the contract tests share."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -24,14 +24,14 @@ class Case(NamedTuple):
     """What must hold, as a sentence about the plugin without its subject."""
     given: str
     run: Callable[[Any], object] | None
-    """Takes what was built, raises `BreachError`, and gives the answer in a form that can be compared."""
+    """Takes the built plugin, and returns its answer in a comparable form or raises `BreachError`. None skips it."""
     may_refuse: bool = False
-    """Whether an `InputError` is a good answer."""
+    """Whether the plugin may raise `InputError` for this input."""
 
 
 @dataclass(frozen=True)
-class Setting:
-    """What the cases of one plugin are made from."""
+class Fixture:
+    """The plugin under test, and the user's samples for it."""
 
     host: Host
     entry: Entry
@@ -41,7 +41,7 @@ class Setting:
     """For scratch files."""
 
     def values(self) -> Iterator[tuple[str, bool]]:
-        """Readings to try, each with whether it may be refused."""
+        """Yield texts to try, each with whether the plugin may refuse it."""
         for path in self.files:
             with open_text(path) as file:
                 yield from ((line.strip(), False) for line in list(file) if line.strip())
@@ -49,7 +49,7 @@ class Setting:
         yield from ((text, True) for text in AWKWARD)
 
     def field(self, kind: str) -> Field:
-        """A built-in field of some type."""
+        """Return a field of a built-in type."""
         return plan_for(self.host, {"fields.value": {"type": kind, "postprocessors": []}}).corrector("value").field
 
 
@@ -66,7 +66,7 @@ def require_type(given: object, wanted: Any, about: str) -> None:
     require(isinstance(given, wanted), f"it gave {type(given).__name__}, not {about}")
 
 
-def require_chance(given: Any, about: str) -> None:
+def require_probability(given: Any, about: str) -> None:
     is_number = hasattr(given, "__float__") and not isinstance(given, str)
     require(is_number and 0 <= given <= 1 + 1e-6, f"{about} is {given!r}, not a number from 0 to 1")
 

@@ -10,11 +10,11 @@ from typing import Any
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.passages import Change, Document, apply_changes
 from ocrctl.core.contracts.records import Batch, FieldResult, Input, Layout, Record, Result
-from ocrctl.testing.cases import Case, Setting, require, require_type
+from ocrctl.testing.cases import Case, Fixture, require, require_type
 
 FIELD = "surname"
 VALUES = ("GARCIA", "Núñez", "00501", "O'Neil, Jr.", "SMITH")
-STRANGERS = {
+OTHER_FILES = {
     "an empty file": b"",
     "a file of noise": bytes(range(256)) * 4,
     "a line of text": b"The committee met.\n",
@@ -26,14 +26,14 @@ HEAD = 64_000  # bytes, in which a signature is sought
 REFUSES = "refuses a damaged file with InputError, or reads it"
 
 
-def cases(setting: Setting, first: object) -> Iterator[Case]:
-    samples = {path.name: path.read_bytes() for path in setting.files}
-    return _documents(setting, samples) if hasattr(first, "open") else _records(setting, samples)
+def cases(fixture: Fixture, first: object) -> Iterator[Case]:
+    samples = {path.name: path.read_bytes() for path in fixture.files}
+    return _documents(fixture, samples) if hasattr(first, "open") else _records(fixture, samples)
 
 
-def _records(setting: Setting, samples: dict[str, bytes]) -> Iterator[Case]:
+def _records(fixture: Fixture, samples: dict[str, bytes]) -> Iterator[Case]:
     def read(content: bytes, built: Any) -> list[Record]:
-        path = Path(setting.folder, f"input{''.join(setting.entry.plugin.suffixes[:1])}")
+        path = Path(fixture.folder, f"input{''.join(fixture.entry.plugin.suffixes[:1])}")
         path.write_bytes(content)
         require_type(batch := built.read(Input(path.name, path, FIELD.__eq__, FIELD)), Batch, "a Batch")
         for record in (records := list(batch.records)):
@@ -50,7 +50,7 @@ def _records(setting: Setting, samples: dict[str, bytes]) -> Iterator[Case]:
         require(next(results, None) is None, "it did not take every result")
         return stream.getvalue()
 
-    def there_and_back(built: Any) -> object:
+    def round_trip(built: Any) -> object:
         records = read(write(fields, built), built)
         require(len(records) == len(VALUES), f"it wrote {len(VALUES)} records, and read {len(records)} back")
         for value, record in zip(VALUES, records, strict=True):
@@ -62,12 +62,12 @@ def _records(setting: Setting, samples: dict[str, bytes]) -> Iterator[Case]:
     # A format that only reads, or only writes, raises InputError for the other.
     for name, own in ("no results", []), ("results of every status", others):
         yield Case("writes every result, and leaves the stream open", name, partial(write, own), True)
-    yield Case("reads back what it wrote", f"{len(VALUES)} results", there_and_back, True)
+    yield Case("reads back what it wrote", f"{len(VALUES)} results", round_trip, True)
     yield from (Case("reads the samples", name, partial(read, content)) for name, content in samples.items())
     yield from (Case(REFUSES, name, partial(read, content), True) for name, content in _damaged(samples).items())
 
 
-def _documents(setting: Setting, samples: dict[str, bytes]) -> Iterator[Case]:
+def _documents(fixture: Fixture, samples: dict[str, bytes]) -> Iterator[Case]:
     def is_signed(content: bytes) -> bool:
         return bool(signature and re.search(signature, content[:HEAD].decode("utf-8-sig", "replace")))
 
@@ -98,8 +98,8 @@ def _documents(setting: Setting, samples: dict[str, bytes]) -> Iterator[Case]:
         require(text_of(name, written, built) == apply_changes(text, changes), "a change was not written")
         return written
 
-    signature, rule = setting.entry.plugin.signature, "opens a file, and writes changes back if it can"
-    for name, content in STRANGERS.items():
+    signature, rule = fixture.entry.plugin.signature, "opens a file, and writes changes back if it can"
+    for name, content in OTHER_FILES.items():
         claims = partial(lambda content, _: require(not is_signed(content), "its signature is found there"), content)
         yield Case("leaves other files to their formats", name, claims)
     yield from (Case(rule, name, partial(rewrite, name, content)) for name, content in samples.items())
@@ -110,4 +110,4 @@ def _documents(setting: Setting, samples: dict[str, bytes]) -> Iterator[Case]:
 
 
 def _damaged(samples: dict[str, bytes]) -> dict[str, bytes]:
-    return STRANGERS | {f"half of {name}": content[: len(content) // 2] for name, content in samples.items()}
+    return OTHER_FILES | {f"half of {name}": content[: len(content) // 2] for name, content in samples.items()}

@@ -1,4 +1,4 @@
-"""Finding what a name stands for, and running its cases."""
+"""Find the plugins that a name refers to, and run their contract tests."""
 
 import os
 import tempfile
@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from ocrctl.core.base.errors import BreachError, InputError, MissingDependencyError, OcrctlError, ProfileError
 from ocrctl.core.host.manager import Choice, Entry, Host
+from ocrctl.core.host.tracebacks import log_traceback
 from ocrctl.core.io.yaml_files import locate
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.profiles.settings import read_layers
 from ocrctl.testing import formats, images, values
-from ocrctl.testing.cases import USUAL, Case, Setting, plan_for
+from ocrctl.testing.cases import USUAL, Case, Fixture, plan_for
 
 BUILDS, REPEATS, SILENT = "builds", "gives the same answer, whatever it was asked before", "prints nothing"
 REGISTERED = ("field_type", "profile")
@@ -33,7 +34,7 @@ class _Refusal(str):
 def examine(
     host: Host, name: str, kind: str | None, options: Mapping[str, Any], samples: Sequence[str | os.PathLike[str]]
 ) -> Iterator[Outcome]:
-    """How each thing of this name, or of the provider of this name, fares under each rule."""
+    """Yield the outcome of each rule for everything of this name, or from the provider of this name."""
     kind = kind and kind.replace("-", "_")
     if kind not in REGISTERED:
         host.entries(kind)  # refuses an unknown kind
@@ -61,7 +62,7 @@ def examine(
             if own_kind in REGISTERED:
                 yield _registered(host, own_kind, own, texts)
             else:
-                yield from _plugin(Setting(host, host.plugins[own_kind][own], texts, files, Path(folder)), options)
+                yield from _plugin(Fixture(host, host.plugins[own_kind][own], texts, files, Path(folder)), options)
 
 
 def _registered(host: Host, kind: str, name: str, texts: list[str]) -> Outcome:
@@ -82,14 +83,14 @@ def _registered(host: Host, kind: str, name: str, texts: list[str]) -> Outcome:
     return outcome
 
 
-def _plugin(setting: Setting, options: Mapping[str, Any]) -> Iterator[Outcome]:
-    """Every case runs on one build, and then backwards on another: so any state that leaks between calls shows."""
-    entry, subject = setting.entry, str(setting.entry)
+def _plugin(fixture: Fixture, options: Mapping[str, Any]) -> Iterator[Outcome]:
+    """Run every case on one instance, and then in reverse on another, to expose state that leaks between calls."""
+    entry, subject = fixture.entry, str(fixture.entry)
     faults: dict[str, str | None] = {}
     try:
-        first, second = _built(setting, options)
+        first, second = _built(fixture, options)
         with entry.blamed(), entry.stdout_redirect.redirected():
-            cases = list(_cases(setting, first))
+            cases = list(_cases(fixture, first))
     except (ProfileError, MissingDependencyError):
         raise
     except OcrctlError as error:
@@ -111,13 +112,13 @@ def _plugin(setting: Setting, options: Mapping[str, Any]) -> Iterator[Outcome]:
         yield Outcome(subject, rule, fault, None if rule in (*tried, REPEATS, SILENT) else "it refused every input")
 
 
-def _built(setting: Setting, options: Mapping[str, Any]) -> tuple[Any, Any]:
-    """Two builds, with no guard around them."""
-    entry = setting.entry
+def _built(fixture: Fixture, options: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Build two unguarded instances of the plugin."""
+    entry = fixture.entry
 
     def chosen(values: Mapping[str, Any]) -> Choice:
         spec = locate(dict(values), str(entry), Path()) | {"use": entry.plugin.name}
-        return setting.host.choose(entry.kind, spec, "")
+        return fixture.host.choose(entry.kind, spec, "")
 
     def twice(values: Mapping[str, Any]) -> tuple[Any, Any]:
         return entry.build(chosen(values).options), entry.build(chosen(values).options)
@@ -127,31 +128,31 @@ def _built(setting: Setting, options: Mapping[str, Any]) -> tuple[Any, Any]:
         return twice(given)
     except ProfileError as error:
         if entry.plugin.teacher and "model" in entry.options.model_fields.keys() - given.keys():
-            return twice({**given, "model": images.taught(setting)})
+            return twice({**given, "model": images.train_small_model(fixture)})
         named = str(error) if str(error).startswith(str(entry)) else f"{entry}: {error}"
         hint = "Give the options to check it with, as in --set KEY=VALUE, or give the Plugin an 'example'."
         raise ProfileError(f"{named.rstrip('.')}. {hint}") from error
 
 
-def _cases(setting: Setting, first: object) -> Iterable[Case]:
-    match setting.entry.kind:
+def _cases(fixture: Fixture, first: object) -> Iterable[Case]:
+    match fixture.entry.kind:
         case "preprocessor":
-            return images.preprocessor(setting)
+            return images.preprocessor(fixture)
         case "recognizer":
-            return images.recognizer(setting)
+            return images.recognizer(fixture)
         case "hypothesis_builder":
-            return values.hypothesis_builder(setting)
+            return values.hypothesis_builder(fixture)
         case "error_model":
-            return values.error_model(setting)
+            return values.error_model(fixture)
         case "constraint":
-            return values.constraint(setting, first)
+            return values.constraint(fixture, first)
         case "postprocessor":
-            return values.postprocessor(setting, first)
-    return formats.cases(setting, first)
+            return values.postprocessor(fixture, first)
+    return formats.cases(fixture, first)
 
 
 def _tried(case: Case, built: object, entry: Entry) -> tuple[object, str | None]:
-    """The answer, or else the fault."""
+    """Run a case, and return its answer or else its fault."""
     try:
         with entry.stdout_redirect.redirected():
             return case.run(built) if case.run else None, None
@@ -162,4 +163,5 @@ def _tried(case: Case, built: object, entry: Entry) -> tuple[object, str | None]
     except (Exception, SystemExit) as error:
         if case.may_refuse and isinstance(error, InputError):
             return _Refusal(str(error)), None
+        log_traceback(entry, error)
         return None, f"for {case.given}, it raised {type(error).__name__}: {error}{entry.provider.place_of(error)}"

@@ -20,7 +20,7 @@ from ocrctl.core.correction.text.corrector import checked_changes
 from ocrctl.core.io.tables import open_text
 from ocrctl.core.wfst.constraint import Constraint
 from ocrctl.core.wfst.search.composer import Composer, SearchSettings
-from ocrctl.testing.cases import SLACK, Case, Setting, require, require_chance, require_type, shown
+from ocrctl.testing.cases import SLACK, Case, Fixture, require, require_probability, require_type, shown
 from ocrctl.testing.images import printed
 
 SLOTS = [[("T", 0.6), ("I", 0.4)], [("X", 0.7), ("K", 0.2), ("", 0.1)], [("rn", 0.5), ("m", 0.5)]]
@@ -46,7 +46,7 @@ class _Zeros:
         return GlyphScores(chances, np.full(count, 0.9, np.float32), np.zeros(count, bool))
 
 
-def hypothesis_builder(setting: Setting) -> Iterator[Case]:
+def hypothesis_builder(fixture: Fixture) -> Iterator[Case]:
     def run(reading: Reading, built: Any) -> object:
         if (lattice := built(reading)) is None:
             return None
@@ -65,7 +65,7 @@ def hypothesis_builder(setting: Setting) -> Iterator[Case]:
 
     frames = np.array([[0.1, 0.8, 0.1], [1, 0, 0], [0.2, 0.1, 0.7], [0.5, 0, 0.5]])
     ink = (1 - printed("00") / 255).astype(np.float32)
-    readings = [(shown(text), Reading(text), odd) for text, odd in setting.values()]
+    readings = [(shown(text), Reading(text), odd) for text, odd in fixture.values()]
     readings += [
         ("a reading with alternatives", Reading("TXrn", SLOTS), False),
         ("a reading with CTC frames", Reading("AB", ctc=frames, classes=["", "A", "B"]), False),
@@ -75,11 +75,11 @@ def hypothesis_builder(setting: Setting) -> Iterator[Case]:
         yield Case("gives a sound Lattice, or None", name, partial(run, reading), odd)
 
 
-def error_model(setting: Setting) -> Iterator[Case]:
+def error_model(fixture: Fixture) -> Iterator[Case]:
     def chances(written: str, built: Any) -> object:
         found = {read: built.probability(read, written) for read in characters if read or written}
         for read, chance in found.items():
-            require_chance(chance, f"probability({read!r}, {written!r})")
+            require_probability(chance, f"probability({read!r}, {written!r})")
         require(not written or found[written] > 0, "it can never be read as itself")
         return found
 
@@ -92,10 +92,10 @@ def error_model(setting: Setting) -> Iterator[Case]:
         for rule in (found := list(built.rules())):
             is_rule = isinstance(rule, tuple) and len(rule) == 3 and all(isinstance(side, str) for side in rule[:2])
             require(is_rule, f"{rule!r} is not (read, written, probability)")
-            require_chance(rule[2], f"the probability of {rule[:2]}")
+            require_probability(rule[2], f"the probability of {rule[:2]}")
         return found
 
-    characters = list(dict.fromkeys([*CHARACTERS, *"".join(text for text, odd in setting.values() if not odd)]))
+    characters = list(dict.fromkeys([*CHARACTERS, *"".join(text for text, odd in fixture.values() if not odd)]))
     for written in characters:
         yield Case("gives a probability for any two characters", repr(written), partial(chances, written))
     for readings in string.ascii_uppercase, string.digits:
@@ -104,7 +104,7 @@ def error_model(setting: Setting) -> Iterator[Case]:
     yield Case("gives sound rules", "rules()", rules)
 
 
-def constraint(setting: Setting, first: object) -> Iterator[Case]:
+def constraint(fixture: Fixture, first: object) -> Iterator[Case]:
     def is_built(built: Any) -> object:
         require_type(built, Constraint | Table, "a Constraint or a Table")
         require(0 <= built.outside < 1, f"'outside' is {built.outside!r}, not a chance under 1")
@@ -124,7 +124,7 @@ def constraint(setting: Setting, first: object) -> Iterator[Case]:
         composer = composers.get(built) or composers.setdefault(built, Composer(errors, built))
         answers = []
         for found, *_ in composer.search(Lattice.from_text(text), 5, SearchSettings(beam=12, width=20)).best:
-            require_chance(rate := built.pass_rate(found), f"pass_rate({found!r})")
+            require_probability(rate := built.pass_rate(found), f"pass_rate({found!r})")
             if passes := built.check(found):
                 require_type(value := built.spell(found, text), str, f"text from spell({found!r})")
                 answers.append((value, bool(passes), rate))
@@ -132,26 +132,26 @@ def constraint(setting: Setting, first: object) -> Iterator[Case]:
 
     yield Case("is a Constraint, or a Table for a group", "its options", is_built)
     if isinstance(first, Constraint):
-        errors, composers = setting.field("any").error_model, dict[Constraint, Composer]()
+        errors, composers = fixture.field("any").error_model, dict[Constraint, Composer]()
         listed = [(text, False) for text in list(first.entries())[:5] if isinstance(text, str)]
         yield Case("lists values with their weights", "entries()", entries)
-        for text, odd in [*setting.values(), *listed]:
+        for text, odd in [*fixture.values(), *listed]:
             yield Case("gives a key for any text", shown(text), partial(key, text))
             yield Case("checks and spells what the search finds", shown(text), partial(judged, text), odd)
 
 
-def postprocessor(setting: Setting, first: object) -> Iterator[Case]:
+def postprocessor(fixture: Fixture, first: object) -> Iterator[Case]:
     if callable(first) or not isinstance(first, Reviser):
-        field, rule = setting.field("state"), "gives sound candidates, the best first"
-        for text, odd in setting.values():
+        field, rule = fixture.field("state"), "gives sound candidates, the best first"
+        for text, odd in fixture.values():
             if text.strip():  # a blank field has no candidates
                 given = Lattice.from_text(text), [Candidate(text, 0.6)]
                 yield Case(rule, shown(text), partial(_candidates, *given, field), odd)
-        lattice, rivals = Lattice.from_slots(SLOTS), [Candidate("TX", 0.5), Candidate("TN", 0.3), Candidate("IN", 0.1)]
-        yield Case(rule, "several candidates", partial(_candidates, lattice, rivals, field))
+        lattice, n_best = Lattice.from_slots(SLOTS), [Candidate("TX", 0.5), Candidate("TN", 0.3), Candidate("IN", 0.1)]
+        yield Case(rule, "several candidates", partial(_candidates, lattice, n_best, field))
         yield Case(rule, "no candidates", partial(_candidates, lattice, [], field))
     if isinstance(first, Reviser):
-        yield from _reviser(setting, first)
+        yield from _reviser(fixture, first)
 
 
 def _candidates(lattice: Lattice, earlier: list[Candidate], field: Field, built: Any) -> object:
@@ -160,7 +160,7 @@ def _candidates(lattice: Lattice, earlier: list[Candidate], field: Field, built:
     for each in found:
         require_type(each, Candidate, "a Candidate")
         require(isinstance(each.value, str), f"the value {each.value!r} is not a str")
-        require_chance(each.confidence, f"the confidence of {each.value!r}")
+        require_probability(each.confidence, f"the confidence of {each.value!r}")
         require(len(lattice.text) < 5 or lattice.text not in (each.doubt or ""), "a doubt quotes the value")
     chances = [each.confidence for each in found]
     require(sum(chances) <= 1 + SLACK, f"the confidences sum to {sum(chances):.2f}")
@@ -169,7 +169,7 @@ def _candidates(lattice: Lattice, earlier: list[Candidate], field: Field, built:
     return list(found)
 
 
-def _reviser(setting: Setting, first: Reviser) -> Iterator[Case]:
+def _reviser(fixture: Fixture, first: Reviser) -> Iterator[Case]:
     def revise(passage: Passage, built: Any) -> object:
         require_type(changes := built.revise(passage, field), Sequence, "a list")
         for change in changes:
@@ -180,8 +180,8 @@ def _reviser(setting: Setting, first: Reviser) -> Iterator[Case]:
         require_type(studied := built.study(passages, field), Reviser, "a Reviser")
         return revise(passages[0], studied)
 
-    field, texts = setting.field("prose"), [*setting.texts, *PASSAGES]
-    for path in setting.files:
+    field, texts = fixture.field("prose"), [*fixture.texts, *PASSAGES]
+    for path in fixture.files:
         with open_text(path) as file:
             texts.append(file.read())
     words = [Word(0, 3, 0.9), Word(8, 13, 0.5, [("house", 0.4), ("", 0.01)])]

@@ -16,7 +16,7 @@ from ocrctl.training.profiles.calibration import Outcome, calibrate
 from ocrctl.training.profiles.confusions import count_confusions
 from ocrctl.training.profiles.interpolation import estimate_mix
 from ocrctl.training.profiles.sampling import Misreader, Values
-from ocrctl.training.profiles.tuning import Knob, tune
+from ocrctl.training.profiles.tuning import Parameter, tune
 
 TRADES = ["baker", "butcher", "carpenter", "wheelwright", "weaver", "tanner", "brewer", "watchmaker", "hatter"]
 
@@ -172,7 +172,7 @@ def test_tuning_finds_the_weight_that_made_the_data():
     def search(weights):
         return [{"a": (share := 1 / (1 + np.exp(weights["w"] * cost))), "b": 1 - share} for cost in costs]
 
-    assert tune({"w": Knob(1.0, 0.15, 0.5)}, search, truths)["w"] == pytest.approx(1.6, abs=0.15)
+    assert tune({"w": Parameter(1.0, 0.15, 0.5)}, search, truths)["w"] == pytest.approx(1.6, abs=0.15)
 
 
 def test_calibration_mends_an_overconfident_posterior():

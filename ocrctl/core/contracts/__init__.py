@@ -1,1 +1,1 @@
-"""What plugins take and give: readings, lattices, candidates, records, passages and options."""
+"""The inputs and outputs of plugins: readings, lattices, candidates, records, passages and options."""

@@ -17,12 +17,12 @@ SHIPPED = "ocrctl:"
 
 
 class Located(str):
-    """Text from a profile, which remembers where it was written so that paths and messages can refer to it."""
+    """A string from a profile that records its file, for error messages and to resolve relative paths."""
 
     origin: str
     folder: Path
     copy: Path | None = None
-    """On a worker of a cluster: the file that it names, as sent there."""
+    """On a cluster's worker: the local copy of the file that it names."""
 
     @classmethod
     def at(cls, text: str, origin: str, folder: Path) -> "Located":
@@ -32,13 +32,16 @@ class Located(str):
 
 
 class PluginOptions(BaseModel):
-    """A base for options: unknown keys are errors, and the docstring under each option is its help."""
+    """The base class of a plugin's options: a frozen pydantic model that refuses unknown keys, NaN and infinity.
+
+    The docstring under each option is its help in `ocrctl plugins show`.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def describe(model: type[BaseModel]) -> list[tuple[str, str | None, str]]:
-    """Each option's name, its default as JSON unless it is required, and its help."""
+    """Return each option's name, its default as JSON (None if it is required), and its help."""
     helps, rows = _helps(model), []
     for name, about in model.model_fields.items():
         default = None if about.is_required() else about.get_default(call_default_factory=True)
@@ -50,14 +53,14 @@ def describe(model: type[BaseModel]) -> list[tuple[str, str | None, str]]:
 
 
 def _written(default: object) -> str:
-    """A shipped file goes by the name that a profile would give it."""
+    """Return a default as a profile would spell it: a shipped file gets its `ocrctl:` path."""
     if isinstance(default, Path) and (path := default.resolve()).is_relative_to(DATA.resolve()):
         return SHIPPED + path.relative_to(DATA.resolve()).as_posix()
     return str(default)
 
 
 def _helps(model: type[BaseModel]) -> dict[str, str]:
-    """The help for each option. pydantic can read the docstrings too, but would do so on every run."""
+    """Return each option's help. pydantic can read the docstrings too, but would do so on every run."""
     helps = {name: about.description or "" for name, about in model.model_fields.items()}
     for each in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
         with suppress(OSError, TypeError, SyntaxError):  # no source
@@ -70,7 +73,14 @@ def _helps(model: type[BaseModel]) -> dict[str, str]:
 
 
 def nested(kind: str) -> PlainValidator:
-    """For `Annotated[Callable[[], T], nested(kind)]`: an option that names another plugin, and gives its builder."""
+    """Return a validator for an option that names another plugin.
+
+    Declare the option as `Annotated[Callable[[], T], nested(kind)]`. A profile gives a name or `{use: name, option:
+    value}`, and the option's value is then a function that builds that plugin.
+
+    Args:
+        kind: The other plugin's kind, such as `"error_model"`.
+    """
 
     def choose(spec: object, info: ValidationInfo) -> object:
         spec = {"use": spec} if isinstance(spec, str) else spec
@@ -83,7 +93,7 @@ def nested(kind: str) -> PlainValidator:
 
 
 def path_of(written: str | Path) -> Path:
-    """From the folder of the profile that names it. A `~` that is nobody's home stays as it is."""
+    """Resolve a path against the folder of its profile, and expand `~` if that user exists."""
     path = Path(written)
     with suppress(RuntimeError, ValueError):
         path = path.expanduser()
@@ -91,7 +101,7 @@ def path_of(written: str | Path) -> Path:
 
 
 def resolve_path(written: object) -> Path:
-    """The existing file that a profile names."""
+    """Return the absolute path of a file that a profile names. Raise `ValueError` if there is none."""
     if not isinstance(written, str | Path):
         raise ValueError("expected the path of a file")
     if isinstance(written, str) and written.startswith(SHIPPED):
@@ -106,7 +116,7 @@ def resolve_path(written: object) -> Path:
 
 
 def existing_file(written: str) -> Path | None:
-    """The same, for text that may or may not be a path."""
+    """Return the file that a string names, or None if it names none."""
     try:
         return resolve_path(written)
     except ValueError:
@@ -127,14 +137,14 @@ def parse_share(written: object) -> object:
 
 
 ProfilePath = Annotated[Path, BeforeValidator(resolve_path)]
-"""An existing file, relative to the profile that names it. `ocrctl:us/surnames.csv.gz` names a shipped one."""
+"""An option type: an existing file, relative to the profile. `ocrctl:us/surnames.csv.gz` names a shipped one."""
 
 Share = Annotated[float, BeforeValidator(parse_share), Field(ge=0, lt=1)]
-"""A probability, written as `0.01` or `1%`."""
+"""An option type: a probability under 1, written as `0.01` or `1%`."""
 
 ProfilePaths = Annotated[
     list[ProfilePath],
     BeforeValidator(lambda written: written if isinstance(written, list | tuple) else [written]),
     Field(min_length=1),
 ]
-"""One `ProfilePath` or a list of them, as a list."""
+"""An option type: one `ProfilePath` or a list of them. The value is always a list."""

@@ -1,4 +1,4 @@
-"""Running text: what a document holds, the changes to it, and the contracts of the plugins that work on it."""
+"""Running text: passages, the changes to them, and the protocols of revisers and document formats."""
 
 from __future__ import annotations
 
@@ -14,34 +14,34 @@ if TYPE_CHECKING:
 
 
 class Word(NamedTuple):
-    """What an engine said of one stretch of a passage, beyond its text."""
+    """The engine's confidence and alternatives for `passage.text[start:end]`."""
 
     start: int
     end: int
     confidence: float | None = None
-    """The engine's own, from 0 to 1."""
+    """The engine's own score, from 0 to 1."""
     rivals: Sequence[tuple[str, float]] = ()
-    """Other readings of the whole word, with their probabilities."""
+    """The n-best alternatives for the whole word, as `(text, probability)`."""
     alternatives: Sequence[Slot] | None = None
-    """For each of its characters, the rivals with their probabilities, that character first."""
+    """One `Slot` for each character, with the character as read first."""
 
 
 @dataclass(frozen=True, slots=True)
 class Passage:
-    """A document's text in reading order, with its line breaks, and a hyphen wherever one breaks a word."""
+    """A document's text in reading order, with its line breaks and end-of-line hyphens."""
 
     text: str
     words: Sequence[Word] = ()
-    """In order. There are none where the engine said no more than the text."""
+    """In order. It is empty if the engine gave only the text."""
     lines: Sequence[tuple[int, int, Lattice]] = ()
-    """From a reading with frames or alternatives: where each line starts and ends, and its lattice.
+    """`(start, end, lattice)` for each line, if the reading had CTC frames or alternatives.
 
-    A change that spans just such a line tells the chance that the line is right, even if it leaves it as it was.
+    A change that spans exactly such a line gives the probability that the line is right, even if it keeps the text.
     """
 
 
 class Change(NamedTuple):
-    """A new text for `passage.text[start:end]`, which is not empty. It neither adds nor removes a line break."""
+    """A replacement for the non-empty span `passage.text[start:end]`. It must keep the number of line breaks."""
 
     start: int
     end: int
@@ -49,13 +49,13 @@ class Change(NamedTuple):
     confidence: float
     """The probability that `after` is right."""
     doubt: str | None = None
-    """A reason to have a person look. With one, `after` may be the text as it was, which only marks it."""
+    """A reason to send the change to review. To flag a span without changing it, give its own text as `after`."""
     rivals: Sequence[tuple[str, float]] = ()
-    """Other texts for the same stretch, with their probabilities. The next reviser finds them in a `Word`."""
+    """The n-best alternatives for the span, as `(text, probability)`. The next reviser gets them in a `Word`."""
 
 
 def apply_changes(text: str, changes: Iterable[Change]) -> str:
-    """The text after some changes, which are in order and do not overlap."""
+    """Return `text` with the changes made. They must be in order, and not overlap."""
     pieces: list[str] = []
     done = 0
     for change in changes:
@@ -66,45 +66,70 @@ def apply_changes(text: str, changes: Iterable[Change]) -> str:
 
 @runtime_checkable
 class Reviser(Protocol):
-    """A postprocessor that takes running text. The next in the chain sees the text with its changes made."""
+    """A postprocessor for running text. The next reviser in the chain sees the text with this one's changes made."""
 
     def revise(self, passage: Passage, field: Field, /) -> Sequence[Change]:
-        """The changes, in order and not overlapping."""
+        """Return the changes to a passage, in order and not overlapping.
+
+        Args:
+            passage: The text, with the engine's confidences and alternatives.
+            field: The field's error model and constraint.
+        """
 
 
 @runtime_checkable
 class LearningReviser(Reviser, Protocol):
-    """One that adapts to a collection."""
+    """A reviser that adapts to the collection that it corrects, and that `ocrctl train` can train."""
 
     def study(self, passages: Sequence[Passage], field: Field, /) -> Reviser:
-        """A reviser for one run, which knows these passages. They are the run's first, and it then revises them too."""
+        """Return a reviser adapted to one run, without ground truth.
+
+        Args:
+            passages: The run's first passages. The returned reviser then revises these too.
+            field: The field's error model and constraint.
+        """
 
     def learn(
         self, passages: Sequence[Passage], truths: Sequence[str] | None, field: Field, folder: Path, /
     ) -> Mapping[str, Any]:
-        """For `ocrctl train`: write files in `folder`, and give settings that name them by their `Path`.
+        """Train for `ocrctl train`, and write the model's files.
 
-        Under `options` are changes to the plugin's own. `error_model` and `constraint` change the field's, as in a
-        profile.
+        Args:
+            passages: The training data.
+            truths: The ground truth of each passage, or None.
+            field: The field's error model and constraint.
+            folder: An existing folder for the files.
+
+        Returns:
+            Settings, which name each file by its `Path`. Those under `options` update the plugin's own.
+            `error_model` and `constraint` update the field's, as in a profile.
         """
 
 
 @dataclass(frozen=True, kw_only=True)
 class Document:
-    """One file of running text, opened."""
+    """An opened file of running text, as a `DocumentFormat` returns it."""
 
     passage: Passage
     place: Callable[[int], str]
-    """Where an offset of the text is in the file, for a person: `line 3, word_1_7`."""
+    """Describes where an offset of the text is in the file, for a person: `line 3, word_1_7`."""
     rewrite: Callable[[Sequence[Change]], bytes] | None = None
-    """The file with some changes made, if the format can be written. It is called at most once."""
+    """Returns the file's content with some changes made; None for a read-only format. It is called at most once."""
     pairs: Mapping[str, Reading] = field(default_factory=dict)
-    """The form fields that the engine found, by their keys."""
+    """The form fields (key-value pairs) that the engine found, by key."""
 
 
 @runtime_checkable
 class DocumentFormat(Protocol):
-    """A format whose every file is one document. Its plugin has a `signature`."""
+    """A format in which each file is one document, such as hOCR. Its `Plugin` has a `signature`."""
 
     def open(self, content: bytes, name: str, /) -> Document:
-        """Raise `InputError`, starting with `name`, for a file that is damaged."""
+        """Parse a file.
+
+        Args:
+            content: The whole file.
+            name: The file's name, for messages.
+
+        Raises:
+            InputError: The file is damaged. The message must start with `name`.
+        """

@@ -1,4 +1,4 @@
-"""Records in, results out, and the contract of the formats that carry them."""
+"""Input records, their results, and the protocol of the file formats that hold them."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -9,36 +9,38 @@ from typing import Any, BinaryIO, Literal, NamedTuple, Protocol
 RESULTS_VERSION = 1
 
 Status = Literal["accepted", "review", "empty", "error"]
+"""What became of a value: accepted, sent to review, blank, or not readable."""
 WHOLE = -1  # stands for a field itself, where a number would name one of its changes
 Corners = tuple[tuple[float, float], ...]
+"""The four `(x, y)` corners of a quadrilateral, clockwise from the top left."""
 
 
 class Place(NamedTuple):
-    """Where a field lies on a scan."""
+    """The location of a field on a scanned form."""
 
     page: int
-    """In its file, counted from 1."""
+    """The page in its file, counted from 1."""
     corners: Corners
     """Clockwise from the top left as the field is read. They are in pixels, or in points for a PDF."""
     input: str | None = None
     """The file, if it is not the record's own."""
 
     def as_json(self) -> dict[str, Any]:
-        """The keys that it adds to a field in the results format."""
+        """Return the keys that it adds to a field in the results format."""
         shape = {"page": self.page, **_outline(self.corners)}
         return shape | {"input": self.input} if self.input else shape
 
 
 class SourceImage(NamedTuple):
-    """What is known of the image that a field was read from."""
+    """The provenance of a field that was read from an image."""
 
     hash: str | None = None
-    """Of its file."""
+    """The hash of the image's file."""
     lines: tuple[Corners, ...] = ()
     """For running text, where each line that is not blank lies in the field's image."""
 
     def as_json(self) -> dict[str, Any]:
-        """The keys that it adds to a field in the results format."""
+        """Return the keys that it adds to a field in the results format."""
         shape = {"image_hash": self.hash, "lines": list(map(_outline, self.lines))}
         return {key: value for key, value in shape.items() if value}
 
@@ -51,14 +53,14 @@ def _outline(corners: Corners) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Unread:
-    """The cell of a field that its form's scan does not show."""
+    """Stands for a field that is missing from its form's scan."""
 
     reason: str
 
 
 @dataclass(slots=True)
 class Record:
-    """One form, as read."""
+    """One form or table row, before correction."""
 
     id: str
     cells: dict[str, Any]
@@ -72,13 +74,13 @@ class Record:
     places: dict[str, Place] | None = None
     """For a scanned form, where each field was found."""
     doubts: dict[str, str] | None = None
-    """For some fields, a reason to have a person look whatever is read."""
+    """By column, a reason to send the field to review whatever is read."""
     exact: frozenset[str] = frozenset()
     """The columns whose text spells a stored value, such as a workbook's number or date. They are never corrected."""
 
 
 class Alternative(NamedTuple):
-    """A rival of the chosen value."""
+    """A runner-up in a field's n-best list, with the probability that it is right."""
 
     value: str
     confidence: float
@@ -89,17 +91,17 @@ class Revision(NamedTuple):
 
     start: int
     end: int
-    """With `start`: where `before` stands in the text as read, in characters."""
+    """`before` is `read[start:end]` of the field's result."""
     before: str
     after: str
-    """The same as `before` if the stretch is only marked."""
+    """The same as `before` if the span is only flagged."""
     confidence: float
     status: Status
     reason: str | None = None
 
 
 class FieldResult(NamedTuple):
-    """What became of one field."""
+    """The result for one field: the text as read, the corrected value, its confidence and its status."""
 
     read: str
     value: str
@@ -107,12 +109,14 @@ class FieldResult(NamedTuple):
     """The probability that `value` is right; 0 for `empty` and `error`. For running text, that every change is."""
     status: Status
     reason: str | None = None
+    """Why the status is `review` or `error`."""
     alternatives: tuple[Alternative, ...] = ()
+    """The rest of the n-best list, the best first."""
     changes: tuple[Revision, ...] | None = None
-    """For running text alone."""
+    """The changes to running text; None for a short field."""
 
     def as_json(self) -> dict[str, Any]:
-        """The field as the results format gives it."""
+        """Return the field in the results format."""
         shape: dict[str, Any] = dict(zip(("read", "value", "confidence", "status"), self, strict=False))
         if self.reason:
             shape["reason"] = self.reason
@@ -125,7 +129,7 @@ class FieldResult(NamedTuple):
 
 
 def failed(cell: Any, reason: str) -> FieldResult:
-    """The result for a cell that could not be corrected. It keeps all that the cell held."""
+    """Return the `error` result for a cell, which keeps the cell's content as text."""
     if cell is None or isinstance(cell, Unread) or hasattr(type(cell), "__array_interface__"):  # pixels make no text
         text = ""
     elif isinstance(held := getattr(cell, "text", None), str):  # a reading or a passage
@@ -136,30 +140,30 @@ def failed(cell: Any, reason: str) -> FieldResult:
 
 
 def place_of(name: str, line: int) -> str:
-    """The start of a message about a record. A lone image has no line, and what went wrong names it."""
+    """Return the prefix of a message about a record. It is empty for a lone image, whose errors name it already."""
     return f"{name}: line {line}: " if line else ""
 
 
 @dataclass(slots=True)
 class Result:
-    """What became of one record."""
+    """The result for one record, with a `FieldResult` for each corrected column."""
 
     id: str
     fields: dict[str, FieldResult]
     extra: dict[str, Any]
-    """The columns that passed through, but for `id`."""
+    """The columns that passed through unchanged, except `id`."""
     source: dict[str, Any]
     """`input`, `line`, `profile` and `profile_hash`; and `overrides`, if the profile had any."""
     error: str | None = None
     reviewed: dict[tuple[str, int], str] | None = None
-    """What a review made of some values, by their field and the number of their change, which is -1 for a field."""
+    """The review's decision for some values, by field and index of the change. The index is -1 for a whole field."""
     places: dict[str, Place] | None = None
     """For a scanned form, where each field was found."""
     images: dict[str, SourceImage] | None = None
     """For the fields that were read from images."""
 
     def as_json(self) -> dict[str, Any]:
-        """The record as the results format gives it."""
+        """Return the record in the results format: one line of `--to jsonl`."""
         fields = {name: result.as_json() for name, result in self.fields.items()}
         for name, place in self.places.items() if self.places else ():
             fields[name] |= place.as_json()
@@ -186,14 +190,14 @@ class Input:
     path: Path
     """A regular file with the content, which may be opened more than once."""
     knows: Callable[[str], bool]
-    """Whether the profile knows a column of this name: the best sign of a header row."""
+    """Tells whether the profile has a field for a column's name, which helps to detect a header row."""
     field: str | None = None
     """The field type that the user named for bare lines."""
 
 
 @dataclass(frozen=True)
 class Batch:
-    """The records of one file."""
+    """The records of one file, as `Format.read` returns them."""
 
     records: Iterator[Record]
     columns: Sequence[str] | None = None
@@ -206,7 +210,7 @@ class Batch:
 
 @dataclass(frozen=True)
 class Layout:
-    """What a writer knows before the first result."""
+    """The columns and settings of an output, as `Format.write` is given them."""
 
     columns: Sequence[str]
     """Every column of every input in order of appearance, with `id` only if an input had it."""
@@ -223,10 +227,23 @@ class Layout:
 
 
 class Format(Protocol):
-    """Reads and writes one kind of file, a record at a time."""
+    """Reads records from, and writes results to, one kind of file. Both should stream."""
 
     def read(self, source: Input) -> Batch:
-        """Open a file. Raise `InputError` if none of it can be used; a bad record gets `Record.error` instead."""
+        """Open a file, and return its records lazily. For a bad record, set `Record.error` and go on.
+
+        Raises:
+            InputError: None of the file can be used, or the format is write-only.
+        """
 
     def write(self, results: Iterable[Result], layout: Layout, stream: BinaryIO) -> None:
-        """Write every result, and leave the stream open."""
+        """Write every result, and leave the stream open.
+
+        Args:
+            results: In input order. They can be iterated only once.
+            layout: The columns, and the input's style.
+            stream: The binary output.
+
+        Raises:
+            InputError: The format is read-only.
+        """

@@ -1,4 +1,4 @@
-"""What a run did, in numbers."""
+"""The statistics of a run."""
 
 from dataclasses import dataclass, field
 
@@ -13,15 +13,15 @@ class FieldSummary:
     empty: int = 0
     error: int = 0
     expected_errors: float = 0.0
-    """How many of the accepted values are wrong, if their confidences are true."""
+    """The expected number of wrong values among those accepted, by their confidences."""
     doubt: float = 0.0
-    """The same for the accepted values and those for review together."""
+    """The same among the accepted values and those for review together."""
     calibration: str | None = None
     """What the confidences were calibrated on. With None, they are the model's own posteriors."""
     mismatch: str | None = None
-    """How the batch differs from that, if it does."""
+    """How the batch differs from the calibration's sample, if it does."""
     changes: "FieldSummary | None" = None
-    """For running text: the same counts for its changes, which are what the error target is about."""
+    """For running text: the same counts for its changes, to which the error target applies."""
 
 
 @dataclass

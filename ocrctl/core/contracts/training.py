@@ -1,4 +1,4 @@
-"""What a recognizer that can learn takes and gives. `ocrctl model` calls it through its `Trainer`."""
+"""The interface of a trainable recognizer, which `ocrctl model` calls through its `Trainer`."""
 
 from __future__ import annotations
 
@@ -14,50 +14,50 @@ if TYPE_CHECKING:
 
 
 class Sample(NamedTuple):
-    """An image, and what is written in it."""
+    """A labelled image."""
 
     image: Image
     label: str
     writer: str = ""
-    """The same for images in one hand, if that is known."""
+    """An identifier of the person who wrote it, if that is known."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrainingData:
-    """What to learn a model from."""
+    """The samples and the settings of one training run."""
 
     samples: Sequence[Sample]
     held_out: Sequence[Sample] = ()
-    """For measuring progress and for tuning, never for fitting."""
+    """The validation set: for measuring progress and for tuning, never for fitting."""
     start: Path | None = None
-    """The model to build on, if not the recognizer's own."""
+    """The model to fine-tune, if not the recognizer's own."""
     from_scratch: bool = False
-    """Whether to build on no model at all."""
+    """Whether to start from no model at all."""
     checkpoint: Path | None = None
-    """Where to save work in progress. If the file exists, it is from this same lesson, and work goes on from it."""
+    """Where to save checkpoints. If the file exists, it is from this same run: resume from it."""
     progress: Callable[[int, int, str], None] = lambda done, total, remark: None
-    """To be told the steps done, the steps in all, and a remark such as the loss."""
+    """Call it with the steps done, the steps in all, and a remark such as the loss."""
 
 
 class ModelView(NamedTuple):
-    """What there is to see of a model."""
+    """A description of a model, for `ocrctl model show`: facts by name, and perhaps a picture."""
 
     facts: Mapping[str, str]
     picture: Image | None = None
-    """Grey, or red, green and blue along a third axis."""
+    """A uint8 array of shape `(height, width)`, or `(height, width, 3)` for RGB."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trainer:
-    """Makes and shows a recognizer's models, each of which is one file."""
+    """Trains and describes a recognizer's models. Each model is one file."""
 
     teach: Callable[[TrainingData, Any], bytes]
-    """Takes an instance of `options` too, and gives the content of the file."""
+    """Trains a model on the data, with an instance of `options`, and returns the content of its file."""
     options: type[BaseModel]
     suffix: str
     """The usual ending of the file's name."""
     show: Callable[[Path | None], ModelView]
-    """For None, shows the recognizer's own model. It raises `InputError` for a file that is not one of its models."""
+    """Describes a model file or, given None, the recognizer's own model. It raises `InputError` for any other file."""
 
 
 Lesson = TrainingData

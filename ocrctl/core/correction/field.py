@@ -1,9 +1,9 @@
-"""One field's plugins, and the way from a cell to its result."""
+"""Correct one short field: read the cell, build its lattice, run the postprocessors, and calibrate."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,17 @@ from ocrctl.core.contracts.protocols import Candidate, ErrorModel
 from ocrctl.core.contracts.reading import Reading
 from ocrctl.core.contracts.records import Alternative, FieldResult, Status, failed
 from ocrctl.core.correction.calibration import Calibration
+from ocrctl.core.correction.engine_confidence import (
+    character_confidences,
+    discounted,
+    overall_confidence,
+    with_misreadings,
+)
 from ocrctl.core.correction.recognition import Recognition
 from ocrctl.core.host.manager import Choice
 from ocrctl.core.io.cells import Exact, image_in, parse_cell, tidy
 from ocrctl.core.wfst.constraint import Constraint
-from ocrctl.core.wfst.search.composer import Composer
+from ocrctl.core.wfst.search.composer import Composer, Matches, SearchSettings
 
 DIGITS = 5  # of a confidence
 CERTAIN = 1.0  # the confidence of an exact value, which no reading reaches
@@ -27,7 +33,13 @@ _SUREST = 1 - 10**-DIGITS
 
 
 class Field:
-    """What a postprocessor may use of the field that it works for."""
+    """The context that a postprocessor is given.
+
+    Attributes:
+        name: The field's name in the profile.
+        error_model: Its `ErrorModel`.
+        constraint: Its `Constraint`.
+    """
 
     def __init__(self, name: str, error_model: ErrorModel, constraint: Constraint) -> None:
         self.name = name
@@ -36,12 +48,23 @@ class Field:
 
     @cached_property
     def composer(self) -> Composer:
-        """The search under this field's error model and constraint."""
-        return Composer(self.error_model, self.constraint)
+        """The search under this field's error model and constraint. It heeds a lattice's `character_confidences`."""
+        return _FieldComposer(self.error_model, self.constraint)
+
+
+class _FieldComposer(Composer):
+    """A search in which edits are cheaper where the engine's confidence is low."""
+
+    def __init__(self, error_model: ErrorModel, constraint: Constraint) -> None:
+        super().__init__(error_model, constraint)
+        self._misreadings = partial(with_misreadings, error_model=error_model, alphabet=constraint.acceptor.alphabet)
+
+    def search(self, lattice: Lattice, n: int, settings: SearchSettings, ceiling: float = math.inf) -> Matches:
+        return super().search(self._misreadings(lattice), n, settings, ceiling)
 
 
 class Corrector:
-    """Runs a field's plugins. Its results are not gated yet: `accepted` means only that nothing speaks against it."""
+    """Runs a field's plugins. Results are not gated yet: `accepted` means only that there is no reason for review."""
 
     def __init__(
         self,
@@ -62,12 +85,12 @@ class Corrector:
             raise PluginError(f"{chosen['constraint'][0].entry} did not build a Constraint")
 
     def load(self) -> None:
-        """Build now what would otherwise wait for the first cell that needs it."""
+        """Build everything that is otherwise built lazily, on the first cell."""
         _ = self.recognition
         self.candidates(Lattice.from_text("0"))
 
     def correct(self, cell: Any, folder: Path) -> FieldResult:
-        """The result for one cell. Whatever goes wrong with it becomes the status `error`."""
+        """Return the result for one cell. Any failure becomes the status `error`."""
         if isinstance(cell, Exact):
             return self.check(str(cell))
         reading = None
@@ -78,15 +101,15 @@ class Corrector:
                 return unread(reading)
             if not self._postprocessors and not reading.recognized:
                 cost = 0.0 if reading.alternatives is None and reading.ctc is None else self.lattice(reading).cost
-                found: Sequence[Candidate] = [Candidate(reading.text, self._chance_as_read(read, cost), reading.doubt)]
-                calibration = self._calibrations[False]
-                return to_result(reading.text, calibration.apply(found, read, cost) if calibration else found)
+                confidence = overall_confidence(reading)
+                found = [Candidate(reading.text, self._probability_as_read(read, cost, confidence), reading.doubt)]
+                return to_result(reading.text, _calibrated(found, self._calibrations[False], read, cost, confidence))
             return to_result(read, self.candidates(self.lattice(reading)))
         except OcrctlError as error:
             return failed(reading.text if reading else cell, str(error))
 
     def check(self, text: str) -> FieldResult:
-        """The result for an exact value. It stays as it is, and goes to review only if the field cannot hold it."""
+        """Return the result for an exact value: unchanged, and for review only if the constraint rejects it."""
         try:
             found = self.candidates(self.lattice(Reading(text)))
         except OcrctlError as error:
@@ -108,9 +131,9 @@ class Corrector:
         return self.recognition.read(content)
 
     def read_images(self, cells: Sequence[tuple[Any, Path]]) -> list[Any]:
-        """Some cells, each given with its folder, with readings in the place of the images that could be read.
+        """Return the cells, given as `(cell, folder)`, with each readable image replaced by its reading.
 
-        A recognizer that cannot be built is the profile's fault and not a cell's, so that is raised.
+        A recognizer that cannot be built is the profile's fault and not a cell's, so that error is raised.
         """
         images = {place: image for place, cell in enumerate(cells) if (image := image_in(*cell)) is not None}
         read = [cell for cell, _ in cells]
@@ -121,30 +144,37 @@ class Corrector:
         return read
 
     def lattice(self, reading: Reading) -> Lattice:
-        """From the first hypothesis builder that can use the reading, or else from its text."""
+        """Return the lattice from the first hypothesis builder that can use the reading, or else from its text."""
         text = tidy(reading.text)
         if len(text) > limits.FIELD_LENGTH:
             raise InputError(f"{len(text):,} characters; the limit for a field is {limits.FIELD_LENGTH:,}")
+        confidence = overall_confidence(reading)
+        scores = () if confidence is None else character_confidences(reading)
         if text != reading.text:
-            reading = replace(reading, text=text)
+            reading = replace(reading, text=text, character_confidences=scores or None)
         built = (own for build in self._builders if (own := build(reading)) is not None)
         lattice: Lattice = next(built, None) or Lattice.from_text(text)
+        if confidence is not None:
+            is_one_path = lattice.text == text and len(lattice.arcs) == len(text) == len(scores)
+            lattice = replace(lattice, confidence=confidence, character_confidences=scores if is_one_path else ())
         if reading.recognized or reading.doubt:
             return replace(lattice, recognized=reading.recognized, doubt=reading.doubt)
         return lattice
 
     def candidates(self, lattice: Lattice) -> Sequence[Candidate]:
-        """The candidates after the whole chain of postprocessors."""
+        """Run the chain of postprocessors, and return the calibrated candidates."""
         text = tidy(lattice.text)
-        found: Sequence[Candidate] = [Candidate(text, self._chance_as_read(text, lattice.cost))]
+        found: Sequence[Candidate] = [
+            Candidate(text, self._probability_as_read(text, lattice.cost, lattice.confidence))
+        ]
         for process in self._postprocessors:
             found = process(lattice, found, self.field)
         found = doubted(found, lattice.doubt)
-        calibration = self._calibrations[lattice.recognized]
-        return calibration.apply(found, text, lattice.cost) if calibration else found
+        return _calibrated(found, self._calibrations[lattice.recognized], text, lattice.cost, lattice.confidence)
 
-    def _chance_as_read(self, text: str, lattice_cost: float) -> float:
-        return math.exp(-max(lattice_cost, 0)) * math.prod(map(self.field.error_model.probability, text, text))
+    def _probability_as_read(self, text: str, lattice_cost: float, confidence: float | None) -> float:
+        chance = math.exp(-max(lattice_cost, 0)) * math.prod(map(self.field.error_model.probability, text, text))
+        return chance if confidence is None else min(chance, confidence)
 
     @cached_property
     def recognition(self) -> Recognition | None:
@@ -153,18 +183,29 @@ class Corrector:
         return Recognition(chosen["preprocessors"], chosen["recognizer"][0]) if chosen["recognizer"] else None
 
 
+def _calibrated(
+    found: Sequence[Candidate], calibration: Calibration | None, read: str, cost: float, confidence: float | None
+) -> Sequence[Candidate]:
+    """Apply the engine's confidence and the calibration. One that was fitted without such scores cannot undo them."""
+    if calibration is None:
+        return discounted(found, confidence)
+    if calibration.engine_weights:
+        return calibration.apply(discounted(found, confidence), read, cost, confidence)
+    return discounted(calibration.apply(found, read, cost), confidence)
+
+
 def is_exact(result: FieldResult) -> bool:
-    """Whether a result is for a value that must not be corrected."""
+    """Tell whether a result is for a value that must not be corrected."""
     return result.confidence == CERTAIN or (result.reason or "").startswith(STORED)
 
 
 def unread(reading: Reading) -> FieldResult:
-    """The result for a reading with no text: a blank field, or marks that a person should see."""
+    """Return the result for a reading with no text: a blank field, or marks that a person should see."""
     return FieldResult("", "", 0.0, "review" if reading.doubt else "empty", reading.doubt)
 
 
 def doubted(candidates: Sequence[Candidate], doubt: str | None) -> Sequence[Candidate]:
-    """The candidates under a recognizer's doubt: as likely as not, the reading then stands for nothing."""
+    """Apply a recognizer's reason for review, which halves each confidence: the reading may well be spurious."""
     return [Candidate(each.value, each.confidence / 2, doubt) for each in candidates] if doubt else candidates
 
 
@@ -184,15 +225,15 @@ def _checked(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def to_result(read: str, candidates: Sequence[Candidate]) -> FieldResult:
-    """The ungated result for some candidates, the best first."""
+    """Return the ungated result for an n-best list."""
     if not candidates:
         return FieldResult(read, read, 0.0, "review", "no candidate was found")
     best, *rest = candidates
-    rivals = tuple(Alternative(each.value, own) for each in rest if (own := round(each.confidence, DIGITS)))
+    others = tuple(Alternative(each.value, own) for each in rest if (own := round(each.confidence, DIGITS)))
     status: Status = "review" if best.doubt else "accepted"
-    return FieldResult(read, best.value, rounded(best.confidence), status, best.doubt, rivals)
+    return FieldResult(read, best.value, rounded(best.confidence), status, best.doubt, others)
 
 
 def rounded(confidence: float) -> float:
-    """A confidence as results give it: never quite certain."""
+    """Round a confidence for the results, and keep it under 1."""
     return min(round(float(confidence), DIGITS), _SUREST)

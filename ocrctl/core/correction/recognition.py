@@ -1,4 +1,4 @@
-"""From a field's images to its readings, many at a call."""
+"""Run a field's preprocessors and recognizer on images, in batches."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -10,6 +10,7 @@ from ocrctl.core.base.errors import BreachError, InputError, OcrctlError, Plugin
 from ocrctl.core.contracts.protocols import Image
 from ocrctl.core.contracts.reading import Reading
 from ocrctl.core.contracts.records import Corners
+from ocrctl.core.contracts.validation import check_reading
 from ocrctl.core.host.manager import Choice
 from ocrctl.core.io.images import load_image
 
@@ -21,10 +22,10 @@ class Recognition:
 
     def __init__(self, preprocessors: Sequence[Choice], recognizer: Choice) -> None:
         self._preprocessors: list[Callable[..., Any]] = [choice.guarded(_grey) for choice in preprocessors]
-        self._recognize, self._name = recognizer.guarded(), recognizer.entry
+        self._recognize, self._name = recognizer.guarded(_checked), recognizer.entry
 
     def read(self, source: "Path | Image") -> Reading:
-        """The reading of one image. An error names its file."""
+        """Return the reading of one image. An error names its file."""
         image = load_image(source) if isinstance(source, Path) else source
         try:
             return self._readings([self._prepared(image)])[0]
@@ -32,7 +33,7 @@ class Recognition:
             raise type(error)(f"{source.name}: {error}" if isinstance(source, Path) else str(error)) from error
 
     def read_all(self, sources: Sequence["Path | Image"]) -> dict[int, Reading]:
-        """Readings by place. It leaves out an image that fails, or whose batch does: `read` then tells which."""
+        """Return readings by index. One that fails, or whose batch does, is left out: `read` gives its error."""
         readings: dict[int, Reading] = {}
         for batch in self._batches(sources):
             with suppress(OcrctlError):
@@ -40,7 +41,7 @@ class Recognition:
         return readings
 
     def locate_lines(self, image: Image) -> tuple[Image, list[tuple[str, Corners]]]:
-        """The image as the recognizer is given it, and the text and corners of each line that it finds there."""
+        """Return the preprocessed image, and the text and corners of each line that the recognizer finds in it."""
         (reading,) = self._recognized([prepared := self._prepared(image)])
         return prepared, list(zip(_lines(reading), _corners(reading), strict=False))
 
@@ -61,17 +62,27 @@ class Recognition:
         return image
 
     def _readings(self, images: Sequence[Image]) -> list[Reading]:
-        """A preprocessor may move the lines, so that their corners would not fit the input."""
+        """Recognize a batch. Corners are dropped after any preprocessor, which may have moved the lines."""
         return [
             replace(reading, recognized=True, line_corners=() if self._preprocessors else _corners(reading))
             for reading in self._recognized(images)
         ]
 
     def _recognized(self, images: Sequence[Image]) -> Sequence[Reading]:
-        found = self._recognize(images)
+        found: Sequence[Reading] = self._recognize(images)
         if not isinstance(found, Sequence) or [isinstance(each, Reading) for each in found] != [True] * len(images):
             raise PluginError(f"{self._name} did not give one Reading for each image")
         return found
+
+
+def _checked(found: object) -> object:
+    for reading in found if isinstance(found, Sequence) else ():
+        if isinstance(reading, Reading):
+            try:
+                check_reading(reading)
+            except BreachError as error:
+                raise BreachError(f"in its Reading, {error}") from None
+    return found
 
 
 def _lines(reading: Reading) -> list[str]:
@@ -79,7 +90,7 @@ def _lines(reading: Reading) -> list[str]:
 
 
 def _corners(reading: Reading) -> tuple[Corners, ...]:
-    """In whole pixels, or none unless there are four for each line."""
+    """Return the lines' corners in whole pixels, or none unless there are four for each line."""
     with suppress(TypeError, ValueError, OverflowError):
         lines = tuple(tuple((round(float(x)), round(float(y))) for x, y in line) for line in reading.line_corners)
         if lines and list(map(len, lines)) == [4] * len(_lines(reading)):

@@ -5,6 +5,7 @@ import os
 import stat
 import unicodedata
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from itertools import islice
 from numbers import Number
@@ -15,15 +16,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl.core.base import limits
-from ocrctl.core.base.errors import InputError
+from ocrctl.core.base.errors import BreachError, InputError
 from ocrctl.core.contracts.protocols import Image
 from ocrctl.core.contracts.reading import Reading, Slot
 from ocrctl.core.contracts.records import Unread
+from ocrctl.core.contracts.validation import check_confidences
 from ocrctl.core.io.images import image_in_memory
 from ocrctl.core.io.transferred_files import is_transferred, transferred
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp")
 IMAGE, MATRIX = "image", "matrix"  # the kinds of file that a cell can name
+CONFIDENCES = ("confidence", "word_confidences", "character_confidences")
 _SHAPE = "'alternatives' must be a list of places, each a list of [text, probability] pairs"
 
 
@@ -41,27 +44,44 @@ def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
     if isinstance(cell, str):
         return _within(folder, cell.strip()) if names_image(cell) else Reading(cell)
     if isinstance(cell, Reading):
-        return cell
+        return _checked(cell)
     if isinstance(cell, Unread):
         raise InputError(cell.reason)
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):  # as pandas marks an empty cell
         return Reading("")
     if isinstance(cell, Number | date) and not isinstance(cell, bool):
         return Reading(str(cell))
-    if isinstance(cell, dict):
-        if "alternatives" in cell:
-            return _alternatives(cell["alternatives"])
-        if isinstance(matrix := cell.get("ctc"), str | list):
-            return _ctc(
-                _within(folder, matrix) if isinstance(matrix, str) else matrix,
-                cell.get("alphabet"),
-                cell.get("blank", 0),
-            )
+    if isinstance(cell, dict) and (reading := _reading_in(cell, folder)):
+        return _checked(replace(reading, **{key: cell.get(key) for key in CONFIDENCES}))
     if path := image_named(cell, folder):
         return path
     if (image := image_in_memory(cell)) is not None:
         return image
-    raise InputError("expected text, or an object with 'alternatives', 'ctc' (a path, or rows) or 'image' (a path)")
+    raise InputError(
+        "expected text, or an object with 'text', 'alternatives', 'ctc' (a path, or rows) or 'image' (a path)"
+    )
+
+
+def _reading_in(cell: dict[str, Any], folder: Path) -> Reading | None:
+    """Return the reading that a JSON object holds, without its confidences."""
+    if "alternatives" in cell:
+        return _alternatives(cell["alternatives"])
+    if isinstance(matrix := cell.get("ctc"), str | list):
+        source = _within(folder, matrix) if isinstance(matrix, str) else matrix
+        return _ctc(source, cell.get("alphabet"), cell.get("blank", 0))
+    if "text" not in cell or image_named(cell, folder):
+        return None
+    if not isinstance(cell["text"], str):
+        raise InputError("'text' must be a string, which is empty for a blank field")
+    return Reading(cell["text"])
+
+
+def _checked(reading: Reading) -> Reading:
+    try:
+        check_confidences(reading)
+    except BreachError as error:
+        raise InputError(str(error)) from None
+    return reading
 
 
 def image_in(cell: Any, folder: Path = Path()) -> "Path | Image | None":

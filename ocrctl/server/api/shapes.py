@@ -12,7 +12,8 @@ MOST_RECORDS = 10_000  # in one request
 MOST_PRIOR = 50_000  # values
 
 CELL = (
-    'Text; {"alternatives": [[["1", 0.9], ["7", 0.1]], …]}; {"ctc": rows, "alphabet": "ABC…", "blank": 0}; or '
+    'Text; {"text": "GARCIA", "confidence": 0.4}, with "word_confidences" or "character_confidences" if there are any; '
+    '{"alternatives": [[["1", 0.9], ["7", 0.1]], …]}; {"ctc": rows, "alphabet": "ABC…", "blank": 0}; or '
     '{"image": base64 or a data URL}. Never a path.'
 )
 

@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -15,7 +16,7 @@ from ocrctl.toolkit.markup._source import Source
 from ocrctl.toolkit.markup._transcript import Transcript
 
 T = TypeVar("T")
-Pairs = Iterator[tuple[str, str]]
+Pairs = Iterator[tuple[str, Reading]]
 
 SELECTED, UNSELECTED = "selected", "unselected"
 SELECTION_MARK = re.compile(r":((?:un)?selected):")  # as Azure writes one within text
@@ -113,7 +114,7 @@ def describe(error: Json) -> str:
 
 
 def document_of(
-    responses: Sequence[Json], transcript: Transcript[None], pairs: Iterable[tuple[str, str]] = ()
+    responses: Sequence[Json], transcript: Transcript[None], pairs: Iterable[tuple[str, Reading]] = ()
 ) -> Document:
     """Build the document. Raise `InputError` if it is empty although the responses hold text somewhere."""
     document = transcript.document(named_fields(pairs))
@@ -124,9 +125,12 @@ def document_of(
     return document
 
 
-def named_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Reading]:
+def named_fields(pairs: Iterable[tuple[str, Reading]]) -> dict[str, Reading]:
     """Return the readings by key, less any closing colon. A repeated key is numbered: `Date`, `Date 2`."""
-    tidy = [(" ".join(key.split()).rstrip(":： ") or "field", " ".join(value.split())) for key, value in pairs]
+    tidy = [
+        (" ".join(key.split()).rstrip(":： ") or "field", replace(value, text=" ".join(value.text.split())))
+        for key, value in pairs
+    ]
     printed = {key for key, _ in tidy}
     fields: dict[str, Reading] = {}
     repeats: Counter[str] = Counter()
@@ -135,7 +139,7 @@ def named_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Reading]:
         while name in fields or (name != key and name in printed):
             repeats[key] += 1
             name = f"{key} {repeats[key] + 1}"
-        fields[name] = Reading(value)
+        fields[name] = value
     return fields
 
 

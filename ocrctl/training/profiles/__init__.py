@@ -1,1 +1,1 @@
-"""Learning a profile from data. It writes profiles for the built-in plugins, so it stands outside the core."""
+"""Train a profile on data. It writes options of the built-in plugins, so it is outside the core."""

@@ -1,4 +1,4 @@
-"""Counting how a recognizer errs, from readings and what was written."""
+"""Count an engine's character confusions, from readings aligned with their ground truth."""
 
 import csv
 from collections import defaultdict
@@ -14,11 +14,11 @@ Pair = tuple[str, str, float]  # a reading, what was or may have been written, a
 
 UNRELATED = 0.6  # of a value's characters: with more edits than this, an alignment tells nothing
 LONGEST_RULE = 3
-LEAST_SIGHTINGS = 2  # of an edit of several characters, for it to become a rule
+MIN_OCCURRENCES = 2  # of an edit of several characters, for it to become a rule
 
 
 def count_confusions(pairs: Iterable[Pair]) -> dict[Edit, float]:
-    """How often each thing was read as each other, right readings included, as the `confusion` error model takes it."""
+    """Return the count of each `(read, written)`, right readings included, for the `confusion` error model."""
     counts: dict[Edit, float] = defaultdict(float)
     blocks: dict[Edit, float] = defaultdict(float)
     texts: dict[str, float] = defaultdict(float)
@@ -35,7 +35,7 @@ def count_confusions(pairs: Iterable[Pair]) -> dict[Edit, float]:
 
     for (read, written), weight in blocks.items():
         is_short = max(len(read), len(written)) <= LONGEST_RULE and len(read) + len(written) < 2 * LONGEST_RULE - 1
-        if weight >= LEAST_SIGHTINGS and read and written and is_short:
+        if weight >= MIN_OCCURRENCES and read and written and is_short:
             counts[read, written] += weight
         else:
             for edit in _one_by_one(read, written):
@@ -45,7 +45,7 @@ def count_confusions(pairs: Iterable[Pair]) -> dict[Edit, float]:
 
 
 def write_confusions(counts: dict[Edit, float], path: Path) -> None:
-    """A readable table: the errors first, the commonest at the top."""
+    """Write the counts as CSV: the errors first, the commonest at the top."""
     with path.open("w", encoding="utf-8", newline="") as file:
         table = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         table.writerow(["read", "written", "count"])
@@ -56,7 +56,7 @@ def write_confusions(counts: dict[Edit, float], path: Path) -> None:
 
 
 def _aligned(read: str, written: str, seen: str, meant: str) -> Iterator[Edit]:
-    """The right characters one by one, and each stretch between them as a whole. Case and accents are no errors."""
+    """Yield each matching character, and each span between matches as one edit. Case and accents are ignored."""
     was = now = 0
     for start, first, size in Levenshtein.opcodes(seen, meant).as_matching_blocks():
         if was < start or now < first:

@@ -1,4 +1,4 @@
-"""The cells that training learns from, read once and kept by field."""
+"""Read the training data once, and group it by field."""
 
 from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
@@ -31,7 +31,7 @@ def gather(
     pairs: Iterable[tuple[Record, Mapping[str, str] | None]],
     certainty: Certainty | None = None,
 ) -> tuple[dict[str, list[Example]], int]:
-    """The examples of each field, and the number of cells that could not be read. Empty cells teach nothing."""
+    """The examples of each field, and the number of cells that could not be read. Empty cells are skipped."""
     examples: dict[str, list[Example]] = {}
     unreadable = 0
     for number, (record, truths) in enumerate(pairs):
@@ -52,6 +52,6 @@ def gather(
     return examples, unreadable
 
 
-def thinned(examples: list[Example], most: int) -> list[Example]:
-    """At most so many, spread evenly."""
+def subsample(examples: list[Example], most: int) -> list[Example]:
+    """Return at most `most` examples, evenly spaced."""
     return [examples[place * len(examples) // most] for place in range(most)] if len(examples) > most else examples

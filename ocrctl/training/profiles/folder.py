@@ -1,4 +1,4 @@
-"""Writing a trained profile as a folder that holds all that it needs."""
+"""Write a trained profile as a self-contained folder."""
 
 import re
 import shutil
@@ -18,14 +18,14 @@ FOLDERS = OutputFolders("training", "training.json")
 
 
 def field_folders(folder: Path, names: list[str]) -> dict[str, Path]:
-    """A folder for each field, under a name that any file system takes."""
+    """Return a folder for each field, with a name that any file system takes."""
     return {
         name: folder / f"{place}-{re.sub('[^a-z0-9]+', '-', fold(name))[:40]}" for place, name in enumerate(names, 1)
     }
 
 
 def standalone(plan: Plan, changed: Mapping[str, Settings]) -> Settings:
-    """A profile that extends nothing, with new settings for some fields."""
+    """Return a profile that extends nothing, with new settings for some fields."""
     fields = {
         name: {key: value for key, value in settings.items() if key != "summary"}
         for name, settings in {**plan.fields, **changed}.items()
@@ -50,7 +50,7 @@ def write_profile(plan: Plan, trained: Mapping[str, Trained], folders: Mapping[s
 
 
 def _gathered(settings: Any, folder: Path, copies: dict[Path, Path]) -> Any:
-    """The settings with every path made relative to `folder`, and inside it. Shipped files stay where they are."""
+    """Copy the user's files into `folder`, and return the settings with relative paths. Shipped files stay."""
     if isinstance(settings, dict):
         return {key: _gathered(value, folder, copies) for key, value in settings.items()}
     if isinstance(settings, list):

@@ -1,4 +1,4 @@
-"""How much a field's own values weigh beside its lists, and how often a value is in neither."""
+"""Estimate the interpolation weight of a field's learned lexicon, and its out-of-vocabulary rate."""
 
 from collections.abc import Iterable, Mapping
 
@@ -12,10 +12,10 @@ PRIOR = 2.0  # values' worth of belief in an even mix, and in an even chance of 
 
 
 def estimate_mix(listed: Counts, splits: Iterable[tuple[Counts, Counts]]) -> tuple[float, float]:
-    """The share of the learned list, and the escape weight.
+    """Return the weight of the learned lexicon, and the escape (out-of-vocabulary) weight, by deleted interpolation.
 
-    `listed` has the shares of the folded values in the field's lists. Each split has the values that a list would be
-    learned from, and others that were held out from it; the estimates make those others likeliest.
+    `listed` has the probabilities of the folded values in the field's given lexicons. Each split has the values that a
+    lexicon would be learned from, and held-out ones, whose likelihood is maximised.
     """
     rows = []
     for kept, held in splits:

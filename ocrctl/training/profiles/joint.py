@@ -1,4 +1,4 @@
-"""Calibrating the fields that a group or a check corrects together, on records held out from the counts."""
+"""Calibrate the fields that a group or a check corrects together, by cross-validation."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,6 +7,7 @@ from pathlib import Path
 from ocrctl.core.contracts.protocols import Candidate
 from ocrctl.core.contracts.records import Record
 from ocrctl.core.correction.calibration import Calibration, features
+from ocrctl.core.correction.engine_confidence import overall_confidence
 from ocrctl.core.io.yaml_files import locate
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.training.profiles.calibration import Outcome, calibrate
@@ -25,16 +26,22 @@ def calibrate_joint(
     pairs: Sequence[tuple[Record, Mapping[str, str] | None]],
     certainty: Certainty,
 ) -> dict[str, Calibration]:
-    """A calibration for each trained field that some record has in a bundle."""
+    """Return a calibration for each trained field that some record has in a group or a check."""
     outcomes: dict[str, list[Outcome]] = defaultdict(list)
+    scores = {
+        (name, example.record, example.read): overall_confidence(example.reading)
+        for name, examples in folds.examples.items()
+        for example in examples
+    }
     for fold in range(FOLDS):
-        held = [pairs[place] for place in folds.records(fold)]
-        held = [pair for pair in held[:: len(held) // MOST + 1] if plan.bundles(tuple(pair[0].cells))]
+        held = folds.records(fold)
+        held = [place for place in held[:: len(held) // MOST + 1] if plan.bundles(tuple(pairs[place][0].cells))]
         if not held:
             continue
         fields = {name: own.trials.get(fold, own.settings) for name, own in trained.items()}
         trial = Plan(plan.name, [locate(standalone(plan, fields), "train", Path())], plan.host)
-        for record, truths in held:
+        for place in held:
+            record, truths = pairs[place]
             for bundle in trial.bundles(tuple(record.cells)):
                 cells = [record.cells[column] for column in bundle.columns]
                 results = trial.joint_corrector(bundle).correct(cells, Path(record.input).parent)
@@ -44,5 +51,7 @@ def calibrate_joint(
                         key = trial.corrector(name).field.constraint.key
                         seen = features(Candidate(value, confidence, reason), read, 0.0)
                         right, was_right = (certainty(record, column) * (key(x) == key(truth)) for x in (value, read))
-                        outcomes[name].append(Outcome(seen, right, was_right, value != read))
+                        outcomes[name].append(
+                            Outcome(seen, right, was_right, value != read, scores.get((name, place, read)))
+                        )
     return {name: calibrate(own, SOURCE) for name, own in outcomes.items()}

@@ -1,4 +1,4 @@
-"""What is learned for a field, as files and as the profile keys that name them."""
+"""Turn a field's learned counts and weights into files, and the profile keys that name them."""
 
 import csv
 import re
@@ -14,7 +14,7 @@ from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.profiles.settings import CALIBRATIONS, Settings, choose_plugins
 from ocrctl.training.profiles.confusions import Edit, write_confusions
 
-OWN_STRENGTH = 300  # sightings of a character at which a field's own counts weigh as much as those of all fields
+OWN_STRENGTH = 300  # occurrences of a character at which a field's own counts weigh as much as those of all fields
 WORD_SHARE = 0.25  # of a new list, for the single words of its values, if they often have several
 _BETWEEN_WORDS = re.compile(r"[ -]+")
 
@@ -28,7 +28,7 @@ class Learned:
     """The confusions of all the fields, toward which the field's own are smoothed."""
     values: Mapping[str, float] = field(default_factory=dict)
     share: float = 0.5
-    """Of `values`, in a mix with the field's own lists."""
+    """The weight of `values`, interpolated with the field's given lexicons."""
     escape: float | None = None
     order: int = 6
     edits: Mapping[str, float] = field(default_factory=dict)
@@ -51,7 +51,7 @@ class Recipe:
         self.is_open = self.takes_list and self.given["constraint"].get("open", True)
 
     def write(self, learned: Learned, folder: Path) -> Settings:
-        """Write the files, and give the field's whole settings."""
+        """Write the files, and return the field's complete settings."""
         folder.mkdir(parents=True, exist_ok=True)
         error_model = self.given["error_model"]
         for name, counts in (("all-confusions.csv", learned.pooled), ("confusions.csv", learned.confusions)):
@@ -65,7 +65,7 @@ class Recipe:
         return with_options(settings, learned.edits, learned.search)
 
     def corrector(self, settings: Settings) -> Corrector:
-        """One for trials: it has no calibration."""
+        """Return an uncalibrated corrector with these settings."""
         inherited = {"language": self.plan.keys.language}
         return Corrector(self.name, choose_plugins(self.name, settings, self.plan.host, inherited))
 
@@ -87,7 +87,7 @@ class Recipe:
 
 
 def with_options(settings: Settings, edits: Mapping[str, float], search: Mapping[str, Any]) -> Settings:
-    """The settings with more options for a learned error model, and for `wfst`."""
+    """Return the settings with more options for a learned error model, and for `wfst`."""
     chain = [{**spec, **search} if spec["use"] == "wfst" else spec for spec in settings["postprocessors"]]
     errors = settings["error_model"]
     return settings | {
@@ -101,7 +101,7 @@ def words_of(value: str) -> list[str]:
 
 
 def folded_shares(weights: Iterable[tuple[str, float]]) -> dict[str, float]:
-    """The share of each folded value."""
+    """Return the relative frequency of each value, ignoring case and accents."""
     totals: dict[str, float] = {}
     for value, weight in weights:
         key = fold(value)

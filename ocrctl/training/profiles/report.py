@@ -1,4 +1,4 @@
-"""What training did for each field."""
+"""The report of a training run."""
 
 from dataclasses import dataclass, field
 
@@ -8,14 +8,14 @@ from ocrctl.core.profiles.settings import Settings
 
 @dataclass(frozen=True)
 class FieldTraining:
-    """The account of one field."""
+    """The training report for one field."""
 
     values: int
-    """How many it learned from."""
+    """The number of training examples."""
     right_as_read: float | None = None
-    """The share of held-out values that were right before correction; None without truth."""
+    """The accuracy of the held-out readings before correction; None without ground truth."""
     right: float | None = None
-    """The same after it."""
+    """Their accuracy after correction."""
     left_alone: bool = False
     """Whether correction did harm, so that the profile keeps this field as read."""
     calibration: str | None = None
@@ -26,11 +26,11 @@ class FieldTraining:
 
 @dataclass(frozen=True)
 class Training:
-    """The account of a training run."""
+    """The report that `train` returns, with a `FieldTraining` for each trained field."""
 
     fields: dict[str, FieldTraining]
     added: list[str] = field(default_factory=list)
-    """The columns that had no field type, and now have a list."""
+    """The columns that had no field type, and now have a lexicon."""
     joint: list[str] = field(default_factory=list)
     """The columns of groups and checks."""
     unreadable: int = 0

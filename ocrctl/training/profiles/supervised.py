@@ -1,8 +1,8 @@
-"""Learning a field from readings with their truth.
+"""Train a field on readings with ground truth, by k-fold cross-validation.
 
-The records are cut into folds, each a run of neighbours, since neighbours tend to share a source and so flatter each
-other. Every example is judged by counts from the other folds alone: the weights, the escape above all, and the
-calibration are all learned against values that the counts have not seen.
+Each fold is a contiguous run of records, since neighbours tend to share a source and would leak across folds. Every
+example is scored with counts from the other folds alone, so the weights (above all the escape weight) and the
+calibration are fitted on unseen values.
 """
 
 import math
@@ -15,20 +15,21 @@ from typing import Any
 
 from scipy.special import expit, logit
 
+from ocrctl.core.correction.engine_confidence import overall_confidence
 from ocrctl.core.correction.field import Corrector
 from ocrctl.core.profiles.settings import Settings
 from ocrctl.core.wfst.acceptor import with_entry_costs
-from ocrctl.training.profiles.calibration import Outcome, calibrate, try_out
+from ocrctl.training.profiles.calibration import Outcome, calibrate, outcomes_of
 from ocrctl.training.profiles.confusions import Edit, count_confusions
-from ocrctl.training.profiles.examples import Example, thinned
+from ocrctl.training.profiles.examples import Example, subsample
 from ocrctl.training.profiles.interpolation import estimate_mix
 from ocrctl.training.profiles.recipe import Learned, Recipe, folded_shares, with_options
 from ocrctl.training.profiles.report import FieldTraining, Trained
-from ocrctl.training.profiles.tuning import Knob, Rivals, Weights, tune
+from ocrctl.training.profiles.tuning import NBest, Parameter, Weights, tune
 
 FOLDS = 3
 MOST_TUNED, MOST_CALIBRATED = 1500, 60_000  # examples a field
-RIVALS = 8  # candidates an example, in tuning
+N_BEST = 8  # candidates an example, in tuning
 SOURCE = "held-out records with their truth"
 EDITS = ("dropped", "added")
 
@@ -52,7 +53,7 @@ class Folds:
         return [example for example in self.examples[name] if self._fold[example.record] != fold]
 
     def counts(self, name: str, fold: int | None) -> Learned:
-        """What the other folds teach, or all of them if `fold` is None."""
+        """Return the counts from the other folds, or from all if `fold` is None."""
         kept = self.kept(name, fold)
         return Learned(_confusions(kept), self._pooled[fold], _values(kept))
 
@@ -77,7 +78,11 @@ def learn(recipe: Recipe, folds: Folds, scratch: Path, folder: Path) -> Trained:
 
     def outcomes(**more: Any) -> list[Outcome]:
         most = MOST_CALIBRATED // len(trials)
-        return [each for trial in trials for each in try_out(trial.corrector(weights, more), thinned(trial.held, most))]
+        return [
+            each
+            for trial in trials
+            for each in outcomes_of(trial.corrector(weights, more), subsample(trial.held, most))
+        ]
 
     tried = outcomes()
     harms = sum(each.right for each in tried) < sum(each.was_right for each in tried)
@@ -117,32 +122,33 @@ class _Trial:
 
 
 def _tuned(recipe: Recipe, trials: Sequence[_Trial]) -> Weights:
-    samples = [thinned(trial.held, MOST_TUNED // len(trials)) for trial in trials]
-    knobs = {
-        "error_weight": Knob(1.0, 0.15, 0.5, least=0.3),
-        "constraint_weight": Knob(1.0, 0.1, 0.3, least=0.3),
-        **{name: Knob(0.0, 0.5, 1.0) for name in ("leave_weight", *EDITS)},
+    samples = [subsample(trial.held, MOST_TUNED // len(trials)) for trial in trials]
+    parameters = {
+        "error_weight": Parameter(1.0, 0.15, 0.5, least=0.3),
+        "constraint_weight": Parameter(1.0, 0.1, 0.3, least=0.3),
+        **{name: Parameter(0.0, 0.5, 1.0) for name in ("leave_weight", *EDITS)},
     }
-    if any(example.reading.alternatives or example.reading.ctc is not None for example in samples[0]):
-        knobs["hypothesis_weight"] = Knob(1.0, 0.15, 0.5, least=0.2)
+    readings = (example.reading for example in samples[0])
+    if any(each.alternatives or each.ctc is not None or overall_confidence(each) is not None for each in readings):
+        parameters["hypothesis_weight"] = Parameter(1.0, 0.15, 0.5, least=0.2)
     if escape := next((trial.escape for trial in trials if trial.escape), None):
-        knobs["escape"] = Knob(float(logit(escape)), 0.5, 1.5)
+        parameters["escape"] = Parameter(float(logit(escape)), 0.5, 1.5)
 
-    def search(weights: Weights) -> list[Rivals]:
+    def search(weights: Weights) -> list[NBest]:
         found = []
         for trial, sample in zip(trials, samples, strict=True):
-            corrector = trial.corrector(weights, {"n": RIVALS})
+            corrector = trial.corrector(weights, {"n": N_BEST})
             for example in sample:
                 candidates = corrector.candidates(corrector.lattice(example.reading))
                 found.append({key(value): confidence for value, confidence, _ in candidates if confidence > 0})
         return found
 
     key = recipe.constraint.key
-    return tune(knobs, search, [key(example.truth) for sample in samples for example in sample])
+    return tune(parameters, search, [key(example.truth) for sample in samples for example in sample])
 
 
 def _options(weights: Weights) -> tuple[dict[str, float], dict[str, Any]]:
-    """The options of the error model and of the search. Multipliers are tuned as their logarithms."""
+    """Return the options of the error model and of the search. Multipliers are tuned as their logarithms."""
     plain = {
         name: float(f"{math.exp(weight) if name in ('leave_weight', *EDITS) else weight:.3g}")
         for name, weight in weights.items()

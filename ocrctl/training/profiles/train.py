@@ -1,4 +1,4 @@
-"""`train`: from a batch, with or without its truth, to a profile folder."""
+"""`train`: fit a profile to a batch, with or without ground truth, and write it as a folder."""
 
 import os
 import tempfile
@@ -47,10 +47,21 @@ def train(
     jobs: int = 1,
     progress: Callable[[str], None] | None = None,
 ) -> Training:
-    """Fit a profile to some records, and write the result as the folder `output`, which `load_profile` takes.
+    """Fit a profile to some records, and write it as a folder that `load_profile` takes.
 
-    With `truth`, it learns from the true values; without, it adapts to the batch. `progress` is told the name of each
-    field as it is finished. The other arguments are those of `Profile.correct_files`.
+    Args:
+        inputs: Files or folders, as for `Profile.correct_files`.
+        profile: The profile to start from.
+        output: The folder to write.
+        truth: The ground truth. Without it, the profile adapts to the batch, unsupervised. With it, any
+            confidences of the engine are calibrated too.
+        input_format: The inputs' format, if it should not be detected.
+        field: The field type of bare images or lines.
+        jobs: The number of cores to use; 0 for all.
+        progress: Called with the name of each field as it is finished.
+
+    Raises:
+        InputError: An input cannot be read, no field has enough values, or `output` cannot be written.
     """
     plan = plan_of(profile)
     with FOLDERS.new(Path(output), plan.name) as folder, tempfile.TemporaryDirectory(prefix="ocrctl-") as temporary:
@@ -102,7 +113,7 @@ def train(
 
 
 def _untyped_columns(plan: Plan, pairs: Labelled) -> list[str]:
-    """The columns that the profile does not know, but that there is enough to learn about."""
+    """Return the columns that the profile does not know, but that have enough data to train on."""
     texts: dict[str, Counter[str]] = {}
     for record, truths in pairs:
         for column, cell in (record.cells if truths is None else truths).items():

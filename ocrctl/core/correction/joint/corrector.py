@@ -64,7 +64,7 @@ class JointCorrector:
         self._check(found, lattices, settled)
         for column, candidates in found.items():
             if calibration := self._calibrations[column]:
-                found[column] = calibration.apply(candidates, reads[column], 0.0)
+                found[column] = calibration.apply(candidates, reads[column], 0.0, lattices[column].confidence)
         for column, result in exact.items():
             doubt = found[column][0].doubt if result.status == "accepted" and found.get(column) else None
             results[column] = FieldResult(*result[:2], 0.5, "review", f"{STORED} it {doubt}") if doubt else result

@@ -10,13 +10,14 @@ A field's confidence in a value is its marginal posterior: that value's share of
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ocrctl.core.base.folding import letters_and_digits
 from ocrctl.core.contracts.lattice import Lattice
 from ocrctl.core.contracts.protocols import Candidate
+from ocrctl.core.correction.engine_confidence import discounted, with_misreadings
 from ocrctl.core.correction.field import Corrector
 from ocrctl.core.correction.joint import prefixes
 from ocrctl.core.correction.joint.evidence import SEPARATORS, ColumnScorer, Evidence, Scores, offers
@@ -71,15 +72,22 @@ class Group:
         parts, rests = [], {}
         for name, lattice in lattices.items():
             if length := self._table.prefixes.get(name):
-                lattice, rests[name] = prefixes.split(lattice, length)
+                head, rests[name] = prefixes.split(lattice, length)
+                lattice = replace(head, character_confidences=lattice.character_confidences[: len(head.text)])
             scorer = self._scorers[name]
-            evidence = scorer.certain(lattice) if name in settled else scorer.evidence(lattice)
+            hypotheses = lattice
+            if lattice.character_confidences:
+                error_model = self._correctors[name].field.error_model
+                hypotheses = with_misreadings(lattice, error_model, scorer.column.listed.alphabet)
+            evidence = scorer.certain(lattice) if name in settled else scorer.evidence(hypotheses)
             parts.append(_Part(name, scorer, lattice, evidence, name in settled))
         posteriors = self._posteriors(parts)
         found = {}
         for part, posterior, doubt in zip(parts, posteriors, _doubts(parts, posteriors), strict=True):
             name = part.name
             found[name] = [Candidate(value, share, doubt) for value, share, _ in posterior.candidates]
+            if len(parts) == 1:  # no other field can confirm it
+                found[name] = list(discounted(found[name], lattices[name].confidence))
             if rests.get(name):
                 whole = self._correctors[name].candidates(lattices[name])
                 found[name] = prefixes.rejoin(found[name], rests[name], whole, self._table.prefixes[name])

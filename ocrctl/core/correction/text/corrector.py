@@ -10,7 +10,9 @@ from typing import Any, Self
 
 from ocrctl.core.base.errors import BreachError, OcrctlError, PluginError
 from ocrctl.core.contracts.passages import Change, LearningReviser, Passage, Reviser, apply_changes
+from ocrctl.core.contracts.reading import Reading
 from ocrctl.core.contracts.records import Alternative, FieldResult, Revision, failed
+from ocrctl.core.correction.engine_confidence import LOW_CONFIDENCE, UNRELIABLE, reliability, with_engine_doubts
 from ocrctl.core.correction.field import CERTAIN, Corrector, rounded, unread
 from ocrctl.core.correction.text.chaining import composed, revised
 from ocrctl.core.correction.text.readings import passage_of
@@ -51,15 +53,18 @@ class RunningCorrector(Corrector):
         if isinstance(cell, Exact):
             return FieldResult(str(cell), str(cell), CERTAIN, "accepted", changes=())
         try:
-            passage, doubt = text_in(cell), None
+            passage, reading = text_in(cell), Reading("")
             if passage is None:
                 reading = self.read(cell, folder)
                 if not reading.text:
                     return unread(reading)
-                passage, doubt = passage_of(reading, self.lattice), reading.doubt
+                passage = passage_of(reading, self.lattice)
             if not passage.text or passage.text.isspace():
                 return FieldResult(passage.text, passage.text, 0.0, "empty", changes=())
-            return _result(passage, self._with_lines(passage, self._changes(passage), doubt), doubt)
+            changes = with_engine_doubts(self._with_lines(passage, self._changes(passage), reading.doubt), reading)
+            ceiling = reliability(reading.confidence)
+            result = _result(passage, changes, reading.doubt or (LOW_CONFIDENCE if ceiling < UNRELIABLE else None))
+            return result._replace(confidence=min(result.confidence, rounded(ceiling)))
         except OcrctlError as error:
             return failed(cell, str(error))
 

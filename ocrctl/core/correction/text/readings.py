@@ -10,6 +10,7 @@ from ocrctl.core.base import limits
 from ocrctl.core.contracts.lattice import Lattice
 from ocrctl.core.contracts.passages import Passage, Word
 from ocrctl.core.contracts.reading import Reading, Slot
+from ocrctl.core.correction.engine_confidence import scored_words
 
 _LINE = re.compile(r"\S(?:[^\n]*\S)?")
 
@@ -18,6 +19,8 @@ def passage_of(reading: Reading, build: Callable[[Reading], Lattice]) -> Passage
     """The lines of a page are parted by a line feed: in the text, and as a frame or a place of its own."""
     slots = [sorted(slot, key=lambda rival: -rival[1]) for slot in reading.alternatives or () if slot]
     words = list(_words(slots)) if "".join(slot[0][0] for slot in slots) == reading.text else []
+    words = words or scored_words(reading)
+    reading = replace(reading, confidence=None, word_confidences=None, character_confidences=None)  # not a line's
     lines, parts = list(_LINE.finditer(reading.text)), list(_lines(reading, slots))
     if len(lines) != len(parts) or any(len(part.text) > limits.FIELD_LENGTH for part in parts):
         return Passage(reading.text, words)

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from ocrctl import Reading
+from ocrctl.toolkit.markup import parse_score
 from ocrctl.toolkit.markup._responses import SELECTION_MARK, Json, Pairs, clean
 
 _VALUE = re.compile(r"value(?!_?(type|data)$)", re.IGNORECASE)  # valueString, value_date, or one `value` for all kinds
@@ -14,7 +16,7 @@ _ADDRESS = ("house", "streetAddress", *_STREET, *_REGION)
 def pairs(result: Json) -> Pairs:
     for holder in [result, *result.children("pageResults")]:
         for pair in holder.children("keyValuePairs"):
-            yield pair.child("key").text("content", "text"), _text(pair.child("value"))
+            yield pair.child("key").text("content", "text"), _reading(_text(pair.child("value")), pair)
     for document in [result, *result.children("documents"), *result.children("documentResults")]:
         for name, field in document.child("fields").members.items():
             yield from _field(clean(name), field)
@@ -26,11 +28,15 @@ def _field(name: str, written: Any) -> Pairs:
     name = field.child("labelData").text("text") or name
     parts = _parts(field)
     if not parts:
-        yield name, _text(field)
+        yield name, _reading(_text(field), field)
     elif text := _as_read(field):
-        yield name, text
+        yield name, _reading(text, field)
     for key, part in parts.items():
         yield from _field(f"{name}.{clean(key)}", part)
+
+
+def _reading(text: str, holder: Json) -> Reading:
+    return Reading(text, confidence=parse_score(holder.value("confidence"), 1))
 
 
 def _parts(field: Json) -> dict[str, Any]:

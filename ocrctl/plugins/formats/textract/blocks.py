@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ocrctl import InputError
-from ocrctl.plugins.formats.textract.fields import detected
-from ocrctl.toolkit.markup import Token, Transcript, parse_score
+from ocrctl import InputError, Reading
+from ocrctl.plugins.formats.textract.fields import confidence_of, detected, scored
+from ocrctl.toolkit.markup import Token, Transcript
 from ocrctl.toolkit.markup._responses import Json, Pairs
 
 KIND = "a response of Amazon Textract"
@@ -38,10 +38,10 @@ class Graph:
         for block in self._blocks:
             kind = block.text("blockType")
             if kind == "KEY_VALUE_SET" and "KEY" in block.texts("entityTypes"):
-                yield self._text(block), " ".join(map(self._text, self._related(block, "VALUE")))
+                yield self._text(block), self._value(self._related(block, "VALUE"))
             elif kind == "QUERY":
-                answers = [answer.text("text") for answer in self._related(block, "ANSWER")]
-                yield from ((block.child("query").text("alias", "text"), answer) for answer in answers or [""])
+                answers = [scored(answer.text("text"), answer) for answer in self._related(block, "ANSWER")]
+                yield from ((block.child("query").text("alias", "text"), answer) for answer in answers or [Reading("")])
 
     def count_pages(self) -> int:
         return len(self._pages())
@@ -82,9 +82,18 @@ class Graph:
         names = dict.fromkeys(name for link in links for name in link.texts("ids"))
         return [self._by_id[name] for name in names if name in self._by_id]
 
+    def _value(self, blocks: Sequence[Json]) -> Reading:
+        """Return the text of a key's value blocks, with their lowest confidence and, if all have one, their words'."""
+        text = " ".join(map(self._text, blocks))
+        children = [child for block in blocks for child in self._related(block, "CHILD")]
+        scores = [confidence_of(child) for child in children for _ in detected(child).split()]
+        words = [score for score in scores if score is not None]
+        whole = min((score for block in blocks if (score := confidence_of(block)) is not None), default=None)
+        return Reading(text, confidence=whole, word_confidences=words if 0 < len(words) == len(text.split()) else None)
+
     def _text(self, block: Json) -> str:
         return " ".join(map(detected, self._related(block, "CHILD"))) or block.text("text")
 
 
 def _token(block: Json) -> Token[None]:
-    return Token(block.text("text"), None, block.text("id"), parse_score(block.value("confidence"), 100))
+    return Token(block.text("text"), None, block.text("id"), confidence_of(block))

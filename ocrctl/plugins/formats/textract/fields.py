@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from ocrctl import Reading
+from ocrctl.toolkit.markup import parse_score
 from ocrctl.toolkit.markup._responses import SELECTED, UNSELECTED, Json, Pairs
 
 _MARKS = {"SELECTED": SELECTED, "NOT_SELECTED": UNSELECTED}
@@ -24,7 +26,7 @@ def typed_fields(document: Json) -> Pairs:
             yield f"LineItems.{number}.{key}", value
     for field in document.children("lendingFields"):
         name = _name(field.text("type"), field.child("keyDetection"))
-        yield from ((name, detected(value)) for value in field.children("valueDetections") or [Json({})])
+        yield from ((name, scored(detected(value), value)) for value in field.children("valueDetections") or [Json({})])
 
 
 def detected(detection: Json) -> str:
@@ -32,11 +34,22 @@ def detected(detection: Json) -> str:
     return _MARKS.get(detection.text("selectionStatus"), detection.text("text"))
 
 
-def _typed_field(field: Json) -> tuple[str, str]:
+def confidence_of(detection: Json) -> float | None:
+    """Return a detection's confidence from 0 to 1. Textract gives a percentage."""
+    return parse_score(detection.value("confidence"), 100)
+
+
+def scored(text: str, detection: Json) -> Reading:
+    """Return a reading of `text` with a detection's confidence."""
+    return Reading(text, confidence=confidence_of(detection))
+
+
+def _typed_field(field: Json) -> tuple[str, Reading]:
     """Return a field's name, prefixed by its group as in `RECEIVER_BILL_TO.NAME`, and its value."""
     groups = [name for group in field.children("groupProperties") for name in group.texts("types")]
     name = _name(field.child("type").text("text"), field.child("labelDetection"))
-    return ".".join([*groups[:1], name]), field.child("valueDetection").text("text")
+    value = field.child("valueDetection")
+    return ".".join([*groups[:1], name]), scored(value.text("text"), value)
 
 
 def _name(kind: str, label: Json) -> str:
