@@ -73,7 +73,7 @@ def review(
     from ocrctl.server.guards import Access
     from ocrctl.server.review.finishing import reopening
     from ocrctl.server.review.intake import open_store
-    from ocrctl.server.review.origins import Origins, Places, load_plan
+    from ocrctl.server.review.origins import InputPaths, Origins, load_plan
     from ocrctl.server.review.propagation import catch_up
     from ocrctl.server.review.routes import MAX_BODY
 
@@ -83,7 +83,7 @@ def review(
         raise ocrctl.InputError("-o, --truth and --glyphs each need a name of their own")
     note_inputs([results])
     access = None if written or status else Access.of(host, None, allow_host or (), MAX_BODY)
-    places, keys = Places(results, inputs), common.parse_overrides(overrides)
+    places, keys = InputPaths(results, inputs), common.parse_overrides(overrides)
     with closing(open_store(results, store)) as opened:
         source, is_found = opened.fact("source"), True
         try:

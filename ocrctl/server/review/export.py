@@ -40,7 +40,7 @@ def export(
     if not (to := to or ("jsonl" if output == STANDARD else format_of(plan, output))):
         raise InputError(f"{output}: its name tells no format. Name it .xlsx, .csv or .jsonl, or give --to.")
     layout = replace(layout_of(store, to), keep_read=keep_read)
-    write_results(plan, map(merged, store.sheets()), layout, to, output, protected)
+    write_results(plan, map(merged, store.records()), layout, to, output, protected)
     return []
 
 
@@ -90,7 +90,7 @@ def _write_documents(
         chosen = DocumentOutput(output, to, is_folder or len(names) > 1, ())
     chosen.inputs = protected
     faults = []
-    for result in map(merged, store.sheets()):
+    for result in map(merged, store.records()):
         name = result.source.get("input", "")
         try:
             source = source_of(name, relative_path(result))

@@ -17,7 +17,7 @@ from ocrctl.core.base import limits
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.records import place_of
 from ocrctl.server.review.export import export
-from ocrctl.server.review.origins import Origins, Places
+from ocrctl.server.review.origins import InputPaths, Origins
 from ocrctl.server.review.store import SUFFIX, Store
 
 LISTED = 20  # failures
@@ -80,7 +80,7 @@ class Finishing:
         return failures
 
 
-def reopening(results: Path, store: Store, places: Places, options: Iterable[tuple[str, object]]) -> list[str]:
+def reopening(results: Path, store: Store, places: InputPaths, options: Iterable[tuple[str, object]]) -> list[str]:
     """The arguments that open a review from any folder. `options` are the others that it was started with."""
     is_beside = store.path.absolute() in (results.absolute(), Path(f"{results.absolute()}{SUFFIX}"))
     named = [

@@ -77,11 +77,11 @@ def register_glyphs(store: Store, origins: Origins, output: str) -> Counter[str]
 
 def _confirmed(store: Store, origins: Origins, counts: Counter[str]) -> Iterator[tuple[str, str, bytes]]:
     for number in store.decided_records():
-        sheet = store.sheet(number)
-        for (column, change), (verdict, value, _) in sheet.decisions.items() if sheet else ():
-            if sheet and change == WHOLE and verdict in BY_A_PERSON and (field := origins.plan.field_of(column)):
+        stored = store.record(number)
+        for (column, change), (verdict, value, _) in stored.decisions.items() if stored else ():
+            if stored and change == WHOLE and verdict in BY_A_PERSON and (field := origins.plan.field_of(column)):
                 try:
-                    picture = origins.picture(sheet, column, as_read=True)
+                    picture = origins.picture(stored, column, as_read=True)
                 except OcrctlError:
                     counts["left"] += 1
                     continue

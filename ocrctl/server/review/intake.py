@@ -148,13 +148,13 @@ def _join_words_in_place(store: Store) -> None:
     if store.fact("whole_words") or not (records := store.run(query)):
         return
     with store.transaction():
-        for sheet in filter(None, (store.sheet(number) for (number,) in records)):
-            result, numbers = join_split_words(sheet.result, sheet.decisions)
-            if result == sheet.result:
+        for stored in filter(None, (store.record(number) for (number,) in records)):
+            result, numbers = join_split_words(stored.result, stored.decisions)
+            if result == stored.result:
                 continue
-            store.run("UPDATE records SET result = ? WHERE number = ?", to_text(result), sheet.number)
+            store.run("UPDATE records SET result = ? WHERE number = ?", to_text(result), stored.number)
             kept: dict[tuple[str, int], int] = {}
-            for item in store.items("record = ? ORDER BY doubted DESC", sheet.number):
+            for item in store.items("record = ? ORDER BY doubted DESC", stored.number):
                 key = item.field, numbers.get((item.field, item.change), item.change)
                 if kept.setdefault(key, item.id) != item.id:
                     store.run("DELETE FROM items WHERE id = ?", item.id)
@@ -170,17 +170,17 @@ class _Earlier:
         self.count = self.kept = 0
         self._records: dict[tuple[str, str], list[StoredRecord]] = {}
         for number in store.decided_records():
-            if sheet := store.sheet(number):
-                self._records.setdefault(_identity(sheet.result), []).append(sheet)
-                self.count += len(sheet.decisions)
+            if stored := store.record(number):
+                self._records.setdefault(_identity(stored.result), []).append(stored)
+                self.count += len(stored.decisions)
 
     def fitting(self, result: Result) -> Iterator[tuple[tuple[str, int], Decision]]:
         """Yield the decisions that still apply: to a record with the same id, file name and readings."""
-        sheets = self._records.get(_identity(result), [])
-        if (sheet := next((each for each in sheets if _reads_alike(each.result, result)), None)) is None:
+        stored_records = self._records.get(_identity(result), [])
+        if (stored := next((each for each in stored_records if _reads_alike(each.result, result)), None)) is None:
             return
-        sheets.remove(sheet)
-        decided = {_stretch(sheet.result, *key): decision for key, decision in sheet.decisions.items()}
+        stored_records.remove(stored)
+        decided = {_stretch(stored.result, *key): decision for key, decision in stored.decisions.items()}
         for field, change, _ in values_of(result):
             if decision := decided.get(_stretch(result, field, change)):
                 yield (field, change), decision

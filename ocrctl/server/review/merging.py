@@ -13,21 +13,21 @@ BY_A_PERSON = ("confirmed", "corrected", "forced")  # the marks of a value that 
 UNREADABLE = "a reviewer could not read it"
 
 
-def merged(sheet: StoredRecord) -> Result:
-    fields, marks = sheet.result.fields | sheet.updates, dict(sheet.result.reviewed or {})
-    marks |= {(name, WHOLE): "inferred" for name, own in sheet.updates.items() if own.status == "accepted"}
-    marks |= {key: decision.verdict for key, decision in sheet.decisions.items()}
-    for name in dict.fromkeys(name for name, _ in sheet.decisions):
-        if decision := sheet.decisions.get((name, WHOLE)):
+def merged(stored: StoredRecord) -> Result:
+    fields, marks = stored.result.fields | stored.updates, dict(stored.result.reviewed or {})
+    marks |= {(name, WHOLE): "inferred" for name, own in stored.updates.items() if own.status == "accepted"}
+    marks |= {key: decision.verdict for key, decision in stored.decisions.items()}
+    for name in dict.fromkeys(name for name, _ in stored.decisions):
+        if decision := stored.decisions.get((name, WHOLE)):
             fields[name] = _decided_field(fields[name], decision)
             marks = {key: mark for key, mark in marks.items() if key[0] != name or key[1] == WHOLE}
         else:
             fields[name] = _decided_text(
-                fields[name], {n: each for (f, n), each in sheet.decisions.items() if f == name}
+                fields[name], {n: each for (f, n), each in stored.decisions.items() if f == name}
             )
             given = {mark for (field, change), mark in marks.items() if field == name and change != WHOLE}
             marks[name, WHOLE] = next(x for x in ("unreadable", "forced", "corrected", "confirmed") if x in given)
-    return replace(sheet.result, fields=fields, reviewed=marks or None)
+    return replace(stored.result, fields=fields, reviewed=marks or None)
 
 
 def _decided_field(field: FieldResult, decision: Decision) -> FieldResult:

@@ -34,7 +34,7 @@ MOVED = "If it has moved, name its folder with --inputs."
 log = logging.getLogger("ocrctl")
 
 
-class Places:
+class InputPaths:
     """Resolves the file names in results, which are relative to an unrecorded working directory."""
 
     def __init__(self, results: Path, inputs: Path | None = None) -> None:
@@ -76,7 +76,7 @@ def _exists(path: Path) -> bool:
 
 def load_plan(
     source: Mapping[str, Any],
-    places: Places,
+    places: InputPaths,
     name: str | None,
     overrides: Mapping[str, Any],
     plugins: Sequence[str] = (),
@@ -99,7 +99,7 @@ def load_plan(
 class Origins:
     """Access to the input cells behind the results. A value whose cell is lost can still be reviewed by its text."""
 
-    def __init__(self, plan: Plan, places: Places, input_format: str | None = None) -> None:
+    def __init__(self, plan: Plan, places: InputPaths, input_format: str | None = None) -> None:
         self.plan, self.places, self.format = plan, places, input_format
         self._readings: dict[tuple[int, str], Reading] = {}
         self._form = lru_cache(8)(self._read_form)
@@ -121,66 +121,66 @@ class Origins:
         if faults[NAMED:]:
             log.warning("The same goes for %s more inputs.", len(faults) - NAMED)
 
-    def cell(self, sheet: StoredRecord, field: str) -> tuple[Any, Path]:
+    def cell(self, stored: StoredRecord, field: str) -> tuple[Any, Path]:
         """What the input held for a field, and the folder that its paths start from."""
-        name, text = sheet.result.source.get("input", ""), Reading(sheet.result.fields[field].read)
-        if sheet.result.places:
-            place = sheet.result.places.get(field)
+        name, text = stored.result.source.get("input", ""), Reading(stored.result.fields[field].read)
+        if stored.result.places:
+            place = stored.result.places.get(field)
             return self._scans.cell(self._scan(name, place), place, field) if place else text, Path()
         path = self.places.find(name)
-        if sheet.result.source.get("line"):
-            return sheet.cells.get(field, text), (path or self.places.root("") / name).parent
+        if stored.result.source.get("line"):
+            return stored.cells.get(field, text), (path or self.places.root("") / name).parent
         if names_image(name):
             return PurePath((path or Path(name)).name), (path or Path(name)).parent
-        own = self._form(path, _lone_field(sheet.result)).get(field) if path else None
+        own = self._form(path, _lone_field(stored.result)).get(field) if path else None
         return (own if isinstance(own, Reading) and tidy(own.text) == tidy(text.text) else text), Path()
 
-    def reading(self, sheet: StoredRecord, field: str) -> Reading:
+    def reading(self, stored: StoredRecord, field: str) -> Reading:
         """Return the profile's current reading of a cell. Recent readings are cached."""
-        if (key := (sheet.number, field)) not in self._readings:
+        if (key := (stored.number, field)) not in self._readings:
             if (own := self.plan.field_of(field)) is None:
                 raise self.plan.unknown_field(field)
-            self._readings[key] = self.plan.corrector(own).read(*self.cell(sheet, field))
+            self._readings[key] = self.plan.corrector(own).read(*self.cell(stored, field))
             if len(self._readings) > REMEMBERED:
                 del self._readings[next(iter(self._readings))]
         return self._readings[key]
 
-    def picture(self, sheet: StoredRecord, field: str, change: int = WHOLE, *, as_read: bool = False) -> bytes | None:
+    def picture(self, stored: StoredRecord, field: str, change: int = WHOLE, *, as_read: bool = False) -> bytes | None:
         """A field's image as PNG, if it was read from one. An `InputError` says why it cannot be shown.
 
         A box of a scanned form is shown as it is on the paper, unless it is wanted `as_read`, without the print.
         """
         from PIL import Image as Pillow
 
-        result = sheet.result.fields[field]
+        result = stored.result.fields[field]
         is_line = change != WHOLE and len(text_lines(result.read)) > 1
-        if not (as_read or is_line) and (place := (sheet.result.places or {}).get(field)):
-            image = self._scans.excerpt(self._scan(sheet.result.source.get("input", ""), place), place)
-        elif (found := image_in(*self.cell(sheet, field))) is None:
+        if not (as_read or is_line) and (place := (stored.result.places or {}).get(field)):
+            image = self._scans.excerpt(self._scan(stored.result.source.get("input", ""), place), place)
+        elif (found := image_in(*self.cell(stored, field))) is None:
             return None
         else:
             image = load_image(found) if isinstance(found, Path) else found
         if is_line:
-            image, lines = self._lines(sheet, field, image)
+            image, lines = self._lines(stored, field, image)
             image = crop_lines(image, lines[touched_lines(result, change)])
         Pillow.fromarray(image).save(content := io.BytesIO(), "png", compress_level=1)
         return content.getvalue()
 
-    def has_changed(self, sheet: StoredRecord, field: str) -> bool | None:
+    def has_changed(self, stored: StoredRecord, field: str) -> bool | None:
         """Whether a field's image file differs from the one that was read. None if the results do not tell."""
-        if not (known := _source_image(sheet, field).hash):
+        if not (known := _source_image(stored, field).hash):
             return None
-        if place := (sheet.result.places or {}).get(field):
-            return file_hash(self._scan(sheet.result.source.get("input", ""), place)) != known
-        path = image_named(*self.cell(sheet, field))
+        if place := (stored.result.places or {}).get(field):
+            return file_hash(self._scan(stored.result.source.get("input", ""), place)) != known
+        path = image_named(*self.cell(stored, field))
         return file_hash(path) != known if path else None
 
-    def _lines(self, sheet: StoredRecord, field: str, image: Image) -> tuple[Image, Sequence[Corners | None]]:
+    def _lines(self, stored: StoredRecord, field: str, image: Image) -> tuple[Image, Sequence[Corners | None]]:
         """An image, and where each line of the field lies in it. Results that do not say have the page read again."""
-        read, stored = text_lines(sheet.result.fields[field].read), _source_image(sheet, field).lines
-        if len(stored) == len(read):
-            return image, stored
-        if (key := (sheet.number, field)) not in self._located:
+        read, corners = text_lines(stored.result.fields[field].read), _source_image(stored, field).lines
+        if len(corners) == len(read):
+            return image, corners
+        if (key := (stored.number, field)) not in self._located:
             prepared, found = image, list[tuple[str, Corners]]()
             with suppress(OcrctlError):
                 if (own := self.plan.field_of(field)) and (recognition := self.plan.corrector(own).recognition):
@@ -237,8 +237,8 @@ def _copy(store: Store, name: str, inputs: Inputs) -> int:
     return int(store.one("SELECT count(*) FROM records WHERE input = ?", name)) - found
 
 
-def _source_image(sheet: StoredRecord, field: str) -> SourceImage:
-    return (sheet.result.images or {}).get(field, SourceImage())
+def _source_image(stored: StoredRecord, field: str) -> SourceImage:
+    return (stored.result.images or {}).get(field, SourceImage())
 
 
 def _lone_field(result: Result) -> str | None:

@@ -23,19 +23,19 @@ OVERTURNED = "it was accepted as another value, before {} was settled"
 
 def update(store: Store, origins: Origins, number: int) -> list[str]:
     """Recompute a record's dependent fields and their review status. Return the names of those that changed."""
-    if (sheet := store.sheet(number)) is None:
+    if (stored := store.record(number)) is None:
         return []
     updates: dict[str, FieldResult] = {}
-    for bundle in origins.plan.bundles(tuple(sheet.result.fields)):
-        updates |= _updates(origins, sheet, bundle)
+    for bundle in origins.plan.bundles(tuple(stored.result.fields)):
+        updates |= _updates(origins, stored, bundle)
     store.set_updates(number, updates)
     changed = []
-    for field in sheet.result.fields:
-        if (field, WHOLE) not in sheet.decisions and (field in updates or field in sheet.updates):
-            item, now = store.item_at(number, field, WHOLE), updates.get(field, sheet.result.fields[field])
+    for field in stored.result.fields:
+        if (field, WHOLE) not in stored.decisions and (field in updates or field in stored.updates):
+            item, now = store.item_at(number, field, WHOLE), updates.get(field, stored.result.fields[field])
             is_wanted = now.status == "review" if field in updates else item.doubted
             store.run("UPDATE items SET wanted = ? WHERE id = ?", is_wanted, item.id)
-            before = sheet.updates.get(field, sheet.result.fields[field])
+            before = stored.updates.get(field, stored.result.fields[field])
             changed += [field] * ((before.value, before.status) != (now.value, now.status))
     return changed
 
@@ -49,20 +49,20 @@ def catch_up(store: Store, origins: Origins) -> None:
             store.set_fact("regroup", False)
 
 
-def _updates(origins: Origins, sheet: StoredRecord, bundle: Bundle) -> dict[str, FieldResult]:
+def _updates(origins: Origins, stored: StoredRecord, bundle: Bundle) -> dict[str, FieldResult]:
     """Re-correct a bundle given its decisions. A doubtful value may be accepted; an accepted one changes only by
     review.
     """
-    plan, fields = origins.plan, sheet.result.fields
-    decided = {column: own for column in bundle.columns if (own := sheet.decisions.get((column, WHOLE)))}
-    earlier = {column: fields[column].value for column in bundle.columns if _was_settled(sheet, column)}
+    plan, fields = origins.plan, stored.result.fields
+    decided = {column: own for column in bundle.columns if (own := stored.decisions.get((column, WHOLE)))}
+    earlier = {column: fields[column].value for column in bundle.columns if _was_settled(stored, column)}
     settled = {column: own.value for column, own in decided.items() if own.verdict != "unreadable"}
     if not settled:
         return {}
     known = earlier | settled
     given: dict[str, Reading | Exact] = {name: Exact(own.value) for name, own in fields.items() if is_exact(own)}
     given |= {column: Reading(value) for column, value in known.items()}
-    cells = [given[column] if column in given else reading_of(origins, sheet, column) for column in bundle.columns]
+    cells = [given[column] if column in given else reading_of(origins, stored, column) for column in bundle.columns]
     results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
     updates: dict[str, FieldResult] = {}
     for column, ungated in zip(bundle.columns, results, strict=True):
@@ -79,9 +79,9 @@ def _updates(origins: Origins, sheet: StoredRecord, bundle: Bundle) -> dict[str,
     return updates
 
 
-def _was_settled(sheet: StoredRecord, column: str) -> bool:
+def _was_settled(stored: StoredRecord, column: str) -> bool:
     """Return whether a person decided the field in the review that these results were exported from."""
-    return (sheet.result.reviewed or {}).get((column, WHOLE)) in BY_A_PERSON
+    return (stored.result.reviewed or {}).get((column, WHOLE)) in BY_A_PERSON
 
 
 def fitting_values(plan: Plan, result: Result, field: str) -> dict[str, float] | None:
@@ -111,11 +111,11 @@ def fitting_values(plan: Plan, result: Result, field: str) -> dict[str, float] |
     return fitting
 
 
-def reading_of(origins: Origins, sheet: StoredRecord, column: str) -> Reading:
+def reading_of(origins: Origins, stored: StoredRecord, column: str) -> Reading:
     """The reading that a result was made from, or just its text if that cannot be had again."""
-    read = sheet.result.fields[column].read
+    read = stored.result.fields[column].read
     try:
-        reading = origins.reading(sheet, column)
+        reading = origins.reading(stored, column)
     except OcrctlError:
         return Reading(read)
     return reading if tidy(reading.text) == tidy(read) else Reading(read)

@@ -44,8 +44,8 @@ class Offer(NamedTuple):
 class Proposer:
     """Proposes values for one item. It is valid until another field of the record is decided."""
 
-    def __init__(self, origins: Origins, profile: Profile, sheet: StoredRecord, item: Item, keyboard: str) -> None:
-        proposed, decision = current_proposal(sheet, item), sheet.decisions.get((item.field, item.change))
+    def __init__(self, origins: Origins, profile: Profile, stored: StoredRecord, item: Item, keyboard: str) -> None:
+        proposed, decision = current_proposal(stored, item), stored.decisions.get((item.field, item.change))
         own = origins.plan.field_of(item.field) or ""
         self.is_tick = origins.plan.fields.get(own, {}).get("type") == TICK
         self._kind = item_kind(origins.plan, item.field, item.change)
@@ -60,9 +60,9 @@ class Proposer:
         if self._is_change:
             reading: object = on_one_line(proposed.read)
         else:
-            reading = reading_of(origins, sheet, item.field) if proposed.status != "error" and proposed.read else None
+            reading = reading_of(origins, stored, item.field) if proposed.status != "error" and proposed.read else None
         with suppress(OcrctlError):  # what is typed can still be forced
-            prior = fitting_values(origins.plan, merged(sheet), item.field)
+            prior = fitting_values(origins.plan, merged(stored), item.field)
             share = 1 if prior and origins.plan.is_bare(own) else FITS
             self._listed = {fold(value): value for value in reversed(prior)} if prior and share == 1 else {}
             self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=share)

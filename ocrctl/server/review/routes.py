@@ -91,9 +91,9 @@ class Routes:
             session, shown, value = self._session, request.item, request.value
             forced = request.typed and value is not None and not self._proposer(shown).proposes(value)
             changed = session.decide(request.reviewer, shown, value, forced=forced)
-            item, sheet = session.find(shown.item)
-            updated = [{"field": name, **sheet.updates[name].as_json()} for name in changed if name in sheet.updates]
-            saved = sheet.decisions[item.field, item.change]
+            item, stored = session.find(shown.item)
+            updated = [{"field": name, **stored.updates[name].as_json()} for name in changed if name in stored.updates]
+            saved = stored.decisions[item.field, item.change]
             return self._onward(request) | {"saved": saved._asdict(), "updated": updated}
 
     def skip(self, request: ItemRequest) -> dict[str, Any]:
@@ -128,8 +128,8 @@ class Routes:
 
     def picture(self, item: Annotated[int, InPath(ge=0, le=LARGEST)], review: str | None = None) -> Response:
         with self._serving(review):
-            found, sheet = self._session.find(item)
-            if (content := self._session.origins.picture(sheet, found.field, found.change)) is None:
+            found, stored = self._session.find(item)
+            if (content := self._session.origins.picture(stored, found.field, found.change)) is None:
                 raise HTTPException(404, "that value was not read from an image")
         return Response(content, media_type="image/png")
 
@@ -153,11 +153,11 @@ class Routes:
     def _state(self, item: Item | None) -> dict[str, Any]:
         session, view = self._session, None
         if item:
-            sheet = session.find(item.id)[1]
-            shown = Shown.of(sheet, item)
+            stored = session.find(item.id)[1]
+            shown = Shown.of(stored, item)
             self._proposers.pop(shown, None)  # another field of its record may have been decided since
             proposer = self._proposer(shown)
-            view = view_of(session.origins, sheet, item, session.is_drawn(item))
+            view = view_of(session.origins, stored, item, session.is_drawn(item))
             view |= {"review": session.review, "shown": shown, "tick": proposer.is_tick}
             view["options"] = [each._asdict() for each in proposer.options("")]
         progress = asdict(progress_of(session.store))
@@ -166,10 +166,10 @@ class Routes:
 
     def _proposer(self, shown: Shown) -> Proposer:
         if shown not in self._proposers:
-            item, sheet = self._session.find(shown.item)
+            item, stored = self._session.find(shown.item)
             if len(self._proposers) >= PROPOSERS:
                 del self._proposers[next(iter(self._proposers))]
-            self._proposers[shown] = Proposer(self._session.origins, self._profile, sheet, item, self._keyboard)
+            self._proposers[shown] = Proposer(self._session.origins, self._profile, stored, item, self._keyboard)
         return self._proposers[shown]
 
 

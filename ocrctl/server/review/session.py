@@ -24,9 +24,9 @@ class TakenError(InputError):
     """The item is another reviewer's, or is gone."""
 
 
-def current_proposal(sheet: StoredRecord, item: Item) -> FieldResult:
+def current_proposal(stored: StoredRecord, item: Item) -> FieldResult:
     """What is proposed for an item, given the decisions on the others."""
-    return sheet.updates.get(item.field) or value_at(sheet.result, item.field, item.change)
+    return stored.updates.get(item.field) or value_at(stored.result, item.field, item.change)
 
 
 class Shown(NamedTuple):
@@ -39,9 +39,9 @@ class Shown(NamedTuple):
     """A hash of the record's id, the field, the reading and the proposed value."""
 
     @classmethod
-    def of(cls, sheet: StoredRecord, item: Item) -> "Shown":
-        proposed = current_proposal(sheet, item)
-        content = ascii((sheet.result.id, item.field, item.change, proposed.read, proposed.value))
+    def of(cls, stored: StoredRecord, item: Item) -> "Shown":
+        proposed = current_proposal(stored, item)
+        content = ascii((stored.result.id, item.field, item.change, proposed.read, proposed.value))
         return cls(item.id, item.decision, item.skips, hashlib.sha256(content.encode()).hexdigest()[:16])
 
 
@@ -72,9 +72,9 @@ class Session:
 
     def find(self, number: int) -> tuple[Item, StoredRecord]:
         items = self.store.items("id = ?", number)
-        if not items or (sheet := self.store.sheet(items[0].record)) is None:
+        if not items or (stored := self.store.record(items[0].record)) is None:
             raise TakenError("That value is not in the review. Its results may have been written anew.")
-        return items[0], sheet
+        return items[0], stored
 
     def next(self, reviewer: str, audit: bool = False) -> Item | None:
         with self.store.transaction():
@@ -95,23 +95,23 @@ class Session:
     def take(self, reviewer: str, number: int, field: str) -> Item:
         """Turn from one item to another field of its record, whatever its status."""
         with self.store.transaction():
-            _, sheet = self.find(number)
-            if (field, WHOLE) not in [(name, change) for name, change, _ in values_of(sheet.result)]:
+            _, stored = self.find(number)
+            if (field, WHOLE) not in [(name, change) for name, change, _ in values_of(stored.result)]:
                 raise InputError("the record has no such field, or it is running text")
-            return self._lease(reviewer, self.store.item_at(sheet.number, field, WHOLE).id)
+            return self._lease(reviewer, self.store.item_at(stored.number, field, WHOLE).id)
 
     def decide(self, reviewer: str, shown: Shown, value: str | None, *, forced: bool = False) -> list[str]:
         """Record a decision; None means unreadable. Return the other fields that changed as a result."""
         if self._is_repeated(reviewer, shown, value):
             return []
-        with self._holding(reviewer, shown) as (item, sheet):
-            proposed = current_proposal(sheet, item)
+        with self._holding(reviewer, shown) as (item, stored):
+            proposed = current_proposal(stored, item)
             if value is None:
                 verdict, value = "unreadable", ""
             else:
                 value = _checked(value, proposed, is_change=item.change != WHOLE)
                 verdict = "confirmed" if value == proposed.value else "forced" if forced else "corrected"
-            outcome = self._outcome(sheet, item, verdict, value) if self.is_drawn(item) else None
+            outcome = self._outcome(stored, item, verdict, value) if self.is_drawn(item) else None
             decision = self._log(reviewer, item, verdict=verdict, value=value, audit=outcome)
             self.store.run("UPDATE items SET decision = ? WHERE id = ?", decision, item.id)
             return propagation.update(self.store, self.origins, item.record) if item.change == WHOLE else []
@@ -149,12 +149,12 @@ class Session:
         with self.store.transaction():
             if action := self._unacknowledged(reviewer, shown):
                 self._take_back(action, OVERRULED)
-            item, sheet = self.find(shown.item)
+            item, stored = self.find(shown.item)
             if item.decision != shown.decision:
                 raise TakenError("Another reviewer has decided that value.")
-            if Shown.of(sheet, item).digest != shown.digest:
+            if Shown.of(stored, item).digest != shown.digest:
                 raise TakenError("That value has changed since it was shown.")
-            yield self._lease(reviewer, item.id), sheet
+            yield self._lease(reviewer, item.id), stored
 
     def _lease(self, reviewer: str, number: int) -> Item:
         if (item := leases.lease(self.store, reviewer, number)) is None:
@@ -195,11 +195,11 @@ class Session:
             "decisions", item=item.id, replaces=item.decision, reviewer=reviewer, time=when, **what
         )
 
-    def _outcome(self, sheet: StoredRecord, item: Item, verdict: str, value: str) -> str:
+    def _outcome(self, stored: StoredRecord, item: Item, verdict: str, value: str) -> str:
         """Return the audit outcome. The field type decides which values are equal, as it does for the error target."""
         if verdict == "unreadable":
             return verdict
-        plan, accepted = self.origins.plan, value_at(sheet.result, item.field, item.change).value
+        plan, accepted = self.origins.plan, value_at(stored.result, item.field, item.change).value
         key = plan.corrector(own).field.constraint.key if (own := plan.field_of(item.field)) else str
         return "right" if key(value) == key(accepted) else "wrong"
 

@@ -163,10 +163,10 @@ class Store:
         found = self.items("record = ? AND field = ? AND change = ?", record, field, change)
         return (found or self.items("id = ?", self.insert("items", record=record, field=field, change=change)))[0]
 
-    def sheet(self, number: int) -> StoredRecord | None:
+    def record(self, number: int) -> StoredRecord | None:
         return next((each for each in self._records(number, 1) if each.number == number), None)
 
-    def sheets(self) -> Iterator[StoredRecord]:
+    def records(self) -> Iterator[StoredRecord]:
         """Every record, in order."""
         first = 0
         while page := self._records(first, PAGE):
@@ -189,15 +189,15 @@ class Store:
 
     def _records(self, first: int, most: int) -> list[StoredRecord]:
         query = "SELECT number, result, cells, updates FROM records WHERE number >= ? ORDER BY number LIMIT ?"
-        sheets = {
+        stored_records = {
             number: StoredRecord(number, from_text(result), json.loads(cells or "{}"), _updates(updates), {})
             for number, result, cells, updates in self.run(query, first, most)
         }
         query = """SELECT record, field, change, verdict, value, audit FROM items JOIN decisions AS d ON d.id = decision
                    WHERE record BETWEEN ? AND ?"""
-        for number, field, change, *decision in self.run(query, first, max(sheets, default=0)):
-            sheets[number].decisions[field, change] = Decision(*decision)
-        return list(sheets.values())
+        for number, field, change, *decision in self.run(query, first, max(stored_records, default=0)):
+            stored_records[number].decisions[field, change] = Decision(*decision)
+        return list(stored_records.values())
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -79,17 +79,17 @@ def write_truth(store: Store, plan: Plan, output: str, protected: Sequence[str])
 
 def _tallies(store: Store, fields: Sequence[str]) -> dict[str, _Tally]:
     tallies = {name: _Tally() for name in fields}
-    for sheet in store.sheets():
-        marks = merged(sheet).reviewed or {}
-        for name, field in sheet.result.fields.items():
+    for stored in store.records():
+        marks = merged(stored).reviewed or {}
+        for name, field in stored.result.fields.items():
             tally, is_done = tallies[name], (name, WHOLE) in marks
-            if field.status == "review" or (name, WHOLE) in (sheet.result.reviewed or ()):
+            if field.status == "review" or (name, WHOLE) in (stored.result.reviewed or ()):
                 tally.doubtful, tally.decided = tally.doubtful + 1, tally.decided + is_done
             elif field.status == "accepted":
                 tally.accepted, tally.checked = tally.accepted + 1, tally.checked + is_done
-        for (name, change), decision in sheet.decisions.items():
+        for (name, change), decision in stored.decisions.items():
             if decision.audit in ("right", "wrong"):
-                tallies[name].expected += 1 - value_at(sheet.result, name, change).confidence
+                tallies[name].expected += 1 - value_at(stored.result, name, change).confidence
                 tallies[name].found += decision.audit == "wrong"
     return tallies
 
@@ -97,20 +97,20 @@ def _tallies(store: Store, fields: Sequence[str]) -> dict[str, _Tally]:
 def _rows(store: Store, tallies: dict[str, _Tally], counts: Counter[str]) -> Iterator[Result]:
     """Yield the rows. Unchecked values are taken from the start, as the reviewed are, so both cover the same forms."""
     room = {name: tally.room for name, tally in tallies.items()}
-    for sheet in store.sheets():
+    for stored in store.records():
         row: dict[str, str] = {}
-        for name, value, kind, confidence in _known(sheet):
+        for name, value, kind, confidence in _known(stored):
             if kind == "accepted" and not room[name]:
                 continue
             room[name] -= kind == "accepted"
             certainty = 1.0 if kind == "reviewed" else tallies[name].certainty(confidence)
             row |= {name: value, name + CERTAINTY: "" if kind == "running" else f"{certainty:.5g}"}
             counts["accepted" if kind == "inferred" else kind] += 1
-        yield Result(sheet.result.id, {}, row, {})
+        yield Result(stored.result.id, {}, row, {})
 
 
-def _known(sheet: StoredRecord) -> Iterator[tuple[str, str, str, float]]:
-    result = merged(sheet)
+def _known(stored: StoredRecord) -> Iterator[tuple[str, str, str, float]]:
+    result = merged(stored)
     for name, field in result.fields.items():
         mark = (result.reviewed or {}).get((name, WHOLE))
         if field.status == "accepted":

@@ -24,61 +24,61 @@ CHANGED_READING = "This image has changed since it was read, and no longer reads
 OTHER_READING = "This scan no longer reads as it did: either it or the recognizer has changed."
 
 
-def view_of(origins: Origins, sheet: StoredRecord, item: Item, is_drawn: bool) -> dict[str, Any]:
-    proposed, now = current_proposal(sheet, item), merged(sheet)
-    has_picture, warning = _inspect(origins, sheet, item.field, item.change)
+def view_of(origins: Origins, stored: StoredRecord, item: Item, is_drawn: bool) -> dict[str, Any]:
+    proposed, now = current_proposal(stored, item), merged(stored)
+    has_picture, warning = _inspect(origins, stored, item.field, item.change)
     return {
         "id": item.id,
         "seen": item.decision,
-        "record": sheet.result.id,
+        "record": stored.result.id,
         "field": item.field,
-        "place": ", ".join(filter(None, _place(sheet, item))),
+        "place": ", ".join(filter(None, _place(stored, item))),
         "reason": DRAWN if is_drawn else proposed.reason or CHOSEN,
         "drawn": is_drawn,
         "skipped": item.skips > 0,
         "warning": warning,
         "picture": has_picture,
-        "reading": _reading(origins, sheet, item, proposed),
+        "reading": _reading(origins, stored, item, proposed),
         "context": None if item.change == WHOLE else _context(now.fields[item.field], item.change),
         "others": _others(origins, now, item),
     }
 
 
-def _place(sheet: StoredRecord, item: Item) -> tuple[str | None, str | None]:
-    name, box = sheet.result.source.get("input"), (sheet.result.places or {}).get(item.field)
-    return (box.input or name, f"page {box.page}") if box else (name, _line(sheet, item))
+def _place(stored: StoredRecord, item: Item) -> tuple[str | None, str | None]:
+    name, box = stored.result.source.get("input"), (stored.result.places or {}).get(item.field)
+    return (box.input or name, f"page {box.page}") if box else (name, _line(stored, item))
 
 
-def _line(sheet: StoredRecord, item: Item) -> str | None:
-    line, field = sheet.result.source.get("line"), sheet.result.fields[item.field]
+def _line(stored: StoredRecord, item: Item) -> str | None:
+    line, field = stored.result.source.get("line"), stored.result.fields[item.field]
     if not line and field.changes and item.change != WHOLE:
         line = field.read.count("\n", 0, field.changes[item.change].start) + 1
     return f"line {line}" if line else None
 
 
-def _inspect(origins: Origins, sheet: StoredRecord, field: str, change: int) -> tuple[bool, str | None]:
+def _inspect(origins: Origins, stored: StoredRecord, field: str, change: int) -> tuple[bool, str | None]:
     """Whether there is a picture, and what the reviewer should know if the input is not as it was."""
-    result = sheet.result.fields[field]
+    result = stored.result.fields[field]
     try:
-        if origins.picture(sheet, field, change) is None:
+        if origins.picture(stored, field, change) is None:
             return False, None
     except OcrctlError as error:
         return False, None if result.status == "error" else f"The image cannot be shown: {error}. {MOVED}"
-    if (has_changed := origins.has_changed(sheet, field)) is False:
+    if (has_changed := origins.has_changed(stored, field)) is False:
         return True, None
     with suppress(OcrctlError):
-        if result.status != "error" and tidy(origins.reading(sheet, field).text) != tidy(result.read):
+        if result.status != "error" and tidy(origins.reading(stored, field).text) != tidy(result.read):
             return True, CHANGED_READING if has_changed else OTHER_READING
     return True, CHANGED if has_changed else None
 
 
-def _reading(origins: Origins, sheet: StoredRecord, item: Item, proposed: FieldResult) -> list[Run]:
+def _reading(origins: Origins, stored: StoredRecord, item: Item, proposed: FieldResult) -> list[Run]:
     if proposed.status == "error" or len(proposed.read) > limits.FIELD_LENGTH:
         return [(proposed.read[: limits.FIELD_LENGTH], False)]
     lattice, plan = None, origins.plan
     if item.change == WHOLE and (own := plan.field_of(item.field)):
         with suppress(OcrctlError):
-            lattice = plan.corrector(own).lattice(reading_of(origins, sheet, item.field))
+            lattice = plan.corrector(own).lattice(reading_of(origins, stored, item.field))
     return marked(proposed.read, [Alternative(proposed.value, proposed.confidence), *proposed.alternatives], lattice)
 
 

@@ -9,7 +9,7 @@ from fastapi.testclient import TestClient
 import ocrctl
 from ocrctl.server.guards import Access
 from ocrctl.server.review.intake import open_store
-from ocrctl.server.review.origins import Origins, Places, load_plan
+from ocrctl.server.review.origins import InputPaths, Origins, load_plan
 from ocrctl.server.review.routes import review_app
 from ocrctl.server.review.session import Session
 
@@ -74,7 +74,7 @@ def sit():
     with ExitStack() as stack:
 
         def reviewer(name="a", results="results.jsonl"):
-            store, places = stack.enter_context(closing(open_store(Path(results)))), Places(Path(results))
+            store, places = stack.enter_context(closing(open_store(Path(results)))), InputPaths(Path(results))
             origins = Origins(load_plan(store.fact("source"), places, None, {}), places)
             origins.copy_cells(store)
             own = Reviewer(TestClient(review_app(Session(store, origins), Access()), base_url="http://127.0.0.1"), name)

@@ -13,7 +13,7 @@ import pytest
 import ocrctl
 from ocrctl.server.review.finishing import Finishing, reopening
 from ocrctl.server.review.intake import open_store
-from ocrctl.server.review.origins import Places
+from ocrctl.server.review.origins import InputPaths
 
 PLAIN = "fields: {text: {type: prose, constraint: any, error_model: shapes, postprocessors: []}}"
 
@@ -92,7 +92,7 @@ def test_the_command_works_from_any_folder(run, write, tmp_path, monkeypatch):
     results, kept = Path("../it's $here/r 1.jsonl"), Path("my store.sqlite")
     ocrctl.load_profile("p.yaml").correct_files("in", results)
     with closing(open_store(results, kept)) as store:
-        command = Finishing(store, None, reopening(results, store, Places(results), [])).summary["command"]
+        command = Finishing(store, None, reopening(results, store, InputPaths(results), [])).summary["command"]
     monkeypatch.chdir(tmp_path)
     assert run(*shlex.split(command)[1:]).code == 0
     assert tree("it's $here/reviewed") == {"1.txt": b"A page\n"}

@@ -15,7 +15,7 @@ from ocrctl.core.contracts.passages import apply_changes
 from ocrctl.core.contracts.records import Result
 from ocrctl.server.review import intake
 from ocrctl.server.review.hyphenation import join_split_words, with_breaks
-from ocrctl.server.review.origins import Places, load_plan
+from ocrctl.server.review.origins import InputPaths, load_plan
 
 LINES = [["the", "associa-"], ["tlon,", "aud", "we"]]
 BOX = 'HPOS="0" VPOS="0" WIDTH="9" HEIGHT="9"'
@@ -63,7 +63,7 @@ def field_of(text, guesses):
 
 
 def text_of(name):
-    (opened,) = read_documents(load_plan({}, Places(Path()), "p.yaml", {}), [name])
+    (opened,) = read_documents(load_plan({}, InputPaths(Path()), "p.yaml", {}), [name])
     return opened.document.passage.text.strip()
 
 

@@ -17,7 +17,7 @@ from ocrctl.plugins.recognizers.cnn.line_network import LineNetwork
 from ocrctl.profile import plan_of
 from ocrctl.server.guards import Access
 from ocrctl.server.review.intake import open_store
-from ocrctl.server.review.origins import Origins, Places
+from ocrctl.server.review.origins import InputPaths, Origins
 from ocrctl.server.review.routes import review_app
 from ocrctl.server.review.session import Session
 from ocrctl.toolkit.vision import to_ink
@@ -60,7 +60,7 @@ def test_a_reviewer_sees_the_image_of_the_line_in_doubt(profile, tmp_path, run):
     typeset(LETTER[1], "xqzt wvk 0O1l", LETTER[2]).save(tmp_path / "page.png")
     profile.correct_files(tmp_path / "page.png", results := tmp_path / "results.jsonl")
     with closing(open_store(results)) as store:
-        session = Session(store, Origins(plan_of(profile), Places(results)))
+        session = Session(store, Origins(plan_of(profile), InputPaths(results)))
         client, item = TestClient(review_app(session, Access()), base_url="http://127.0.0.1"), None
         for name in "abc":  # each reviewer is given another item
             item = client.post("/next", json={"reviewer": name * 8, "audit": False}).json()["item"]
