@@ -32,6 +32,7 @@ nav:
   - Guides:
       - guides/index.md
       - guides/installation.md
+      - guides/engine-confidences.md
       - guides/groups-and-checks.md
       - Running text: guides/running-text.md
       - guides/dictionaries.md
