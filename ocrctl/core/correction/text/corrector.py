@@ -1,4 +1,4 @@
-"""The way from running text to its result."""
+"""Correct running text: pass it through the field's revisers, and report their changes."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,7 @@ log = logging.getLogger("ocrctl")
 
 
 class RunningCorrector(Corrector):
-    """For a field with `running: true`. Its postprocessors give changes to the text, not rival values."""
+    """For a field with `running: true`. Its postprocessors are revisers, which return changes and no n-best list."""
 
     def __init__(self, name: str, chosen: Mapping[str, Sequence[Choice]]) -> None:
         super().__init__(name, chosen)
@@ -36,7 +36,7 @@ class RunningCorrector(Corrector):
         self.correct("A word", Path())
 
     def adapted(self, passages: Sequence[Passage]) -> Self:
-        """A corrector for one run, whose revisers have seen its first passages."""
+        """Return a copy for one run, whose revisers have adapted to its first passages."""
         adapted = copy(self)
         adapted.revisers = [(choice, self._adapted(choice, each, passages)) for choice, each in self.revisers]
         return adapted
@@ -44,7 +44,7 @@ class RunningCorrector(Corrector):
     def _adapted(self, choice: Choice, reviser: Reviser, passages: Sequence[Passage]) -> Reviser:
         try:
             if isinstance(reviser, LearningReviser):
-                reviser = choice.guard(reviser.study, _a_reviser)(passages, self.field)
+                reviser = choice.guard(reviser.study, _checked_reviser)(passages, self.field)
         except PluginError as error:
             log.warning("%s, as it studied the run. It goes on without.", error)
         return reviser
@@ -69,13 +69,14 @@ class RunningCorrector(Corrector):
             return failed(cell, str(error))
 
     def passage(self, cell: Any, folder: Path) -> Passage:
-        """What a cell holds, or what the recognizer reads in its image."""
+        """Return the text that a cell holds, or that the recognizer reads in its image."""
         return text_in(cell) or passage_of(self.read(cell, folder), self.lattice)
 
     def _with_lines(self, passage: Passage, changes: Sequence[Change], doubt: str | None) -> list[Change]:
-        """The same changes, and one for each line of CTC frames that none spans: it is as sure as its lattice.
+        """Add an identity change, with its best path's probability, for each line of CTC frames that no change spans.
 
-        So is any line of a field that has no revisers. The recognizer's doubt falls on every line that is judged whole.
+        In a field without revisers, every line gets one. A recognizer's doubt halves the confidence of each change that
+        spans a whole line, and sends it to review.
         """
         judged = {change[:2] for change in changes}
         unjudged = [
@@ -99,13 +100,13 @@ class RunningCorrector(Corrector):
 
 
 def text_in(cell: Any) -> Passage | None:
-    """The passage of a cell that holds text, rather than an image or a reading."""
+    """Return the passage of a cell that holds text, or None for an image or a reading."""
     if isinstance(cell, str) and ("\n" in cell.strip() or not names_image(cell)):
         return Passage(cell)
     return cell if isinstance(cell, Passage) else None
 
 
-def _a_reviser(adapted: object) -> object:
+def _checked_reviser(adapted: object) -> object:
     if not isinstance(adapted, Reviser):
         raise BreachError("study must give a Reviser")
     return adapted

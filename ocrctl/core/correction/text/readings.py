@@ -1,4 +1,4 @@
-"""From a recognizer's reading of a line or a page to a passage that keeps all that it said."""
+"""Convert a recognizer's reading of a line or page to a passage, keeping its alternatives and line lattices."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -16,8 +16,11 @@ _LINE = re.compile(r"\S(?:[^\n]*\S)?")
 
 
 def passage_of(reading: Reading, build: Callable[[Reading], Lattice]) -> Passage:
-    """The lines of a page are parted by a line feed: in the text, and as a frame or a place of its own."""
-    slots = [sorted(slot, key=lambda rival: -rival[1]) for slot in reading.alternatives or () if slot]
+    """Return a reading as a passage, with a lattice from `build` for each line.
+
+    A line feed separates the lines of a page: in the text, and as a CTC frame or a slot of its own.
+    """
+    slots = [sorted(slot, key=lambda alternative: -alternative[1]) for slot in reading.alternatives or () if slot]
     words = list(_words(slots)) if "".join(slot[0][0] for slot in slots) == reading.text else []
     words = words or scored_words(reading)
     reading = replace(reading, confidence=None, word_confidences=None, character_confidences=None)  # not a line's
@@ -28,7 +31,7 @@ def passage_of(reading: Reading, build: Callable[[Reading], Lattice]) -> Passage
 
 
 def _lines(reading: Reading, slots: Sequence[Slot]) -> Iterator[Reading]:
-    """A reading for each line that holds anything."""
+    """Yield a reading for each line that is not blank."""
     frames = reading.ctc
     best = [slot[0][0] for slot in slots] if frames is None else [reading.classes[each] for each in frames.argmax(1)]
     for _, run in groupby(range(len(best)), lambda place: best[place] == "\n"):
@@ -44,7 +47,7 @@ def _lines(reading: Reading, slots: Sequence[Slot]) -> Iterator[Reading]:
 
 
 def _words(slots: Sequence[Slot]) -> Iterator[Word]:
-    """Each run of places between two spaces. The best rival of each place comes first."""
+    """Yield a word for each run of slots between spaces. Each slot must be sorted, best first."""
     end = 0
     for is_gap, run in groupby(slots, lambda slot: slot[0][0].isspace()):
         own = list(run)
@@ -56,10 +59,10 @@ def _words(slots: Sequence[Slot]) -> Iterator[Word]:
         if all(len(text) == 1 for text in best):
             yield Word(start, end, confidence, (), own)
             continue
-        rivals = [
+        alternatives = [
             ("".join([*best[:place], text, *best[place + 1 :]]), confidence * chance / top)
             for place, ((_, top), *others) in enumerate(own)
             for text, chance in others
             if chance
         ]
-        yield Word(start, end, confidence, rivals)
+        yield Word(start, end, confidence, alternatives)
