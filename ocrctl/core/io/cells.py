@@ -160,8 +160,8 @@ def _slot(place: Any) -> Slot:
             case _:
                 raise InputError(_SHAPE)
     total = math.fsum(scores.values())
-    rivals = [(text, score / max(total, 1.0) if total else 1 / len(scores)) for text, score in scores.items()]
-    return sorted(rivals, key=lambda rival: -rival[1])
+    ranked = [(text, score / max(total, 1.0) if total else 1 / len(scores)) for text, score in scores.items()]
+    return sorted(ranked, key=lambda choice: -choice[1])
 
 
 def _ctc(source: Path | list[Any], alphabet: Any, blank: Any) -> Reading:

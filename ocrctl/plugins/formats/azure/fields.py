@@ -69,14 +69,14 @@ def _text(field: Json) -> str:
     is_selection = field.has("valueSelectionMark", "valueSelectionGroup") or _kind(field).startswith("selection")
     value = _parsed(field)
     if is_selection and value is not None:
-        return SELECTION_MARK.sub(r"\1", _spelled(value))
-    return _as_read(field) or SELECTION_MARK.sub(r"\1", _spelled(value))
+        return SELECTION_MARK.sub(r"\1", _format_value(value))
+    return _as_read(field) or SELECTION_MARK.sub(r"\1", _format_value(value))
 
 
-def _spelled(value: Any) -> str:
+def _format_value(value: Any) -> str:
     """A parsed value as text."""
     if isinstance(value, list):
-        return ", ".join(filter(None, map(_spelled, value)))
+        return ", ".join(filter(None, map(_format_value, value)))
     if not isinstance(value, dict):
         return "" if value is None else clean(str(value))
     parts = Json(value)
@@ -86,4 +86,4 @@ def _spelled(value: Any) -> str:
     if parts.has(*_ADDRESS):
         repeated = [key for key in _STREET if parts.text(key) in parts.text("streetAddress")]
         return " ".join(filter(None, (parts.text(key) for key in _ADDRESS if key not in repeated)))
-    return _spelled(list(value.values()))
+    return _format_value(list(value.values()))
