@@ -34,7 +34,7 @@ reviser = LineReviser(corrector.field, "fr", [written_ngrams("fr")], 9, confiden
 
 @cache
 def errors(weights: Weights) -> int:
-    reviser.weigh(weights)
+    reviser.set_weights(weights)
     texts = [" ".join(line.texts[0][0] for line in reviser.search(passage)) for passage in passages]
     wrong = sum(map(word_edits, texts, truths))
     word_error = wrong / sum(len(words(truth)) for truth in truths)
@@ -63,7 +63,7 @@ for name in sys.argv[1:]:
 errors(best)
 print(best)
 
-reviser.weigh(best)
+reviser.set_weights(best)
 outcomes = reviser.outcomes(passages, truths)
 curve = confidence.fitted((0.0, 0.5, 0.0, 0.0, 0.0), outcomes)
 chances = np.array([confidence.chance(curve, signs) for signs, _ in outcomes])

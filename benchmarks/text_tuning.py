@@ -22,11 +22,11 @@ from text_sets import documents, trained
 import ocrctl
 from ocrctl.plugins.postprocessors.context import weights
 from ocrctl.plugins.postprocessors.context.edits import aligned_spans
-from ocrctl.plugins.postprocessors.context.evidence import RARE_COST, evidence_of
+from ocrctl.plugins.postprocessors.context.features import RARE_COST, features_of
 from ocrctl.plugins.postprocessors.context.lattice import AS_READ, CHANGED, LOST, STRAY
 from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN
+from ocrctl.plugins.postprocessors.context.rescoring import links_of, rescore
 from ocrctl.plugins.postprocessors.context.rewriting import written
-from ocrctl.plugins.postprocessors.context.weighing import links_of, weigh
 from ocrctl.toolkit.text.tokens import plain
 
 WRONG = 3.0  # what an untrue edge costs on the true paths; it is finite because truths have slips
@@ -114,10 +114,10 @@ def gather(folder: Path) -> tuple[list[str], list[tuple]]:
         for passage, (_, truth) in zip(passages, pairs, strict=True):
             (_, lattice, _), *more = reviser.lattices(passage)
             if lattice and not more:
-                links, noise = links_of(lattice, collection), weigh(lattice, collection).noise
-                steady, noisy = evidence_of(lattice, collection.finder.channel.noise)
+                links, noise = links_of(lattice, collection), rescore(lattice, collection).noise
+                static, noisy = features_of(lattice, collection.finder.channel.noise)
                 named = {"bigram, listed": -np.maximum(links.inner, 0), "bigram, unlisted": -np.minimum(links.inner, 0)}
-                named |= steady | {name: values * noise for name, values in noisy.items()}
+                named |= static | {name: values * noise for name, values in noisy.items()}
                 spans = lattice.layout.spans[lattice.edges["span"]]
                 ends = spans["source"] == 0, spans["target"] == spans["target"].max()
                 evidence = np.array([*named.values()], np.float32).T

@@ -1,1 +1,1 @@
-"""The interactive search: what a person has typed so far, as one more automaton in the composition."""
+"""Autocompletion: the keys that a person has typed so far, as one more automaton in the composition."""

@@ -1,4 +1,4 @@
-"""Making the completers of a profile, and keeping what they can share."""
+"""Make the completers of a profile, and cache what they share."""
 
 import math
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ocrctl.completion.completer import Completer, unrelated_cost
-from ocrctl.completion.language import STEADY, Language
+from ocrctl.completion.language import EXACT_TYPIST, Language
 from ocrctl.completion.mixture import Mixture, Part
 from ocrctl.completion.priors import Prior, checked_weights
 from ocrctl.core.base.errors import InputError, ProfileError
@@ -20,7 +20,7 @@ from ocrctl.core.wfst.search.composer import SearchSettings
 
 KEYBOARD = "keyboard"  # the error model that a bare layout stands for
 PRIORS = 8  # that are kept compiled
-ACTIVE = 300  # beginnings of each length
+ACTIVE = 300  # prefixes kept at each position
 
 
 class CompleterFactory:
@@ -50,15 +50,15 @@ class CompleterFactory:
                 lattice, corrector.field.error_model, corrector.field.constraint.acceptor.alphabet
             )
             for part in unread:
-                seen = part.language.see(hypotheses, settings)
-                parts.append(part._replace(seen=seen, cost=part.cost + seen.cost))
+                graph = part.language.compose_reading(hypotheses, settings)
+                parts.append(part._replace(graph=graph, cost=part.cost + graph.cost))
             if not share:
                 corrected = self._plan.kind(field).deferred_candidates(corrector, lattice)
         parts += [part._replace(cost=part.cost + unrelated_cost(read)) for part in unread]
         return Completer(Mixture(corrector.field.constraint, parts, settings, read), typist, corrected)
 
     def _searched(self, field: str) -> tuple[Language, SearchSettings]:
-        """A field's language, and the settings of its search: any options of those names among its postprocessors'."""
+        """Return a field's language, and search settings taken from its postprocessors' options of the same names."""
         known = {each.name for each in fields(SearchSettings)}
         options = (option for choice in self._plan.plugins(field)["postprocessors"] for option in choice.options)
         numbers: dict[str, Any] = {name: value for name, value in options if isinstance(value, int | float) and value}
@@ -71,7 +71,7 @@ class CompleterFactory:
 
     def _keyboard(self, keyboard: object) -> ErrorModel:
         if keyboard is None:
-            return STEADY
+            return EXACT_TYPIST
         spec = {"use": KEYBOARD, **(keyboard if isinstance(keyboard, Mapping) else {"layout": keyboard})}
         if (name := repr(spec)) not in self._keyboards:
             try:
@@ -82,7 +82,7 @@ class CompleterFactory:
 
 
 def _per_constraint(given: SearchSettings) -> SearchSettings:
-    """The same balance with the constraint's weight at 1, since a prior and the keys are weighed against it too."""
+    """Rescale the weights so that the constraint's is 1, since a prior and the keys are weighed against it too."""
     return SearchSettings(
         hypothesis_weight=given.hypothesis_weight / given.constraint_weight,
         error_weight=given.error_weight / given.constraint_weight,

@@ -9,7 +9,7 @@ LIKELY = 0.1  # the confidence that a completion needs when a better proposal ta
 
 
 def inline_completion(typed: str, ranked: Sequence[Candidate]) -> str | None:
-    """The value to show in the box, or None. It is longer than `typed`, and begins with exactly those characters.
+    """Return the value to show in the box, or None. It is longer than `typed`, and begins with exactly that text.
 
     Only the best proposal that agrees with the keys is considered. If that one is the typed text itself, or changes
     its case or accents, there is no completion: `LUCIE` must not grow into `LUCIEN` because `LUCÎE` was ruled out.

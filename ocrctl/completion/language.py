@@ -1,4 +1,4 @@
-"""One weighted language, searched for the values that fit some keys, with a reading or without."""
+"""Search one weighted language for the values that match some keys, with or without a reading."""
 
 import math
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ocrctl.completion.masses import Masses
+from ocrctl.completion.masses import PrefixMass
 from ocrctl.completion.product import no_reading, product
 from ocrctl.core.base.folding import fold
 from ocrctl.core.contracts.lattice import Lattice
@@ -18,12 +18,12 @@ from ocrctl.core.wfst.search.composer import EditSearch, Matches, SearchSettings
 from ocrctl.core.wfst.search.edits import Edits, edits_of
 from ocrctl.core.wfst.search.tables import OTHER
 
-CARE = 2.0  # multiplies the cost of a slip beside a reading: someone who corrects it looks at the keys
-PAIR_WIDTH, KEYS_WIDTH = 18.0, 19.0  # of the product: with a reading, for one slip; with keys alone, for three
+TYPO_WEIGHT = 2.0  # multiplies a typo's cost when there is a reading: someone who corrects it types with care
+PAIR_WIDTH, KEYS_WIDTH = 18.0, 19.0  # beams of the product: one typo with a reading, and three without
 
 
-class Steady:
-    """A typist who never slips, but may leave out capitals and accents."""
+class ExactTypist:
+    """The error model of a typist who makes no typos, but may leave out capitals and accents."""
 
     def probability(self, read: str, written: str, /) -> float:
         return 1.0 if read == written else 0.5 if fold(read) == fold(written) else 0.0
@@ -32,16 +32,16 @@ class Steady:
         return ()
 
 
-STEADY = Steady()
+EXACT_TYPIST = ExactTypist()
 
 
-class Seen(NamedTuple):
-    """A reading as one language sees it."""
+class ReadingGraph(NamedTuple):
+    """A reading's edit graph over one language's alphabet."""
 
     edits: Edits
-    """Pushed, so that its best path costs nothing."""
+    """Weight-pushed, so that its best path costs 0."""
     cost: float
-    """What that path cost before."""
+    """What that path cost before pushing."""
 
 
 class Language:
@@ -49,7 +49,7 @@ class Language:
 
     def __init__(self, constraint: Constraint, error_model: ErrorModel) -> None:
         self._constraint, acceptor = constraint, constraint.acceptor
-        self._misreadings = Channel(error_model, constraint)
+        self._reading_channel = Channel(error_model, constraint)
         self._keyboards: dict[int, tuple[ErrorModel, Channel]] = {}
         # A typed separator that the language can spell is meant: JEAN and a space is not the start of JEANNE.
         self._layout = dict.fromkeys(ord(char) for char in constraint.separators if char not in acceptor.alphabet)
@@ -57,19 +57,25 @@ class Language:
         self._has_other = bool((acceptor.arrays["arcs"]["symbol"] == OTHER).any())
         self._unread = no_reading(acceptor.arrays["alphabet"])
 
-    def see(self, lattice: Lattice, settings: SearchSettings) -> Seen:
-        edits = edits_of(lattice, self._misreadings, settings.hypothesis_weight, settings.error_weight)
-        return Seen(edits, push_edits(edits.heads, edits.edges))
+    def compose_reading(self, lattice: Lattice, settings: SearchSettings) -> ReadingGraph:
+        edits = edits_of(lattice, self._reading_channel, settings.hypothesis_weight, settings.error_weight)
+        return ReadingGraph(edits, push_edits(edits.heads, edits.edges))
 
     def search(
-        self, seen: Seen | None, typed: str, keyboard: ErrorModel, n: int, settings: SearchSettings, ceiling: float
+        self,
+        graph: ReadingGraph | None,
+        typed: str,
+        keyboard: ErrorModel,
+        n: int,
+        settings: SearchSettings,
+        ceiling: float,
     ) -> Matches:
-        """The best strings that begin as `typed` was meant to. Their costs leave out the reading's own `cost`."""
+        """Return the n best strings that begin as `typed` was meant to. Their costs exclude the reading's `cost`."""
         pressed = Lattice.from_text(typed.translate(self._layout))
-        keys = edits_of(pressed, self._channel(keyboard), 1.0, 1.0 if seen is None else CARE)
-        if seen is not None:
-            return self._best(product(seen.edits, keys, PAIR_WIDTH, self._has_other), n, settings, ceiling)
-        for active in (settings.active, 30 * settings.active):  # where many beginnings tie, few may reach an end
+        keys = edits_of(pressed, self._channel(keyboard), 1.0, 1.0 if graph is None else TYPO_WEIGHT)
+        if graph is not None:
+            return self._best(product(graph.edits, keys, PAIR_WIDTH, self._has_other), n, settings, ceiling)
+        for active in (settings.active, 30 * settings.active):  # where many prefixes tie, few may reach an end
             both = product(self._unread, keys, KEYS_WIDTH, self._has_other)
             found = self._best(both, n, replace(settings, active=active), ceiling)
             if found.best or ceiling < math.inf:
@@ -77,7 +83,7 @@ class Language:
         bare = "".join(char for char in typed if char not in self._constraint.separators)
         if not found.best and ceiling == math.inf and bare != typed:  # separators where the language has none
             return self.search(None, bare, keyboard, n, settings, ceiling)
-        if found.best and (whole := self._masses.cost(keys)) < found.cost:
+        if found.best and (whole := self._prefix_mass.cost(keys)) < found.cost:
             visited = math.exp(whole - found.cost)
             return found._replace(best=[each._replace(share=each.share * visited) for each in found.best], cost=whole)
         return found
@@ -86,8 +92,8 @@ class Language:
         return Matches([], math.inf, True) if edits is None else self._edit_search.search(edits, n, settings, ceiling)
 
     @cached_property
-    def _masses(self) -> Masses:
-        return Masses(self._constraint.acceptor)
+    def _prefix_mass(self) -> PrefixMass:
+        return PrefixMass(self._constraint.acceptor)
 
     def _channel(self, keyboard: ErrorModel) -> Channel:
         if id(keyboard) not in self._keyboards:

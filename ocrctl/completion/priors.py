@@ -1,4 +1,4 @@
-"""Weights from outside, as a language of their own."""
+"""A prior over values that the caller supplies, compiled as a language of its own."""
 
 import math
 import unicodedata
@@ -36,14 +36,14 @@ class Prior:
         self._allowed: dict[str, bool] = {}
 
     def is_allowed(self, string: str) -> bool:
-        """Whether the field's constraint has one of these strings too."""
+        """Return whether the field's constraint also accepts this string of the prior."""
         if string not in self._allowed:
             self._allowed[string] = self._constraint.acceptor.cost(string) < math.inf and self._constraint.check(string)
         return self._allowed[string]
 
 
 def checked_weights(prior: object) -> dict[str, float]:
-    """The values of a prior that weigh anything."""
+    """Validate a prior, and return its values that have a positive weight."""
     if not isinstance(prior, Mapping):
         raise InputError("the prior must map values to weights")
     weights: dict[str, float] = defaultdict(float)

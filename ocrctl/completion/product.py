@@ -1,11 +1,11 @@
-"""Reading ∘ typing: the edit graph of the strings that both the reading and the typed keys may stand for.
+"""Intersect two edit graphs, to get the strings that both the reading and the typed keys may stand for.
 
-Each side comes as an edit graph of its own. A node of the product pairs a node of each, and an edge pairs two that
-write the same character. After the last key the typing agrees to anything, so what is left is the reading's own graph.
+A node of the product pairs a node of each graph, and an edge pairs two edges that write the same character. After the
+last key the typing accepts anything, so what is left is the reading's own graph.
 
-**The keys outrank the reading.** A person types because the reading is wrong. If a misreading cost more than a slip,
-the search would take the very key that corrects it for a slip. So where a key is taken as meant, the reading's
-objection is *softened* to less than the cost of any slip. The order of the objections stays, to align the two.
+**The keys outrank the reading.** A person types because the reading is wrong. If a misreading cost more than a typo,
+the search would take the very key that corrects it for a typo. So where a key is taken as meant, the misreading's cost
+is *softened* to less than that of any typo. Softening keeps the order of those costs, which still aligns the two.
 """
 
 import numpy as np
@@ -15,14 +15,14 @@ from ocrctl.core.wfst.search.edits import EDGE, Edits
 from ocrctl.core.wfst.search.jit import Array, inner, kernel
 from ocrctl.core.wfst.search.tables import EPSILON, OTHER
 
-SLIP = 4.0  # an edge of the typing that costs this much is a slip
-SOFT, SLOPE = 6.0, 0.3  # an objection of c counts for at most SOFT + SLOPE · c
-WORST = 15.0  # the greatest objection
+TYPO_COST = 4.0  # an edge of the typing that costs this much is a typo
+SOFT, SLOPE = 6.0, 0.3  # a misreading cost of c counts for at most SOFT + SLOPE · c
+WORST = 15.0  # the cap on c
 MOST_PAIRS, MOST_EDGES = 1 << 22, 1 << 21
 
 
 def no_reading(alphabet: Array) -> Edits:
-    """The edit graph of a field that nobody has read: one node, which writes any character for nothing."""
+    """Return the edit graph of a field with no reading: one node, which writes any character at no cost."""
     edges = np.zeros(len(alphabet), EDGE)
     edges["next"], edges["char"] = -1, alphabet
     heads = np.array([[-1, -1, *range(len(alphabet))]], np.int32)
@@ -30,9 +30,10 @@ def no_reading(alphabet: Array) -> Edits:
 
 
 def product(reading: Edits, typing: Edits, width: float, has_other: bool) -> Edits | None:
-    """None if it is empty or too large. The reading must be pushed; `has_other` is whether the acceptor takes OTHER.
+    """Return the product of two edit graphs, or None if it is empty or too large.
 
-    A pair of nodes is left out if it is `width` worse than the best that has taken as many keys.
+    The reading must be weight-pushed. `has_other` is whether the acceptor has OTHER arcs. A pair of nodes is pruned if
+    it is `width` worse than the best pair that has consumed as many keys.
     """
     if len(reading.heads) * len(typing.heads) > MOST_PAIRS:
         return None
@@ -47,7 +48,7 @@ def _softened(cost: float) -> float:
 
 @inner
 def _join(first: Array, edges: Array, count: int, symbol: int, target: int, char: int, cost: float) -> int:
-    """Add an edge to the node whose heads are `first`, and give the new number of edges."""
+    """Add an edge to the node whose heads are `first`, and return the new number of edges."""
     edge = edges[count]
     edge["next"], edge["target"], edge["char"], edge["cost"] = first[symbol], target, char, cost
     first[symbol] = count
@@ -65,7 +66,7 @@ def _product(
     width: float,
     has_other: bool,
 ) -> tuple[Array, Array, Array]:
-    """Visits the pairs in order, a typing node at a time. Until the end, an edge's target is the number of a pair."""
+    """Build the product, a typing node at a time. Until `_renumber`, an edge's target is the number of a pair."""
     size, symbols = read_heads.shape
     last = len(key_heads) - 1
     reached = np.full((last + 1) * size, np.inf, np.float32)  # the least cost of each pair
@@ -114,13 +115,13 @@ def _longest(first: Array, edges: Array) -> int:
 
 @inner
 def _most_edges(read: Array, read_edges: Array, keys: Array, key_edges: Array) -> int:
-    """A bound on the edges of one pair."""
+    """Return an upper bound on the number of edges of one pair."""
     return (len(read) + 2) * (_longest(read, read_edges) + 1) * (_longest(keys, key_edges) + 1)
 
 
 @inner
 def _copy(first: Array, edges: Array, count: int, read: Array, read_edges: Array, offset: int, has_other: bool) -> int:
-    """The edges of a pair after the last key."""
+    """Add the edges of a pair after the last key, which are the reading's own. Return the new number of edges."""
     for symbol in range(len(read)):
         index = read[symbol] if has_other or symbol != OTHER else -1
         while index >= 0:
@@ -141,7 +142,7 @@ def _pair(
     room: float,
     has_other: bool,
 ) -> int:
-    """The edges of a pair before the last key, but for those that cost more than `room`."""
+    """Add the edges of a pair before the last key, pruning by `room`. Return the new number of edges."""
     read, read_edges, keys, key_edges = sides
     index = read[EPSILON]
     while index >= 0:  # the reading moves alone
@@ -161,7 +162,7 @@ def _pair(
             index = read[symbol]
             while index >= 0:
                 seen, index = read_edges[index], read_edges[index]["next"]
-                cost = price + (_softened(seen["cost"]) if price < SLIP else seen["cost"])
+                cost = price + (_softened(seen["cost"]) if price < TYPO_COST else seen["cost"])
                 if seen["char"] == char and cost <= room:
                     count = _join(first, edges, count, symbol, offset + seen["target"], char, cost)
             if symbol == OTHER:

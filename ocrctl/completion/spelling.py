@@ -1,4 +1,4 @@
-"""Spelling a completion: as it was typed as far as the keys go, and from there on as it was read."""
+"""Choose a completion's case, accents and separators: as typed as far as the keys go, and from there on as read."""
 
 from rapidfuzz.distance import Levenshtein
 
@@ -10,7 +10,7 @@ _PLAIN = str.maketrans(LIGATURES) | dict.fromkeys(range(0x300, 0x370), "")  # an
 
 
 def spell(constraint: Constraint, string: str, typed: str, read: str) -> str:
-    """The value for one of the acceptor's strings. A closed list still has the last word."""
+    """Return the value for one of the acceptor's strings. A closed list still imposes its own spelling."""
     value = constraint.spell(string, read)
     if not typed:
         return value
@@ -28,7 +28,7 @@ def spell(constraint: Constraint, string: str, typed: str, read: str) -> str:
 
 
 def begins_with(value: str, typed: str, separators: str) -> bool:
-    """Whether a value takes every key as it was pressed."""
+    """Return whether a value begins with the keys, ignoring case, accents and separators."""
     return _bare(value, separators).startswith(_bare(typed, separators))
 
 
@@ -37,7 +37,7 @@ def _bare(text: str, separators: str) -> str:
 
 
 def _covered(typed: str, value: str, separators: str) -> int:
-    """How many characters of the value the keys stand for."""
+    """Return how many characters of the value the keys stand for."""
     if fold(value).startswith(fold(typed)):
         return len(typed)
     keys = _bare(typed, separators)
@@ -50,19 +50,19 @@ def _covered(typed: str, value: str, separators: str) -> int:
 
 
 def _keeps_layout(constraint: Constraint, typed: str) -> bool:
-    """Whether the separators are mere layout, like the spaces of an IBAN, and the typist has left them all out."""
+    """Return whether the separators are mere layout, like an IBAN's spaces, and the typist has left them all out."""
     return not any(char in constraint.acceptor.alphabet or char in typed for char in constraint.separators)
 
 
-def _laid_out(typed: str, model: str, separators: str) -> str:
-    """The keys, with a separator wherever the model has one."""
+def _laid_out(typed: str, template: str, separators: str) -> str:
+    """Return the keys, with a separator wherever the template has one."""
     keys = iter(typed)
-    return "".join(char if char in separators else next(keys, "") for char in model) + "".join(keys)
+    return "".join(char if char in separators else next(keys, "") for char in template) + "".join(keys)
 
 
-def _in_case_of(model: str, typed: str) -> str:
-    """The keys in the case of the model, and with the accents of both."""
-    cased = respell(typed, model, folded=True, separators="")
+def _in_case_of(template: str, typed: str) -> str:
+    """Return the keys in the case of the template, and with the accents of both."""
+    cased = respell(typed, template, folded=True, separators="")
     if typed.isascii() or len(cased) != len(typed):
         return cased
     own = (key.upper() if char.isupper() else key.lower() for key, char in zip(typed, cased, strict=True))
@@ -70,7 +70,7 @@ def _in_case_of(model: str, typed: str) -> str:
 
 
 def _following(typed: str, rest: str) -> str:
-    """The rest of a value, in the case that the keys suggest. One capital suggests none."""
+    """Return the rest of a value, in the case that the keys suggest. One capital suggests none."""
     letters = [char for char in typed if char.lower() != char.upper()]
     if typed.islower():
         return rest.lower()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import ocrctl
 from ocrctl import AcceptorBuilder, Constraint, Lattice, SearchSettings
 from ocrctl.completion import language, product
-from ocrctl.completion.language import STEADY, Language
+from ocrctl.completion.language import EXACT_TYPIST, Language
 
 EXACT = SearchSettings(beam=60, width=math.inf)
 
@@ -61,8 +61,8 @@ def test_the_thesis_example_gives_cat_and_then_goat(keyboard):
 def test_goat_has_the_probability_of_the_thesis():
     """Navarro Cerdán 2015, table 3.2."""
     animals = Language(listed(ANIMALS), MISREADINGS)
-    seen = animals.see(Lattice.from_slots(SLOTS), EXACT)
-    (goat,) = animals.search(seen, "g", STEADY, 5, EXACT, math.inf).best
+    seen = animals.compose_reading(Lattice.from_slots(SLOTS), EXACT)
+    (goat,) = animals.search(seen, "g", EXACT_TYPIST, 5, EXACT, math.inf).best
     assert (goat.string, math.exp(-goat.cost - seen.cost)) == ("goat", pytest.approx(0.025 * 0.2 * 0.42 * 0.56))
 
 
@@ -98,13 +98,13 @@ def test_the_costs_are_those_of_enumeration(weights, read, typed):
     weights |= {"abc": 1}
     assert -math.log(0.02) < product.SOFT
     own = Language(listed(weights), READER)
-    seen = own.see(Lattice.from_text(read), EXACT) if read else None
+    seen = own.compose_reading(Lattice.from_text(read), EXACT) if read else None
     found = own.search(seen, typed, TYPIST, 10, EXACT, math.inf)
 
     def expected(word):
         keys = min(edit_cost(TYPIST, typed, word[:length]) for length in range(len(word) + 1))
         reading = edit_cost(READER, read, word) - seen.cost if read else 0.0
-        return (language.CARE if read else 1) * keys + reading - math.log(weights[word] / sum(weights.values()))
+        return (language.TYPO_WEIGHT if read else 1) * keys + reading - math.log(weights[word] / sum(weights.values()))
 
     costs = {match.string: match.cost for match in found.best}
     assert costs == pytest.approx({word: expected(word) for word in weights}, abs=1e-3)
@@ -112,5 +112,5 @@ def test_the_costs_are_those_of_enumeration(weights, read, typed):
 
 def test_a_share_counts_the_values_that_the_search_never_visits():
     weights = {f"{first}{number:04}": 1 for first in "ab" for number in range(5000)} | {"a": 1000}
-    found = Language(listed(weights), READER).search(None, "a", STEADY, 1, SearchSettings(beam=2), math.inf)
+    found = Language(listed(weights), READER).search(None, "a", EXACT_TYPIST, 1, SearchSettings(beam=2), math.inf)
     assert (found.best[0].string, found.best[0].share) == ("a", pytest.approx(1000 / 6000, rel=1e-3))

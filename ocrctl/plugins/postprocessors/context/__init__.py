@@ -1,10 +1,11 @@
-"""Corrects running text through a noisy channel: the likeliest words under the error model and a word bigram.
+"""Correct running text with a noisy-channel model: an error model, and a word bigram language model.
 
-`layout` finds the words of a text and the runs that may be one. `finder` and `search` give each its candidates, and
-`lattice` makes edges of them. `weighing` gives each edge its probability, and `rewriting` turns the likely ones into
-changes. Before a run, `studying` adapts all that to the collection. `reviser` leads the way.
+`layout` finds the spans of a text that may be one word. `finder` and `search` generate each span's candidates, and
+`lattice` makes a word lattice of them. `rescoring` computes each edge's posterior from its `features`, and `rewriting`
+turns the likely edges into changes. Before a run, `adaptation` fits the models to the collection of texts. `reviser`
+runs these steps.
 
-A line that comes with the recognizer's own lattice needs no channel, and goes through `lines` instead.
+A line that comes with the recognizer's own lattice needs no error model, and goes through `lines` instead.
 """
 
 import re
@@ -29,13 +30,13 @@ class Options(PluginOptions):
     ngrams: ProfilePaths | None = None
     """Tables of `value,count` from text like yours. A value is a pair of words, such as `of the`, or one word."""
     beam: float = pydantic.Field(9, ge=4, le=16)
-    """The width of the search for candidates. Each 3 more about doubles its time, and mends more of the worst words."""
+    """The width of the search for candidates. Each 3 more about doubles its time, and fixes more of the worst words."""
     rivals: Share | None = None
-    """For a reviser that follows: hand on every rival that is at least this likely, also of the words that stay."""
+    """For a reviser that follows: pass on every alternative at least this likely, also for unchanged words."""
     lines: bool = False
     """Whether a recognizer's alternatives too are read line by line, with no error model. CTC frames always are."""
     calibration: Curve = SHIPPED
-    """For such lines: the five weights that make a confidence honest. `ocrctl train` fits them."""
+    """For such lines: the five weights of the logistic calibration of confidences. `ocrctl train` fits them."""
 
 
 class Context:
@@ -54,9 +55,9 @@ class Context:
         return (self._line_reviser if self._is_by_line(passage) else self._reviser)(field).revise(passage)
 
     def study(self, passages: Sequence[Passage], field: Field, /) -> Self:
-        twin, studied = copy(self), self._reviser(field).studied(passages)[0]
-        twin._reviser = cache(lambda _: studied)
-        return twin
+        clone, adapted = copy(self), self._reviser(field).adapted(passages)[0]
+        clone._reviser = cache(lambda _: adapted)
+        return clone
 
     def learn(
         self, passages: Sequence[Passage], truths: Sequence[str] | None, field: Field, folder: Path, /

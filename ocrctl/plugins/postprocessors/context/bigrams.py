@@ -1,4 +1,4 @@
-"""Tables of word pairs, as sparse rows over the vocabulary."""
+"""Load word bigram counts, as compressed sparse rows over the vocabulary."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,7 +15,7 @@ from ocrctl.toolkit.text.shipped import book_bigrams
 TAIL = 5  # for each listed pair of a word, its unlisted ones add up to this many times the least listed count
 
 
-class Pairs(NamedTuple):
+class BigramCounts(NamedTuple):
     starts: Array
     """Where the pairs that begin with each word start."""
     seconds: Array
@@ -24,7 +24,7 @@ class Pairs(NamedTuple):
     """For each word, how often it comes first, and how often second."""
 
     @classmethod
-    def of(cls, firsts: Array, seconds: Array, counts: Array, size: int) -> "Pairs":
+    def of(cls, firsts: Array, seconds: Array, counts: Array, size: int) -> "BigramCounts":
         keys, places = np.unique(firsts.astype(np.int64) * size + seconds, return_inverse=True)
         totals = np.stack([np.bincount(side, counts, size) for side in (firsts, seconds)], axis=1)
         starts = np.searchsorted(keys, np.arange(size + 1) * size).astype(np.int32)
@@ -32,22 +32,26 @@ class Pairs(NamedTuple):
             starts, (keys % size).astype(np.int32), np.bincount(places, counts).astype("f4"), totals.astype("f4")
         )
 
-    def plus(self, firsts: Array, seconds: Array, counts: Array) -> "Pairs":
+    def plus(self, firsts: Array, seconds: Array, counts: Array) -> "BigramCounts":
         size = len(self.totals)
         own = np.repeat(np.arange(size), np.diff(self.starts))
-        return Pairs.of(np.append(own, firsts), np.append(self.seconds, seconds), np.append(self.counts, counts), size)
+        return BigramCounts.of(
+            np.append(own, firsts), np.append(self.seconds, seconds), np.append(self.counts, counts), size
+        )
 
 
-def counted_pairs(paths: Sequence[Path], vocabulary: Vocabulary) -> Pairs:
-    """The sum of the user's tables."""
+def counted_pairs(paths: Sequence[Path], vocabulary: Vocabulary) -> BigramCounts:
+    """Return the summed bigram counts of the user's tables."""
     if not paths:
         return _read((), vocabulary)
     sources = [*SOURCES, *paths, vocabulary.digest]
-    return Pairs(**cached(f"the bigrams in {paths[0].name}", sources, lambda: _read(paths, vocabulary)._asdict()))
+    return BigramCounts(
+        **cached(f"the bigrams in {paths[0].name}", sources, lambda: _read(paths, vocabulary)._asdict())
+    )
 
 
 def counted_words(paths: Sequence[Path]) -> dict[str, float]:
-    """The rows of the user's tables that have a single word."""
+    """Return the unigram counts of the user's tables: the rows that have a single word."""
 
     def build() -> Mapping[str, Array]:
         words: dict[str, float] = defaultdict(float)
@@ -63,8 +67,8 @@ def counted_words(paths: Sequence[Path]) -> dict[str, float]:
     return dict(zip(arrays["words"].tobytes().decode().split(), arrays["counts"].tolist(), strict=True))
 
 
-def shipped_pairs(language: str, vocabulary: Vocabulary) -> Pairs:
-    """The language's commonest pairs, if they ship, counted in units of the rarest. `totals` includes the others."""
+def shipped_pairs(language: str, vocabulary: Vocabulary) -> BigramCounts:
+    """Return the language's shipped bigrams, if any, in units of the rarest. `totals` includes the unlisted ones."""
     path = book_bigrams(language)
 
     def build() -> Mapping[str, Array]:
@@ -75,11 +79,11 @@ def shipped_pairs(language: str, vocabulary: Vocabulary) -> Pairs:
         return pairs._replace(counts=pairs.counts / unit, totals=totals.astype("f4"))._asdict()
 
     sources = [*SOURCES, path, vocabulary.digest]
-    return Pairs(**(cached(f"the bigrams of '{language}'", sources, build) if path else build()))
+    return BigramCounts(**(cached(f"the bigrams of '{language}'", sources, build) if path else build()))
 
 
-def _read(paths: Iterable[Path], vocabulary: Vocabulary, unlisted: bool = True) -> Pairs:
-    """With `unlisted`, the words that the vocabulary lacks count as one class. Without, their pairs are left out."""
+def _read(paths: Iterable[Path], vocabulary: Vocabulary, unlisted: bool = True) -> BigramCounts:
+    """Read bigram tables. Unknown words count as one class if `unlisted`; otherwise their rows are dropped."""
     index, rows = vocabulary.index, []
     for path in paths:
         pairs = [(words, count) for value, count in read_lexicon(path).items() if len(words := value.split()) == 2]
@@ -90,9 +94,9 @@ def _read(paths: Iterable[Path], vocabulary: Vocabulary, unlisted: bool = True) 
             if unlisted or UNKNOWN not in (first, second):
                 rows.append((first, second, count))
     firsts, seconds, counts = np.array(rows).reshape(-1, 3).T
-    return Pairs.of(firsts.astype(int), seconds.astype(int), counts, len(vocabulary))
+    return BigramCounts.of(firsts.astype(int), seconds.astype(int), counts, len(vocabulary))
 
 
 def _number(word: str, index: Mapping[str, int], vocabulary: Vocabulary) -> int:
-    """A table may have an elided word without its apostrophe."""
+    """Return a word's number. A table may have an elided word without its apostrophe."""
     return index.get(word + "'", index.get(word, UNKNOWN)) if vocabulary.elides else index.get(word, UNKNOWN)

@@ -16,14 +16,14 @@ from ocrctl.plugins.postprocessors.context.search import LIKELY_LOWER, LIKELY_UP
 from ocrctl.plugins.postprocessors.context.trie import SPACE, Array, code_points, symbols_of
 
 OTHER_CASE = 1.0  # what it costs that a first letter was written in the other case than it was read in
-LEAST = 0.05  # that any edit costs; only a right reading is free
+LEAST = 0.05  # the least cost of an edit; only a correct reading is free
 CASE_SLIP = 3.0  # the most that the right letter costs in the wrong case
-DEAREST_RULE = 11.0
-STRENGTH = 300  # the sightings of each letter that the field's error model is worth, beside the collection's
-DISCOUNT = 0.5  # taken off the count of each edit, so that a lone guess does not vouch for itself
-CLEANEST = 0.3  # the least by which a clean collection multiplies the model's chances of an error
+MAX_RULE_COST = 11.0
+PRIOR_STRENGTH = 300  # the pseudo-count, for each letter, of the field's error model
+DISCOUNT = 0.5  # absolute discount of each edit's count, so that a single guess does not reinforce itself
+CLEANEST = 0.3  # the least factor by which a clean collection scales the model's error probabilities
 WORD_LENGTH = 5
-# A worn letter falls apart into its stems. Any error model gets this least chance of it, for a run to build on.
+# A worn letter falls apart into its stems. Any error model gets at least this probability of it, to seed EM.
 BROKEN = 3e-4
 STEMS = {  # a letter, and what its left and its right part are read as
     "h": ("litI", "ilr"), "b": ("lI", ")o"), "k": ("lI", "c<"), "d": ("ci(t", "lI"), "n": ("irt", "il"),
@@ -35,7 +35,7 @@ Tables: TypeAlias = tuple[Array, Array, Array, Array, Array]
 
 
 class Prior:
-    """The field's error model, asked once for each edit."""
+    """The field's error model, memoised, as the prior that a collection's edit counts are smoothed toward."""
 
     def __init__(self, model: ErrorModel, alphabet: str) -> None:
         self.alphabet = alphabet
@@ -48,11 +48,11 @@ class Prior:
         self.row = cache(lambda read: np.array([model.probability(read, char) for char in self.written]))
         self.accented = cache(lambda bare: [place for place, char in enumerate(alphabet) if fold(char) == bare != char])
         self.wrong = float(np.mean([1 - self.chance(char, char) for char in alphabet[1:13]]))
-        """The share of the commonest letters that it misreads."""
+        """Its character error rate on the commonest letters."""
 
 
 class Channel:
-    """A cost here is relative to that of reading the same characters rightly, so that a word as read costs nothing."""
+    """The smoothed error model. Costs are relative to reading the same characters correctly, which costs 0."""
 
     def __init__(self, prior: Prior, counts: Mapping[Edit, float] | None = None) -> None:
         self._prior, self._counts = prior, counts or {}
@@ -63,10 +63,10 @@ class Channel:
         common = prior.alphabet[1:13]
         seen = sum(self._totals[char] for char in common)
         wrong = seen - sum(self._counts.get((char, char), 0.0) for char in common)
-        wrong = (wrong + STRENGTH * prior.wrong) / (seen + STRENGTH)
+        wrong = (wrong + PRIOR_STRENGTH * prior.wrong) / (seen + PRIOR_STRENGTH)
         self._scale = min(max(wrong / max(prior.wrong, 1e-6), CLEANEST), 1.0)
         self.noise = 1 - (1 - max(wrong, prior.wrong * self._scale, 1e-4)) ** WORD_LENGTH
-        """The share of words that it misreads."""
+        """The word error rate that it implies."""
 
         self._written_totals = np.array([self._totals[char] for char in prior.written])
         self._dropped = np.array([self._cost("", char) for char in prior.alphabet], np.float32)
@@ -77,16 +77,16 @@ class Channel:
         self._lock = threading.Lock()
 
     def chance(self, read: str, written: str) -> float:
-        """The probability of an edit, or of a right reading."""
+        """Return the probability of an edit, or of a correct reading."""
         several = max(len(read), len(written)) > 1
         prior = self._prior.rules.get((read, written), 0.0) if several else self._prior.chance(read, written)
         count = self._counts.get((read, written), 0.0)
         if read != written:
             prior, count = prior * self._scale, max(count - DISCOUNT, 0.0)
-        return (count + STRENGTH * prior) / (self._totals.get(written, 0.0) + STRENGTH)
+        return (count + PRIOR_STRENGTH * prior) / (self._totals.get(written, 0.0) + PRIOR_STRENGTH)
 
     def encode(self, reads: Sequence[str]) -> tuple[Array, Array, Tables]:
-        """Some readings as rows of the tables, their borders, and the tables in the order that `search` takes them."""
+        """Return the readings' characters as table rows, their offsets, and the tables in the order `search` takes."""
         codes, borders = code_points(reads)
         with self._lock:
             wanted = {*map(chr, np.unique(codes).tolist())}
@@ -106,10 +106,10 @@ class Channel:
         return max(-math.log(max(self.chance(read, written), 1e-12) / self._right(read)), LEAST)
 
     def _row(self, read: str) -> Array:
-        """For each case and each letter, the cost of reading it as this character."""
+        """Return, for each case and each letter, the cost of reading it as this character."""
         counts = np.array([self._counts.get((read, char), 0.0) for char in self._prior.written])
-        counts = np.maximum(counts - DISCOUNT, 0) + STRENGTH * self._scale * self._prior.row(read)
-        chances = np.maximum(counts / (self._written_totals + STRENGTH), 1e-12)
+        counts = np.maximum(counts - DISCOUNT, 0) + PRIOR_STRENGTH * self._scale * self._prior.row(read)
+        chances = np.maximum(counts / (self._written_totals + PRIOR_STRENGTH), 1e-12)
         lower, upper = np.maximum(-np.log(chances / self._right(read)), LEAST).reshape(2, -1)
         row = _by_case(lower, upper)
         if (own := self._prior.alphabet.find(read.lower())) >= 0:
@@ -122,7 +122,7 @@ class Channel:
         return row
 
     def _usable_rules(self) -> dict[Edit, Array]:
-        """The cost in each case of the rules that the alphabet can spell, by their lower-case result."""
+        """Return the cost in each case of the rules that the alphabet can spell, by their lower-case result."""
         letters = set(self._prior.alphabet[1:])
         costs: dict[Edit, list[float]] = defaultdict(lambda: [99.0, 99.0])
         for read, written in {*self._prior.rules, *self._counts}:
@@ -130,7 +130,7 @@ class Channel:
             if read != written and 1 < max(lengths) <= RULE_LENGTH and read and letters.issuperset(written.lower()):
                 pair, case = costs[read, written.lower()], int(written[:1].isupper())
                 pair[case] = min(pair[case], self._cost(read, written))
-        return {edit: _by_case(*np.array(costs[edit])) for edit in sorted(costs) if min(costs[edit]) < DEAREST_RULE}
+        return {edit: _by_case(*np.array(costs[edit])) for edit in sorted(costs) if min(costs[edit]) < MAX_RULE_COST}
 
     def _rule_tables(self) -> tuple[Array, Array]:
         rows = [

@@ -1,10 +1,10 @@
-"""What is known of the texts at hand: their channel, their words and their pairs of words."""
+"""The models for one collection of texts: its error model, its word counts and its bigram counts."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ocrctl.plugins.postprocessors.context.bigrams import Pairs
+from ocrctl.plugins.postprocessors.context.bigrams import BigramCounts
 from ocrctl.plugins.postprocessors.context.finder import Finder
 from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import WHOLE, Array, build_trie
@@ -14,21 +14,21 @@ from ocrctl.plugins.postprocessors.context.vocabulary import CLASSES
 COLLECTION_SHARE, COLLECTION_SIZE = 0.3, 20_000
 TEXT_SHARE, TEXT_SIZE = 0.1, 500  # the same for the one text
 RARE = 1e-6  # a word under this frequency may be beyond the first search's reach
-KEPT, SOUGHT = 0.3, 1.2  # the trusted sightings that make an unlisted word count, and that make it a candidate
+KEPT, SOUGHT = 0.3, 1.2  # the trusted occurrences that make an unlisted word count, and that make it a candidate
 
 
 class Collection:
-    """Words are numbered as in the vocabulary. The unlisted ones follow."""
+    """The adapted models. Words are numbered as in the vocabulary, and the out-of-vocabulary ones follow."""
 
-    def __init__(self, finder: Finder, book: Pairs, pairs: Pairs, noise: float) -> None:
-        self.finder, self.vocabulary, self.book, self.pairs = finder, finder.vocabulary, book, pairs
-        self.book_total = float(book.totals[:, 0].sum())
+    def __init__(self, finder: Finder, shipped: BigramCounts, pairs: BigramCounts, noise: float) -> None:
+        self.finder, self.vocabulary, self.shipped, self.pairs = finder, finder.vocabulary, shipped, pairs
+        self.shipped_total = float(shipped.totals[:, 0].sum())
         self.noise = noise
-        """The share of its words that are wrong."""
+        """The estimated word error rate."""
         self.count([], np.zeros(0, int), np.zeros(0), np.zeros(0))
 
     def count(self, reads: Sequence[str], listed: Array, counts: Array, trusted: Array) -> None:
-        """Take in its readings, with their numbers in the vocabulary, their sightings, and the share to trust."""
+        """Set the word counts from readings, their vocabulary numbers, their counts, and the trusted share of each."""
         vocabulary = self.vocabulary
         self._index: dict[str, int] = {}
         self._words: list[str] = []
@@ -45,10 +45,10 @@ class Collection:
         usual = np.flatnonzero(self.counts > SOUGHT)
         usual = usual[look_up(vocabulary.chances, usual) < RARE]
         self.trie = self.trie_of([self.word(each) for each in usual.tolist()], usual, self.share * self.counts[usual])
-        """Of the rare words that it uses."""
+        """A trie of the rare words that the collection uses."""
 
     def word(self, number: int, own: Sequence[str] = ()) -> str:
-        """The word of a number. A text's `own` words follow the collection's."""
+        """Return the word with a number. A text's `own` words follow the collection's."""
         for words in self.vocabulary.words, self._words:
             if number < len(words):
                 return words[number]
@@ -56,7 +56,7 @@ class Collection:
         return own[number]
 
     def numbers(self, reads: Sequence[str], listed: Array) -> tuple[Array, list[str]]:
-        """A number for the word that each reading spells, and the words that had none until now."""
+        """Return a number for the word that each reading spells, and the words that had none until now."""
         ids, size = listed.astype(int), len(self.vocabulary) + len(self._words)
         new: dict[str, int] = {}
         places = np.flatnonzero(listed == NONE)
@@ -70,10 +70,10 @@ class Collection:
 
 
 class Usage:
-    """The probability of a word in one text: a mix of the vocabulary's, the collection's and the text's own counts."""
+    """A cache language model: the vocabulary's unigram, interpolated with the collection's and one text's counts."""
 
-    def __init__(self, collection: Collection, ids: Array, counts: Array, total: float, studied: bool) -> None:
-        self.collection, self._studied = collection, studied
+    def __init__(self, collection: Collection, ids: Array, counts: Array, total: float, adapted: bool) -> None:
+        self.collection, self._adapted = collection, adapted
         self._ids, places = np.unique(np.append(ids, np.iinfo(np.int32).max), return_inverse=True)
         self._counts = np.bincount(places, np.append(counts, 0))
         self._share = TEXT_SHARE / (total + TEXT_SIZE)
@@ -82,15 +82,15 @@ class Usage:
         place = np.searchsorted(self._ids, ids)
         return np.where(self._ids[place] == ids, self._counts[place], 0)
 
-    def sightings(self, ids: Array) -> Array:
+    def occurrences(self, ids: Array) -> Array:
         return np.asarray(np.maximum(self.in_text(ids), look_up(self.collection.counts, ids)))
 
     def local(self, ids: Array, trusted: Array | None = None) -> Array:
-        """What the text and the collection give. With `trusted`, each word's own sighting is left out."""
+        """Return the probability from the text's and the collection's counts; with `trusted`, leave-one-out."""
         here, there = self.in_text(ids), look_up(self.collection.counts, ids)
         if trusted is not None:
             here = np.maximum(here - trusted, 0)
-            there = np.maximum(there - self._studied * look_up(self.collection.trusted, ids), 0)
+            there = np.maximum(there - self._adapted * look_up(self.collection.trusted, ids), 0)
         return np.asarray(self._share * here + self.collection.share * there)
 
     def listed(self, ids: Array) -> Array:
@@ -98,5 +98,5 @@ class Usage:
 
 
 def look_up(values: Array, ids: Array) -> Array:
-    """The value of each number, and zero for those beyond the last."""
+    """Return the value of each number, and zero for those beyond the last."""
     return np.asarray(values.take(ids, mode="clip") * (ids < len(values)))

@@ -1,4 +1,4 @@
-"""Counting what was read for what was written."""
+"""Align readings with ground truth, and count their character edits."""
 
 import csv
 from collections import Counter, defaultdict
@@ -13,11 +13,11 @@ from ocrctl.toolkit.text.tokens import Token, find_tokens, plain
 
 Edit: TypeAlias = tuple[str, str]  # read, written
 RULE_LENGTH = 3
-LEAST_RULE = 1.5  # sightings of an edit of several characters that make it a rule
+LEAST_RULE = 1.5  # the count at which an edit of several characters becomes a rule
 
 
 def edits_between(read: str, written: str) -> Iterator[Edit]:
-    """The stretches in which two strings differ. One that keeps its length is so many single characters."""
+    """Yield the edits between two strings. A run of substitutions is split into single characters."""
     stretches: list[list[int]] = []
     for tag, start, end, first, last in Levenshtein.opcodes(read, written).as_list():
         if tag != "equal":
@@ -31,7 +31,7 @@ def edits_between(read: str, written: str) -> Iterator[Edit]:
             yield from zip(seen, meant, strict=True)
         elif not seen or not meant:
             yield from ((char, "") if seen else ("", char) for char in seen + meant)
-        elif " " in (seen + meant) and len(seen + meant) == 3:  # a space came or went beside another slip
+        elif " " in (seen + meant) and len(seen + meant) == 3:  # a space came or went beside another error
             yield (" ", "") if " " in seen else ("", " ")
             if (rest := (seen.replace(" ", ""), meant.replace(" ", ""))) and len(rest[0]) == len(rest[1]):
                 yield rest
@@ -40,7 +40,7 @@ def edits_between(read: str, written: str) -> Iterator[Edit]:
 
 
 def count_edits(pairs: Mapping[Edit, float]) -> dict[Edit, float]:
-    """From weighted pairs of words, a table for the `confusion` error model: right readings are counted too."""
+    """Count a table for the `confusion` error model from weighted word pairs, correct readings included."""
     counts: dict[Edit, float] = defaultdict(float)
     by_weight = defaultdict(list)
     for (read, written), weight in pairs.items():
@@ -51,18 +51,18 @@ def count_edits(pairs: Mapping[Edit, float]) -> dict[Edit, float]:
     table = {edit: count for edit, count in counts.items() if count >= LEAST_RULE or max(map(len, edit)) == 1}
 
     longer = {written for _, written in table if len(written) > 1}
-    sightings: dict[str, float] = defaultdict(float)
+    occurrences: dict[str, float] = defaultdict(float)
     for weight, words in by_weight.items():
         text = "".join(words)
         for written, count in [*Counter(text).items(), *((each, text.count(each)) for each in longer)]:
-            sightings[written] += weight * count
+            occurrences[written] += weight * count
     for (_, written), misread in table.items():
-        sightings[written] -= misread
-    return table | {(written, written): max(count, 0.0) for written, count in sorted(sightings.items()) if written}
+        occurrences[written] -= misread
+    return table | {(written, written): max(count, 0.0) for written, count in sorted(occurrences.items()) if written}
 
 
 def aligned_words(read: str, truth: str) -> Iterator[Edit]:
-    """The words of a truth, each with what was read for it. Words that ran together, or fell apart, are one pair.
+    """Yield (read, written) for each word of the ground truth. Words that were merged or split make one pair.
 
     Numbers are left out, and so are pairs too unlike to tell which character became which.
     """
@@ -73,7 +73,7 @@ def aligned_words(read: str, truth: str) -> Iterator[Edit]:
 
 
 def aligned_spans(read: str, truth: str) -> Iterator[tuple[int, int, str]]:
-    """Where in the reading each word of the truth stands, or each run of words that the reading does not part."""
+    """Yield the span in the reading of each ground-truth word, or of each run of words that the reading merges."""
     seen, meant = find_tokens(read), find_tokens(truth)
     blocks = Levenshtein.opcodes(*([token.text.lower() for token in side] for side in (seen, meant)))
     start = first = 0

@@ -1,4 +1,4 @@
-"""What is known of each distinct reading, whatever its context: how it looks, and what it may stand for."""
+"""Generate the candidates and the context-free features of each distinct reading."""
 
 import math
 import re
@@ -39,7 +39,7 @@ READING = np.dtype(
         ("candidates", CANDIDATE, (KEPT,)),
     ]
 )
-REMEMBERED = 150_000  # readings
+CACHE_SIZE = 150_000  # readings
 MARGIN, JOINED_MARGIN = -3.0, -5.0  # with the beam, how much more than the reading a candidate may cost, out of context
 UNLISTED = 4.5  # what it costs that a word is in no list, beside its spelling
 MIXED = 3.0  # and that it has capitals in odd places
@@ -47,31 +47,31 @@ _NAME = re.compile(r"(?:Mc|Mac|De|Di|Du|La|Le|Van|Fitz)[A-Z](?:[a-z]+|[A-Z]+)|[A
 
 
 class Finder:
-    """Searches once for each reading."""
+    """Generates candidates, and caches them so that each reading is searched once."""
 
     def __init__(self, vocabulary: Vocabulary, channel: Channel, beam: float) -> None:
         self.vocabulary, self.channel, self.beam = vocabulary, channel, beam
         self._known: dict[str, bytes] = {}
 
     def describe(self, reads: Sequence[str], parts: Mapping[str, tuple[str, ...]]) -> Array:
-        """A `READING` for each. `parts` has the words of those that are several, which must be among the reads."""
-        if len(self._known) > REMEMBERED:
+        """Return a `READING` for each. `parts` has the words of multi-word readings, which must be among `reads`."""
+        if len(self._known) > CACHE_SIZE:
             self._known = {}
         known = self._known
         new = [read for read in reads if read not in known]
         if words := [read for read in new if read not in parts]:
-            table = self._looks(words)
+            table = self._features(words)
             self._search(words, table, table["own"] + self.beam + MARGIN, known)
         if runs := [read for read in new if read in parts]:
-            pieces = np.frombuffer(b"".join([known[word] for read in runs for word in parts[read]]), READING)
-            best = np.minimum(pieces["own"], pieces["candidates"]["total"][:, 0])
+            rows = np.frombuffer(b"".join([known[word] for read in runs for word in parts[read]]), READING)
+            best = np.minimum(rows["own"], rows["candidates"]["total"][:, 0])
             apart = np.add.reduceat(best, np.cumsum([0, *(len(parts[read]) for read in runs[:-1])]))
             margins = [JOINED_MARGIN if " " in read else MARGIN for read in runs]
-            self._search(runs, self._looks(runs), apart + self.beam + margins, known)
+            self._search(runs, self._features(runs), apart + self.beam + margins, known)
         return np.frombuffer(b"".join([known[read] for read in reads]), READING)
 
     def candidates(self, reads: Sequence[str], shapes: Array, ceilings: Array, trie: Mapping[str, Array]) -> Array:
-        """For each reading, a row of the cheapest `CANDIDATE`s in a trie. Those that are lacking cost infinity."""
+        """Return, for each reading, a row of the cheapest `CANDIDATE`s in a trie, padded with infinite costs."""
         found = np.zeros((len(reads), KEPT), CANDIDATE)
         found["first"], found["second"], found["total"] = NONE, NONE, math.inf
         if reads:
@@ -84,7 +84,7 @@ class Finder:
         table["candidates"] = self.candidates(reads, table["shape"], ceilings, self.vocabulary.arrays)
         known.update(zip(reads, table.view(f"V{READING.itemsize}").tolist(), strict=True))
 
-    def _looks(self, reads: list[str]) -> Array:
+    def _features(self, reads: list[str]) -> Array:
         table, vocabulary = np.zeros(len(reads), READING), self.vocabulary
         lowered = [read.lower() for read in reads]
         table["word"] = [vocabulary.index.get(word, NONE) for word in lowered]

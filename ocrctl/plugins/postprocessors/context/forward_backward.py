@@ -1,12 +1,12 @@
-"""The probability of each edge of a lattice of words, under a bigram model."""
+"""Compute edge posteriors in a word lattice under a bigram language model, by the forward-backward algorithm."""
 
 import numpy as np
 
 from ocrctl import kernel
 from ocrctl.plugins.postprocessors.context.trie import Array
 
-UNLISTED, MOST_UNLISTED = 0.6, 0.4  # a pair that the book lacks has this share of its expected count, up to this count
-STRENGTH, DISCOUNT = 50.0, 0.8
+UNLISTED, MOST_UNLISTED = 0.6, 0.4  # an unlisted bigram has this share of its expected count, up to this count
+PRIOR_STRENGTH, DISCOUNT = 50.0, 0.8
 
 
 @kernel
@@ -15,15 +15,15 @@ def lifts(
     seconds: Array,
     counted: Array,
     chances: Array,
-    book: tuple[Array, Array, Array, Array],
-    book_total: float,
+    shipped: tuple[Array, Array, Array, Array],
+    shipped_total: float,
     own: tuple[Array, Array, Array, Array],
 ) -> Array:
-    """For each pair of words, the logarithm of how much likelier the second is after the first than anywhere.
+    """Return log P(second | first) / P(second), the pointwise mutual information, for each pair of words.
 
-    The shipped table `book` lists only pairs that were counted once or more, so an unlisted pair is less likely the
-    more often it was to be expected. The counts in `own` are discounted and smoothed toward that, as in a Pitman-Yor
-    process. A pair that is `counted` in them does not vouch for itself. Word 0 stands for any word.
+    The `shipped` table lists only bigrams with a count of at least 1, so an unlisted one is less likely the more often
+    it was to be expected. The counts in `own` are discounted and smoothed toward that, as in a Pitman-Yor process. A
+    pair that is `counted` in them has its own occurrence left out. Word 0 stands for any word.
     """
     found = np.zeros(len(firsts), np.float32)
     for pair in range(len(firsts)):
@@ -31,17 +31,17 @@ def lifts(
         if not first or not second:
             continue
         lift = 1.0
-        if book_total:
-            expected = (book[3][first, 0] + 5) * (book[3][second, 1] + 5) / book_total
-            count = _count(book[0], book[1], book[2], first, second)
+        if shipped_total:
+            expected = (shipped[3][first, 0] + 5) * (shipped[3][second, 1] + 5) / shipped_total
+            count = _count(shipped[0], shipped[1], shipped[2], first, second)
             lift = count / expected if count else UNLISTED / (1 + expected * UNLISTED / MOST_UNLISTED)
         total = own[3][first, 0]
         if total:
             count, kinds = _count(own[0], own[1], own[2], first, second), own[0][first + 1] - own[0][first]
             if counted[pair] and count >= 1:
                 count, total, kinds = count - 1, total - 1, kinds - (count < 2)
-            spare = DISCOUNT * kinds + STRENGTH
-            lift = (max(count - DISCOUNT, 0) / chances[second] + spare * lift) / (total + STRENGTH)
+            spare = DISCOUNT * kinds + PRIOR_STRENGTH
+            lift = (max(count - DISCOUNT, 0) / chances[second] + spare * lift) / (total + PRIOR_STRENGTH)
         found[pair] = np.log(lift)
     return found
 
@@ -58,7 +58,7 @@ def _count(starts: Array, seconds: Array, counts: Array, first: int, second: int
 
 
 def neighbours(sources: Array, targets: Array) -> tuple[Array, Array]:
-    """Every pair of edges of which the second starts where the first ends. Edges are in the order of their sources."""
+    """Return every pair of edges of which the second starts where the first ends. Edges are sorted by source."""
     low, high = np.searchsorted(sources, targets), np.searchsorted(sources, targets, "right")
     lefts = np.repeat(np.arange(len(sources)), high - low)
     return lefts, np.arange(len(lefts)) + np.repeat(high - np.cumsum(high - low), high - low)
@@ -66,7 +66,7 @@ def neighbours(sources: Array, targets: Array) -> tuple[Array, Array]:
 
 @kernel
 def posteriors(sources: Array, targets: Array, costs: Array, lefts: Array, rights: Array, links: Array) -> Array:
-    """The share of all paths that pass through each edge. A path weighs exp(-costs) times its `links`.
+    """Return each edge's posterior. A path's weight is exp(-costs) of its edges, times the `links` between them.
 
     Sums are kept relative to a scale for each node, so that nothing underflows however long the text.
     """

@@ -1,4 +1,4 @@
-"""Telling text in another language by its commonest words."""
+"""Identify text in another language by its commonest words."""
 
 import logging
 import re
@@ -16,7 +16,7 @@ from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
 log = logging.getLogger("ocrctl")
 COMMON = 200  # words of each language
-AT_HOME = 0.4  # a text with this share of the language's own common words needs no further look
+NATIVE_SHARE = 0.4  # a text with this share of the language's own common words needs no further look
 FOREIGN = 0.15  # the least share that another language's must have, beyond those that the two have in common
 UNKNOWN = "an unknown language"
 LONG, FEW, MANY = 50, 0.08, 0.5  # that is a long text with few common words and many unlisted ones
@@ -32,7 +32,7 @@ class Languages:
         self.warned = set[str]()
 
     def warn(self, language: str) -> str:
-        """Say once that some text is in another language, and give the end of a reason for leaving it alone."""
+        """Warn once that some text is in another language, and return the end of a reason for leaving it alone."""
         looks, ours = language if language == UNKNOWN else f"the language '{language}'", self._vocabulary.language
         if language not in self.warned:
             self.warned.add(language)
@@ -41,7 +41,7 @@ class Languages:
         return f"{looks}, not '{ours}', and was left alone"
 
     def foreign(self, text: str) -> Iterator[tuple[int, int, str]]:
-        """The stretches that are plainly in another language, with its code: the whole text, or some paragraphs."""
+        """Yield the spans that are clearly in another language, with its code: the whole text, or some paragraphs."""
         paragraphs = [match.span() for match in _PARAGRAPH.finditer(text)]
         if paragraphs and (language := self.other(text)):
             yield paragraphs[0][0], paragraphs[-1][1], language
@@ -51,10 +51,10 @@ class Languages:
                     yield start, end, language
 
     def other(self, text: str, least: int = 2) -> str | None:
-        """The language of a text that is plainly in another. `least` is how many of its common words must occur."""
+        """Return a text's language if it is clearly another. At least `least` of its common words must occur."""
         words = Counter(_WORD.findall(text.lower()))
         total, ours = words.total(), {word for word in words if word in self._own}
-        if (at_home := sum(words[word] for word in ours)) >= AT_HOME * total:
+        if (native := sum(words[word] for word in ours)) >= NATIVE_SHARE * total:
             return None
         present = {code: common.intersection(words) for code, common in _common_words().items()}
         ours |= present.pop(self._vocabulary.language, set())
@@ -64,7 +64,7 @@ class Languages:
         if len(theirs) >= least and against >= FOREIGN * total and against > 2 * in_favour:
             return code
         unlisted = sum(count for word, count in words.items() if word not in self._vocabulary.index)
-        return UNKNOWN if total >= LONG and at_home < FEW * total and unlisted > MANY * total else None
+        return UNKNOWN if total >= LONG and native < FEW * total and unlisted > MANY * total else None
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The lattice of a text: an edge for each thing that each span may stand for."""
+"""Build the word lattice of a text, with an edge for each hypothesis about each span."""
 
 import math
 from dataclasses import dataclass
@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ocrctl.plugins.postprocessors.context.collection import RARE, Collection, Usage
-from ocrctl.plugins.postprocessors.context.engine import Hints
 from ocrctl.plugins.postprocessors.context.finder import CAPITALS, SMALL, TITLE, UNLISTED
+from ocrctl.plugins.postprocessors.context.hints import Hints
 from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, Layout
 from ocrctl.plugins.postprocessors.context.search import CANDIDATE, NONE
-from ocrctl.plugins.postprocessors.context.tally import trust
 from ocrctl.plugins.postprocessors.context.trie import Array
+from ocrctl.plugins.postprocessors.context.trust import trust
 from ocrctl.plugins.postprocessors.context.vocabulary import GARBLED, NAME, UNKNOWN
 
 AS_READ, CHANGED, LOST, STRAY = range(4)
-"""What an edge says of its span. A lost word is wrong, but past mending; a stray one is a mark in the margin."""
+"""What an edge says of its span. A lost word is wrong, but has no candidate; a stray one is a mark in the margin."""
 
 EDGE = np.dtype(
     [
@@ -29,10 +29,10 @@ EDGE = np.dtype(
         ("edits", "f4"),
     ]
 )
-UNLISTED_COST = 20.0  # `listed`, for a word that is not
+UNLISTED_COST = 20.0  # `listed`, for a word that is in no list
 BEAM = 10.0  # how much more than a span's best edge another may cost, out of context
-ASK_NAMES = 12.0  # a reading that costs more, and has no cheaper candidate, is sought among the rare words at hand
-LEAD = 0.5  # the trusted sightings by which such a word must outnumber the reading
+ASK_NAMES = 12.0  # a reading that costs more, and has no cheaper candidate, is sought among the local rare words
+LEAD = 0.5  # the trusted occurrences by which such a word must outnumber the reading
 STROKES = frozenset("Iiljtf")  # what a column's rule is read as
 CAPITALISED = ([-7.5, -6, -5, -4, -2.5], [0.7, 0.5, 0.25, 0.12, 0.03])  # by a word's log frequency, inside a sentence
 PLURAL = 0.02  # the least frequency of a word with an s, as a share of that without
@@ -46,26 +46,26 @@ class WordLattice:
     table: Array
     """A `READING` for each of the layout's."""
     trusted: Array
-    """For each of those, the share of its sightings that seem right, whatever their context."""
+    """For each of those, the share of its occurrences that seem right, whatever their context."""
     edges: Array
     """In the order of their spans."""
     own_words: list[str]
     """The words that only this text has. Their numbers follow the collection's."""
-    studied: bool
+    adapted: bool
     """Whether the collection's counts include this text."""
     doubts: Array | None
     """As in `Hints`."""
 
 
 def build_lattice(
-    layout: Layout, collection: Collection, hints: Hints | None = None, *, studied: bool = False, names: bool = True
+    layout: Layout, collection: Collection, hints: Hints | None = None, *, adapted: bool = False, names: bool = True
 ) -> WordLattice:
-    """With `names`, unlisted words of the text and of the collection are candidates too."""
+    """Build a text's lattice. With `names`, unlisted words of the text and of the collection are candidates too."""
     spans, reads, counts = layout.spans, layout.reads, layout.counts()
     table = collection.finder.describe(reads, layout.parts)
     trusted = trust(table, counts, collection.vocabulary)
     ids, own_words = collection.numbers(reads, table["word"])
-    usage = Usage(collection, ids, counts * trusted, float(counts.sum()), studied)
+    usage = Usage(collection, ids, counts * trusted, float(counts.sum()), adapted)
 
     found = table["candidates"]
     if names:
@@ -96,7 +96,7 @@ def build_lattice(
     only_drops &= (of["kind"] != PLAIN) & (edges["says"] == CHANGED)  # a word, or the signs between two
     edges = np.concatenate([edges[~only_drops], _fixed(spans), _stray(layout)])
     edges = edges[np.argsort(edges["span"], kind="stable")]
-    return WordLattice(layout, table, trusted, edges, own_words, studied, hints.doubts if hints else None)
+    return WordLattice(layout, table, trusted, edges, own_words, adapted, hints.doubts if hints else None)
 
 
 def _edges(count: int | tuple[int, ...], says: int) -> Array:
@@ -123,13 +123,13 @@ def _stray(layout: Layout) -> Array:
 
 
 def _case(shapes: Array, chances: Array) -> Array:
-    """What it costs that a word has, or lacks, a capital inside a sentence. The rarer, the likelier it is a name."""
+    """Return the cost of a word's capitalisation inside a sentence. The rarer the word, the likelier it is a name."""
     capital = np.interp(np.log10(chances + 1e-12), *CAPITALISED)
     return np.asarray(-np.log(np.choose(shapes, [1 - capital, capital, np.sqrt(capital)])))
 
 
 def _as_read(table: Array, ids: Array, trusted: Array, several: Array, usage: Usage) -> Array:
-    """A run of `several` words counts as one only where it recurs, as a compound with its hyphen does."""
+    """Return the edges that keep each reading. `several` words count as one only if they recur, like a compound."""
     edges, listed, local = _edges(len(table), AS_READ), usage.listed(ids), usage.local(ids, trusted)
     unlisted = np.exp(-UNLISTED - table["spelling"].astype(float)) * ~several
     unlisted *= np.where(table["word"] == NONE, 1, np.exp(-np.maximum(5 - table["length"], 0)))
@@ -149,7 +149,7 @@ def _lost(table: Array, several: Array) -> Array:
 
 
 def _changed(table: Array, ids: Array, found: Array, usage: Usage) -> Array:
-    """An edge for each candidate of each reading. Those that are lacking, or are no change, cost infinity."""
+    """Return an edge for each candidate of each reading. Padding, and candidates that change nothing, cost infinity."""
     vocabulary = usage.collection.vocabulary
     rows = _edges(found.shape, CHANGED)
     rows["words"] = math.inf
@@ -181,7 +181,7 @@ def _listed_cost(chances: Array) -> Array:
 
 
 def _names(layout: Layout, table: Array, ids: Array, usage: Usage) -> list[Array]:
-    """Candidates among the rare words of the text and of the collection, which the first search may have missed.
+    """Return candidates among the rare words of the text and the collection, which the first search may have missed.
 
     Of two spellings only the better attested is a candidate for the other, or they would change places.
     """
@@ -199,7 +199,7 @@ def _names(layout: Layout, table: Array, ids: Array, usage: Usage) -> list[Array
         found[asked] = collection.finder.candidates(sought, table["shape"][asked], best[asked] + 3, trie)[:, :3]
         single = np.where((before["second"] == NONE) & np.isfinite(before["total"]), before["first"], NONE)
         again = (found["first"][:, :, None] == single[:, None, :]).any(2)
-        found["total"][again | (usage.sightings(found["first"]) < usage.sightings(ids)[:, None] + LEAD)] = math.inf
+        found["total"][again | (usage.occurrences(found["first"]) < usage.occurrences(ids)[:, None] + LEAD)] = math.inf
         rows.append(found)
         before = np.concatenate([before, found], axis=1)
     return rows

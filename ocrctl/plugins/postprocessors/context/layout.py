@@ -1,4 +1,4 @@
-"""A text as a row of nodes, which are its words and its punctuation, and the spans of them that may be one word."""
+"""Tokenise a text into a chain of nodes (words and punctuation), and find the spans of nodes that may be one word."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -49,13 +49,13 @@ class Layout:
     """The words in each reading that is more than one plain word."""
 
     def counts(self) -> Array:
-        """How often each reading stands in the text, as a word or as two with a hyphen."""
+        """Return how often each reading occurs in the text, as a word or as two with a hyphen."""
         kinds = self.spans["kind"]
         return np.bincount(self.spans["read"][(kinds == PLAIN) | (kinds == HYPHENATED)], minlength=len(self.reads))
 
 
 class _Word(NamedTuple):
-    """What a distinct word of the text is, wherever it stands."""
+    """A word type: the properties of a distinct word of the text."""
 
     text: str
     lower: str
@@ -125,7 +125,7 @@ def lay_out(text: str, vocabulary: Vocabulary) -> Layout:
 
 
 def _joinable(run: list[_Link], vocabulary: Vocabulary) -> Iterator[list[_Link]]:
-    """The last two words and the last three, if they are worth a search as one."""
+    """Yield the last two words and the last three, if they are worth searching as one word."""
     (left, *_), (right, _, _, joint, _) = run[-2:]
     if len(left.text) == len(right.text) == 1 and (joint == "." or (left.text + right.text).isupper()):
         return  # initials, or an abbreviation
@@ -145,7 +145,7 @@ def _joinable(run: list[_Link], vocabulary: Vocabulary) -> Iterator[list[_Link]]
 
 
 def _words(text: str, vocabulary: Vocabulary) -> Iterator[Token]:
-    """The tokens in today's letters, with an elided word's apostrophe on it, and without a possessive's `'s`."""
+    """Yield the tokens in modern letters, with an elided word's apostrophe, and without a possessive's `'s`."""
     for token in find_tokens(text):
         start, end, word, fixed = token
         if end - start > len(word) and (halves := _compound(text, token, vocabulary)):
@@ -173,7 +173,7 @@ def _words(text: str, vocabulary: Vocabulary) -> Iterator[Token]:
 
 
 def _compound(text: str, token: Token, vocabulary: Vocabulary) -> list[Token]:
-    """The two words of one like `well-known`, if its own hyphen ends a line."""
+    """Return the two halves of a compound such as `well-known`, if its own hyphen ends a line."""
     match = _BROKEN.fullmatch(text, token.start, token.end)
     if not match or token.fixed:
         return []
@@ -185,7 +185,7 @@ def _compound(text: str, token: Token, vocabulary: Vocabulary) -> list[Token]:
 
 @lru_cache(maxsize=4096)
 def _gap(gap: str) -> tuple[str | None, float, int | None]:
-    """What a gap reads as inside a word, if it can stand in one; what it costs between two; and its class."""
+    """Return how a gap reads inside a word (None if it cannot be in one), its cost between two words, and its class."""
     return *_joint(gap), _mark(gap)
 
 

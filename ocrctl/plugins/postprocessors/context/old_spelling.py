@@ -1,4 +1,4 @@
-"""Sparing a text whose spelling is older than the word list's: to modernise it is no correction."""
+"""Detect historical spelling, which is to be kept: modernising it is not a correction."""
 
 import re
 from collections import Counter
@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from ocrctl import Change
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
-TELLING, LEAST = 0.01, 3  # the share of a text's words that must be spelled in the old way, and their number
-OUTWEIGHED = 20  # a word is so spelled if its modern form is this many times as frequent
+MIN_SHARE, LEAST = 0.01, 3  # the share of a text's words that must be spelled in the old way, and their number
+MIN_RATIO = 20  # a word is so spelled if its modern form is this many times as frequent
 
 SIGNS = {
     "es": {
@@ -37,12 +37,12 @@ def is_old(texts: Iterable[str], vocabulary: Vocabulary) -> bool:
         return float(vocabulary.chances[vocabulary.index[word]]) if word in vocabulary.index else 0.0
 
     words = Counter(word for text in texts for word in _WORD.findall(text.lower()))
-    old = (count for word, count in words.items() if chance(_modern(word, signs)) > OUTWEIGHED * chance(word))
-    return sum(old) >= max(LEAST, TELLING * words.total())
+    old = (count for word, count in words.items() if chance(_modern(word, signs)) > MIN_RATIO * chance(word))
+    return sum(old) >= max(LEAST, MIN_SHARE * words.total())
 
 
-def mends_long_s(change: Change, text: str) -> bool:
-    """Whether it only puts back an s that was read as f. In an old text, any other change as often harms as mends."""
+def restores_long_s(change: Change, text: str) -> bool:
+    """Return whether a change only restores an s read as f. In an old text, other changes harm as often as help."""
     read = text[change.start : change.end]
     pairs = zip(read, change.after, strict=True)
     return len(read) == len(change.after) and all(one == other or one + other == "fs" for one, other in pairs)

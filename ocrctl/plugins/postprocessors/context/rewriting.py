@@ -1,4 +1,4 @@
-"""From a weighed lattice to the changes in its text."""
+"""Turn the posteriors of a word lattice into changes to its text."""
 
 import math
 from collections import defaultdict
@@ -14,14 +14,14 @@ from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.toolkit.text.tokens import in_capitals, recase, replace_span
 
-LEAST, CAUTION = 0.3, 1.5  # a change needs this probability, and this many times that of the reading
-FAINTEST = 0.02  # of a rival
-SUREST = 0.995
-SLOPE, SHIFT = 0.65, -0.3  # of the log odds, from the lattice's probability of a change to how often it is right
+LEAST, MIN_ODDS = 0.3, 1.5  # a change needs this probability, and this many times that of the reading
+MIN_PROBABILITY = 0.02  # of an alternative
+MAX_CONFIDENCE = 0.995
+SLOPE, SHIFT = 0.65, -0.3  # Platt scaling of a change's posterior, on the log odds
 LONGEST_SPAN = 3  # nodes, of a word that is kept
 
 
-class _Rival(NamedTuple):
+class _Alternative(NamedTuple):
     chance: float
     first: int
     second: int
@@ -32,7 +32,7 @@ class _Rival(NamedTuple):
 
 
 def written(read: str, first: int, second: int, opens: bool, lattice: WordLattice, collection: Collection) -> str:
-    """A candidate's words, in the case that they were likeliest written in."""
+    """Return a candidate's words, in the case that they were most likely written in."""
     word = collection.word(first, lattice.own_words)
     if word == "i" and second == NONE and collection.vocabulary.language == "en":
         return "I"
@@ -42,7 +42,7 @@ def written(read: str, first: int, second: int, opens: bool, lattice: WordLattic
 
 
 def _keep_capitals(word: str, read: str) -> str:
-    """A capital that was read stays where it begins a second word, and gains no accent."""
+    """Keep a capital that was read where it begins a second word, and give it no accent."""
     if read.islower() or (word.isascii() and " " not in word):
         return word
     letters = list(word)
@@ -56,7 +56,7 @@ def _keep_capitals(word: str, read: str) -> str:
 def _cased(word: str, read: str, first: int, opens: bool, collection: Collection) -> str:
     if in_capitals(read) or fold(read[0]) == fold(word[0]):
         return recase(word, read)
-    if read[1:2] == word[0].upper() and read[2:].islower():  # a speck before a capital
+    if read[1:2] == word[0].upper() and read[2:].islower():  # noise before a capital
         return recase(word, read[1:])
     common = first < len(collection.vocabulary) and collection.vocabulary.chances[first] > 1e-4
     capital = 0.7 if opens else 0.05 if common else 0.3
@@ -67,15 +67,15 @@ def _cased(word: str, read: str, first: int, opens: bool, collection: Collection
 
 def calibrated(chance: float) -> float:
     odds: float = (chance / max(1 - chance, 1e-9)) ** SLOPE * math.exp(SHIFT)
-    return SUREST * odds / (1 + odds)
+    return MAX_CONFIDENCE * odds / (1 + odds)
 
 
 def changes_of(
     lattice: WordLattice, chances: Array, collection: Collection, offered: float | None = None
 ) -> tuple[list[Change], float]:
-    """The changes that more likely mend than harm, and the chance that every word is right after them.
+    """Return the changes that more likely help than harm, and the probability that every word is right after them.
 
-    With `offered`, each rival that is so likely is listed, and a word that stays has a change to carry its rivals.
+    With `offered`, each alternative at least that likely is listed, and an unchanged word has a `Change` to carry them.
     """
     layout, edges = lattice.layout, lattice.edges
     spans = layout.spans[edges["span"]]
@@ -85,29 +85,29 @@ def changes_of(
         covers = kept & (spans["source"] + step < spans["target"])
         as_read += np.bincount(spans["source"][covers] + step, chances[covers], len(as_read))
 
-    likely = ((edges["says"] == CHANGED) | (edges["says"] == STRAY)) & (chances > min(offered or 1, FAINTEST))
-    rivals: dict[tuple[int, int], dict[tuple[int, int], _Rival]] = defaultdict(dict)
+    likely = ((edges["says"] == CHANGED) | (edges["says"] == STRAY)) & (chances > min(offered or 1, MIN_PROBABILITY))
+    rivals: dict[tuple[int, int], dict[tuple[int, int], _Alternative]] = defaultdict(dict)
     for edge, span, chance in zip(
         edges[likely].tolist(), spans[likely].tolist(), chances[likely].tolist(), strict=True
     ):
         _, says, first, second, *_ = edge
         source, target, start, end, _, read, _, opens, *_ = span
         own, key = rivals[source, target], (NONE if says == STRAY else first, second)
-        earlier = own.get(key) or _Rival(0.0, *key, start, end, layout.reads[read], opens)
+        earlier = own.get(key) or _Alternative(0.0, *key, start, end, layout.reads[read], opens)
         own[key] = earlier._replace(chance=earlier.chance + chance)
 
-    def spelled(rival: _Rival) -> str:
+    def spelled(rival: _Alternative) -> str:
         is_stray = rival.first == NONE
         return "" if is_stray else written(rival.read, rival.first, rival.second, rival.opens, lattice, collection)
 
     changes: list[Change] = []
-    left: list[tuple[int, int, float, list[_Rival]]] = []
+    left: list[tuple[int, int, float, list[_Alternative]]] = []
     right, taken = as_read[:-1].copy(), np.zeros(len(as_read), bool)
     for (best, *rest), source, target in sorted(
         ((sorted(own.values(), reverse=True), *nodes) for nodes, own in rivals.items()), reverse=True
     ):
         unchanged = float(as_read[source:target].min())
-        if best.chance > max(LEAST, CAUTION * unchanged) and not taken[source:target].any():
+        if best.chance > max(LEAST, MIN_ODDS * unchanged) and not taken[source:target].any():
             taken[source:target], right[source:target] = True, calibrated(best.chance) ** (1 / (target - source))
             made = replace_span(layout.text, best.start, best.end, spelled(best), calibrated(best.chance))
             if len(made) == 1 and made[0][:2] == (best.start, best.end):

@@ -1,4 +1,4 @@
-"""The words, or pairs of words, that many readings may stand for: a beam search of a trie under the channel."""
+"""Find the words, or pairs of words, that readings may stand for, by a beam search of a trie under the error model."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ocrctl.plugins.postprocessors.context.trie import ELIDED, LENGTHS, SPACE, S
 LOWER, UPPER, LIKELY_LOWER, LIKELY_UPPER = range(4)  # the case that a letter was written in
 KEPT = 10  # candidates of one reading
 BEAM = 9.0  # how much more than the best of them a candidate may cost
-MOST = 400  # beginnings that have read equally far
+MOST = 400  # prefixes kept at each position
 SLOTS = 1024  # of their hash table
 NONE = -1
 CANDIDATE = np.dtype([("first", "i4"), ("second", "i4"), ("channel", "f4"), ("edits", "f4"), ("total", "f4")])
@@ -34,10 +34,10 @@ def search(
     first_rules: Array,
     found: Array,
 ) -> None:
-    """Fill each row of `found` with a reading's cheapest candidates, none of which costs more than its ceiling.
+    """Fill each row of `found` with a reading's n-best candidates, none of which costs more than its ceiling.
 
-    A candidate costs its words and its edits. `cases` has the case of each reading's first letter, and of the rest.
-    A beginning is dropped when its bound is `width` over that of the best one that has read as far.
+    A candidate's cost is that of its words and its edits. `cases` has the case of each reading's first letter, and of
+    the rest. A prefix is pruned when its bound is `width` over that of the best one at the same position.
     """
     longest = np.max(borders[1:] - borders[:-1]) + 1
     states = np.empty((longest, MOST), _STATE)
@@ -121,7 +121,7 @@ def search(
 
 @kernel
 def _follow(rule: Array, read: Array, place: int, nodes: Array, node: int) -> int:
-    """The node that a rule leads to, if it fits both the reading and the trie."""
+    """Return the node that a rule leads to, or `NONE` unless it matches both the reading and the trie."""
     for step in range(1, rule["reads"]):
         if read[place + step] != rule["read"][step]:
             return NONE
@@ -137,7 +137,7 @@ def _follow(rule: Array, read: Array, place: int, nodes: Array, node: int) -> in
 
 @kernel
 def _keep(kept: Array, ends: Array, before: int, node: int, cost: float, edits: int) -> None:
-    """Put a candidate in its place among the cheapest, unless it is there already."""
+    """Insert a candidate into the sorted n-best list, unless it is there already at a lower cost."""
     first, second = (ends[node]["word"], NONE) if before == NONE else (ends[before]["word"], ends[node]["word"])
     total, place = cost + ends[node]["cost"], KEPT - 1
     for other in range(KEPT):

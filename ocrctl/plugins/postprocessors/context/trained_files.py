@@ -1,4 +1,4 @@
-"""The files that training leaves: a table of edits, and one of words and pairs of words."""
+"""Write the results of training: a table of edit counts, and one of word unigrams and bigrams."""
 
 import csv
 from collections import Counter
@@ -9,28 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from ocrctl.plugins.postprocessors.context.channel import STRENGTH, Prior
+from ocrctl.plugins.postprocessors.context.channel import PRIOR_STRENGTH, Prior
 from ocrctl.plugins.postprocessors.context.edits import Edit
 from ocrctl.plugins.postprocessors.context.layout import FIXED, PLAIN, Layout
 from ocrctl.plugins.postprocessors.context.vocabulary import CLASSES
 
 
 def with_prior(edits: Mapping[Edit, float], prior: Prior) -> dict[Edit, float]:
-    """The counts, and as many more as the earlier error model is worth, since their table takes its place."""
+    """Add the earlier error model's pseudo-counts to the edit counts, since their table will replace that model."""
     counts = Counter[Edit]()
     chars = sorted({*prior.written, *(read for read, _ in edits if len(read) == 1)})
     for written in dict.fromkeys(prior.written):
-        counts.update({(read, written): STRENGTH * prior.chance(read, written) for read in ["", *chars]})
-    counts.update({(read, ""): STRENGTH * len(prior.written) * prior.chance(read, "") for read in chars})
+        counts.update({(read, written): PRIOR_STRENGTH * prior.chance(read, written) for read in ["", *chars]})
+    counts.update({(read, ""): PRIOR_STRENGTH * len(prior.written) * prior.chance(read, "") for read in chars})
     for (read, written), chance in prior.rules.items():
-        counts.update({(read, written): STRENGTH * chance})
-    counts.update({(written, written): STRENGTH for _, written in prior.rules if len(written) > 1})
+        counts.update({(read, written): PRIOR_STRENGTH * chance})
+    counts.update({(written, written): PRIOR_STRENGTH for _, written in prior.rules if len(written) > 1})
     counts.update(edits)
     return dict(counts)
 
 
 def learned_ngrams(layouts: Iterable[Layout], least: int, earlier: Sequence[Path], folder: Path) -> dict[str, Any]:
-    """Write what occurs at least so often in some texts, and give the option that names it, if there is any."""
+    """Write the n-grams that occur at least `least` times, and return the option that names the file, if any."""
     kept = {value: count for value, count in count_ngrams(layouts).items() if count >= least}
     if not any(" " in value for value in kept):
         return {}
@@ -39,7 +39,7 @@ def learned_ngrams(layouts: Iterable[Layout], least: int, earlier: Sequence[Path
 
 
 def count_ngrams(layouts: Iterable[Layout]) -> Counter[str]:
-    """The words of some texts and their pairs. Punctuation and numbers count by their classes, such as `<stop>`."""
+    """Count word unigrams and bigrams. Punctuation and numbers count by their classes, such as `<stop>`."""
     counts, classes = Counter[str](), list(CLASSES)
     for layout in layouts:
         spans = layout.spans[np.isin(layout.spans["kind"], (PLAIN, FIXED))][["kind", "read"]].tolist()

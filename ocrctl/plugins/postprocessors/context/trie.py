@@ -1,4 +1,4 @@
-"""Words as a trie in flat arrays, with a bound at each node on what the rest of a word must cost."""
+"""Words as a trie in flat arrays, with a lower bound at each node on the cost of the rest of a word."""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -21,20 +21,20 @@ WHOLE, PART, ELIDED = range(3)  # a word stands alone, may have run into another
 
 
 def code_points(texts: Sequence[str]) -> tuple[Array, Array]:
-    """The characters of some strings in one array, and the borders between the strings."""
+    """Return the code points of some strings, concatenated, and the offsets of the strings."""
     codes = np.frombuffer("".join(texts).encode("utf-32-le", "surrogatepass"), np.uint32).astype(np.int32)
     return codes, np.cumsum([0, *map(len, texts)])
 
 
 def symbols_of(codes: Array, alphabet: str, missing: int) -> Array:
-    """The place of each code point in an alphabet."""
+    """Return the index of each code point in an alphabet, or `missing`."""
     table = np.full(max(map(ord, alphabet)) + 2, missing, np.int32)
     table[list(map(ord, alphabet))] = np.arange(len(alphabet))
     return table[np.minimum(codes, len(table) - 1)]
 
 
 def build_trie(words: Sequence[str], ids: Array, costs: Array, parts: Array, alphabet: str) -> dict[str, Array]:
-    """The `nodes`, and the word that `ends` at each. Words that the alphabet cannot spell are left out."""
+    """Return the `nodes`, and the word that `ends` at each. Words that the alphabet cannot spell are left out."""
     letters = set(alphabet)
     order = sorted((place for place, word in enumerate(words) if letters.issuperset(word)), key=words.__getitem__)
     codes, borders = code_points([words[place] for place in order])
@@ -47,7 +47,7 @@ def build_trie(words: Sequence[str], ids: Array, costs: Array, parts: Array, alp
 
 @kernel
 def _grow(symbols: Array, borders: Array, listed: Array, nodes: Array, ends: Array) -> int:
-    """Lay sorted words out breadth first, so that a node's children are neighbours. Gives the number of nodes."""
+    """Lay sorted words out breadth first, so that a node's children are adjacent. Return the number of nodes."""
     spans = np.zeros((len(nodes), 3), np.int32)  # the words under a node, and its depth
     spans[0, 1] = len(listed)
     node, count = 0, 1

@@ -1,4 +1,4 @@
-"""The constraint's words by number, with their probabilities, their trie and the model of their spelling."""
+"""The constraint's words by number, with their unigram probabilities, their trie and their character n-grams."""
 
 import hashlib
 from collections import Counter
@@ -74,7 +74,7 @@ class Vocabulary:
 
 
 def _plain(entries: Mapping[str, float], language: str) -> dict[str, float]:
-    """The entries as single words in lower case, with the apostrophe on those that the language elides."""
+    """Return the entries as single lower-case words, with the apostrophe on those that the language elides."""
     weights = dict(entries)
     whole = "".join(weights)
     if whole != whole.lower() or " " in whole or "<" in whole or "" in weights:

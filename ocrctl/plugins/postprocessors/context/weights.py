@@ -1,4 +1,4 @@
-"""What each piece of evidence costs. `benchmarks/text_tuning.py` writes this file."""
+"""The weight of each feature. `benchmarks/text_tuning.py` writes this file."""
 
 WEIGHTS = {
     "bigram, listed": 0.87,

@@ -9,7 +9,7 @@ import pytest
 
 import ocrctl
 from ocrctl.plugins.postprocessors.context.channel import Channel, Prior
-from ocrctl.plugins.postprocessors.context.chunks import PIECE, pieces_of
+from ocrctl.plugins.postprocessors.context.chunks import CHUNK_SIZE, chunks_of
 from ocrctl.plugins.postprocessors.context.edits import aligned_words, count_edits
 from ocrctl.plugins.postprocessors.context.finder import Finder
 from ocrctl.plugins.postprocessors.context.forward_backward import neighbours, posteriors
@@ -83,7 +83,7 @@ def test_edits_are_counted_from_aligned_words():
 def test_pieces_cover_a_passage_and_keep_its_words():
     text = "A bro-\nken word " * 3000
     words = [ocrctl.Word(start + 11, start + 15, 0.5) for start in range(0, len(text), 16)]
-    pieces = [piece for _, piece in pieces_of(ocrctl.Passage(text, words))]
+    pieces = [piece for _, piece in chunks_of(ocrctl.Passage(text, words))]
     assert "".join(piece.text for piece in pieces) == text
-    assert all(len(piece.text) <= PIECE and not piece.text.endswith("-\n") for piece in pieces)
+    assert all(len(piece.text) <= CHUNK_SIZE and not piece.text.endswith("-\n") for piece in pieces)
     assert [piece.text[word.start : word.end] for piece in pieces for word in piece.words] == ["word"] * 3000

@@ -136,6 +136,8 @@ def test_the_search_agrees_with_trying_every_path(language, places, above):
 
 def test_the_curve_is_recovered_from_outcomes():
     rng, true = np.random.default_rng(0), (-1.0, 0.8, -0.3, 0.0, -0.6)
-    lines = [confidence.Signs(rng.random(), 5 * rng.random(), rng.integers(80), rng.integers(3)) for _ in range(4000)]
+    lines = [
+        confidence.LineFeatures(rng.random(), 5 * rng.random(), rng.integers(80), rng.integers(3)) for _ in range(4000)
+    ]
     outcomes = [(signs, rng.random() < confidence.chance(true, signs)) for signs in lines]
     assert confidence.fitted(confidence.SHIPPED, outcomes) == pytest.approx(true, abs=0.25)

@@ -1,1 +1,1 @@
-"""Correcting a line from the recognizer's own lattice, with no error model: the language picks among what was seen."""
+"""Decode a line from the recognizer's own lattice with a language model, and no error model."""

@@ -1,4 +1,4 @@
-"""How likely a line is to be written, a character at a time."""
+"""A word language model that scores a line one character at a time."""
 
 import math
 from bisect import bisect_left
@@ -8,32 +8,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ocrctl.plugins.postprocessors.context.bigrams import Pairs
+from ocrctl.plugins.postprocessors.context.bigrams import BigramCounts
 from ocrctl.plugins.postprocessors.context.forward_backward import lifts
 from ocrctl.plugins.postprocessors.context.vocabulary import CLASSES, COMMA, GARBLED, NUMBER, STOP, UNKNOWN, Vocabulary
 from ocrctl.toolkit.text.tokens import APOSTROPHES, HYPHENS, LONGEST
 
-REMEMBERED = 50_000  # answers of each kind
+CACHE_SIZE = 50_000  # entries in each cache
 SIGNS = {**dict.fromkeys(".!?", STOP), **dict.fromkeys(",;:", COMMA)}
-DIGIT, LETTER_BY_DIGIT = 0.07, 0.002  # the chances of each further character of a number or a code
+DIGIT, LETTER_BY_DIGIT = 0.07, 0.002  # the probabilities of each further character of a number or a code
 TINY = 1e-200
 
 
 @dataclass(frozen=True)
 class Weights:
-    """`benchmarks/lines_tuning.py` tuned the first three and the two `unlisted` on `dev`. The others are judged."""
+    """`benchmarks/lines_tuning.py` tuned the first three and the two `unlisted` on `dev`. The rest are not tuned."""
 
     language: float = 0.86
-    """The power of the language's probabilities. The recognizer knows some spelling already."""
+    """The language model's scale. The recognizer has learned some spelling already."""
     pairs: float = 1.0
-    """The same again for what one word says of the next."""
+    """A further scale, on the bigram's contribution."""
     character: float = 1.4
-    """What each character is given back, or the shortest reading would win."""
+    """The insertion bonus for each character, without which the shortest reading would win."""
     hyphen: float = 0.03
     sign: float = 0.01
-    """The chance of a bracket or the like."""
+    """The probability of a bracket or the like."""
     glued: float = 0.05
-    """The chance that a word follows a stop or a comma with no space."""
+    """The probability that a word follows a stop or a comma with no space."""
     unlisted: float = 0.02
     unlisted_name: float = 0.2
     """The share of the words with a capital that no list has."""
@@ -47,7 +47,7 @@ class State(NamedTuple):
     before: int = GARBLED
     """The last whole word or class."""
     word: str = ""
-    """What is written of the next."""
+    """The prefix of the next word."""
     glued: bool = False
     """Whether a stop or a comma came last."""
     broken: bool = False
@@ -55,24 +55,25 @@ class State(NamedTuple):
 
 
 class LineLanguage:
-    """Listed words count by their frequency and their bigrams, and any other string by how it is spelled.
+    """Scores listed words by their unigram and bigram, and any other string by a character n-gram.
 
-    A word that is only begun has the probability of all that begin so. Readings can then be compared at any point.
+    A prefix has the probability of all the words that begin with it (language model look-ahead), so that hypotheses
+    can be compared at any point.
     """
 
-    def __init__(self, vocabulary: Vocabulary, book: Pairs, pairs: Pairs, weights: Weights) -> None:
+    def __init__(self, vocabulary: Vocabulary, shipped: BigramCounts, pairs: BigramCounts, weights: Weights) -> None:
         self._vocabulary, self._weights = vocabulary, weights
-        self._tables = vocabulary.chances, book[:], float(book.totals[:, 0].sum()), pairs[:]
+        self._tables = vocabulary.chances, shipped[:], float(shipped.totals[:, 0].sum()), pairs[:]
         order = sorted(range(len(CLASSES), len(vocabulary)), key=vocabulary.words.__getitem__)
         self._sorted = [vocabulary.words[number] for number in order]
         self._sums = np.append(0, vocabulary.chances[order].cumsum())
-        remembered = lru_cache(REMEMBERED)
+        remembered = lru_cache(CACHE_SIZE)
         self.step, self._lift = remembered(self._step), remembered(self._find_lift)
         self._stem, self._whole = remembered(self._find_stem), remembered(self._find_whole)
         self._spelled = remembered(self._spell)
 
     def starts(self, above: str) -> dict[State, float]:
-        """The states in which a line may begin after the one `above`, with the logarithms of their weights."""
+        """Return the states in which a line may begin after the one `above`, with their log weights."""
         state = State()
         for char in above:
             state = self.step(state, char)[0]
@@ -82,7 +83,7 @@ class LineLanguage:
         return {State(state.before, state.word): 0.0, State(number): self._weights.language * math.log(chance)}
 
     def _step(self, state: State, char: str) -> tuple[State, float]:
-        """The state after a character, and the logarithm of the factor by which that weighs a reading."""
+        """Return the state after a character, and the log weight of that step."""
         before, word, glued, broken = state
         if broken:
             number, chance = self._ended(state)
@@ -111,11 +112,11 @@ class LineLanguage:
         return after, weights.language * math.log(chance) + weights.character
 
     def end(self, state: State) -> float:
-        """The same for ending the line there."""
+        """Return the log weight of ending the line in a state."""
         return 0.0 if state.broken else self._weights.language * math.log(self._ended(state)[1])
 
     def _ended(self, state: State) -> tuple[int, float]:
-        """The number of the state's word, and the chance that it ends there and follows the one before."""
+        """Return the number of the state's word, and the probability that it ends there and follows the one before."""
         if not state.word:
             return state.before, 1.0
         number, listed, unlisted = self._whole(state.word)
@@ -129,7 +130,7 @@ class LineLanguage:
         return max(listed * self._listed(word.lower()) + unlisted * self._spelled(word.lower())[0], TINY)
 
     def _find_whole(self, word: str) -> tuple[int, float, float]:
-        """Its number or class, its probability as that, and its probability as a string that no list has."""
+        """Return a word's number or class, its probability as that, and its probability as an unlisted string."""
         (listed, unlisted), (spelled, history) = self._shares(word), self._spelled(word.lower())
         if word[0].isdigit():
             return NUMBER, unlisted * spelled * (1 - 10 * DIGIT), 0.0
@@ -138,7 +139,7 @@ class LineLanguage:
         return number or UNKNOWN, listed * self._vocabulary.chances[number] if number else 0.0, unlisted * spelled
 
     def _shares(self, word: str) -> tuple[float, float]:
-        """How many words are in this one's case and listed, and how many are in it and not."""
+        """Return the prior probability of this word's case pattern: for a listed word, and for an unlisted one."""
         weights, rest = self._weights, word[1:]
         if word[0].isdigit():
             return 0.0, weights.number
@@ -150,12 +151,12 @@ class LineLanguage:
         return case * (1 - unlisted), case * unlisted
 
     def _listed(self, stem: str) -> float:
-        """The probability of all the listed words that begin so."""
+        """Return the total probability of the listed words that begin with `stem`."""
         first = bisect_left(self._sorted, stem)
         return float(self._sums[bisect_left(self._sorted, stem + "\U0010ffff", first)] - self._sums[first])
 
     def _spell(self, stem: str) -> tuple[float, int]:
-        """The probability of a beginning by its spelling, and the number of its last n-gram."""
+        """Return a prefix's probability under the character n-gram, and the n-gram's history after it."""
         chance, history = self._spelled(stem[:-1]) if len(stem) > 1 else (1.0, 0)
         if any(map(str.isdigit, stem[-2:])):
             return chance * (0.1 if len(stem) == 1 else DIGIT if stem[-2:].isdigit() else LETTER_BY_DIGIT), 0

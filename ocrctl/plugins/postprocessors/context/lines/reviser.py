@@ -1,4 +1,4 @@
-"""The way from a passage's lattices to a change for each of its lines."""
+"""Decode each line's lattice in a passage, and return a change for each line."""
 
 import re
 from collections import defaultdict
@@ -10,13 +10,13 @@ from ocrctl import Change, Field, Passage, apply_changes
 from ocrctl.plugins.postprocessors.context.bigrams import counted_pairs, counted_words, shipped_pairs
 from ocrctl.plugins.postprocessors.context.languages import Languages
 from ocrctl.plugins.postprocessors.context.layout import lay_out
-from ocrctl.plugins.postprocessors.context.lines.confidence import Curve, Signs, chance, fitted
+from ocrctl.plugins.postprocessors.context.lines.confidence import Curve, LineFeatures, chance, fitted
 from ocrctl.plugins.postprocessors.context.lines.language import LineLanguage, Weights
 from ocrctl.plugins.postprocessors.context.lines.search import best_texts
 from ocrctl.plugins.postprocessors.context.trained_files import learned_ngrams
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 
-RIVALS = 4
+N_BEST = 4
 FOREIGN_WORDS = 3  # of another language's commonest. A title that is quoted may have two.
 _WORD = re.compile(r"[^\W_]+")
 
@@ -25,8 +25,8 @@ class Line(NamedTuple):
     """What the search found in one lattice."""
 
     texts: list[tuple[str, float]]
-    """With their shares, the best first. Those with the same words count as one, in its likeliest case and stops."""
-    signs: Signs
+    """The n-best texts with their posteriors. Those with the same words are merged into the likeliest."""
+    signs: LineFeatures
 
 
 class LineReviser:
@@ -34,19 +34,19 @@ class LineReviser:
         self._vocabulary = vocabulary = Vocabulary(field.constraint.entries(), language, counted_words(ngrams))
         self._pairs = shipped_pairs(language, vocabulary), counted_pairs(ngrams, vocabulary)
         self._languages, self._beam, self._curve = Languages(vocabulary), beam, curve
-        self.weigh(Weights())
+        self.set_weights(Weights())
 
-    def weigh(self, weights: Weights) -> None:
+    def set_weights(self, weights: Weights) -> None:
         self._language = LineLanguage(self._vocabulary, *self._pairs, weights)
 
     def revise(self, passage: Passage) -> list[Change]:
-        """A line that stays as it was has its change too, which says how sure that is."""
+        """Return a change for every line. That of an unchanged line carries its confidence."""
         changes = []
         for (start, end, _), (((text, share), *others), signs) in zip(passage.lines, self.search(passage), strict=True):
             right = chance(self._curve, signs)
             scale = min((1 - right) / max(1 - share, 1e-4), right / share)
             changes.append(
-                Change(start, end, text, right, None, [(other, own * scale) for other, own in others[:RIVALS]])
+                Change(start, end, text, right, None, [(other, own * scale) for other, own in others[:N_BEST]])
             )
         # A few misread words may look foreign, so the text must still look so when it is corrected.
         language = self._languages.other(passage.text, FOREIGN_WORDS)
@@ -59,7 +59,7 @@ class LineReviser:
         return changes
 
     def search(self, passage: Passage) -> Iterator[Line]:
-        """Each line goes on from the best text of the one before."""
+        """Decode the lines in turn, each in the context of the best text of the one before."""
         before = ""
         for _, _, lattice in passage.lines:
             alike: dict[str, list[tuple[float, str]]] = defaultdict(list)
@@ -69,12 +69,12 @@ class LineReviser:
             texts.sort(key=lambda each: -each[1])
             before, share = texts[0]
             unlisted = sum(word not in self._vocabulary.index and word.isalpha() for word in words_in(before).split())
-            yield Line(texts, Signs(share, lattice.cost, len(before), unlisted))
+            yield Line(texts, LineFeatures(share, lattice.cost, len(before), unlisted))
 
     def learn(
         self, passages: Sequence[Passage], truths: Sequence[str] | None, earlier: Sequence[Path], folder: Path
     ) -> Mapping[str, Any]:
-        """Without truth, its own corrections stand for it: what recurs in them counts, and the curve stays."""
+        """Train on passages. Without ground truth, self-train: count the n-grams that recur, and keep the curve."""
         texts = truths or [apply_changes(each.text, self.revise(each)) for each in passages]
         layouts = (lay_out(text, self._vocabulary) for text in texts)
         options = learned_ngrams(layouts, 1 if truths else 2, earlier, folder)
@@ -82,8 +82,8 @@ class LineReviser:
             options["calibration"] = list(fitted(self._curve, self.outcomes(passages, truths)))
         return {"options": options}
 
-    def outcomes(self, passages: Sequence[Passage], truths: Sequence[str]) -> list[tuple[Signs, bool]]:
-        """For each line, whether its best text has the words of the truth, or on a page those of one of its lines."""
+    def outcomes(self, passages: Sequence[Passage], truths: Sequence[str]) -> list[tuple[LineFeatures, bool]]:
+        """Return each line's features, and whether its best text has the words of (a line of) the ground truth."""
         found = []
         for passage, truth in zip(passages, truths, strict=True):
             true, lines = words_in(truth), set(map(words_in, truth.splitlines()))

@@ -1,4 +1,4 @@
-"""The likeliest texts of a lattice under a language: a beam search forward, and then the best paths drawn backward."""
+"""Find a lattice's n-best texts under a language model: a beam search forward, then an A* search backward."""
 
 import heapq
 import math
@@ -11,8 +11,8 @@ from operator import itemgetter
 from ocrctl import Lattice
 from ocrctl.plugins.postprocessors.context.lines.language import LineLanguage, State
 
-WIDTH = 24  # states that go on from a node
-PATHS = 40  # that are drawn
+WIDTH = 24  # the most states kept at a node
+PATHS = 40  # the size of the n-best list
 
 
 @dataclass(slots=True, eq=False)
@@ -36,7 +36,7 @@ class _Cell:
 def best_texts(
     lattice: Lattice, language: LineLanguage, starts: Mapping[State, float], beam: float
 ) -> dict[str, float]:
-    """Each text has its share of the weight of all the paths that stay within `beam` of the best."""
+    """Return the n-best texts, each with its posterior among the paths that stay within `beam` of the best."""
     cells: dict[int, dict[State, _Cell]] = defaultdict(lambda: defaultdict(_Cell))
     cells[0].update({state: _Cell(weight, weight) for state, weight in starts.items()})
     for source, own in groupby(_pushed(lattice), itemgetter(0)):
@@ -59,7 +59,7 @@ def best_texts(
 
 
 def _pushed(lattice: Lattice) -> list[tuple[int, int, str, float]]:
-    """The arcs that lead to the end. Each costs what it adds to the cheapest way on, so some arc of a node is free."""
+    """Return the arcs that lead to the end, weight-pushed so that some arc of each node costs 0."""
     arcs, rest = lattice.arcs.tolist(), {lattice.nodes - 1: 0.0}
     for source, target, _, cost in reversed(arcs):
         if target in rest:
@@ -72,7 +72,7 @@ def _pushed(lattice: Lattice) -> list[tuple[int, int, str, float]]:
 
 
 def _kept(cells: dict[State, _Cell], beam: float) -> list[tuple[State, _Cell]]:
-    """The best first."""
+    """Prune a node's cells by the beam and by `WIDTH`, and return the rest, the best first."""
     ranked = sorted(cells.items(), key=lambda item: -item[1].best)[:WIDTH]
     kept = [(state, cell) for state, cell in ranked if cell.best >= ranked[0][1].best - beam]
     for _, cell in kept:
@@ -81,7 +81,7 @@ def _kept(cells: dict[State, _Cell], beam: float) -> list[tuple[State, _Cell]]:
 
 
 def _paths(end: _Cell) -> Iterator[tuple[str, float]]:
-    """The best first. Each is followed back to the start, and the turns that it passes wait for their own time."""
+    """Yield the best paths in order. Each is traced back to the start, and the branches that it passes are queued."""
     order = count()
     waiting = [(-end.best, next(order), end, "", 0.0)]
     for _ in range(PATHS):

@@ -1,4 +1,4 @@
-"""What speaks for and against each edge of a lattice. An edge costs the weighted sum of its evidence."""
+"""The features of a log-linear model over a word lattice. An edge's cost is the weighted sum of its features."""
 
 import math
 
@@ -11,7 +11,7 @@ from ocrctl.plugins.postprocessors.context.search import NONE
 from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import NUMBER
 
-USUAL_NOISE = 0.15  # the share of wrong words at which noise adds nothing
+USUAL_NOISE = 0.15  # the word error rate at which the noise features are zero
 LINE = 200  # a text keeps its line breaks if it has one in so many characters
 RARE_COST = 12.0
 
@@ -20,8 +20,8 @@ def log_odds(chance: float) -> float:
     return math.log(chance / (1 - chance))
 
 
-def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, Array], dict[str, Array]]:
-    """The evidence on each edge, by name: what is steady, and what is to be multiplied by the noise around it."""
+def features_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Return each edge's features by name: the static ones, and those to be multiplied by the local noise."""
     edges, text = lattice.edges, lattice.layout.text
     spans = lattice.layout.spans[edges["span"]]
     kinds, says, words = spans["kind"], edges["says"], edges["words"]
@@ -43,7 +43,7 @@ def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, A
     numbers = min(float(np.sum((kinds == FIXED) & (spans["read"] == NUMBER)) / (kept.sum() + 20)), 0.5)
     expected = log_odds(USUAL_NOISE) - log_odds(channel_noise)
 
-    steady = {
+    static = {
         "words": words * ~lost,
         "case": edges["case"],
         "channel": edges["channel"],
@@ -100,4 +100,4 @@ def evidence_of(lattice: WordLattice, channel_noise: float) -> tuple[dict[str, A
         "noise, lost": lost,
         "noise, stray": stray,
     }
-    return steady, noisy
+    return static, noisy

@@ -1,4 +1,4 @@
-"""What the engine said beyond its text, as hints for the lattice of words."""
+"""Turn the OCR engine's word confidences and n-best alternatives into hints for the word lattice."""
 
 import heapq
 import math
@@ -17,18 +17,18 @@ from ocrctl.plugins.postprocessors.context.trie import Array
 from ocrctl.plugins.postprocessors.context.vocabulary import Vocabulary
 from ocrctl.toolkit.text.tokens import LONGEST, plain
 
-STRINGS = 48  # the most rivals that are drawn from the characters of one word
-FAINTEST = 1e-4  # of those, as a share of the best
-RIVAL = 1.0  # what any rival costs, beside its odds
-USUAL_DOUBT, USUAL_WORDS = -2.0, 5  # the log odds that an engine gives against a word, and the words this is worth
-HEED, MOST_DOUBT = 0.6, 2.5
+N_BEST = 48  # the most alternatives that are drawn from the characters of one word
+MIN_PROBABILITY = 1e-4  # of those, as a share of the best
+ALTERNATIVE_COST = 1.0  # added to the negative log odds of any alternative
+USUAL_DOUBT, USUAL_WORDS = -2.0, 5  # the prior of an engine's log odds against a word, and its pseudo-count
+DOUBT_WEIGHT, MOST_DOUBT = 0.6, 2.5
 
 
 class Hints(NamedTuple):
     doubts: Array
     """For each node, the log odds by which the engine doubts its word more than the others."""
     places: Array
-    """The spans that have rivals."""
+    """The spans that have alternatives."""
     rivals: Array
     """A `CANDIDATE` for each of those."""
 
@@ -56,7 +56,7 @@ def hints_of(words: Sequence[Word], layout: Layout, vocabulary: Vocabulary) -> H
 
 
 def _doubts(words: Sequence[Word], spans: Array) -> Array:
-    """Engines differ in their scales, so a confidence counts only beside the others of its text."""
+    """Return each node's log odds of error, centred on the text's mean, since engines differ in their scales."""
     doubts = np.zeros(spans["target"].max())
     rated = np.array([(word.start, word.end, word.confidence) for word in words if word.confidence is not None])
     if len(rated):
@@ -66,12 +66,12 @@ def _doubts(words: Sequence[Word], spans: Array) -> Array:
         own = spans[spans["kind"] == PLAIN]
         place = np.searchsorted(rated[:, 0], own["start"], "right") - 1
         inside = (place >= 0) & (own["start"] < rated[place, 1])
-        doubts[own["source"]] = np.clip(HEED * odds[place], -MOST_DOUBT, MOST_DOUBT) * inside
+        doubts[own["source"]] = np.clip(DOUBT_WEIGHT * odds[place], -MOST_DOUBT, MOST_DOUBT) * inside
     return doubts
 
 
 def _differences(word: Word, text: str) -> Iterator[tuple[int, int, str, float]]:
-    """For each rival of a word, the stretch of the text that it changes, what it has there, and its cost."""
+    """Yield, for each alternative of a word, the span of text that it changes, the replacement, and its cost."""
     read = text[word.start : word.end]
     if len(read) > LONGEST:
         return
@@ -81,16 +81,18 @@ def _differences(word: Word, text: str) -> Iterator[tuple[int, int, str, float]]
     for slot in word.alternatives or ():
         top = max(*(chance for _, chance in slot), 1e-9)
         grown = ((string + char, odds * chance / top) for string, odds in strings for char, chance in slot)
-        strings = heapq.nlargest(STRINGS, (each for each in grown if each[1] > FAINTEST), key=lambda each: each[1])
+        strings = heapq.nlargest(
+            N_BEST, (each for each in grown if each[1] > MIN_PROBABILITY), key=lambda each: each[1]
+        )
     for rival, odds in [*rivals, *strings]:
         if rival and rival != read and odds > 0:
             same = Prefix.similarity(read, rival)
             tail = Postfix.similarity(read[same:], rival[same:])
-            yield word.start + same, word.end - tail, rival[same : len(rival) - tail], RIVAL - math.log(odds)
+            yield word.start + same, word.end - tail, rival[same : len(rival) - tail], ALTERNATIVE_COST - math.log(odds)
 
 
 def _numbers(rival: str, vocabulary: Vocabulary) -> tuple[int, int] | None:
-    """Those of a rival that is one or two listed words."""
+    """Return the word numbers of an alternative, or None unless it is one or two listed words."""
     numbers = [vocabulary.index.get(word, NONE) for word in plain(rival).lower().replace("<", "").split()]
     if not 1 <= len(numbers) <= 2 or NONE in numbers:
         return None
@@ -98,7 +100,7 @@ def _numbers(rival: str, vocabulary: Vocabulary) -> tuple[int, int] | None:
 
 
 def words_of(lattice: Lattice) -> list[Word]:
-    """The words on a lattice's best path, each with the space after it and with the other strings of its stretch."""
+    """Return the words on a lattice's best path, each with its trailing space and its n-best alternatives."""
     leaving: dict[int, list[tuple[int, str, float]]] = defaultdict(list)
     best, cuts, reach = {0: (0.0, "")}, [], 0
     for source, target, label, cost in lattice.arcs.tolist():
@@ -123,11 +125,11 @@ def words_of(lattice: Lattice) -> list[Word]:
 
 
 def _strings(leaving: dict[int, list[tuple[int, str, float]]], first: int, stop: int) -> dict[str, float]:
-    """The likeliest strings between two nodes, each summed over its paths."""
+    """Return the likeliest strings between two nodes, each summed over its paths (a prefix beam search)."""
     beams: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float), {first: {"": 1.0}})
     for node in range(first, stop):
-        kept = heapq.nlargest(STRINGS, beams.pop(node, {}).items(), key=lambda each: each[1])
+        kept = heapq.nlargest(N_BEST, beams.pop(node, {}).items(), key=lambda each: each[1])
         for target, char, cost in leaving.get(node, ()):
             for string, chance in kept:
                 beams[target][string + char] += chance * math.exp(-cost)
-    return dict(heapq.nlargest(STRINGS, beams[stop].items(), key=lambda each: each[1]))
+    return dict(heapq.nlargest(N_BEST, beams[stop].items(), key=lambda each: each[1]))
