@@ -1,6 +1,7 @@
 """The contracts of preprocessors and recognizers."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from ocrctl.core.contracts.reading import Reading
 from ocrctl.core.contracts.training import Sample, TrainingData
 from ocrctl.core.contracts.validation import check_reading
 from ocrctl.core.io.images import load_image
-from ocrctl.testing.cases import SLACK, Case, Fixture, require, require_type
+from ocrctl.testing.cases import SLACK, Case, Fixture, require, require_probability, require_type
 from ocrctl.training.models.trainers import blamed, trainer_of
 
 WORDS = "the quick brown fox jumps over a lazy dog GARCIA 90210".split()  # noqa: SIM905
@@ -75,6 +76,10 @@ def recognizer(fixture: Fixture) -> Iterator[Case]:
 def _validated(reading: Any) -> Any:
     require_type(reading, Reading, "a Reading")
     try:
+        with suppress(TypeError):  # `check_reading` reports a wrong shape; here the value may be quoted
+            for pair in (pair for slot in reading.alternatives or () for pair in slot):
+                if isinstance(pair, tuple | list) and len(pair) == 2:
+                    require_probability(pair[1], "an alternative's probability")
         check_reading(reading)
     except BreachError as error:
         require(False, f"in its Reading, {error}")
