@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import pkgutil
+from functools import partial
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -86,7 +87,9 @@ def _class(cls):
         return shape | {"exit code": cls.exit_code}
     if issubclass(cls, tuple):  # others unpack it
         shape["fields"] = list(cls._fields)
-    if cls.__name__ not in ("Profile", "Completer"):  # only ocrctl makes these
+    if getattr(cls, "model_fields", None) == {}:  # pydantic changes its signature when it first builds the model
+        shape["parameters"] = _parameters(partial(cls.__init__, None))
+    elif cls.__name__ not in ("Profile", "Completer"):  # only ocrctl makes these
         shape["parameters"] = _parameters(cls)
     if dataclasses.is_dataclass(cls):
         shape["dataclass"] = True

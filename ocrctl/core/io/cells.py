@@ -52,7 +52,8 @@ def parse_cell(cell: Any, folder: Path) -> "Reading | Path | Image":
     if isinstance(cell, Number | date) and not isinstance(cell, bool):
         return Reading(str(cell))
     if isinstance(cell, dict) and (reading := _reading_in(cell, folder)):
-        return _checked(replace(reading, **{key: cell.get(key) for key in CONFIDENCES}))
+        scores: dict[str, Any] = {key: cell.get(key) for key in CONFIDENCES}
+        return _checked(replace(reading, **scores))
     if path := image_named(cell, folder):
         return path
     if (image := image_in_memory(cell)) is not None:

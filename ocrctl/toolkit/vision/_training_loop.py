@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ocrctl import InputError, Lesson
+from ocrctl import InputError, TrainingData
 
 WARM_UP, COOL_DOWN = 0.02, 0.7  # shares of the steps over which the rate rises from 0, and falls back
 DECAY = 0.1
@@ -31,7 +31,7 @@ def _without_denormals() -> Iterator[None]:
 def fit(
     network: nn.Module,
     loss_at: Callable[[int], Tensor],
-    data: Lesson,
+    data: TrainingData,
     *,
     steps: int,
     rate: float,

@@ -17,7 +17,7 @@ from ocrctl.core.base.atomic import replacing
 from ocrctl.core.base.errors import InputError, PluginError
 from ocrctl.core.base.overwriting import check_output, note_inputs, protecting_inputs, real_path
 from ocrctl.core.contracts.options import DATA, resolve_path
-from ocrctl.core.contracts.training import Lesson
+from ocrctl.core.contracts.training import TrainingData
 from ocrctl.core.host.manager import Entry, validate
 from ocrctl.core.io.yaml_files import locate
 from ocrctl.profile import load_profile, plan_of
@@ -97,7 +97,7 @@ def train_model(
             f"Resuming from {checkpoint}." if checkpoint.exists() else "No checkpoint was found, so this starts anew."
         )
     log.info(f"Samples: {len(samples):,}. Different labels: {len(set(samples.labels)):,}. Held out: {len(unseen):,}.")
-    data = Lesson(samples=samples, held_out=unseen, start=base, from_scratch=from_scratch, checkpoint=checkpoint)
+    data = TrainingData(samples=samples, held_out=unseen, start=base, from_scratch=from_scratch, checkpoint=checkpoint)
     try:
         _write(_train(entry, data, chosen, progress or data.progress), path)
     except (KeyboardInterrupt, Exception):
@@ -136,7 +136,7 @@ def _check_output(path: Path, resume: bool) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _train(entry: Entry, data: Lesson, options: BaseModel, progress: Callable[[int, int, str], None]) -> bytes:
+def _train(entry: Entry, data: TrainingData, options: BaseModel, progress: Callable[[int, int, str], None]) -> bytes:
     with deferred_interrupt() as stop_if_asked, blamed(entry):
 
         def report(done: int, total: int, remark: str) -> None:

@@ -61,6 +61,6 @@ def _align(read: str, value: str) -> list[Edit]:
     from rapidfuzz.distance import Levenshtein
 
     return [
-        ("" if tag == "insert" else read[source], "" if tag == "delete" else value[target])
-        for tag, source, target in Levenshtein.editops(read, value).as_list()
+        ("" if edit.tag == "insert" else read[edit.src_pos], "" if edit.tag == "delete" else value[edit.dest_pos])
+        for edit in Levenshtein.editops(read, value)
     ]

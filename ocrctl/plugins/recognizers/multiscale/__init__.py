@@ -7,9 +7,7 @@ from ocrctl.plugins.recognizers.multiscale.grids import SIDES
 from ocrctl.plugins.recognizers.multiscale.model import load_typeface
 from ocrctl.plugins.recognizers.multiscale.reader import Reader
 
-UNTAUGHT = (
-    "multiscale has no model of its own. Teach it your typeface with 'ocrctl model train multiscale LINES -o font.npz'"
-)
+UNTAUGHT = "multiscale has no model of its own. Train one with 'ocrctl model train multiscale LINES -o font.npz'"
 
 
 class Options(PluginOptions):
