@@ -82,7 +82,7 @@ class Profile:
         """
         name = self._named(field)
         result = self._plan.corrector(name).correct(value, _HERE)
-        return kind_of(result).gate(result, single_threshold(self._plan.max_error(name)))
+        return kind_of(result).gate(result, single_threshold(self._plan.max_error(name)), self._plan.change_floor(name))
 
     def completer(
         self,

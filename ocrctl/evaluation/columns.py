@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ocrctl.core.base.folding import letters_and_digits
 from ocrctl.core.contracts.records import FieldResult, Revision
-from ocrctl.core.pipeline.gate import batch_threshold
+from ocrctl.core.pipeline.gate import batch_threshold, change_floor, is_changed
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.evaluation.edits import character_edits, word_edits, words
 from ocrctl.evaluation.sample import Sample
@@ -68,20 +68,26 @@ class Reference:
 class Gated:
     """What the gate judges in a column: its values, or the changes to its running text."""
 
-    def __init__(self, judged: Sequence[FieldResult | Revision], right: Flags, scored: Flags) -> None:
-        self.right, self.scored = right, scored
+    def __init__(
+        self, judged: Sequence[FieldResult | Revision], right: Flags, scored: Flags, max_change_error: float | None
+    ) -> None:
+        self.right, self.scored, self._max_change_error = right, scored, max_change_error
         self.confidence: NDArray[np.float64] = np.array([each.confidence for each in judged], np.float64)
         self.rated: Flags = np.array([each.status in ("accepted", "review") for each in judged], np.bool_) & scored
         """Those that are scored and have a confidence."""
         self._undoubted = np.array([each.status == "accepted" for each in judged], np.bool_)
-        self._histogram = Counter(self.confidence[self._undoubted].tolist())
+        self._changed = np.array([is_changed(each) for each in judged], np.bool_)
 
     def accepted(self, max_error: float) -> Flags:
         """Flag the scored items that the batch gate accepts at an error target.
 
         The gate sees no ground truth, so items without any still count towards its threshold.
         """
-        return self._undoubted & (self.confidence >= batch_threshold(self._histogram, max_error)) & self.scored
+        floor = change_floor(max_error, self._max_change_error)
+        eligible = self._undoubted & ~(self._changed & (self.confidence < floor))
+        levels, counts = np.unique(self.confidence[eligible], return_counts=True)
+        threshold = batch_threshold(Counter(dict(zip(levels.tolist(), counts.tolist(), strict=True))), max_error)
+        return eligible & (self.confidence >= threshold) & self.scored
 
 
 @dataclass
@@ -91,6 +97,7 @@ class Column:
     reference: Reference
     results: Sequence[FieldResult] = ()
     max_error: float = 0.0
+    max_change_error: float | None = None
 
     @cached_property
     def corrected(self) -> RecordScores:
@@ -101,7 +108,8 @@ class Column:
 
     @cached_property
     def gated(self) -> Gated:
-        return Gated(*self.reference.unit.judged(self.results, self.reference.truth, self.corrected.right))
+        judged = self.reference.unit.judged(self.results, self.reference.truth, self.corrected.right)
+        return Gated(*judged, self.max_change_error)
 
 
 def score_columns(sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]) -> list[dict[str, Column]]:
@@ -109,7 +117,12 @@ def score_columns(sample: Sample, plans: Sequence[Plan], trials: Sequence[Trial]
     references = {column: Reference.of(column, sample, plans, trials) for column in sample.truth}
     return [
         {
-            name: Column(reference, trial.results.get(name, ()), trial.max_errors.get(name, 0.0))
+            name: Column(
+                reference,
+                trial.results.get(name, ()),
+                trial.max_errors.get(name, 0.0),
+                trial.max_change_errors.get(name),
+            )
             for name, reference in references.items()
         }
         for trial in trials

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -30,13 +30,15 @@ class Trial:
     """The profile's target for each of those columns."""
     seconds: float
     """The time that correcting took, once everything was compiled and loaded."""
+    max_change_errors: dict[str, float | None] = field(default_factory=dict)
+    """The profile's limit for a changed value in each column, where it sets one."""
 
     @classmethod
     def run(cls, plan: Plan, sample: Sample, jobs: int, progress: Callable[[int], None] | None) -> Self:
         results: dict[str, list[FieldResult]] = {column: [] for column in sample.truth if plan.field_of(column)}
         rows, records = [], sample.records_for(plan)
         with redirect_stdout(sys.stderr):  # standard output carries the report, whatever a plugin prints
-            first = min((UNITS[plan.kind(field)].warm_up for field in plan.fields), default=0)
+            first = min((UNITS[plan.kind(name)].warm_up for name in plan.fields), default=0)
             list(ungated(plan, _warm_up(records, first)))
             started = time.perf_counter()
             for chunk in ungated(plan, records, jobs):
@@ -47,7 +49,8 @@ class Trial:
         for column, found in results.items():
             found += [unpack(fields[column]) for fields in rows]
             _report_failures(column, found, records)
-        return cls(results, {column: plan.max_error(column) for column in results}, seconds)
+        limits = {column: plan.max_change_error(column) for column in results}
+        return cls(results, {column: plan.max_error(column) for column in results}, seconds, limits)
 
     @property
     def failures(self) -> int:

@@ -14,7 +14,7 @@ from ocrctl.core.contracts.passages import Passage
 from ocrctl.core.contracts.protocols import Candidate
 from ocrctl.core.contracts.records import FieldResult, Revision
 from ocrctl.core.contracts.summary import FieldSummary
-from ocrctl.core.pipeline.gate import gate
+from ocrctl.core.pipeline.gate import gate, is_changed, is_eligible
 from ocrctl.core.profiles.settings import Settings
 
 if TYPE_CHECKING:
@@ -50,11 +50,14 @@ class FieldKind(ABC):
         """Return a cell that holds this text even if it looks like an image's name, or None if there is none."""
 
     @abstractmethod
-    def gate(self, result: FieldResult, threshold: float) -> FieldResult:
-        """Send to review whatever in an ungated result is less confident than the threshold."""
+    def gate(self, result: FieldResult, threshold: float, floor: float) -> FieldResult:
+        """Send to review whatever in an ungated result is less confident than the threshold.
+
+        A change must also reach the floor, which is `Plan.change_floor`.
+        """
 
     @abstractmethod
-    def confidences(self, result: FieldResult) -> Iterable[float]:
+    def confidences(self, result: FieldResult, floor: float) -> Iterable[float]:
         """Return the confidences that an ungated result contributes to its batch's threshold."""
 
     @abstractmethod
@@ -91,15 +94,15 @@ class ShortValue(FieldKind):
     def literal(self, text: str) -> None:
         return None
 
-    def gate(self, result: FieldResult, threshold: float) -> FieldResult:
-        return gate(result, threshold)
+    def gate(self, result: FieldResult, threshold: float, floor: float) -> FieldResult:
+        return gate(result, threshold, floor)
 
-    def confidences(self, result: FieldResult) -> Iterable[float]:
+    def confidences(self, result: FieldResult, floor: float) -> Iterable[float]:
         """Leave out exact values (confidence 1), which must not earn the readings a larger error budget."""
-        return (result.confidence,) if result.status == "accepted" and result.confidence < 1 else ()
+        return (result.confidence,) if is_eligible(result, floor) and result.confidence < 1 else ()
 
     def count(self, summary: FieldSummary, result: FieldResult) -> None:
-        _count(summary, result, result.value != result.read)
+        _count(summary, result)
 
     def revisions(self, result: FieldResult) -> tuple[Revision, ...]:
         read, value, confidence, status, reason = result[:5]
@@ -131,21 +134,21 @@ class RunningText(FieldKind):
     def literal(self, text: str) -> Passage:
         return Passage(text)
 
-    def gate(self, result: FieldResult, threshold: float) -> FieldResult:
-        changes = tuple(gate(each, threshold) for each in self.revisions(result))
+    def gate(self, result: FieldResult, threshold: float, floor: float) -> FieldResult:
+        changes = tuple(gate(each, threshold, floor) for each in self.revisions(result))
         doubtful = sum(each.status == "review" for each in changes)
         if doubtful and result.status == "accepted":
             result = result._replace(status="review", reason=f"changes in doubt: {doubtful:,} of {len(changes):,}")
         return result._replace(changes=changes)
 
-    def confidences(self, result: FieldResult) -> Iterable[float]:
-        return [each.confidence for each in self.revisions(result) if each.status == "accepted"]
+    def confidences(self, result: FieldResult, floor: float) -> Iterable[float]:
+        return [each.confidence for each in self.revisions(result) if is_eligible(each, floor)]
 
     def count(self, summary: FieldSummary, result: FieldResult) -> None:
-        _count(summary, result, result.value != result.read)
+        _count(summary, result)
         summary.changes = summary.changes or FieldSummary()
         for each in self.revisions(result):
-            _count(summary.changes, each, each.after != each.before)
+            _count(summary.changes, each)
 
     def revisions(self, result: FieldResult) -> tuple[Revision, ...]:
         return result.changes or ()
@@ -168,8 +171,8 @@ def kind_of(result: FieldResult) -> FieldKind:
     return SHORT_VALUE if result.changes is None else RUNNING_TEXT
 
 
-def _count(summary: FieldSummary, judged: FieldResult | Revision, is_changed: bool) -> None:
-    summary.changed += is_changed
+def _count(summary: FieldSummary, judged: FieldResult | Revision) -> None:
+    summary.changed += is_changed(judged)
     vars(summary)[judged.status] += 1
     if judged.status == "accepted":
         summary.expected_errors += 1 - judged.confidence

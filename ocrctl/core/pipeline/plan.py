@@ -13,6 +13,7 @@ from ocrctl.core.contracts.options import Located, existing_file, resolve_path
 from ocrctl.core.correction.calibration import Calibration
 from ocrctl.core.correction.joint.bundles import Bundle, find_bundles
 from ocrctl.core.host.manager import Choice, Host, fault, validate
+from ocrctl.core.pipeline.gate import change_floor
 from ocrctl.core.pipeline.kinds import RUNNING_TEXT, SHORT_VALUE, FieldKind, declared_kind
 from ocrctl.core.profiles.groups import CheckKeys, applicable_groups, resolve_checks, resolve_groups
 from ocrctl.core.profiles.settings import (
@@ -53,6 +54,7 @@ class Plan:
         self.text_fields = self.fields_of(RUNNING_TEXT)
         self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
+        self.change_floor = lru_cache(maxsize=4096)(self._change_floor)
         self.bundles = lru_cache(maxsize=256)(self._bundles)
         self.joint_corrector = lru_cache(maxsize=256)(self._joint_corrector)
         self.table = lru_cache(maxsize=None)(self._table)
@@ -160,10 +162,21 @@ class Plan:
         own = FieldKeys(max_error=self.fields[self.field_of(column) or ""].get("max_error")).max_error
         return self.keys.max_error if own is None else own
 
+    def max_change_error(self, column: str) -> float | None:
+        """Return the limit that the profile sets on a change's chance of error, or None if it follows the target."""
+        written = self.fields[self.field_of(column) or ""].get("max_change_error")
+        own = FieldKeys(max_change_error=written).max_change_error
+        return self.keys.max_change_error if own is None else own
+
+    def _change_floor(self, column: str) -> float:
+        return change_floor(self.max_error(column), self.max_change_error(column))
+
     @cached_property
     def hash(self) -> str:
         """A hash of the settings and of the content of the files that they name."""
         settings = [self.fields, self.groups, self.checks, *filter(None, [self.template_settings])]
+        if self.keys.max_change_error is not None:  # a profile without the key keeps the hash in its stored results
+            settings.append({"max_change_error": self.keys.max_change_error})
         return digest([self.keys.language, self.keys.max_error, settings, *_files(settings)])[:16]
 
     def unknown_field(self, name: str) -> InputError:

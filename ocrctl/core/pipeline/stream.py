@@ -215,7 +215,7 @@ class Run:
                 self.report(f"{place_of(name, line)}{error}")
             for column, packed in fields.items():
                 result = unpack(packed)
-                for confidence in kind_of(result).confidences(result):
+                for confidence in kind_of(result).confidences(result, self._plan.change_floor(column)):
                     self._confidences[column][confidence] += 1
                 if result.status == "error" and not error and places is None:
                     self.report(f"{place_of(name, line)}{column}: {result.reason}")
@@ -254,7 +254,7 @@ class Run:
             column: batch_threshold(counts, plan.max_error(column)) for column, counts in self._confidences.items()
         }
         for row in self._spool:
-            result = _gated(row, shared_source, lambda column: thresholds.get(column, 1.0))
+            result = _gated(plan, row, shared_source, lambda column: thresholds.get(column, 1.0))
             for column, own in result.fields.items():
                 kind_of(own).count(tallies.get(column) or tallies.setdefault(column, FieldSummary()), own)
             yield result
@@ -276,7 +276,7 @@ def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: boo
     else:
         shared_source = provenance(plan)
         for (row,) in ungated(plan, records, chunk=1):
-            yield _gated(row, shared_source, lambda column: single_threshold(plan.max_error(column)))
+            yield _gated(plan, row, shared_source, lambda column: single_threshold(plan.max_error(column)))
 
 
 def _record(cells: object, number: int) -> Record:
@@ -287,12 +287,12 @@ def _record(cells: object, number: int) -> Record:
     return Record(str(number if named.get("id") is None else named["id"]), named, line=number)
 
 
-def _gated(row: Row, shared_source: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
+def _gated(plan: Plan, row: Row, shared_source: Mapping[str, Any], threshold: Callable[[str], float]) -> Result:
     identifier, fields, extra, name, line, error, places = row
     gated = {}
     for column, packed in fields.items():
         result = unpack(packed)
-        gated[column] = kind_of(result).gate(result, min(threshold(column), CERTAIN))
+        gated[column] = kind_of(result).gate(result, min(threshold(column), CERTAIN), plan.change_floor(column))
     found = {column: Place(*place) for column, place in places.items()} if places else None
     source = {"input": name, "line": line, **shared_source}
     return Result(identifier, gated, extra, source, error, places=found, images=images_of(fields))

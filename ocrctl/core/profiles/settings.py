@@ -44,6 +44,8 @@ class FieldKeys(BoxKeys):
     """Other column names. `*` stands for one or more words. A type's aliases go to the field that bears its name."""
     max_error: Share | None = None
     """This field's own target. It goes before the profile's, and before `--max-error`."""
+    max_change_error: Share | None = None
+    """This field's own limit for a changed value. It goes before the profile's."""
     running: bool = False
     """Whether the field holds running text."""
     calibration: ProfilePath | None = None
@@ -67,6 +69,8 @@ class ProfileKeys(PluginOptions):
     """Handed to each plugin that has an option of this name."""
     max_error: Share = 0.01
     """The share of accepted values that may be wrong, per field."""
+    max_change_error: Share | None = None
+    """The highest chance of error at which a changed value is accepted. By default, ten times `max_error`."""
     template: Any = None
     """The blank of a scanned form: a file, a list of files, or `{blank: FILE, skip_empty_pages: true}`."""
     defaults: dict[str, Any] = Field(default_factory=dict)

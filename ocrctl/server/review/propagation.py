@@ -66,7 +66,8 @@ def _updates(origins: Origins, stored: StoredRecord, bundle: Bundle) -> dict[str
     results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
     updates: dict[str, FieldResult] = {}
     for column, ungated in zip(bundle.columns, results, strict=True):
-        old, new = fields[column], kind_of(ungated).gate(ungated, single_threshold(plan.max_error(column)))
+        old, threshold = fields[column], single_threshold(plan.max_error(column))
+        new = kind_of(ungated).gate(ungated, threshold, plan.change_floor(column))
         if column in decided or column in known or {old.status, new.status} & {"empty", "error"}:
             continue
         key = plan.corrector(plan.field_of(column) or "").field.constraint.key
