@@ -60,7 +60,7 @@ def train_model(
     """Train a recognizer on labelled images, and write its model.
 
     Args:
-        recognizer: The name of a recognizer that has a `Teacher`.
+        recognizer: The name of a recognizer that has a `Trainer`.
         inputs: The training data: tables, folders of images or `.npz` files.
         output: The model file to write.
         truth: Ground-truth files: one for all tables and folders, or one for each, in order.
@@ -68,7 +68,7 @@ def train_model(
         column: The column to use, if a table has several.
         start: A model to fine-tune. By default it is the recognizer's built-in model.
         from_scratch: Start from no model.
-        options: The training options that the recognizer's `Teacher` declares.
+        options: The training options that the recognizer's `Trainer` declares.
         resume: Continue from the checkpoint that the same call, interrupted, left beside `output`.
         progress: Called with the steps done, the total steps and a status message.
         plugins: Plugins to register besides the installed ones.

@@ -1,4 +1,4 @@
-"""Find a recognizer's trainer (its `Teacher`), and attribute errors to it."""
+"""Find a recognizer's `Trainer`, and attribute errors to it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 
 from ocrctl.core.base.errors import InputError, MissingDependencyError, PluginError, suggest
 from ocrctl.core.base.extras import EXTRAS, install_command
-from ocrctl.core.contracts.training import Teacher
+from ocrctl.core.contracts.training import Trainer
 from ocrctl.core.host.manager import Entry, Host
 
 
@@ -23,12 +23,12 @@ def find_trainable(host: Host, name: str) -> Entry:
     raise InputError(f"no recognizer named '{name}'. {suggest(name, known)}")
 
 
-def trainer_of(entry: Entry) -> Teacher:
+def trainer_of(entry: Entry) -> Trainer:
     with blamed(entry):
         offered = entry.plugin.teacher
         teacher = resolve_name(offered) if isinstance(offered, str) else offered
-    if not isinstance(teacher, Teacher):
-        raise PluginError(f"the teacher of {entry} is not a Teacher")
+    if not isinstance(teacher, Trainer):
+        raise PluginError(f"the teacher of {entry} is not a Trainer")
     return teacher
 
 
