@@ -14,6 +14,7 @@ _EXPORTS = {
     "core.base.cache": ["cached"],
     "core.base.errors": ["InputError", "MissingDependencyError", "OcrctlError", "PluginError", "ProfileError"],
     "core.base.folding": ["fold"],
+    "core.contracts.countries": ["Countries"],
     "core.contracts.lattice": ["Lattice"],
     "core.contracts.options": ["PluginOptions", "ProfilePath", "ProfilePaths", "Share", "nested"],
     "core.contracts.passages": [
@@ -91,6 +92,7 @@ if TYPE_CHECKING:
     from ocrctl.core.base.errors import PluginError as PluginError
     from ocrctl.core.base.errors import ProfileError as ProfileError
     from ocrctl.core.base.folding import fold as fold
+    from ocrctl.core.contracts.countries import Countries as Countries
     from ocrctl.core.contracts.lattice import Lattice as Lattice
     from ocrctl.core.contracts.options import PluginOptions as PluginOptions
     from ocrctl.core.contracts.options import ProfilePath as ProfilePath

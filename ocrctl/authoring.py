@@ -37,7 +37,7 @@ _HINTS = """\
 def expanded(profile: Profile) -> str:
     """Return a profile as YAML that extends nothing, with paths relative to the working folder."""
     plan = plan_of(profile)
-    document = plan.keys.model_dump(include={"version", "summary", "language", "max_error"})
+    document = plan.keys.model_dump(include={"version", "summary", "language", "max_error"}) | plan.keys.inherited
     if plan.template_settings:
         document["template"] = _rebased(plan.template_settings)
     document["fields"] = _rebased(plan.fields)

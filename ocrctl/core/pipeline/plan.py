@@ -75,7 +75,7 @@ class Plan:
             self.format(format_name)
 
     def plugins(self, field: str) -> dict[str, list[Choice]]:
-        return choose_plugins(field, self.fields[field], self.host, {"language": self.keys.language})
+        return choose_plugins(field, self.fields[field], self.host, self.keys.inherited)
 
     def kind(self, column: str) -> FieldKind:
         """Return the kind of a field or column. A column that the profile does not know holds short values."""
@@ -138,7 +138,7 @@ class Plan:
 
     def _group_constraint(self, place: int) -> Choice:
         group = self.groups[place]
-        inherited = {"language": self.keys.language, "fields": group["fields"]}
+        inherited = self.keys.inherited | {"fields": group["fields"]}
         key = f"groups.{group.get('name', place)}.constraint"
         return self.host.choose("constraint", group["constraint"], key, inherited)
 
@@ -177,7 +177,7 @@ class Plan:
         settings = [self.fields, self.groups, self.checks, *filter(None, [self.template_settings])]
         if self.keys.max_change_error is not None:  # a profile without the key keeps the hash in its stored results
             settings.append({"max_change_error": self.keys.max_change_error})
-        return digest([self.keys.language, self.keys.max_error, settings, *_files(settings)])[:16]
+        return digest([*self.keys.inherited.values(), self.keys.max_error, settings, *_files(settings)])[:16]
 
     def unknown_field(self, name: str) -> InputError:
         return InputError(f"the profile has no field '{name}'. {suggest(name, self.fields)}")

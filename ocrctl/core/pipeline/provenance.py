@@ -11,7 +11,7 @@ from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.profiles.settings import Settings
 
 OVERRIDDEN = "--set"  # the origin of the keys of a layer of overrides
-_NEVER_FILES = ("use", "type", "extends", "language", "summary")
+_NEVER_FILES = ("use", "type", "extends", "language", "country", "summary")
 
 
 def is_override(layer: Settings) -> bool:

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from ocrctl.core.base.column_names import Aliases, plain_name
 from ocrctl.core.base.errors import suggest
+from ocrctl.core.contracts.countries import Countries
 from ocrctl.core.contracts.options import PluginOptions, ProfilePath, Share, path_of
 from ocrctl.core.host.manager import Choice, Host, fault, validate
 from ocrctl.core.io.yaml_files import locate, read_document
@@ -67,6 +68,8 @@ class ProfileKeys(PluginOptions):
     """A line that describes the profile."""
     language: str = "en"
     """Handed to each plugin that has an option of this name."""
+    country: Countries = ()
+    """Where the forms were filled in: an ISO 3166 code, or a list. Handed to each plugin that has this option."""
     max_error: Share = 0.01
     """The share of accepted values that may be wrong, per field."""
     max_change_error: Share | None = None
@@ -90,6 +93,11 @@ class ProfileKeys(PluginOptions):
         if version > PROFILE_VERSION:
             raise ValueError(f"this ocrctl reads profiles up to version {PROFILE_VERSION}; upgrade it")
         return version
+
+    @property
+    def inherited(self) -> Settings:
+        """The keys that fill plugins' options of the same names."""
+        return {"language": self.language} | ({"country": list(self.country)} if self.country else {})
 
 
 def read_layers(name: str, host: Host, seen: tuple[object, ...] = ()) -> list[Settings]:

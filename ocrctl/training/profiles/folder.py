@@ -31,6 +31,7 @@ def standalone(plan: Plan, changed: Mapping[str, Settings]) -> Settings:
         for name, settings in {**plan.fields, **changed}.items()
     }
     document = plan.keys.model_dump(include={"version", "language", "max_error", "max_change_error"}, exclude_none=True)
+    document |= plan.keys.inherited
     document |= ({"template": plan.template_settings} if plan.template_settings else {}) | {"fields": fields}
     return document | {key: items for key in ("groups", "checks") if (items := getattr(plan, key))}
 

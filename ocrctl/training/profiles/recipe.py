@@ -66,8 +66,7 @@ class Recipe:
 
     def corrector(self, settings: Settings) -> Corrector:
         """Return an uncalibrated corrector with these settings."""
-        inherited = {"language": self.plan.keys.language}
-        return Corrector(self.name, choose_plugins(self.name, settings, self.plan.host, inherited))
+        return Corrector(self.name, choose_plugins(self.name, settings, self.plan.host, self.plan.keys.inherited))
 
     def _lexicon(self, learned: Learned, folder: Path) -> Settings:
         spec: Settings = dict(self.given["constraint"]) if self.has_list else {"use": "lexicon", "path": []}
