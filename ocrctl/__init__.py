@@ -54,7 +54,7 @@ _EXPORTS = {
         "SourceImage",
         "Status",
     ],
-    "core.contracts.summary": ["FieldSummary", "Summary"],
+    "core.contracts.summary": ["AuditSummary", "FieldSummary", "Summary"],
     "core.contracts.training": ["Lesson", "ModelView", "Sample", "Teacher", "Trainer", "TrainingData"],
     "core.correction.field": ["Field"],
     "core.correction.joint.table": ["Table"],
@@ -131,6 +131,7 @@ if TYPE_CHECKING:
     from ocrctl.core.contracts.records import Revision as Revision
     from ocrctl.core.contracts.records import SourceImage as SourceImage
     from ocrctl.core.contracts.records import Status as Status
+    from ocrctl.core.contracts.summary import AuditSummary as AuditSummary
     from ocrctl.core.contracts.summary import FieldSummary as FieldSummary
     from ocrctl.core.contracts.summary import Summary as Summary
     from ocrctl.core.contracts.training import Lesson as Lesson

@@ -134,6 +134,8 @@ class Profile:
         cluster: str | None = None,
         resume: bool = False,
         keep_read: bool = False,
+        audit: StrPath | None = None,
+        assurance: float | str = 0.95,
     ) -> Summary:
         """Correct files, or folders of scans, images or documents, as one batch.
 
@@ -151,24 +153,45 @@ class Profile:
             cluster: The address of a Dask scheduler, whose workers then take the place of `jobs`.
             resume: Whether to continue an interrupted run to the same output.
             keep_read: Whether a table gains the columns `<field>_read` and `<field>_reason`.
+            audit: A table with the ids and true values of a random sample of the records. Each of its fields gets the
+                lowest threshold that the sample shows to meet `max_error`. `FieldSummary.audit` has the outcome.
+            assurance: How sure the audit must be of each field, as in 0.95 or "95%".
 
         Returns:
             The counts for each field, and the number of failures.
 
         Raises:
-            InputError: No input can be read, or an output cannot be written or would overwrite an input.
+            InputError: No input can be read, an output cannot be written or would overwrite an input, or the
+                audit's truth does not fit the batch.
             ProfileError: A plugin of the profile cannot be built from its settings.
         """
         opened = Inputs(self._plan, as_names(inputs), input_format, field)
         written, listed = (None if name is None else os.fspath(name) for name in (output, changes))
+        sample = None
+        if audit is not None:
+            from ocrctl.batch.audit import Audit  # scipy.stats is slow to import
+
+            sample = Audit(self._plan, os.fspath(audit), opened, assurance)
         if cluster is None:
             return correct_files(
-                self._plan, opened, written, to, jobs or usable_cores(), progress, listed, diff, resume, keep_read
+                self._plan,
+                opened,
+                written,
+                to,
+                jobs or usable_cores(),
+                progress,
+                listed,
+                diff,
+                resume,
+                keep_read,
+                sample,
             )
         from ocrctl.batch.cluster.client import Cluster  # Dask is an extra
 
         with closing(Cluster(cluster, self._plan)) as cores:
-            return correct_files(self._plan, opened, written, to, cores, progress, listed, diff, resume, keep_read)
+            return correct_files(
+                self._plan, opened, written, to, cores, progress, listed, diff, resume, keep_read, sample
+            )
 
     def _named(self, field: str) -> str:
         name = self._plan.field_of(field)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, redirect_stdout
 from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO, TextIO, cast
+from typing import TYPE_CHECKING, BinaryIO, TextIO, cast
 
 from ocrctl.batch.change_lists import ChangeList, Diff, locator
 from ocrctl.batch.documents.output import DocumentOutput, note_path
@@ -24,6 +24,9 @@ from ocrctl.core.pipeline.spool import Spool
 from ocrctl.core.pipeline.stream import Run
 from ocrctl.core.pipeline.workers import Cores
 
+if TYPE_CHECKING:
+    from ocrctl.batch.audit import Audit
+
 _NOT_WRITTEN = (".xls", ".xlsb", ".ods", ".parquet", ".pdf", ".docx", ".html", ".xml", ".db", ".zip")
 
 
@@ -38,6 +41,7 @@ def correct_files(
     diff: TextIO | None = None,
     resume: bool = False,
     keep_read: bool = False,
+    audit: "Audit | None" = None,
 ) -> Summary:
     if to:
         plan.format(to)  # a wrong name is told before the work, not after it
@@ -48,7 +52,7 @@ def correct_files(
         inputs.exclude_output(name)
     with ExitStack() as stack:
         stack.enter_context(protecting_inputs(*outputs))
-        note_inputs([*inputs.names, *profile_files(plan)])
+        note_inputs([*inputs.names, *profile_files(plan), *([audit.name] if audit else [])])
         checkpoint = Checkpoint.of(plan, inputs, outputs, resume)
         run = Run(plan, stack.enter_context(checkpoint) if checkpoint else stack.enter_context(closing(Spool())))
         records = stack.enter_context(
@@ -70,6 +74,9 @@ def correct_files(
         run.summary.fields = {column: FieldSummary() for column in fields}
         run.summary.passed_through = [column for column in inputs.columns if column not in (*fields, "id", "unparsed")]
         run.summary.title_rows = inputs.title_rows
+        if audit:
+            with redirect_stdout(sys.stderr):
+                run.audit(audit)
         results = _written_back(
             run, inputs, documents, [each for each in (listed, Diff(diff) if diff else None) if each]
         )

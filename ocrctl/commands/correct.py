@@ -8,6 +8,7 @@ import typer
 
 import ocrctl
 from ocrctl.commands import common, completion
+from ocrctl.commands.audit_lines import audit_lines
 from ocrctl.core.base.terminal import printable
 
 
@@ -36,6 +37,13 @@ def correct(
     ] = False,
     keep_read: common.KeepRead = False,
     max_error: common.MaxError = None,
+    audit: Annotated[
+        str | None,
+        typer.Option(metavar="TRUTH", help="True values of a random sample of the records, to guarantee --max-error."),
+    ] = None,
+    assurance: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="How sure --audit must be of each field. Default: 95%.")
+    ] = None,
     jobs: common.Jobs = 0,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers take the place of --jobs.")
@@ -59,6 +67,8 @@ def correct(
     started = time.perf_counter()
     if diff + (changes == "-") + (output == "-") > 1:
         raise ocrctl.InputError("only one of -o, --changes and --diff can go to standard output")
+    if assurance is not None and audit is None:
+        raise ocrctl.InputError("--assurance needs --audit")
     output = output or (None if diff or changes == "-" else "-")
     keys = common.parse_overrides(
         overrides,
@@ -84,6 +94,8 @@ def correct(
             cluster=cluster,
             resume=resume,
             keep_read=keep_read,
+            audit=audit,
+            assurance="95%" if assurance is None else assurance,
         )
     _print_summary(summary, time.perf_counter() - started)
     raise typer.Exit(1 if summary.failures else 0)
@@ -110,6 +122,8 @@ def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
         f"{accepted:,} accepted, {review:,} left for review{failures}.",
         file=sys.stderr,
     )
+    for line in audit_lines(summary):
+        print(line, file=sys.stderr)
     sources: dict[str | None, list[str]] = {}
     for name, tally in summary.fields.items():
         sources.setdefault(tally.calibration, []).append(name)
@@ -119,7 +133,7 @@ def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
             file=sys.stderr,
         )
     for name, tally in summary.fields.items():
-        if tally.mismatch:
+        if tally.mismatch and (tally.audit is None or tally.audit.status == "estimated"):
             print(
                 f"warning: {name} looks unlike what it was calibrated on ({tally.mismatch}), so the error target may "
                 "not hold. 'ocrctl train' adapts a profile to a batch, with or without truth.",

@@ -6,12 +6,12 @@ from itertools import product
 from typing import Self
 
 from ocrctl.batch.inputs import Inputs
+from ocrctl.batch.truth import Truth
 from ocrctl.core.base.cache import digest
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.records import Record, Unread
 from ocrctl.core.pipeline.overrides import warn_of_unmatched_overrides
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.evaluation.truth import Truth
 from ocrctl.forms import template_of
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from ocrctl import InputError, Record
-from ocrctl.evaluation.truth import Truth
+from ocrctl.batch.truth import Truth
 from ocrctl.profile import plan_of
 
 

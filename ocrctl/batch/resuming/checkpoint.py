@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from ocrctl.batch.inputs import Inputs
 from ocrctl.batch.resuming.journal import Journal
+from ocrctl.batch.truth import SampleError
 from ocrctl.core.base.atomic import STANDARD, system_fault
 from ocrctl.core.base.cache import digest
 from ocrctl.core.base.errors import InputError
@@ -131,7 +132,8 @@ class Checkpoint:
             self._spool.close()
         if not (journal := self._journal):
             return
-        has_work = journal.end > self._first > 0 and not (isinstance(error, InputError) and not system_fault(error))
+        is_hopeless = isinstance(error, InputError) and not (system_fault(error) or isinstance(error, SampleError))
+        has_work = journal.end > self._first > 0 and not is_hopeless
         if error and (has_work or self._was_found):
             journal.close()
             if has_work:

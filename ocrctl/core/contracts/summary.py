@@ -1,6 +1,30 @@
 """The statistics of a run."""
 
 from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class AuditSummary:
+    """What a labelled random sample showed of one column."""
+
+    status: Literal["guaranteed", "estimated", "unproven"]
+    """`guaranteed`: the accepted values meet the error target, with the assurance. `estimated`: the sample is too small
+    to test, and the confidences set the threshold as usual. `unproven`: no threshold passed, or a small sample refuted
+    the estimate, and no reading is accepted."""
+    assurance: float
+    threshold: float
+    """The lowest confidence that is accepted. It is infinite if there is none."""
+    records: int
+    """The size of the sample."""
+    checked: int = 0
+    """The sampled values that are accepted or, if `unproven`, that would be without the audit."""
+    wrong: int = 0
+    """How many of `checked` are wrong."""
+    blank: int = 0
+    """The sampled values that were counted as wrong because their truth is blank."""
+    more: int | None = None
+    """About how many more records to label for a guarantee. None if there is one, or if more are unlikely to help."""
 
 
 @dataclass
@@ -22,6 +46,8 @@ class FieldSummary:
     """How the batch differs from the calibration's sample, if it does."""
     changes: "FieldSummary | None" = None
     """For running text: the same counts for its changes, to which the error target applies."""
+    audit: AuditSummary | None = None
+    """What an audit showed. With None, the error is only estimated."""
 
 
 @dataclass

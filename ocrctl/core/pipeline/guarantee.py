@@ -1,7 +1,7 @@
 """Choose a confidence threshold whose error rate a labelled random sample guarantees (Learn then Test).
 
-Each threshold has the null hypothesis "more than `max_error` of the batch's values at or above it are wrong". The sample
-is drawn without replacement, so the exact test is hypergeometric; in a large batch that is the binomial test.
+Each threshold has the null hypothesis "more than `max_error` of the batch's values at or above it are wrong". The
+sample is drawn without replacement, so the exact test is hypergeometric; in a large batch that is the binomial test.
 
 The thresholds are tested from the highest down, and a failure ends the sequence. It has two starts, which share the
 risk: one as high as a test can pass at all, and one where a test has the power to bear a few errors. A sequence that
@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from scipy.stats import hypergeom
 
 STEPS = 50  # thresholds, evenly spaced by the number of values that they accept
-POWER = 0.8  # the chance of passing that is sought for the second start
-EARLY_SHARE = 0.2  # of the risk, for the first start
+STARTS = {0.0: 0.1, 0.9: 0.9}  # the power that is sought for each start, and its share of the risk
+POWER = 0.8  # the chance of passing that is sought for a larger sample
 PLANNED_ERROR = 0.25  # of the target: the error rate among the surest values that the power is planned for
 MARGIN = 1.5  # standard deviations by which a threshold's part of the sample may fall short of its mean
 
@@ -105,13 +105,15 @@ class ThresholdTests:
         for step, rate in enumerate(self._planned):
             if self._bearable(step, size, self._risk) >= 0:
                 powers[step] = self._power(step, size, rate)
-                if powers[step] >= POWER:
+                if powers[step] >= max(STARTS):
                     break
-        if not powers:
-            return {}
-        main, share = max(powers, key=powers.__getitem__), EARLY_SHARE * self._risk
-        early = next((step for step in powers if step < main and self._bearable(step, size, share) >= 0), None)
-        return {main: self._risk} if early is None else {early: share, main: self._risk - share}
+        starts: dict[int, float] = {}
+        for power, share in STARTS.items() if powers else ():
+            risk, best = share * self._risk, max(powers, key=powers.__getitem__)
+            able = (step for step in powers if powers[step] >= power and self._bearable(step, size, risk) >= 0)
+            step = min(next(able, best), best)
+            starts[step] = starts.get(step, 0.0) + risk
+        return starts
 
     def _power(self, step: int, size: int, rate: float) -> float:
         """Return the chance that a threshold passes, if this is the error rate of the values that it accepts."""
@@ -131,9 +133,7 @@ class ThresholdTests:
     def _most_wrong(self, step: int, checked: int, risk: float) -> int:
         """Return the most errors among the checked values with which a threshold passes, or -1 if it cannot."""
         accepted = self._accepted[step]
-        too_many = math.floor(self._max_error * accepted + 1e-9) + 1
-        if too_many > accepted:  # a target of 100%
-            return checked
+        too_many = min(math.floor(self._max_error * accepted + 1e-9) + 1, accepted)
         return int((_cumulative(min(too_many, checked), accepted, too_many, checked) <= risk).sum()) - 1
 
 

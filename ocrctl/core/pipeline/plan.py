@@ -90,6 +90,13 @@ class Plan:
             self._correctors[field] = self._kinds[field].corrector(self, field)
         return self._correctors[field]
 
+    def is_same_value(self, column: str, one: str, other: str) -> bool:
+        """Tell whether a column's field type takes two texts for the same value."""
+        if one == other or (field := self.field_of(column)) is None:
+            return one == other
+        key = self.corrector(field).field.constraint.key
+        return key(one) == key(other)
+
     def is_bare(self, field: str) -> bool:
         """Tell whether a field has no constraint of its own."""
         return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})

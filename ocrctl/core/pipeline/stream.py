@@ -24,6 +24,7 @@ from ocrctl.core.pipeline.spool import Packed, Row, Spool, image_of, images_of, 
 from ocrctl.core.pipeline.workers import Cores, Task, Workers, workers_on
 
 if TYPE_CHECKING:
+    from ocrctl.batch.audit import Audit
     from ocrctl.batch.resuming.checkpoint import Checkpoint
 
 CHUNK, IMAGE_CHUNK, SCAN_CHUNK = 256, 32, 8  # records
@@ -248,11 +249,17 @@ class Run:
         elif self.summary.failures == MOST_LOGGED + 1:
             log.warning("Further failures are not listed here. Each has the status 'error' in the output.")
 
+    def audit(self, audit: "Audit") -> None:
+        """Let a labelled sample set the thresholds of its columns. Call it between `take` and `results`."""
+        for column, found in audit.judge(self._spool, self._confidences).items():
+            self.summary.fields.setdefault(column, FieldSummary()).audit = found
+
     def results(self) -> Iterator[Result]:
         plan, tallies, shared_source = self._plan, self.summary.fields, provenance(self._plan)
         thresholds = {
             column: batch_threshold(counts, plan.max_error(column)) for column, counts in self._confidences.items()
         }
+        thresholds |= {column: tally.audit.threshold for column, tally in tallies.items() if tally.audit}
         for row in self._spool:
             result = _gated(plan, row, shared_source, lambda column: thresholds.get(column, 1.0))
             for column, own in result.fields.items():

@@ -11,11 +11,11 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 
 from ocrctl.batch.inputs import Inputs, format_of
+from ocrctl.batch.truth import CERTAINTY
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.base.overwriting import real_path, unprotected
 from ocrctl.core.contracts.records import WHOLE, Layout, Result
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.evaluation.truth import CERTAINTY
 from ocrctl.server.review.export import layout_of, write_results
 from ocrctl.server.review.kinds import review_kind
 from ocrctl.server.review.merging import BY_A_PERSON, merged

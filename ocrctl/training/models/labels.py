@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ocrctl.batch.inputs import Inputs
+from ocrctl.batch.truth import LABEL_COLUMNS, Truth
 from ocrctl.core.base.column_names import plain_name
 from ocrctl.core.base.errors import InputError, suggest
 from ocrctl.core.contracts.records import Record
@@ -12,7 +13,6 @@ from ocrctl.core.io.cells import image_named, tidy
 from ocrctl.core.io.folders import Found
 from ocrctl.core.io.tables import open_text
 from ocrctl.core.pipeline.plan import Plan
-from ocrctl.evaluation.truth import LABEL_COLUMNS, Truth
 
 TRANSCRIPT = ".gt.txt"
 

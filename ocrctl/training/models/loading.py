@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+from ocrctl.batch.truth import Truth
 from ocrctl.core.base.atomic import STANDARD
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.base.overwriting import note_inputs
@@ -13,7 +14,6 @@ from ocrctl.core.io.folders import Files
 from ocrctl.core.io.images import load_image
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.stream import MOST_LOGGED
-from ocrctl.evaluation.truth import Truth
 from ocrctl.training.models.arrays import read_arrays
 from ocrctl.training.models.labels import TRANSCRIPT, Labelled, NoLabelsError, from_files, from_table, truth_beside
 from ocrctl.training.models.samples import Samples

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ocrctl.batch.inputs import Inputs, StrPath, as_names
+from ocrctl.batch.truth import Truth
 from ocrctl.core.base.cache import scratch_cache
 from ocrctl.core.base.errors import InputError
 from ocrctl.core.base.overwriting import protecting_inputs
@@ -18,7 +19,6 @@ from ocrctl.core.pipeline.kinds import SHORT_VALUE
 from ocrctl.core.pipeline.overrides import warn_of_unmatched_overrides
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.profiles.settings import BASE_TYPE
-from ocrctl.evaluation.truth import Truth
 from ocrctl.profile import Profile, plan_of
 from ocrctl.training.profiles.examples import gather
 from ocrctl.training.profiles.folder import FOLDERS, field_folders, write_profile

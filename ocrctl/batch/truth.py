@@ -25,6 +25,10 @@ _BY_ROW = " A record without an id takes its row number in its own file."
 log = logging.getLogger("ocrctl")
 
 
+class SampleError(InputError):
+    """An audit's truth does not fit its batch. The run can be resumed with another."""
+
+
 class Truth:
     """A table of ground truth, held in memory by id."""
 
@@ -61,7 +65,7 @@ class Truth:
                 column: _text(cell, f"{where}: {column}") for column, cell in record.cells.items() if column != "id"
             }
         if repeated:
-            raise InputError(f"{name}: the truth repeats {_ids(repeated)}.")
+            raise InputError(f"{name}: the truth repeats {describe_ids(repeated)}.")
         if not rows:
             raise InputError(f"{name}: the truth has no records.")
         columns = [column for column in opened.columns if column != "id"]
@@ -71,6 +75,15 @@ class Truth:
 
     def __len__(self) -> int:
         return len(self._rows)
+
+    @property
+    def ids(self) -> Collection[str]:
+        return self._rows.keys()
+
+    @property
+    def has_certainties(self) -> bool:
+        """Whether some of its values are only likely."""
+        return bool(self._with_certainty)
 
     def row(self, identifier: str) -> dict[str, str] | None:
         """Return the true text in each column, or None if there is no such id."""
@@ -141,7 +154,7 @@ class Truth:
             "the truth lacks {}": [each for each in seen if each not in self._rows],
             "the input lacks {}": [each for each in self._rows if each not in seen],
         }
-        return [fault.format(_ids(ids)) for fault, ids in kinds.items() if ids]
+        return [fault.format(describe_ids(ids)) for fault, ids in kinds.items() if ids]
 
 
 def _text(cell: Any, where: str) -> str:
@@ -150,7 +163,7 @@ def _text(cell: Any, where: str) -> str:
     return "" if cell is None else tidy(cell.text if isinstance(cell, Passage | Reading) else str(cell))
 
 
-def _ids(ids: Collection[str]) -> str:
+def describe_ids(ids: Collection[str]) -> str:
     """Describe some ids, as in "7 ids ('1', '2', '3', '4', '5' and 2 more)"."""
     named = ", ".join(repr(each[:60]) for each in list(ids)[:NAMED])
     rest = f" and {len(ids) - NAMED:,} more" if len(ids) > NAMED else ""
