@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ocrctl.core.wfst.acceptor import Acceptor
 from ocrctl.core.wfst.graphs import ANY_OTHER, BACKOFF, NO_CHARACTER, Graph
 from ocrctl.core.wfst.search.jit import Array, announce
 from ocrctl.core.wfst.search.tables import ARC, EPSILON, OTHER, STATE, add_bounds, relax
+from ocrctl.core.wfst.stored_ngram import load_graph
 
 
 class AcceptorBuilder:
@@ -75,9 +77,21 @@ class AcceptorBuilder:
         Raises:
             ValueError: If there are no strings, or a weight is not positive.
         """
-        first = self._count
-        self._splice(source, target, graphs.ngram(weights, order), cost)
-        self._ngrams.append(slice(first, self._count))
+        self._splice_ngram(source, target, graphs.ngram(weights, order), cost)
+
+    def stored_ngram(self, source: int, target: int, path: Path, cost: float = 0.0) -> None:
+        """Add a character n-gram from a file, such as `ocrctl:names/surnames.npz`, between two states.
+
+        Args:
+            source: The state where each string begins.
+            target: The state where each string ends.
+            path: The model.
+            cost: Added to the cost of every string.
+
+        Raises:
+            ProfileError: If the file is not such a model.
+        """
+        self._splice_ngram(source, target, load_graph(path), cost)
 
     def build(self, alphabet: Iterable[str] = ()) -> Acceptor:
         """Compile the acceptor.
@@ -104,6 +118,10 @@ class AcceptorBuilder:
         finals[list(self._finals)] = list(self._finals.values())
         named = np.union1d(arcs["label"][arcs["label"] >= 0], [ord(char) for char in alphabet]).astype(np.int32)
         return _compile(states, finals, arcs[np.lexsort((arcs["label"], arcs["source"]))], named)
+
+    def _splice_ngram(self, source: int, target: int, graph: Graph, cost: float) -> None:
+        self._ngrams.append(slice(self._count, self._count + graph.states))
+        self._splice(source, target, graph, cost)
 
     def _splice(self, source: int, target: int, graph: Graph, cost: float) -> None:
         arcs = graph.arcs

@@ -36,10 +36,10 @@ def trie(weights: Mapping[str, float]) -> Graph:
     for depth in range(lengths.max()):
         active = active[lengths[active] > depth]
         steps, index = np.unique(reached[active] * RADIX + codes[starts[active] + depth], return_inverse=True)
-        levels.append(_arcs(steps // RADIX, states + np.arange(len(steps)), steps % RADIX, 0.0))
+        levels.append(arc_table(steps // RADIX, states + np.arange(len(steps)), steps % RADIX, 0.0))
         reached[active] = states + index
         states += len(steps)
-    levels.append(_arcs(reached, EXIT, NO_CHARACTER, -np.log(counts / counts.sum())))
+    levels.append(arc_table(reached, EXIT, NO_CHARACTER, -np.log(counts / counts.sum())))
     return Graph(states, 0, np.concatenate(levels))
 
 
@@ -56,22 +56,23 @@ def ngram(weights: Mapping[str, float], order: int) -> Graph:
         sources, labels = histories[events], symbols[events]
         targets = levels[min(length + 1, len(levels) - 1)].states[(events + 1) % len(symbols)]
         ends = labels == BOUNDARY
-        parts.append(_arcs(sources[~ends], targets[~ends], labels[~ends], -np.log(probabilities[~ends])))
+        parts.append(arc_table(sources[~ends], targets[~ends], labels[~ends], -np.log(probabilities[~ends])))
 
         states, first = np.unique(sources, return_index=True)
         if length:
             shorter = levels[length - 1].states[events[first]]
-            parts.append(_arcs(states, shorter, BACKOFF, -np.log(backoffs[first])))
+            parts.append(arc_table(states, shorter, BACKOFF, -np.log(backoffs[first])))
             ending = np.append(ending, backoffs[first] * ending[shorter])
         else:
             unseen = max(backoffs[0] * (1 / size) / UNSEEN_CHARACTERS, MIN_UNSEEN)
-            parts.append(_arcs([0], 0, ANY_OTHER, -np.log(unseen)))
+            parts.append(arc_table([0], 0, ANY_OTHER, -np.log(unseen)))
         ending[sources[ends]] = probabilities[ends]
-    parts.append(_arcs(np.arange(len(ending)), EXIT, NO_CHARACTER, -np.log(ending)))
+    parts.append(arc_table(np.arange(len(ending)), EXIT, NO_CHARACTER, -np.log(ending)))
     return Graph(len(ending), int(levels[-1].states[0]), np.concatenate(parts))
 
 
-def _arcs(sources: ArrayLike, targets: ArrayLike, labels: ArrayLike, costs: ArrayLike) -> NDArray[Any]:
+def arc_table(sources: ArrayLike, targets: ArrayLike, labels: ArrayLike, costs: ArrayLike) -> NDArray[Any]:
+    """Return an arc for each source. Any other argument may be one value for all of them."""
     arcs = np.empty(np.size(sources), ARC)
     arcs["source"], arcs["target"], arcs["label"], arcs["cost"] = sources, targets, labels, costs
     return arcs

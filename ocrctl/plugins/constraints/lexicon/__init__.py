@@ -15,6 +15,7 @@ from ocrctl.plugins.constraints.lexicon.spellings import Spellings
 COMPOUND_SEPARATORS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
 ENDING = 0.005  # the chance that one of the `endings` follows
 MAX_EXAMPLE_WEIGHT = 10  # times that one example may count in the n-gram
+DATA = Path(__file__).resolve().parents[3] / "data"
 
 
 class Options(PluginOptions):
@@ -39,6 +40,10 @@ class Options(PluginOptions):
 
     endings: list[str] = Field(default_factory=list)
     """Words that may follow a value after a space or a comma, such as `Jr`."""
+    spelling_models: ProfilePaths | None = None
+    """In an open list, stored n-gram models that score unlisted values, such as `ocrctl:names/surnames.npz`. They have
+    learned the shipped lists already. With any other list, they share `escape` equally with its own n-gram.
+    """
 
     @model_validator(mode="after")
     def _one_share_a_list(self) -> Self:
@@ -66,7 +71,8 @@ class Lexicon(Constraint):
 
 
 def build(options: Options) -> Constraint:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), *options.path, options.model_dump(exclude={"path"})]
+    files = [*sorted(Path(__file__).parent.glob("*.py")), *options.path, *(options.spelling_models or ())]
+    sources = [*files, options.model_dump(exclude={"path", "spelling_models"}), _is_shipped(options)]
     arrays = cached(f"the list {options.path[0].name}", sources, lambda: _compile(options))
     return Lexicon(
         Acceptor(arrays),
@@ -77,6 +83,10 @@ def build(options: Options) -> Constraint:
         spellings=Spellings(arrays),
         options=options,
     )
+
+
+def _is_shipped(options: Options) -> bool:
+    return all(path.resolve().is_relative_to(DATA) for path in options.path)
 
 
 def _mixed(options: Options) -> tuple[dict[str, float], dict[str, float]]:
@@ -118,7 +128,7 @@ def _compile(options: Options) -> dict[str, Any]:
         endings = {joint + fold(word): 1.0 for word in options.endings for joint in (" ", ", ")}
         builder.values(end, last, endings, -math.log(ENDING))
     if escape:
-        builder.ngram(0, end, examples, options.order, -math.log(escape))
+        _add_escape(builder, end, examples, options)
     for joint, share in COMPOUND_SEPARATORS.items() if compound else ():
         state = end
         for char in joint[:-1]:
@@ -126,3 +136,13 @@ def _compile(options: Options) -> dict[str, Any]:
             builder.arc(before, state, char)
         builder.arc(state, 0, joint[-1], -math.log(compound * share))
     return {**builder.build().arrays, **Spellings.compile(spelled)}
+
+
+def _add_escape(builder: AcceptorBuilder, end: int, examples: Mapping[str, float], options: Options) -> None:
+    """Add the paths of unlisted values: the stored spelling models, an n-gram of the list itself, or both."""
+    models, escape = options.spelling_models or [], options.escape
+    if not models or not _is_shipped(options):
+        escape /= 2 if models else 1
+        builder.ngram(0, end, examples, options.order, -math.log(escape))
+    for model in models:
+        builder.stored_ngram(0, end, model, -math.log(escape / len(models)))
