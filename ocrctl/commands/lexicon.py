@@ -39,6 +39,10 @@ def build(
     language: Annotated[str | None, typer.Option(metavar="CODE", help="Of the text, if not the profile's.")] = None,
     min_count: Annotated[float, typer.Option(min=0, metavar="N", help="Leave out rarer values.")] = 0,
     column: Column = None,
+    counts: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The column of LIST that holds the counts. If repeated, they are summed."),
+    ] = None,
     plugins: common.PluginFiles = None,
     input_format: common.InputFormat = None,
     encoding: common.Encoding = None,
@@ -57,8 +61,10 @@ def build(
             )
         if not inputs:
             raise ocrctl.InputError("give files to count into one list, or --corpus, --collection, --words or --names")
-        _count_lists(inputs, output, column, encoding, min_count)
+        _count_lists(inputs, output, column, encoding, min_count, counts or [])
         return
+    if counts:
+        raise ocrctl.InputError("--counts is for one list, and not for --corpus, --collection, --words or --names")
     if inputs:
         raise ocrctl.InputError(
             f"{inputs[0]}: put --corpus, --collection, --words or --names before each file or folder"
@@ -93,11 +99,18 @@ def build(
     raise typer.Exit(1 if built.failures else 0)
 
 
-def _count_lists(inputs: list[Path], output: str, column: str | None, encoding: str | None, min_count: float) -> None:
+def _count_lists(
+    inputs: list[Path],
+    output: str,
+    column: str | None,
+    encoding: str | None,
+    min_count: float,
+    count_columns: list[str],
+) -> None:
     from ocrctl.core.base.atomic import writing
     from ocrctl.core.io.wordlists import merge_lexicons, write_lexicon
 
-    counts = merge_lexicons(inputs, column, encoding, min_count)
+    counts = merge_lexicons(inputs, column, encoding, min_count, count_columns)
     with writing(output, [str(path) for path in inputs]) as file:
         write_lexicon(counts, file)
     print(f"{common.plural(len(counts), 'value')}, counted {sum(counts.values()):,.0f} times.", file=sys.stderr)

@@ -5,8 +5,8 @@ import csv
 import logging
 import math
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, product
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,17 +29,21 @@ def read_lexicon(path: Path, column: str | None = None, encoding: str | None = N
 
     In a table with a header, the values are in `column` (by default `value`), and the counts in `count` or `weight`.
     """
+    return _read_counts(path, column, encoding, None)
+
+
+def _read_counts(path: Path, column: str | None, encoding: str | None, count_column: str | None) -> dict[str, float]:
     note_inputs([path])
     weights: dict[str, float] = {}
     decimal_mark = None
-    for line, value, count in _entries(path, column, encoding):
+    for line, value, count in _entries(path, column, encoding, count_column):
         value = value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
         count = count.strip()
         if not count or count.isdecimal():
             weight = float(count or 1)
         else:
             if not decimal_mark and is_ambiguous(count):
-                decimal_mark = _decimal_mark(path, column, encoding, f"line {line}: the count '{count}'")
+                decimal_mark = _decimal_mark(path, column, encoding, count_column, f"line {line}: the count '{count}'")
             weight = parse_count(count, decimal_mark or ".")
         if not 0 <= weight < math.inf:
             raise InputError(f"{path}: line {line}: the count '{count}' is not a plain number of 0 or more")
@@ -52,9 +56,9 @@ def read_lexicon(path: Path, column: str | None = None, encoding: str | None = N
     return weights
 
 
-def _decimal_mark(path: Path, column: str | None, encoding: str | None, example: str) -> str:
+def _decimal_mark(path: Path, column: str | None, encoding: str | None, count_column: str | None, example: str) -> str:
     mark = find_decimal_mark(
-        (count for _, _, count in _entries(path, column, encoding)), find_delimiter(path, encoding)
+        (count for _, _, count in _entries(path, column, encoding, count_column)), find_delimiter(path, encoding)
     )
     if not mark:
         message = "%s: %s is read as a fraction. If the point separates thousands, write the counts without it."
@@ -62,7 +66,9 @@ def _decimal_mark(path: Path, column: str | None, encoding: str | None, example:
     return mark or "."
 
 
-def _entries(path: Path, column: str | None, encoding: str | None) -> Iterator[tuple[int, str, str]]:
+def _entries(
+    path: Path, column: str | None, encoding: str | None, count_column: str | None
+) -> Iterator[tuple[int, str, str]]:
     """The line number, value and count of each entry."""
     rows = read_rows(path, encoding=encoding)
     head = list(islice(rows, 20))
@@ -70,10 +76,15 @@ def _entries(path: Path, column: str | None, encoding: str | None) -> Iterator[t
     for place, (_, cells) in enumerate(head):  # a title may stand above the header
         names = [plain_name(cell) for cell in cells]
         if wanted in names and (not place or len(cells) > 1):
-            counts = next((names.index(name) for name in _COUNTS if name in names and name != wanted), None)
+            if count_column and plain_name(count_column) not in names:
+                raise InputError(f"{path}: no column named '{count_column}'. {suggest(count_column, cells)}")
+            headers = [plain_name(count_column)] if count_column else _COUNTS
+            counts = next((names.index(name) for name in headers if name in names and name != wanted), None)
             return _columns(chain(head[place + 1 :], rows), names.index(wanted), counts, len(names))
     if column:
         raise InputError(f"{path}: no column named '{column}'. {suggest(column, head[0][1] if head else [])}")
+    if count_column:
+        raise InputError(f"{path}: --counts needs a table with a header, and --column to name its values")
     counted = [len(cells) == 2 and not math.isnan(parse_count(cells[1])) for _, cells in head]
     if head and len(head[0][1]) == 2 and any(counted) and sum(counted) >= len(head) / 2:
         return _columns(chain(head[not counted[0] :], rows), 0, 1, 2)
@@ -103,12 +114,19 @@ def _lines(path: Path, encoding: str | None) -> Iterator[tuple[int, str, str]]:
 
 
 def merge_lexicons(
-    paths: Iterable[Path], column: str | None = None, encoding: str | None = None, least: float = 0
+    paths: Iterable[Path],
+    column: str | None = None,
+    encoding: str | None = None,
+    least: float = 0,
+    count_columns: Sequence[str] = (),
 ) -> dict[str, float]:
-    """The summed counts of several lists, the commonest first, without those under `least`."""
+    """The summed counts of several lists, the commonest first, without those under `least`.
+
+    `count_columns` name the columns whose sum is a row's count, if they do not have the usual headers.
+    """
     counts: dict[str, float] = {}
-    for path in paths:
-        for value, count in read_lexicon(path, column, encoding).items():
+    for path, count_column in product(paths, count_columns or [None]):
+        for value, count in _read_counts(path, column, encoding, count_column).items():
             counts[value] = counts.get(value, 0.0) + count
     if max(counts.values()) < least:
         raise InputError(f"no value is counted {least:g} times")
