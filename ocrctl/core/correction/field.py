@@ -20,6 +20,7 @@ from ocrctl.core.correction.engine_confidence import (
     overall_confidence,
     with_misreadings,
 )
+from ocrctl.core.correction.lookalikes import with_restored_letters
 from ocrctl.core.correction.recognition import Recognition
 from ocrctl.core.host.manager import Choice
 from ocrctl.core.io.cells import Exact, image_in, parse_cell, tidy
@@ -152,6 +153,8 @@ class Corrector:
         scores = () if confidence is None else character_confidences(reading)
         if text != reading.text:
             reading = replace(reading, text=text, character_confidences=scores or None)
+        reading = with_restored_letters(reading, self.field.constraint)
+        text = reading.text
         built = (own for build in self._builders if (own := build(reading)) is not None)
         lattice: Lattice = next(built, None) or Lattice.from_text(text)
         if confidence is not None:

@@ -1,14 +1,20 @@
 """Restore the reading's case, accents and separators in a corrected string."""
 
+import re
+
 from ocrctl.core.base.folding import LIGATURES, fold
 
 _CLOSING = (".", ")")  # the separators that may end a value, as in "Jr."; any other there is noise
+# Where an l that stands for an i is a misread capital: in Ibrahim, McIntyre and MacIver, not Macias.
+_MAY_BE_CAPITAL_I = re.compile(r"(?:\b|\bMc)l|\bMacl(?=[^aeiou])")
 
 
 def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
     """Return `string` with the inner `separators` of `read` and, if it is `folded`, the case and accents of `read`."""
     if not folded and not separators:
         return string
+    if folded and "l" in read and "i" in string.lower():
+        read = _restore_capital_i(read, fold(string), separators)
     if folded and (both := read + string).isascii() and both.isalpha():  # the usual case, quickly
         if read.isupper() or read.islower():
             return string.upper() if read.isupper() else string.lower()
@@ -42,6 +48,15 @@ def respell(string: str, read: str, *, folded: bool, separators: str) -> str:
     if folded:
         _match_case(chars, new, read)
     return "".join(chars[:end] + [char for char in chars[end:] if char in _CLOSING])
+
+
+def _restore_capital_i(read: str, wanted: str, separators: str) -> str:
+    """Return the reading with `I` for each `l` that is a misread capital of the `wanted` string."""
+    places, seen = {match.end() - 1 for match in _MAY_BE_CAPITAL_I.finditer(read)}, fold(read)
+    if not places or len(seen) != len(read):
+        return read
+    places &= {was for was, now in _align(seen, wanted, separators) if now is not None and wanted[now] == "i"}
+    return "".join("I" if place in places else char for place, char in enumerate(read))
 
 
 def _align(seen: str, wanted: str, separators: str) -> list[tuple[int | None, int | None]]:
