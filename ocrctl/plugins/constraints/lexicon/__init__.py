@@ -9,12 +9,27 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ocrctl import Acceptor, AcceptorBuilder, Constraint, PluginOptions, ProfilePaths, Share, cached, fold, read_lexicon
+from ocrctl import (
+    Acceptor,
+    AcceptorBuilder,
+    Constraint,
+    Countries,
+    PluginOptions,
+    ProfilePaths,
+    Share,
+    cached,
+    fold,
+    read_lexicon,
+)
+from ocrctl.plugins.constraints.lexicon.countries import read_countries
 from ocrctl.plugins.constraints.lexicon.spellings import Spellings
 
 COMPOUND_SEPARATORS = {" ": 0.6, "-": 0.3, ", ": 0.05, ". ": 0.04, ".": 0.01}  # between the entries of one value
 ENDING = 0.005  # the chance that one of the `endings` follows
 MAX_EXAMPLE_WEIGHT = 10  # times that one example may count in the n-gram
+HOME = "US"  # the country of the shipped lists
+ESCAPE_ABROAD = 0.6  # the chance that a name is unlisted elsewhere, where the lists have only the commonest
+NATIONAL_WEIGHT = 2  # of those countries' lists together, against the US lists
 DATA = Path(__file__).resolve().parents[3] / "data"
 
 
@@ -44,6 +59,12 @@ class Options(PluginOptions):
     """In an open list, stored n-gram models that score unlisted values, such as `ocrctl:names/surnames.npz`. They have
     learned the shipped lists already. With any other list, they share `escape` equally with its own n-gram.
     """
+    country_lists: ProfilePaths | None = None
+    """Tables of `country,value,count` that join the shipped US lists for each `country`. Outside the US, the US lists
+    then weigh little, and most values are expected to be unlisted. A list of your own switches this off.
+    """
+    country: Countries = ()
+    """The countries of the values, for `country_lists`; by default the profile's."""
 
     @model_validator(mode="after")
     def _one_share_a_list(self) -> Self:
@@ -71,8 +92,14 @@ class Lexicon(Constraint):
 
 
 def build(options: Options) -> Constraint:
-    files = [*sorted(Path(__file__).parent.glob("*.py")), *options.path, *(options.spelling_models or ())]
-    sources = [*files, options.model_dump(exclude={"path", "spelling_models"}), _is_shipped(options)]
+    if not (options.country_lists and options.open and _is_shipped(options)) or options.country == (HOME,):
+        options = options.model_copy(update={"country": ()})
+    elif options.country:
+        escape = ESCAPE_ABROAD / 2 if HOME in options.country else ESCAPE_ABROAD
+        options = options.model_copy(update={"escape": max(options.escape, escape)})
+    data = [*options.path, *(options.spelling_models or ()), *(options.country_lists or ())]
+    settings = options.model_dump(exclude={"path", "spelling_models", "country_lists"})
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), *data, settings, _is_shipped(options)]
     arrays = cached(f"the list {options.path[0].name}", sources, lambda: _compile(options))
     return Lexicon(
         Acceptor(arrays),
@@ -97,6 +124,9 @@ def _mixed(options: Options) -> tuple[dict[str, float], dict[str, float]]:
     """
     lists = [read_lexicon(path, options.column, options.encoding) for path in options.path]
     shares = options.shares or [1.0] * len(lists)
+    if national := read_countries(options.country_lists or [], options.country):
+        weight = sum(shares) * (1 if HOME in options.country else NATIONAL_WEIGHT)
+        lists, shares = [*lists, *national], [*shares, *[weight / len(national)] * len(national)]
     least_share = min(share / len(counts) for counts, share in zip(lists, shares, strict=True))
     spelled: dict[str, float] = defaultdict(float)
     examples: dict[str, float] = {}
