@@ -1,7 +1,7 @@
 """Matching column names without regard to case, accents and separators."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -18,6 +18,10 @@ _ADDED = (
     "input",
 )  # the last word of the columns that ocrctl adds
 _NUMBERS = 4  # that may follow a name
+# Columns that hold a whole name when they stand alone, and otherwise the part that their neighbour does not.
+_WHOLE_OR_PART = {"name", "nom", "nombre", "nombres", "nome", "naam"}
+_OTHER_PART = {"given_name": "surname", "surname": "given_name"}
+_NEVER_SURNAMES = {"nombre", "nombres", "nome"}
 
 
 def plain_name(name: str) -> str:
@@ -50,6 +54,19 @@ class Aliases:
             return None
         spaced = " ".join(words)
         return next((name for alias, name in self._starred if _fits(spaced, alias)), None)
+
+
+def name_parts(fields: Mapping[str, str], available: Collection[str]) -> dict[str, str]:
+    """Return the field of each column that its neighbours show to hold only a part of a name.
+
+    Beside `apellido`, `nombre` is a given name, and beside `Vorname`, `Name` is a surname. `fields` has the field that
+    each of a record's columns has by itself, and `available` the profile's fields.
+    """
+    parts = {field for column, field in fields.items() if field in _OTHER_PART and "middle" not in plain_name(column)}
+    if len(parts) != 1 or (other := _OTHER_PART[parts.pop()]) not in available:
+        return {}
+    names = _WHOLE_OR_PART - _NEVER_SURNAMES if other == "surname" else _WHOLE_OR_PART
+    return {column: other for column, field in fields.items() if field == "name" and plain_name(column) in names}
 
 
 def _fits(words: str, alias: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ocrctl.core.base.cache import digest
-from ocrctl.core.base.column_names import Aliases
+from ocrctl.core.base.column_names import Aliases, name_parts
 from ocrctl.core.base.errors import InputError, suggest
 from ocrctl.core.base.terminal import printable
 from ocrctl.core.contracts.options import Located, existing_file, resolve_path
@@ -53,6 +53,8 @@ class Plan:
         self._kinds = {field: declared_kind(settings) for field, settings in self.fields.items()}
         self.text_fields = self.fields_of(RUNNING_TEXT)
         self.field_of = lru_cache(maxsize=4096)(Aliases(self.fields).field_of)
+        self.fields_among = lru_cache(maxsize=256)(self._fields_among)
+        self._has_installed_name = self.fields.get("name") == installed.get("name")
         self.max_error = lru_cache(maxsize=4096)(self._max_error)
         self.change_floor = lru_cache(maxsize=4096)(self._change_floor)
         self.bundles = lru_cache(maxsize=256)(self._bundles)
@@ -156,6 +158,14 @@ class Plan:
         if not isinstance(table := choice.build(), Table):
             raise fault(choice.key, choice.name, f"{choice.entry} is for one field, and a group needs a table")
         return table
+
+    def _fields_among(self, columns: tuple[str, ...]) -> dict[str, str]:
+        """Return the field of each of a record's columns that has one.
+
+        It differs from `field_of` for a column such as `nombre` beside `apellido`, unless the user has set `name`.
+        """
+        fields = {column: field for column in columns if (field := self.field_of(column))}
+        return fields | name_parts(fields, self.fields) if self._has_installed_name else fields
 
     def _bundles(self, columns: tuple[str, ...]) -> tuple[Bundle, ...]:
         return find_bundles(self, columns)

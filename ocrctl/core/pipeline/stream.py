@@ -136,8 +136,9 @@ def _start(plan: Plan, records: list[Record], cache: _ResultCache, workers: Work
             if is_new:
                 tasks.append(task)
                 new.append(slot)
+        fields = plan.fields_among(tuple(record.cells))
         for column, cell in record.cells.items():
-            if (field := plan.field_of(column)) is None:
+            if (field := fields.get(column)) is None:
                 if column != "id":
                     extra[column] = cell
             elif record.error:
