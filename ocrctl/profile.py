@@ -169,7 +169,7 @@ class Profile:
         written, listed = (None if name is None else os.fspath(name) for name in (output, changes))
         sample = None
         if audit is not None:
-            from ocrctl.batch.audit import Audit  # scipy.stats is slow to import
+            from ocrctl.batch.audit import Audit  # scipy is slow to import
 
             sample = Audit(self._plan, os.fspath(audit), opened, assurance)
         if cluster is None:

@@ -16,6 +16,7 @@ import typer
 import ocrctl
 from ocrctl.commands import common, completion
 from ocrctl.core.base.overwriting import check_output, is_same_output, note_inputs
+from ocrctl.core.base.terminal import printable
 
 if TYPE_CHECKING:
     from ocrctl.server.guards import Access
@@ -199,6 +200,8 @@ def _print_progress(store: "Store", file: TextIO) -> None:
         print(f"{common.plural(bad, 'bad record')} cannot be reviewed; mend the input and correct it again.", file=file)
     if progress.passed:
         print(f"Skipped in the audit, which may hide errors: {progress.passed:,}.", file=file)
+    for name, guarantee in progress.guarantees.items():
+        print(f"{printable(name)}: {guarantee['sentence']}", file=file)
     if not progress.fields:
         return
     rows = [["audit", "checked", "wrong", "unreadable", "error", "95% interval"]]

@@ -16,7 +16,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.stats import hypergeom
 
 STEPS = 50  # thresholds, evenly spaced by the number of values that they accept
 STARTS = {0.0: 0.1, 0.9: 0.9}  # the power that is sought for each start, and its share of the risk
@@ -139,5 +138,7 @@ class ThresholdTests:
 
 def _cumulative(most: int, values: int, wrong: int, checked: int) -> NDArray[np.float64]:
     """Return the chances of finding at most 0, 1, … `most` errors. `hypergeom.cdf` is far slower on a large batch."""
+    from scipy.stats import hypergeom  # it is slow to import
+
     chances: NDArray[np.float64] = np.exp(hypergeom.logpmf(np.arange(most + 1), values, wrong, checked))
     return chances.cumsum()

@@ -17,7 +17,9 @@ _FREE = """NOT EXISTS (
 WAITING = "wanted AND decision IS NULL"
 # The audit shows its values in the order of `draw`. The fact `audit_reached` is the highest that has come up.
 REACHED = "draw <= (SELECT CAST(value AS INTEGER) FROM facts WHERE key = 'audit_reached')"
-DRAWN = f"draw IS NOT NULL AND decision IS NULL AND (NOT wanted OR {REACHED})"
+# A value that a decision on another field put in doubt waits in the queue. One that the audit moved there is drawn.
+_IS_UPDATED = "EXISTS (SELECT 1 FROM records, json_each(updates) WHERE number = record AND key = field)"
+DRAWN = f"draw IS NOT NULL AND decision IS NULL AND (NOT wanted OR {REACHED} OR NOT {_IS_UPDATED})"
 
 
 def lease_next(store: Store, reviewer: str, audit: bool) -> Item | None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 from scipy.special import betaincinv
 
@@ -42,6 +43,8 @@ class Progress:
     """The share of the accepted values that are wrong, going by their confidences."""
     audit: Finding
     fields: dict[str, Finding]
+    guarantees: dict[str, dict[str, Any]]
+    """Once the audit has begun: the `Guarantee` of each field of short values, with a `sentence` that says it."""
 
 
 def progress_of(store: Store) -> Progress:
@@ -63,6 +66,7 @@ def progress_of(store: Store) -> Progress:
         expected=store.fact("expected") / max(accepted, 1),
         audit=Finding.of(sum(fields.values(), Counter())),
         fields={field: Finding.of(counts) for field, counts in fields.items()},
+        guarantees=store.fact("guarantees") or {},
     )
 
 

@@ -12,6 +12,7 @@ from ocrctl.core.io.cells import Exact, tidy
 from ocrctl.core.pipeline.gate import single_threshold
 from ocrctl.core.pipeline.kinds import kind_of
 from ocrctl.core.pipeline.plan import Plan
+from ocrctl.server.review.guarantees import is_moved
 from ocrctl.server.review.merging import BY_A_PERSON
 from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.store import Store, StoredRecord
@@ -33,7 +34,7 @@ def update(store: Store, origins: Origins, number: int) -> list[str]:
     for field in stored.result.fields:
         if (field, WHOLE) not in stored.decisions and (field in updates or field in stored.updates):
             item, now = store.item_at(number, field, WHOLE), updates.get(field, stored.result.fields[field])
-            is_wanted = now.status == "review" if field in updates else item.doubted
+            is_wanted = now.status == "review" if field in updates else item.doubted or is_moved(now)
             store.run("UPDATE items SET wanted = ? WHERE id = ?", is_wanted, item.id)
             before = stored.updates.get(field, stored.result.fields[field])
             changed += [field] * ((before.value, before.status) != (now.value, now.status))
@@ -71,7 +72,7 @@ def _updates(origins: Origins, stored: StoredRecord, bundle: Bundle) -> dict[str
         if column in decided or column in known or {old.status, new.status} & {"empty", "error"}:
             continue
         key = plan.corrector(plan.field_of(column) or "").field.constraint.key
-        if old.status == "review":
+        if old.status == "review" and not is_moved(old):  # what the audit moved, no confidence accepts again
             updates[column] = new
         elif key(new.value) != key(old.value):
             updates[column] = new._replace(status="review", reason=OVERTURNED.format(" and ".join(settled)))

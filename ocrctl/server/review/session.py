@@ -12,6 +12,7 @@ from ocrctl.core.base.errors import InputError
 from ocrctl.core.contracts.records import WHOLE, FieldResult
 from ocrctl.core.io.cells import tidy
 from ocrctl.server.review import leases, propagation
+from ocrctl.server.review.guarantees import Guarantor
 from ocrctl.server.review.hyphenation import with_breaks
 from ocrctl.server.review.origins import Origins
 from ocrctl.server.review.results import value_at, values_of
@@ -60,6 +61,7 @@ class Session:
 
     def __init__(self, store: Store, origins: Origins) -> None:
         self.store, self.origins = store, origins
+        self._guarantor = Guarantor(store, origins.plan)
         with store.transaction():
             leases.shorten(store)
             if not store.fact("review"):
@@ -78,6 +80,9 @@ class Session:
 
     def next(self, reviewer: str, audit: bool = False) -> Item | None:
         with self.store.transaction():
+            if audit and self.store.fact("audit_reached") is None:
+                self.store.set_fact("audit_reached", -1)  # the audit has begun, and no value has come up
+            self._guarantor.update()
             return leases.lease_next(self.store, reviewer, audit)
 
     def keep(self, reviewer: str, shown: Shown) -> Action | None:
@@ -134,6 +139,7 @@ class Session:
             if (action := self._last_action(reviewer)) is None:
                 return None
             self._take_back(action, key)
+            self._guarantor.update()
             return self._lease(reviewer, action.item)
 
     def is_drawn(self, item: Item) -> bool:
@@ -199,9 +205,8 @@ class Session:
         """Return the audit outcome. The field type decides which values are equal, as it does for the error target."""
         if verdict == "unreadable":
             return verdict
-        plan, accepted = self.origins.plan, value_at(stored.result, item.field, item.change).value
-        key = plan.corrector(own).field.constraint.key if (own := plan.field_of(item.field)) else str
-        return "right" if key(value) == key(accepted) else "wrong"
+        accepted = value_at(stored.result, item.field, item.change).value
+        return "right" if self.origins.plan.is_same_value(item.field, value, accepted) else "wrong"
 
 
 def _checked(value: str, proposed: FieldResult, *, is_change: bool) -> str:

@@ -124,6 +124,7 @@ def test_a_review_by_keyboard_alone_with_a_second_reviewer_and_an_audit(serve, v
     expect(page.locator("#reason")).to_contain_text("drawn at random")
     keys.press("Enter")
     expect(page.locator("#interval")).to_contain_text("a 95% interval of 0.0% to 97.5%.")
+    expect(page.locator("#guarantees")).to_contain_text("more to test the target of 1%.")
 
 
 def test_a_killed_server_loses_nothing_and_the_open_page_goes_on(serve, visit, exported):

@@ -115,6 +115,9 @@ export function drawProgress(progress, auditing) {
     progress.passed && `${number(progress.passed)} skipped, which may hide errors.`,
     `By their confidences, ${percent(expected, 1)} of all ${number(accepted)} are wrong.`,
   ].filter(Boolean).join(" ");
+  $("guarantees").replaceChildren(...Object.entries(progress.guarantees).map(([name, own]) => make(
+    "li", { className: own.has_failed ? "banner" : "" }, make("b", {}, name), `: ${own.sentence}`,
+  )));
   const findings = Object.entries(progress.fields).filter(([, own]) => own.error);
   $("by-field").hidden = findings.length < 2;
   $("findings").replaceChildren(...findings.map(([name, own]) => make(
