@@ -77,6 +77,7 @@ nav:
       - internals/architecture.md
       - internals/searches.md
       - internals/text-correction.md
+      - internals/auto.md
       - internals/line-recognizers.md
       - internals/glyph-recognizers.md
       - Segmentation: internals/segmentation.md

@@ -34,7 +34,7 @@ def main() -> None:
     print_machine()
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        report("shipped", scratch)
+        report("shipped", scratch, "--set", "fields.amount.recognizer=cnn")
         usage = run([*OCRCTL, "model", "train", "cnn", AMOUNTS / "train.csv", "-o", scratch / "cheques.onnx"])
         report("fine-tuned", scratch, "--set", f"fields.amount.recognizer.model={scratch / 'cheques.onnx'}")
         print(f"Fine-tuning took {usage.seconds:.0f} s.")

@@ -1,4 +1,4 @@
-"""The `handwriting` profile on the cursive `test` lines and on the five whole pages, beside Tesseract.
+"""`handwriting` with `cnn` on the cursive `test` lines and on the five whole pages, beside Tesseract.
 
     python benchmarks/lines.py [lines] [ngrams] [tesseract] [pages]
 
@@ -31,6 +31,7 @@ from ocrctl.profile import plan_of
 
 LINES = shared("handwriting/lines")
 TRUTH = {row["id"]: row["text"] for row in read_csv(LINES / "test.truth.csv")}
+CNN = {"fields.text.recognizer": {"use": "cnn", "reads": "lines"}}
 SHARED_RUN = 3  # words. The sheets copy Wikipedia's openings, whose phrases recur from one article to the next.
 NOTICE = 2  # printed lines at the top of each page, which its transcription leaves out
 
@@ -69,7 +70,7 @@ def corrected(source: Path, count: int, what: str) -> dict[str, dict[str, Any]]:
     """Run the whole command and return its results. It is timed once its cache is warm."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "results.jsonl")
-        options = ["--profile", "handwriting", "--jobs", 2, "-o", output]
+        options = ["--profile", "handwriting", "--set=fields.text.recognizer.reads=lines", "--jobs", 2, "-o", output]
         run([*OCRCTL, "correct", LINES / "images" / f"{next(iter(TRUTH))}.png", *options])
         before = children_seconds()
         seconds = run([*OCRCTL, "correct", source, *options]).seconds
@@ -113,7 +114,7 @@ def calibration(confidences: np.ndarray, right: np.ndarray) -> None:
 
 def ngrams() -> None:
     """Measure the word list alone, without the n-grams that were counted on the `train` transcriptions."""
-    corrector = plan_of(ocrctl.load_profile("handwriting")).corrector("text")
+    corrector = plan_of(ocrctl.load_profile("handwriting", CNN)).corrector("text")
     reviser = LineReviser(corrector.field, "fr", [], 9, SHIPPED)
     read, values = {}, {}
     for key in TRUTH:
@@ -148,7 +149,7 @@ def pages() -> None:
         {key: own[part].split("\n", NOTICE)[-1] for key, own in results.items()} for part in ("read", "value")
     )
     score_correction("Whole pages", read, values, truths)
-    profile = ocrctl.load_profile("handwriting")
+    profile = ocrctl.load_profile("handwriting", CNN)
     cut = {key: profile.correct("text", LINES / "images" / f"{key}.png") for key in TRUTH if sheet_of(key) in truths}
     score("The data set's own crops of them, corrected", {key: own.value for key, own in cut.items()})
 

@@ -27,7 +27,7 @@ LEAST_GAIN = 3  # word errors. Less is luck.
 
 folder = shared("handwriting/lines")
 truths = [row["text"] for row in read_csv(folder / "dev.truth.csv")]
-corrector = plan_of(ocrctl.load_profile("handwriting")).corrector("text")
+corrector = plan_of(ocrctl.load_profile("handwriting", {"fields.text.recognizer.reads": "lines"})).corrector("text")
 passages = [corrector.passage(row["text"], folder) for row in read_csv(folder / "dev.csv")]
 reviser = LineReviser(corrector.field, "fr", [written_ngrams("fr")], 9, confidence.SHIPPED)
 

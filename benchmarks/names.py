@@ -23,6 +23,7 @@ import ocrctl
 from ocrctl.profile import plan_of
 
 NAMES = shared("handwriting/names")
+CNN = "--set=defaults.recognizer=cnn"
 LEXICON = f"fields.name.constraint={{use: lexicon, path: {NAMES / 'lexicon.csv'}}}"
 
 
@@ -67,7 +68,7 @@ def tesseract(images: Sequence[Path], scratch: Path) -> list[str]:
 
 def pyctcdecode(python: str, split: str, scratch: Path) -> list[str]:
     """Decode the network's own frames, with accents merged as in the list. The decoder's weights are tuned on `dev`."""
-    corrector = plan_of(ocrctl.load_profile("forms")).corrector("name")
+    corrector = plan_of(ocrctl.load_profile("forms", {"defaults.recognizer": "cnn"})).corrector("name")
     for name in {"dev", split}:
         images, truth = load(name)
         readings = [corrector.read(image, Path()) for image in images]
@@ -88,7 +89,7 @@ def main() -> None:
     split, (images, truth) = arguments.split, load(arguments.split)
     print_machine()
     with tempfile.TemporaryDirectory() as temporary:
-        scratch, listed = Path(temporary), ["--profile", "forms", "--set", LEXICON]
+        scratch, listed = Path(temporary), ["--profile", "forms", CNN, "--set", LEXICON]
         results, watched = correct(split, scratch, *listed, watch=True)  # this compiles the list too
         reads = [each["read"] for each in results]
         report("the network alone", reads, truth)
@@ -97,7 +98,7 @@ def main() -> None:
         watched = correct(split, scratch, *listed, watch=True)[1]
         print(f"  memory: {watched.total:.0f} MB in all, {watched.largest:.0f} MB in the largest process")
         accepted("  untrained", correct(split, scratch, *listed, "--max-error", "3%")[0], truth)
-        results = correct(split, scratch, "--profile", "forms")[0]
+        results = correct(split, scratch, "--profile", "forms", CNN)[0]
         report("ocrctl with its own, American lists", [each["value"] for each in results], truth)
 
         dev = [NAMES / "dev.csv", "--truth", NAMES / "dev.truth.csv"]

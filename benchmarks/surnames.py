@@ -64,7 +64,9 @@ def main() -> None:
     rng, writers, rows = random.Random(seed), capitals_by_writer(part), read_csv(SURNAMES)
     names = rng.choices([row["value"] for row in rows], [int(row["count"]) for row in rows], k=arguments.fields)
     lexicon = {"use": "lexicon", "path": str(SURNAMES)}
-    profile = ocrctl.load_profile("forms", {"fields.surname.constraint": lexicon, "max_error": 0.5})
+    profile = ocrctl.load_profile(
+        "forms", {"fields.surname.constraint": lexicon, "defaults.recognizer": "cnn", "max_error": 0.5}
+    )
     results = [profile.correct("surname", compose(name, writers, rng)) for name in names]
 
     print_machine()

@@ -123,7 +123,7 @@ def commonest(counts: Mapping[str, float]) -> Propose:
 def names(split: str, sample: int | None) -> None:
     folder = shared("handwriting/names")
     lexicon = {"use": "lexicon", "path": str(folder / "lexicon.csv")}
-    profile = ocrctl.load_profile("forms", {"fields.name.constraint": lexicon})
+    profile = ocrctl.load_profile("forms", {"fields.name.constraint": lexicon, "defaults.recognizer": "cnn"})
     labels = {row["id"]: row["name"] for row in read_csv(folder / f"{split}.truth.csv")}
     rows = [row for row in read_csv(folder / f"{split}.csv") if labels[row["id"]]][:sample]
     truths = [labels[row["id"]] for row in rows]

@@ -23,6 +23,7 @@ from ocrctl.core.base.errors import OcrctlError
 from ocrctl.core.base.extras import EXTRAS, install_command
 from ocrctl.core.contracts.options import DATA
 from ocrctl.core.host.manager import Host
+from ocrctl.core.profiles.settings import BASE_TYPE
 from ocrctl.core.wfst.compiler.binding import load_pynini
 
 # The required packages that load late, so that a broken one would otherwise show only in mid-job.
@@ -35,6 +36,7 @@ PACKAGES = {
     "stdnum": "python-stdnum",
     "PIL.Image": "pillow",
     "cv2": "opencv-python-headless",
+    "onnx": "onnx",
     "onnxruntime": "onnxruntime",
     "pypdfium2": "pypdfium2",
     "pikepdf": "pikepdf",
@@ -66,6 +68,7 @@ def examine() -> Iterator[Finding]:
     host, problems = _host()
     yield _tesseract(host)
     yield from _models()
+    yield _default_recognizer(host)
     yield _cache()
     yield _machine_code()
     yield from _plugins(host, problems)
@@ -128,6 +131,16 @@ def _models() -> Iterator[Finding]:
         yield Finding("models", "broken", f"missing or unreadable in {MODELS}: {', '.join(bad)}", "Reinstall ocrctl.")
     else:
         yield Finding("models", "ok", ", ".join(names))
+
+
+def _default_recognizer(host: Host) -> Finding:
+    """Build the recognizer of a field that names none, which checks the installed RapidOCR's model."""
+    name = host.field_types[BASE_TYPE]["recognizer"]
+    try:
+        host.choose("recognizer", {"use": name}, "").build()
+    except Exception as error:
+        return Finding("recognizer", "broken", f"{name} does not load", f"{error}")
+    return Finding("recognizer", "ok", f"{name}, with {_versions('rapidocr')}")
 
 
 def _model_loads(model: str) -> bool:

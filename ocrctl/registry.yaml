@@ -13,11 +13,13 @@ plugins:
     slant: {summary: Shears each line of handwriting until its strokes stand upright.}
     size: {summary: "Scales each line by its x-height, which is found by rule or by a small network."}
   recognizers:
+    auto: {learns: true, summary: "Any writing: a handwriting network, RapidOCR and cnn, fused by their frames."}
     cnn: {learns: true, summary: "A convolutional network, for handwritten fields, single glyphs or cursive lines."}
     eam: {learns: true, summary: "An entropic associative memory of glyphs, which learns at once and can reject."}
     hmm: {learns: true, summary: "Hidden Markov models and a word bigram, for cursive lines; needs training."}
     knn: {learns: true, summary: The nearest neighbours of each glyph among its principal components.}
     multiscale: {learns: true, summary: "Print in one typeface, classified from coarse to fine; needs training."}
+    rapidocr: {summary: "RapidOCR's models, for printed fields and pages, with their CTC frames."}
     tesseract: {summary: "The installed Tesseract, for printed fields and pages, with its choices for each letter."}
     vote:
       summary: "Several recognizers fused, with a memory's rejection as a veto."
@@ -100,11 +102,13 @@ plugins:
 field_types:
   any:  # every other type starts from this one
     summary: Any text. Its settings are those of a field that names no type.
-    recognizer: cnn
+    recognizer: auto
+    former_recognizer: {use: cnn}  # what a profile means if it gives a recognizer's options without its name
     hypotheses: [ctc, segments, alternatives, best]
     error_model: shapes
     constraint: any
     postprocessors: [wfst]
+    image_calibration: "ocrctl:calibrations/images.json"  # for every type and constraint, while `auto` reads
 
   given_name:
     summary: A given name or several, from the US census; others pass if they look like names.
@@ -274,6 +278,8 @@ field_types:
   prose:
     summary: Running text of any length, corrected word by word in context.
     running: true
+    recognizer: rapidocr
+    former_recognizer: {use: cnn}
     error_model: {use: confusion, path: "ocrctl:text/confusions.csv", prior: shapes}
     constraint: words
     postprocessors: [context]
@@ -281,7 +287,8 @@ field_types:
   cursive:
     summary: A line or a plain page of joined-up handwriting, corrected word by word in context.
     running: true
-    recognizer: {use: cnn, reads: lines}
+    recognizer: {use: auto, line_breaks: true}
+    former_recognizer: {use: cnn, reads: lines}
     constraint: words
     postprocessors: [{use: context, lines: true}]
 

@@ -95,7 +95,9 @@ class _TextTarget(Target):
 
     def prefers_documents(self, folder: str, documents: Documents) -> bool:
         """Transcriptions often lie beside their images. They come first, unless the field is set up to read images."""
-        return not (self._reads_images() and Files([]).is_any_in(folder))
+        if not (self._reads_images() and Files([]).is_any_in(folder)):
+            return True
+        return not self._plan.has_own_recognizer(self._own_field()) and Files([], documents.kind()).is_any_in(folder)
 
     def holds_records(self, path: Path, name: str) -> bool:
         return not suffix_of(name) and guess_format(path, name) != ".csv"
@@ -112,12 +114,15 @@ class _TextTarget(Target):
         if not self._is_named and len(self._plan.fields) == 1:
             raise InputError(
                 f"{name}: this profile corrects text, and reads no images. Use --profile handwriting for cursive "
-                f"writing, or add --set fields.{self.field}.recognizer=tesseract for print."
+                f"writing, or add --set fields.{self.field}.recognizer=rapidocr for print."
             )
         super().check_images(name)
 
     def _reads_images(self) -> bool:
-        return not self._is_truth and self._plan.has_own_recognizer(self._plan.field_of(self.field or "") or "")
+        return not self._is_truth and self._plan.reads_pages(self._own_field())
+
+    def _own_field(self) -> str:
+        return self._plan.field_of(self.field or "") or ""
 
 
 _TARGETS: dict[FieldKind, type[Target]] = {SHORT_VALUE: _ValueTarget, RUNNING_TEXT: _TextTarget}

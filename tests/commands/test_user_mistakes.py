@@ -50,9 +50,10 @@ def test_a_fault_in_a_chain_names_the_key_that_sets_it():
         ocrctl.load_profile("forms", {key: 0})
 
 
-def test_an_image_for_the_text_profile_is_sent_to_a_recognizer(run, write):
+def test_an_image_for_a_text_profile_with_no_recognizer_is_sent_to_one(run, write):
     write("page.png", b"\x89PNG")
-    assert "--profile handwriting" in run("correct", "page.png", "--profile", "text").err
+    ran = run("correct", "page.png", "--profile", "text", "--set", "fields.text.recognizer=null")
+    assert "--profile handwriting" in ran.err
 
 
 def test_training_on_few_values_says_so(run, files):

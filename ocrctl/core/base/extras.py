@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-EXTRAS = {"train": ("torch", "onnx", "onnxscript"), "cluster": ("dask", "distributed")}
+EXTRAS = {"train": ("torch", "onnxscript"), "cluster": ("dask", "distributed")}
 
 
 def install_command(extra: str) -> str:

@@ -28,7 +28,7 @@ class Reading:
     ctc: NDArray[np.float64] | None = None
     """The softmax output of a CTC network, of shape `(frames, len(classes))`. Each row sums to 1."""
     classes: Sequence[str] = ()
-    """The character of each column of `ctc`. The blank is the empty string."""
+    """The text of each column of `ctc`, usually one character. The blank is the empty string."""
     ink: NDArray[np.float32] | None = None
     """From a single-glyph recognizer: the field's image, of shape `(height, width)`, from 0 for paper to 1 for ink. A
     hypothesis builder segments it.

@@ -18,6 +18,7 @@ from ocrctl.core.pipeline.kinds import RUNNING_TEXT, SHORT_VALUE, FieldKind, dec
 from ocrctl.core.profiles.groups import CheckKeys, applicable_groups, resolve_checks, resolve_groups
 from ocrctl.core.profiles.settings import (
     BASE_TYPE,
+    FORMER,
     FieldKeys,
     ProfileKeys,
     Settings,
@@ -77,7 +78,8 @@ class Plan:
             self.format(format_name)
 
     def plugins(self, field: str) -> dict[str, list[Choice]]:
-        return choose_plugins(field, self.fields[field], self.host, self.keys.inherited)
+        inherited = {**self.keys.inherited, "line_breaks": self._kinds[field] is RUNNING_TEXT}
+        return choose_plugins(field, self.fields[field], self.host, inherited)
 
     def kind(self, column: str) -> FieldKind:
         """Return the kind of a field or column. A column that the profile does not know holds short values."""
@@ -103,10 +105,16 @@ class Plan:
         """Tell whether a field has no constraint of its own."""
         return bool(self.fields[field]["constraint"] == {"use": self.host.field_types[BASE_TYPE]["constraint"]})
 
+    def reads_pages(self, field: str) -> bool:
+        """Tell whether a field has a recognizer that can read a page of running text."""
+        former = self.host.field_types[BASE_TYPE].get(FORMER)  # older trained profiles name it, though it reads no page
+        return self.fields[field].get("recognizer") not in (None, former)
+
     def has_own_recognizer(self, field: str) -> bool:
-        """Tell whether a field replaces the default recognizer, which shows that its usual input is images."""
-        usual = {"use": self.host.field_types[BASE_TYPE]["recognizer"]}
-        return self.fields[field].get("recognizer") not in (None, usual)
+        """Tell whether a field's recognizer is more than a bare default, which shows that its usual input is images."""
+        own = self.fields[field]
+        defaults = [{"use": self.host.field_types[kind].get("recognizer")} for kind in (BASE_TYPE, own["type"])]
+        return self.reads_pages(field) and own["recognizer"] not in defaults
 
     def check(self, place: int, columns: Sequence[str]) -> "Check":
         """Build the cross-field check at this index of `checks`, over these columns."""

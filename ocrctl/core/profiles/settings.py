@@ -30,6 +30,7 @@ SLOTS = {
 }
 CHAINS = ("preprocessors", "hypotheses", "postprocessors")
 CALIBRATIONS = ("calibration", "image_calibration", "joint_calibration")  # for text, images, and groups or checks
+FORMER = "former_recognizer"  # a field type's key: the recognizer meant by a profile that gives options but no name
 
 Settings = dict[str, Any]
 
@@ -174,8 +175,21 @@ def _resolve_field(name: str, layers: list[Settings], host: Host) -> Settings:
         settings.pop("aliases", None)
     for at, own in changes:
         _merge(settings, own, at)
+    settings.pop(FORMER, None)
+    _calibrate_images(settings, host.field_types.get(BASE_TYPE, {}))
     validate(FieldKeys, {key: value for key, value in settings.items() if key not in SLOTS}, key)
     return settings
+
+
+def _calibrate_images(settings: Settings, base: Mapping[str, Any]) -> None:
+    """Give a field the base type's image calibration, which holds under any constraint, if it reads images alike."""
+    if "image_calibration" in settings or "image_calibration" not in base or settings.get("running"):
+        return
+    is_alike = settings.get("recognizer", {}).get("use") == base["recognizer"] and settings["hypotheses"][:1] == [
+        {"use": base["hypotheses"][0]}
+    ]
+    if is_alike and all(spec["use"] in base["postprocessors"] for spec in settings["postprocessors"]):
+        settings["image_calibration"] = base["image_calibration"]
 
 
 def choose_plugins(name: str, settings: Settings, host: Host, inherited: Mapping[str, Any]) -> dict[str, list[Choice]]:
@@ -194,9 +208,11 @@ def _merge(settings: Settings, changes: Mapping[str, Any], at: str) -> None:
             settings.pop(stale, None)
     if changes.keys() & {"preprocessors", "recognizer", "hypotheses"}:
         settings.pop("image_calibration", None)
+    if "recognizer" in changes and (former := settings.pop(FORMER, None)):
+        settings["recognizer"] = former  # options alone then change this one, and a name replaces it
     for key, value in changes.items():
         where = f"{at}.{key}"
-        if key not in SLOTS and key not in FieldKeys.model_fields:
+        if key != FORMER and key not in SLOTS and key not in FieldKeys.model_fields:
             raise fault(where, key, f"unknown key. {suggest(key, [*SLOTS, *FieldKeys.model_fields])}")
         old = settings.pop(key, None)  # so that the key is the one written last, and errors name its file
         if key in CHAINS:

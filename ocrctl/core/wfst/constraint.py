@@ -23,6 +23,9 @@ class Constraint:
     """The prior probability that the field holds, or was read as, something outside the language altogether."""
     checks_digits: bool = False
     """Whether the language is sparse enough to detect a wrong digit. If not, a guessed digit goes to review."""
+    uninformative: bool = False
+    """Whether the acceptor's costs only stand in for a language model, charging alike for every character. They are
+    ignored for a CTC lattice, which has paid for its characters already."""
 
     def spell(self, string: str, read: str) -> str:
         """Return the value for one of the acceptor's strings.

@@ -16,7 +16,10 @@ class Options(PluginOptions):
 
 def build(options: Options) -> Constraint:
     return Constraint(
-        Acceptor(cached("the constraint 'any'", [CHARACTER_COST], lambda: _loop().arrays)), folded=True, outside=0
+        Acceptor(cached("the constraint 'any'", [CHARACTER_COST], lambda: _loop().arrays)),
+        folded=True,
+        outside=0,
+        uninformative=True,
     )
 
 

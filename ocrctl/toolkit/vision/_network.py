@@ -14,19 +14,25 @@ KEY = "ocrctl"
 MODELS = Path(__file__).parents[2] / "data" / "models"
 
 
+def open_session(content: bytes, arena: bool = True) -> Any:
+    """Open an ONNX Runtime session with one thread, so that results are reproducible and it works after a fork."""
+    import onnxruntime
+
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_mem_pattern = False  # it would keep a plan for every shape of input
+    options.enable_cpu_mem_arena = arena  # an arena is quicker, but never gives back what a whole page took
+    options.log_severity_level = 4
+    return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+
+
 class Network:
-    """An ONNX Runtime session with one thread, so that results are reproducible and it works after a fork."""
+    """An ONNX network that ocrctl trained, with its metadata as `about`."""
 
     def __init__(self, content: bytes, name: str) -> None:
-        import onnxruntime
-
-        onnxruntime.disable_telemetry_events()
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern = False  # it would keep a plan for every shape of input
-        options.log_severity_level = 4
         try:
-            self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+            self._session = open_session(content)
             self.about: dict[str, Any] = dict(json.loads(self._session.get_modelmeta().custom_metadata_map[KEY]))
         except Exception:  # onnxruntime's errors have no base class of their own
             raise InputError(f"{name} is damaged, or is not a network that 'ocrctl model train' made") from None

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from support.measures import strings, takes, total_chance
 
 from ocrctl.plugins.constraints.date import Options, build
+from ocrctl.profile import plan_of
 
 
 def dates(**options):
@@ -93,3 +94,12 @@ def test_every_string_has_a_day_for_its_key(date):
 @given(st.text() | st.text("0123456789²٣/ :tmar"))
 def test_key_takes_any_text(date, text):
     assert isinstance(date.key(text), str)
+
+
+@pytest.mark.parametrize(
+    ("written", "day"),
+    [("28 9bre 1903", "1903-11-28"), ("178bre 1905", "1905-10-17"), ("26 Xbre 1903", "1903-12-26")],
+)
+def test_old_french_months(forms, written, day):
+    assert forms.correct("date", written).value == written
+    assert plan_of(forms).corrector("date").field.constraint.key(written) == day

@@ -14,8 +14,8 @@ from ocrctl.plugins.constraints.date.layouts import ORDERS, compile_dates
 from ocrctl.plugins.constraints.date.words import FILLERS, Language, full_years, month_numbers
 
 _TIME = re.compile(r"[ t]([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?(?: ?([ap])m)?$")
-_MONTH_ALONE = re.compile(r"([0-9]{1,2}|[a-z]+)\W+[0-9]{4}")
-_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+")
+_MONTH_ALONE = re.compile(r"([0-9]{1,2}(bre)?|[a-z]+)\W+[0-9]{4}")
+_TOKEN = re.compile(r"(?:[789]|10)bre|[0-9]+?(?=(?:[789]|10)bre)|[0-9]+|[^\W0-9_]+")  # 7bre is an old French September
 
 
 class Options(PluginOptions):

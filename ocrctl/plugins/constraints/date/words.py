@@ -13,7 +13,8 @@ _MONTHS = {
     "es": "enero ene, febrero feb, marzo mar, abril abr, mayo may, junio jun, julio jul, agosto ago, "
     "septiembre setiembre sep sept set, octubre oct, noviembre nov, diciembre dic",
     "fr": "janvier janv jan, fevrier fevr fev, mars mar, avril avr, mai, juin, juillet juil juill, aout aou, "
-    "septembre sept sep, octobre oct, novembre nov, decembre dec",
+    "septembre sept sep septbre 7bre, octobre oct octbre 8bre, novembre nov novbre 9bre, "
+    "decembre dec decbre xbre 10bre",
     "de": "januar janner jan, februar feb febr, marz maerz mar mrz, april apr, mai, juni jun, juli jul, august aug, "
     "september sep sept, oktober okt, november nov, dezember dez",
     "it": "gennaio gen, febbraio feb, marzo mar, aprile apr, maggio mag, giugno giu, luglio lug, agosto ago, "

@@ -24,6 +24,8 @@ RIGHT_AS_READ = 0.2  # the share of such text that was read correctly
 RETRY_LENGTH = 15
 RETRY_ACTIVE = 30  # prefixes that the retry keeps at each length
 
+NEGLIGIBLE = 0.01  # the weight of an uninformative constraint
+
 
 class Options(PluginOptions):
     hypothesis_weight: float = pydantic.Field(1.0, ge=0.01, le=100)
@@ -71,6 +73,9 @@ class Wfst:
     def __call__(self, lattice: Lattice, candidates: Sequence[Candidate], field: Field, /) -> list[Candidate]:
         constraint, read = field.constraint, lattice.text.strip()
         settings = self._settings[lattice.in_context]
+        if lattice.in_context and constraint.uninformative:
+            # Dropping a character would always pay, and no edit that the network did not offer can be judged.
+            settings = replace(settings, constraint_weight=NEGLIGIBLE, error_weight=1.5 * settings.error_weight)
         if candidates and candidates[0].value != read:  # an earlier postprocessor changed it
             read = candidates[0].value
             lattice = Lattice.from_slots([[(each.value, max(each.confidence, 1e-9)) for each in candidates]])
@@ -131,6 +136,9 @@ def _outside_cost(lattice: Lattice, constraint: Constraint, settings: SearchSett
         return math.inf
     alphabet = max(len(constraint.acceptor.alphabet) + 2, MIN_ALPHABET)
     random_text = len(lattice.text) * math.log(alphabet) - math.log(constraint.outside * LENGTH_PROBABILITY)
+    if lattice.in_context and not any(map(str.isalpha, lattice.text)):
+        # The weight is low because a network knows some spelling. It knows no numbers, so the prior counts in full.
+        random_text -= (1 / settings.constraint_weight - 1) * math.log(constraint.outside)
     # All the lattice's paths count here. Unweighted, their probabilities sum to 1.
     return settings.constraint_weight * random_text + (settings.hypothesis_weight - 1) * lattice.cost
 

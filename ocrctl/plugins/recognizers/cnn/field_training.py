@@ -16,9 +16,9 @@ from ocrctl.plugins.recognizers.cnn.field_network import FieldNetwork
 from ocrctl.plugins.recognizers.cnn.fields import SCRIBBLE
 from ocrctl.plugins.recognizers.cnn.framing import LETTER, framed, letter_height, network_input, padded_height, trimmed
 from ocrctl.plugins.recognizers.cnn.synthesis.forms import Forms
-from ocrctl.plugins.recognizers.cnn.synthesis.scanning import repenned, warped
 from ocrctl.plugins.recognizers.cnn.synthesis.values import ACCENTED
 from ocrctl.toolkit.vision import Ink, to_ink
+from ocrctl.toolkit.vision._degradation import repenned, warped
 from ocrctl.toolkit.vision._ink import resized
 from ocrctl.toolkit.vision._network import MODELS, load_network
 from ocrctl.toolkit.vision._onnx_export import export, read_weights

@@ -9,8 +9,8 @@ from wordfreq import top_n_list
 
 from ocrctl.plugins.recognizers.cnn.line_framing import HEIGHT, STRIDE, CentreLine
 from ocrctl.plugins.recognizers.cnn.synthesis.hands import Hand
-from ocrctl.plugins.recognizers.cnn.synthesis.scanning import repenned, scanned
 from ocrctl.toolkit.vision import Ink, to_ink
+from ocrctl.toolkit.vision._degradation import repenned, scanned
 from ocrctl.toolkit.vision._ink import resized
 
 LANGUAGES = ("en", "en", "en", "es", "de", "fr", "it", "pt")  # of the words that are set in fonts

@@ -9,9 +9,9 @@ import numpy as np
 from ocrctl import Sample
 from ocrctl.plugins.recognizers.cnn.fields import SCRIBBLE
 from ocrctl.plugins.recognizers.cnn.synthesis.hands import Hand, Writers, font_hand, spell
-from ocrctl.plugins.recognizers.cnn.synthesis.scanning import scanned, warped
 from ocrctl.plugins.recognizers.cnn.synthesis.values import invent, word
 from ocrctl.toolkit.vision import Ink, Pen
+from ocrctl.toolkit.vision._degradation import scanned, warped
 from ocrctl.toolkit.vision._ink import resized
 from ocrctl.toolkit.vision._pen import HEIGHT, SIZE, TOP
 
