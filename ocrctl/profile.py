@@ -108,7 +108,9 @@ class Profile:
         """
         return self._completers.make(self._named(field), value, keyboard, prior, prior_share)
 
-    def correct_records(self, records: Iterable[Mapping[str, Any]], *, batch: bool = False) -> Iterator[Result]:
+    def correct_records(
+        self, records: Iterable[Mapping[str, Any]], *, batch: bool = False, adapt: bool = True
+    ) -> Iterator[Result]:
         """Correct a stream of records, in order and in constant memory.
 
         Args:
@@ -116,8 +118,9 @@ class Profile:
             batch: If false, each value is judged alone, as by `correct`, and each result is yielded as soon as its
                 record is read. If true, the threshold is that of the whole stream, as for a file, so results come
                 once the stream has ended.
+            adapt: Whether a batch adapts to its records, as in `correct_files`.
         """
-        return correct_stream(self._plan, records, batch)
+        return correct_stream(self._plan.adapting(adapt), records, batch)
 
     def correct_files(
         self,
@@ -136,6 +139,7 @@ class Profile:
         keep_read: bool = False,
         audit: StrPath | None = None,
         assurance: float | str = 0.95,
+        adapt: bool = True,
     ) -> Summary:
         """Correct files, or folders of scans, images or documents, as one batch.
 
@@ -156,6 +160,8 @@ class Profile:
             audit: A table with the ids and true values of a random sample of the records. Each of its fields gets the
                 lowest threshold that the sample shows to meet `max_error`. `FieldSummary.audit` has the outcome.
             assurance: How sure the audit must be of each field, as in 0.95 or "95%".
+            adapt: Whether to adapt to the batch: to its running text, and to the noise, unlisted values and country
+                of each column of 200 values or more. If false, the values are those of `correct`.
 
         Returns:
             The counts for each field, and the number of failures.
@@ -172,9 +178,10 @@ class Profile:
             from ocrctl.batch.audit import Audit  # scipy is slow to import
 
             sample = Audit(self._plan, os.fspath(audit), opened, assurance)
+        plan = self._plan.adapting(adapt)
         if cluster is None:
             return correct_files(
-                self._plan,
+                plan,
                 opened,
                 written,
                 to,
@@ -189,9 +196,7 @@ class Profile:
         from ocrctl.batch.cluster.client import Cluster  # Dask is an extra
 
         with closing(Cluster(cluster, self._plan)) as cores:
-            return correct_files(
-                self._plan, opened, written, to, cores, progress, listed, diff, resume, keep_read, sample
-            )
+            return correct_files(plan, opened, written, to, cores, progress, listed, diff, resume, keep_read, sample)
 
     def _named(self, field: str) -> str:
         name = self._plan.field_of(field)

@@ -34,6 +34,9 @@ MaxError = Annotated[
     str | None,
     typer.Option(metavar="SHARE", help="The share of accepted values that may be wrong, per field, such as 1%."),
 ]
+NoAdapt = Annotated[
+    bool, typer.Option("--no-adapt", help="Estimate nothing from the batch: correct each value as if it came alone.")
+]
 KeepRead = Annotated[
     bool,
     typer.Option("--keep-read", help="Add <field>_read and <field>_reason to a table: the reading, and any doubt."),

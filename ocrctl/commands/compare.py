@@ -42,6 +42,7 @@ def compare(
         str | None, typer.Option(metavar="FILE", help="Also write a page with plots and the disagreements.")
     ] = None,
     max_error: common.MaxError = None,
+    no_adapt: common.NoAdapt = False,
     jobs: common.Jobs = 1,
     field: common.BareField = None,
     input_format: common.InputFormat = None,
@@ -66,7 +67,14 @@ def compare(
     with writing(html, [*inputs, truth]) if html else nullcontext() as page:
         with common.progress_line("Corrected") as progress:
             found = ocrctl.compare(
-                loaded, inputs, truth, input_format=input_format, field=field, jobs=jobs, progress=progress
+                loaded,
+                inputs,
+                truth,
+                input_format=input_format,
+                field=field,
+                jobs=jobs,
+                progress=progress,
+                adapt=not no_adapt,
             )
         if page:
             page.write(found.as_html().encode(errors="replace"))

@@ -9,6 +9,7 @@ import typer
 import ocrctl
 from ocrctl.commands import common, completion
 from ocrctl.commands.audit_lines import audit_lines
+from ocrctl.commands.estimate_lines import estimate_lines
 from ocrctl.core.base.terminal import printable
 
 
@@ -44,6 +45,7 @@ def correct(
     assurance: Annotated[
         str | None, typer.Option(metavar="SHARE", help="How sure --audit must be of each field. Default: 95%.")
     ] = None,
+    no_adapt: common.NoAdapt = False,
     jobs: common.Jobs = 0,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers take the place of --jobs.")
@@ -94,6 +96,7 @@ def correct(
             cluster=cluster,
             resume=resume,
             keep_read=keep_read,
+            adapt=not no_adapt,
             audit=audit,
             assurance="95%" if assurance is None else assurance,
         )
@@ -122,7 +125,7 @@ def _print_summary(summary: "ocrctl.Summary", seconds: float) -> None:
         f"{accepted:,} accepted, {review:,} left for review{failures}.",
         file=sys.stderr,
     )
-    for line in audit_lines(summary):
+    for line in (*estimate_lines(summary), *audit_lines(summary)):
         print(line, file=sys.stderr)
     sources: dict[str | None, list[str]] = {}
     for name, tally in summary.fields.items():

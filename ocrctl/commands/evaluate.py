@@ -23,6 +23,7 @@ def evaluate(
     truth: Truth,
     as_json: AsJson = False,
     max_error: common.MaxError = None,
+    no_adapt: common.NoAdapt = False,
     jobs: common.Jobs = 0,
     field: common.BareField = None,
     overrides: common.Overrides = None,
@@ -42,7 +43,14 @@ def evaluate(
     loaded = ocrctl.load_profile(profile, keys, plugins=plugins or ())
     with common.progress_line("Corrected") as progress:
         found = ocrctl.evaluate(
-            loaded, inputs, truth, input_format=input_format, field=field, jobs=jobs, progress=progress
+            loaded,
+            inputs,
+            truth,
+            input_format=input_format,
+            field=field,
+            jobs=jobs,
+            progress=progress,
+            adapt=not no_adapt,
         )
     if as_json:
         print_json(found.as_json())

@@ -93,6 +93,7 @@ def compare(
     field: str | None = None,
     jobs: int = 1,
     progress: Callable[[int], None] | None = None,
+    adapt: bool = True,
 ) -> Comparison:
     """Evaluate several profiles on the same records, and test the differences between them.
 
@@ -107,6 +108,7 @@ def compare(
         field: The field of images and bare lines.
         jobs: The number of cores; 0 for all.
         progress: Called with the number of records that the current profile has done.
+        adapt: Whether to adapt to the batch first, as `Profile.correct_files` does.
 
     Raises:
         InputError: A file cannot be read, or the inputs and the ground truth differ in ids or share no column.
@@ -119,7 +121,7 @@ def compare(
     plans = [plan_of(profile) for profile in profiles.values()]
     sample = Sample.read(plans, as_names(inputs), os.fspath(truth), input_format, field, jobs or usable_cores())
     trials = {
-        name: Trial.run(plan, sample, jobs or usable_cores(), progress)
+        name: Trial.run(plan.adapting(adapt), sample, jobs or usable_cores(), progress)
         for name, plan in zip(profiles, plans, strict=True)
     }
     marked = score_columns(sample, plans, list(trials.values()))

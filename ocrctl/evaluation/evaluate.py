@@ -67,6 +67,7 @@ def evaluate(
     field: str | None = None,
     jobs: int = 1,
     progress: Callable[[int], None] | None = None,
+    adapt: bool = True,
 ) -> Evaluation:
     """Correct some files as one batch, and score the results against ground truth.
 
@@ -78,12 +79,13 @@ def evaluate(
         field: The field of images and bare lines.
         jobs: The number of cores; 0 for all.
         progress: Called with the number of records done so far.
+        adapt: Whether to adapt to the batch first, as `Profile.correct_files` does.
 
     Raises:
         InputError: A file cannot be read, or the inputs and the ground truth differ in ids or share no column.
     """
     plan = plan_of(profile)
     sample = Sample.read([plan], as_names(inputs), os.fspath(truth), input_format, field, jobs or usable_cores())
-    trial = Trial.run(plan, sample, jobs or usable_cores(), progress)
+    trial = Trial.run(plan.adapting(adapt), sample, jobs or usable_cores(), progress)
     (columns,) = score_columns(sample, [plan], [trial])
     return Evaluation.of(profile, sample, trial, columns)

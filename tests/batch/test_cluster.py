@@ -180,3 +180,8 @@ def test_no_scheduler_and_no_dask(run, monkeypatch):
         monkeypatch.setitem(sys.modules, "distributed", None)
         ran = run(*command)
     assert (ran.code, "[cluster]" in ran.err) == (3, True)
+
+
+def test_workers_apply_the_estimates_of_a_column(both, write):
+    write("in.csv", "state\n" + "\n".join(["BC", "NY", "CA", "T3XAS"] * 80))
+    assert "Adapted to state" in both("in.csv", "-p", "forms", "--to", "jsonl").err

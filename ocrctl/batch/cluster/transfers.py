@@ -8,7 +8,7 @@ from ocrctl.core.base.errors import InputError
 from ocrctl.core.io.cells import MATRIX, files_named, read_matrix
 from ocrctl.core.io.image_files import file_content
 from ocrctl.core.io.transferred_files import TransferredFiles
-from ocrctl.core.pipeline.workers import Task
+from ocrctl.core.pipeline.workers import Column, Task
 
 if TYPE_CHECKING:
     from ocrctl.forms.pages import Page
@@ -19,7 +19,7 @@ WHOLE_FILE_BYTES = 6 << 20  # a multi-page file up to this size is cheaper to se
 def files_for_cells(tasks: Sequence[Task]) -> TransferredFiles:
     files: dict[Any, Any] = {}
     for owner, content, name in tasks:
-        for kind, path in files_named([content] if isinstance(owner, str) else content, name):
+        for kind, path in files_named([content] if isinstance(owner, Column) else content, name):
             if kind == MATRIX:
                 files[MATRIX, path] = _outcome(partial(read_matrix, path))
             else:

@@ -2,24 +2,21 @@
 
 import shutil
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin, get_worker
 
 from ocrctl.batch.cluster.profile_bundle import ProfileBundle
 from ocrctl.core.base.errors import ClusterError, OcrctlError
 from ocrctl.core.io.transferred_files import TransferredFiles, using_transferred
-from ocrctl.core.pipeline.adaptation import Sample, adapt
+from ocrctl.core.pipeline.adaptation import Adapted, Sample
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.workers import Task, correct_tasks
 from ocrctl.forms import template_of
-
-if TYPE_CHECKING:
-    from ocrctl.core.correction.field import Corrector
 
 
 @dataclass(repr=False)
@@ -35,7 +32,7 @@ class ProfilePlugin(WorkerPlugin):
     def __init__(self, run: str, profile_bundle: ProfileBundle) -> None:
         self.name, self._profile_bundle = run, profile_bundle
         self._copies: dict[Path, Path] = {}
-        self._adapted: Mapping[str, Corrector] | None = None
+        self._adapted: Adapted | None = None
 
     def setup(self, worker: Worker) -> None:
         """Do only what is quick, since this blocks the worker's event loop. The plan is built by the first task."""
@@ -67,7 +64,7 @@ class ProfilePlugin(WorkerPlugin):
     def _correct(self, tasks: Sequence[Task]) -> Any:
         if self._adapted is None:
             plugin = self._worker.plugins.get(SamplePlugin.name_for(self.name))
-            self._adapted = adapt(self._plan, cast(SamplePlugin, plugin).sample if plugin else {})
+            self._adapted = Adapted(self._plan, cast(SamplePlugin, plugin).sample if plugin else Sample())
         return correct_tasks(self._plan, self._adapted, tasks)
 
     def _read(self, item: Any) -> Any:
@@ -77,7 +74,7 @@ class ProfilePlugin(WorkerPlugin):
 
 
 class SamplePlugin(WorkerPlugin):
-    """Holds the first passages of a run, to which every worker adapts its revisers."""
+    """Holds the sample of a run, to which every worker adapts its correctors."""
 
     def __init__(self, run: str, sample: Sample) -> None:
         self.name, self.sample = self.name_for(run), sample

@@ -27,7 +27,7 @@ SUFFIX = ".resume"
 LOCK_TIMEOUT = 2  # seconds for the workers of a killed run to release the journal's lock
 _CHANGED = {
     "code": "ocrctl or Python has changed",
-    "profile": "the profile has changed",
+    "profile": "the profile has changed, or --no-adapt has",
     "input": "the input has changed, or is named otherwise",
 }
 log = logging.getLogger("ocrctl")

@@ -153,7 +153,7 @@ class Result:
     extra: dict[str, Any]
     """The columns that passed through unchanged, except `id`."""
     source: dict[str, Any]
-    """`input`, `line`, `profile` and `profile_hash`; and `overrides`, if the profile had any."""
+    """`input`, `line`, `profile` and `profile_hash`; `overrides`, if the profile had any; and a batch's `estimates`."""
     error: str | None = None
     reviewed: dict[tuple[str, int], str] | None = None
     """The review's decision for some values, by field and index of the change. The index is -1 for a whole field."""

@@ -48,6 +48,12 @@ class FieldSummary:
     """For running text: the same counts for its changes, to which the error target applies."""
     audit: AuditSummary | None = None
     """What an audit showed. With None, the error is only estimated."""
+    misread: float | None = None
+    """The share of characters that were misread, as estimated from a sample. None if the run did not adapt to it."""
+    unlisted: float | None = None
+    """The estimated share of values that an open list lacks, or that lie outside another constraint if many do."""
+    country: tuple[str, ...] = ()
+    """The country whose forms the sample's values have, or a few that fit equally well."""
 
 
 @dataclass

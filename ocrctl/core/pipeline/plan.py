@@ -1,6 +1,7 @@
 """A resolved profile: its merged settings, and the correctors that are built from them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -41,6 +42,7 @@ class Plan:
 
     def __init__(self, name: str, layers: list[Settings], host: Host) -> None:
         self.name, self.layers, self.host = name, layers, host
+        self.adapts = True  # whether a batch adapts to a sample of its records
         top = {key: value for layer in layers for key, value in layer.items() if key not in ("fields", "defaults")}
         self.keys = validate(ProfileKeys, top, "")
         self.fields = resolve_fields(layers, host)
@@ -100,6 +102,19 @@ class Plan:
             return one == other
         key = self.corrector(field).field.constraint.key
         return key(one) == key(other)
+
+    def adapting(self, adapts: bool) -> "Plan":
+        """Return this plan for a batch that does or does not adapt. The two share what they build."""
+        plan = copy(self)
+        plan.adapts = adapts
+        return plan
+
+    def with_correctors(self, correctors: Mapping[str, "Corrector"]) -> "Plan":
+        """Return this plan with other correctors for some fields, in their groups and checks too."""
+        plan = copy(self)
+        plan._correctors = self._correctors | dict(correctors)
+        plan.joint_corrector = lru_cache(maxsize=256)(plan._joint_corrector)
+        return plan
 
     def is_bare(self, field: str) -> bool:
         """Tell whether a field has no constraint of its own."""

@@ -40,8 +40,8 @@ def code_fingerprint() -> str:
 
 
 def profile_fingerprint(plan: Plan) -> str:
-    """Return a hash of the whole profile. Unlike `plan.hash`, it covers format options and plugin files."""
-    return digest([plan.hash, plan.formats, *plan.host.files, *(path for _, path in own_files(plan))])
+    """Return a hash of the whole profile. Unlike `plan.hash`, it covers formats, plugin files and `adapts`."""
+    return digest([plan.hash, plan.formats, plan.adapts, *plan.host.files, *(path for _, path in own_files(plan))])
 
 
 def profile_files(plan: Plan) -> list[str]:

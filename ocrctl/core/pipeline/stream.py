@@ -15,13 +15,14 @@ from ocrctl.core.contracts.summary import FieldSummary, Summary
 from ocrctl.core.correction.field import CERTAIN
 from ocrctl.core.io.cells import Exact, image_in, image_named, names_image
 from ocrctl.core.io.fingerprints import file_hash
-from ocrctl.core.pipeline.adaptation import take_sample
+from ocrctl.core.pipeline.adaptation import Sample, take_sample
+from ocrctl.core.pipeline.estimates import Estimates, as_source, summarize
 from ocrctl.core.pipeline.gate import batch_threshold, single_threshold
 from ocrctl.core.pipeline.kinds import kind_of
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import provenance
 from ocrctl.core.pipeline.spool import Packed, Row, Spool, image_of, images_of, pack, unpack, with_image
-from ocrctl.core.pipeline.workers import Cores, Task, Workers, workers_on
+from ocrctl.core.pipeline.workers import Column, Cores, Task, Workers, workers_on
 
 if TYPE_CHECKING:
     from ocrctl.batch.audit import Audit
@@ -57,10 +58,10 @@ class _ResultCache:
 
     def slot(self, task: Task) -> tuple[Slot, bool]:
         """Return the slot for a task's result, and whether it is new."""
-        field, cell, _ = task
+        owner, cell, _ = task
         if isinstance(cell, str) and len(cell) <= 100 and not names_image(cell):
-            key: object = field, cell, type(cell)
-        elif isinstance(cell, dict) or (not isinstance(field, str) and all(map(_is_plain, cell))):
+            key: object = owner, cell, type(cell)
+        elif isinstance(cell, dict) or (not isinstance(owner, Column) and all(map(_is_plain, cell))):
             key = hashlib.blake2b(repr(task).encode(errors="replace"), digest_size=16).digest()
         else:
             return [], True
@@ -79,17 +80,15 @@ def _is_plain(cell: Any) -> bool:
 
 
 def ungated(
-    plan: Plan, records: Iterable[Record], jobs: Cores = 1, chunk: int = CHUNK, done: int = 0
+    plan: Plan, records: Iterable[Record], jobs: Cores = 1, chunk: int = CHUNK, sample: Sample | None = None
 ) -> Generator[list[Row], None, None]:
-    """Yield the ungated rows of some records, a chunk at a time.
-
-    The first `done` records count for adaptation but are not corrected, so that a resumed run adapts as the first did.
-    """
+    """Yield the ungated rows of some records, a chunk at a time. Without a `sample`, it is taken from them."""
     cache, stream = _ResultCache(), iter(records)
-    sample, stream = take_sample(plan, stream) if chunk > 1 else ({}, stream)
+    if sample is None:
+        sample, stream = take_sample(plan, stream)
     waiting: deque[Callable[[], list[Row]]] = deque()
     with workers_on(jobs, plan, sample) as workers:
-        for some in _chunks(plan, islice(stream, done, None), chunk):
+        for some in _chunks(plan, stream, chunk):
             waiting.append(_start(plan, some, cache, workers))
             if len(waiting) > workers.ahead:
                 yield waiting.popleft()()
@@ -146,7 +145,7 @@ def _start(plan: Plan, records: list[Record], cache: _ResultCache, workers: Work
             elif column in bundled:
                 slots[column] = bundled[column]
             else:
-                slot, is_new = cache.slot(task := (field, cells[column], record.input))
+                slot, is_new = cache.slot(task := (Column(column, field), cells[column], record.input))
                 slots[column] = slot
                 if is_new:
                     tasks.append(task)
@@ -194,6 +193,7 @@ class Run:
         self.summary = Summary()
         self._plan, self._spool = plan, spool
         self._confidences: dict[str, Counter[float]] = defaultdict(Counter)
+        self._estimates: Estimates = {}
         self._joint: set[str] = set()  # columns that were in a group or a check, which their calibration does not cover
         self._has_images: dict[str, bool] = {}  # by column, going by its first cell that holds anything
 
@@ -204,7 +204,10 @@ class Run:
             if self.summary.records:
                 log.info("Resuming after record %s.", f"{self.summary.records:,}")
             records = self._spool.verified(records)
-        with closing(ungated(self._plan, map(self._note_images, records), jobs, done=self.summary.records)) as chunks:
+        # The records that are done count for the sample, so that a resumed run adapts as the first did.
+        sample, stream = take_sample(self._plan, map(self._note_images, records))
+        self._estimates, left = sample.estimates, islice(stream, self.summary.records, None)
+        with closing(ungated(self._plan, left, jobs, sample=sample)) as chunks:
             for rows in chunks:
                 self._spool.add(rows)
                 self._tally(rows, progress)
@@ -256,7 +259,8 @@ class Run:
             self.summary.fields.setdefault(column, FieldSummary()).audit = found
 
     def results(self) -> Iterator[Result]:
-        plan, tallies, shared_source = self._plan, self.summary.fields, provenance(self._plan)
+        plan, tallies = self._plan, self.summary.fields
+        shared_source = provenance(plan) | as_source(self._estimates)
         thresholds = {
             column: batch_threshold(counts, plan.max_error(column)) for column, counts in self._confidences.items()
         }
@@ -267,6 +271,8 @@ class Run:
                 kind_of(own).count(tallies.get(column) or tallies.setdefault(column, FieldSummary()), own)
             yield result
         for column, tally in tallies.items():
+            if column in self._estimates:
+                summarize(tally, self._estimates[column])
             kind = "joint_" if column in self._joint else "image_" if self._has_images.get(column) else ""
             if calibration := plan.calibration(plan.field_of(column) or "", f"{kind}calibration"):
                 tally.calibration, tally.mismatch = calibration.source, calibration.mismatch(tally)
@@ -283,7 +289,7 @@ def correct_stream(plan: Plan, mappings: Iterable[Mapping[str, Any]], batch: boo
             yield from run.results()
     else:
         shared_source = provenance(plan)
-        for (row,) in ungated(plan, records, chunk=1):
+        for (row,) in ungated(plan, records, chunk=1, sample=Sample()):
             yield _gated(plan, row, shared_source, lambda column: single_threshold(plan.max_error(column)))
 
 

@@ -20,6 +20,7 @@ from ocrctl.core.io.cells import image_in, image_named, names_image, tidy
 from ocrctl.core.io.fingerprints import file_hash
 from ocrctl.core.io.images import load_image
 from ocrctl.core.io.yaml_files import locate
+from ocrctl.core.pipeline.estimates import AdaptedPlans, from_source
 from ocrctl.core.pipeline.plan import Plan
 from ocrctl.core.pipeline.provenance import OVERRIDDEN
 from ocrctl.core.profiles.settings import override_layers, read_layers
@@ -103,6 +104,7 @@ class Origins:
         self.plan, self.places, self.format = plan, places, input_format
         self._readings: dict[tuple[int, str], Reading] = {}
         self._form = lru_cache(8)(self._read_form)
+        self._adapted = lru_cache(8)(lambda text: AdaptedPlans(plan, from_source(plan, json.loads(text))))
         self._scans = Scans(plan)
         self._located: dict[tuple[int, str], tuple[Image, Sequence[Corners | None]]] = {}
 
@@ -134,6 +136,10 @@ class Origins:
             return PurePath((path or Path(name)).name), (path or Path(name)).parent
         own = self._form(path, _lone_field(stored.result)).get(field) if path else None
         return (own if isinstance(own, Reading) and tidy(own.text) == tidy(text.text) else text), Path()
+
+    def plan_for(self, stored: StoredRecord, columns: tuple[str, ...], cells: Sequence[Any]) -> Plan:
+        """Return the plan that corrected some cells of a record: the profile's, under its batch's estimates."""
+        return self._adapted(json.dumps(stored.result.source.get("estimates"))).for_cells(columns, cells)
 
     def reading(self, stored: StoredRecord, field: str) -> Reading:
         """Return the profile's current reading of a cell. Recent readings are cached."""

@@ -64,7 +64,8 @@ def _updates(origins: Origins, stored: StoredRecord, bundle: Bundle) -> dict[str
     given: dict[str, Reading | Exact] = {name: Exact(own.value) for name, own in fields.items() if is_exact(own)}
     given |= {column: Reading(value) for column, value in known.items()}
     cells = [given[column] if column in given else reading_of(origins, stored, column) for column in bundle.columns]
-    results = plan.joint_corrector(bundle).correct(cells, origins.places.root(""), known)
+    corrector = origins.plan_for(stored, bundle.columns, cells).joint_corrector(bundle)
+    results = corrector.correct(cells, origins.places.root(""), known)
     updates: dict[str, FieldResult] = {}
     for column, ungated in zip(bundle.columns, results, strict=True):
         old, threshold = fields[column], single_threshold(plan.max_error(column))

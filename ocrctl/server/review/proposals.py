@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ocrctl.completion.inline import inline_completion
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from ocrctl.completion.completer import Completer
 
 OFFERED = 5
+
+_adapted_profile = lru_cache(maxsize=64)(Profile)  # a profile keeps what its completers share
 
 
 class Option(NamedTuple):
@@ -65,6 +68,8 @@ class Proposer:
             prior = fitting_values(origins.plan, merged(stored), item.field)
             share = 1 if prior and origins.plan.is_bare(own) else FITS
             self._listed = {fold(value): value for value in reversed(prior)} if prior and share == 1 else {}
+            if (plan := origins.plan_for(stored, (item.field,), (reading,))) is not origins.plan:
+                profile = _adapted_profile(plan)
             self._completer = profile.completer(item.field, reading, keyboard=keyboard, prior=prior, prior_share=share)
             self._completer.complete("0", 1)  # whatever is loaded on first use must not hold up the first key
 
