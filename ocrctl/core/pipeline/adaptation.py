@@ -93,16 +93,17 @@ def _first_readings(plan: Plan, records: Iterator[Record]) -> tuple[Readings, It
     readings: Readings = {}
     for record in records:
         held.append(record)
-        has_matrix, fields = False, plan.fields_among(tuple(record.cells))
+        is_large, fields = False, plan.fields_among(tuple(record.cells))
         for column, cell in () if record.error else record.cells.items():
             if (text := plain_text(cell)) is None:
-                has_matrix |= isinstance(cell, dict) and "ctc" in cell
+                is_large |= "ctc" in cell if isinstance(cell, dict) else not isinstance(cell, str | int | float | None)
+                left -= len(cell.text) if isinstance(cell, Passage) else 0
                 continue
             left -= len(text)
             is_read = column not in record.exact and 0 < len(text := tidy(text)) <= LONGEST_VALUE
             if is_read and (name := fields.get(column)) and adaptable(name):
                 readings.setdefault((column, name), []).append(text)
-        is_enough = len(held) >= LEAST_VALUES and (has_matrix or not readings or left <= 0)
+        is_enough = len(held) >= LEAST_VALUES and (is_large or not readings or left <= 0)
         if is_enough or len(held) == VALUE_RECORDS or record.places is not None or (left <= 0 and not readings):
             break
     return readings, chain(held, records)

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ocrctl
+from ocrctl.core.contracts.passages import Passage
 from ocrctl.core.contracts.records import Record
 from ocrctl.core.correction.noise import ScaledErrors, escape_probability
 from ocrctl.core.io.cells import Exact
@@ -76,6 +77,52 @@ def test_repeated_values_outside_a_closed_list_are_not_taken_for_noise(forms):
 )
 def test_only_enough_plain_text_is_estimated(profile, cells):
     assert not estimates(profile, cells)
+
+
+def test_reading_ahead_stops_early_at_large_records(profile):
+    records = iter([Record("", {"word": Passage("a" * 1_000_000)})] * 10)
+    take_sample(plan_of(profile), records)
+    assert len(list(records)) == 8
+
+
+class Plates(ocrctl.Constraint):
+    def countries(self, value):
+        return {"FR", "BE"} if value.startswith("B") else {"FR"} if value.isalpha() else set()
+
+
+class PlateOptions(ocrctl.PluginOptions):
+    country: ocrctl.Countries = ()
+
+
+class PlatePlugin:
+    @ocrctl.hookimpl
+    def ocrctl_constraints(self):
+        def build(options):
+            builder = ocrctl.AcceptorBuilder()
+            builder.final(end := builder.state())
+            builder.values(0, end, dict.fromkeys(LISTED, 1.0))
+            return Plates(builder.build(), f"a plate of {options.country}")
+
+        return [ocrctl.Plugin("plates", build, PlateOptions)]
+
+
+@pytest.mark.parametrize(
+    ("cells", "keys", "country"),
+    [
+        (LISTED, {}, ("FR",)),
+        ([word for word in WORDS if word[0] == "B"], {}, ("BE", "FR")),
+        (LISTED[:100] + ["123"] * 100, {}, ()),
+        (LISTED, {"country": "ES"}, ()),
+    ],
+)
+def test_a_column_takes_the_country_that_most_values_fit_unless_it_has_one(write, cells, keys, country):
+    profile = ocrctl.load_profile(
+        write("p.yaml", "fields: {word: {constraint: plates}}"), keys, plugins=[PlatePlugin()]
+    )
+    found = estimates(profile, cells)
+    assert found["word"].country == country
+    field = AdaptedPlans(plan_of(profile), found).for_cells(("word",), ("",)).corrector("word").field
+    assert field.constraint.description == f"a plate of {country or tuple(keys.values())}"
 
 
 def test_an_image_in_an_estimated_column_keeps_the_profiles_corrector(profile):
