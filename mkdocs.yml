@@ -33,6 +33,7 @@ nav:
       - guides/index.md
       - guides/installation.md
       - guides/engine-confidences.md
+      - guides/countries.md
       - guides/groups-and-checks.md
       - Running text: guides/running-text.md
       - guides/dictionaries.md

@@ -58,10 +58,22 @@ plugins:
     table:
       summary: "The rows of a weighted table, for a group of fields."
       example: {path: "ocrctl:us/states.csv", fields: [value]}
+    national-id:
+      module: checksum.national_id
+      summary: "Personal identity numbers, with the checks of their countries."
+      example: {country: NL}
+    phone: {module: contact.phone, summary: "Telephone numbers, in the layouts of any country."}
+    email: {module: contact.email, summary: "Email addresses, with common domains and the public suffixes."}
+    postal-code: {module: contact.postal_code, summary: "Postal codes, in the forms of some countries or of any."}
+    place:
+      module: contact.places
+      summary: "The name of a country, a region, a town or a street."
+      example: {kind: country}
     words: {summary: "The words of a language with their frequencies, and lists of your own."}
     any: {summary: Any text at all.}
   postprocessors:
     wfst: {summary: "The best values of hypothesis, error model and constraint together, with posteriors."}
+    keep-valid: {module: keep_valid, summary: Undoes a change to a reading that is valid somewhere.}
     levenshtein: {summary: "The list's nearest entry by edit distance: a baseline for wfst."}
     digits-or-letters: {module: digits_or_letters, summary: "Makes each word all digits or all letters."}
     context: {summary: "Corrects running text: the likeliest words under the error model and a word n-gram."}
@@ -108,26 +120,28 @@ field_types:
     error_model: shapes
     constraint: any
     postprocessors: [wfst]
-    image_calibration: "ocrctl:calibrations/images.json"  # for every type and constraint, while `auto` reads
+    image_calibration: &images "ocrctl:calibrations/images.json"  # for every type and constraint, while `auto` reads
 
   given_name:
     summary: A given name or several, from the US census; others pass if they look like names.
     aliases: [first name, firstname, given names, forename, forenames, fname, middle name, "* first name",
-              "* given name", prenom, prenoms, nombre de pila, vorname]
+              "* given name", prenom, prenoms, nombre de pila, vorname, vornamen, nome di battesimo, primeiro nome,
+              nome proprio, voornaam, voornamen]
     constraint: {use: lexicon, path: "ocrctl:us/given_names.csv.gz", escape: 0.06, compound: 0.1}
     calibration: "ocrctl:calibrations/given_name.json"
 
   surname:
     summary: A family name, from the US census; others pass if they look like names.
     aliases: [last name, family name, surnames, lname, maiden name, "* last name", "* surname", apellido, apellidos,
-              primer apellido, segundo apellido, nom de famille, nachname]
+              primer apellido, segundo apellido, nom de famille, nachname, familienname, cognome, sobrenome,
+              apelido, achternaam, familienaam]
     constraint: {use: lexicon, path: "ocrctl:us/surnames.csv.gz", escape: 0.1, endings: [Jr, Jr., Sr, Sr., II, III, IV]}
     calibration: "ocrctl:calibrations/surname.json"
 
   name:
     summary: A person's whole name, in any order, with initials.
     aliases: [full name, person name, customer name, applicant name, patient name, employee name, nom, nom complet,
-              nombre, nombre completo]
+              nombre, nombre completo, vollstandiger name, nome, nome completo, nome e cognome, naam, volledige naam]
     constraint:
       use: lexicon
       path: ["ocrctl:us/surnames.csv.gz", "ocrctl:us/given_names.csv.gz", "ocrctl:us/name_parts.csv"]
@@ -143,17 +157,55 @@ field_types:
     aliases: [town, city name, city town, "* city"]
     constraint: {use: lexicon, path: "ocrctl:us/places.csv.gz", column: city, separators: " -'’."}
     calibration: "ocrctl:calibrations/city.json"
+    abroad: locality  # the type that stands in when the profile names a country other than the US
 
   state:
     summary: A US state or territory, by its code or its name.
     aliases: [state code, state name, us state, billing state, shipping state, mailing state, home state]
     constraint: {use: lexicon, path: "ocrctl:us/states.csv", open: false}
+    postprocessors: [wfst, {use: keep-valid, elsewhere: {use: place, kind: region}}]
+    image_calibration: *images
     calibration: "ocrctl:calibrations/state.json"
+    abroad: region
+
+  street:
+    summary: A street with its house number, in any language.
+    aliases: [street name, street address, "* street", "* street address", address line 1, address line 2, calle,
+              calle y numero, rue, numero et rue, nom de rue, strasse, strasse und hausnummer, strassenname,
+              via e numero, via piazza, rua, logradouro, straat, straatnaam, straat en huisnummer]
+    constraint: {use: place, kind: street}
+    postprocessors: &place [wfst, {use: keep-valid, weight: 20}]
+    image_calibration: *images
+
+  locality:
+    summary: A town in any country. Only a word with a digit or a sign in it is changed.
+    aliases: [municipality, ciudad, localidad, municipio, ville, commune, localite, stadt, ort, wohnort, gemeinde, citta,
+              comune, localita, cidade, localidade, stad, plaats, woonplaats, gemeente]
+    constraint: {use: place, kind: locality}
+    postprocessors: *place
+    image_calibration: *images
+
+  region:
+    summary: A state or a province in any country, or in the profile's.
+    aliases: [province, state province, provincia, comunidad autonoma, bundesland, kanton, regione, distrito, provincie]
+    constraint: {use: place, kind: region}
+    postprocessors: *place
+    image_calibration: *images
+
+  country:
+    summary: A country, by its ISO 3166 code, or by its name in its own language or one of seven.
+    aliases: [country name, "* country", "country of *", pais, "pais de *", pays, "pays de *", land, geburtsland,
+              paese, nazione, geboorteland]
+    constraint: {use: place, kind: country}
+    postprocessors: *place
+    image_calibration: *images
 
   date:
     summary: A calendar day, in figures or with the month's name.
     aliases: [dob, birthdate, birthday, dated, "* date", "date of *", date signed, date issued, date received,
-              fecha, "fecha de *", fecha nacimiento, "date de *", "date du *", date naissance, datum, geburtsdatum]
+              fecha, "fecha de *", fecha nacimiento, "date de *", "date du *", date naissance, datum, geburtsdatum,
+              rechnungsdatum, "data di *", data nascita, data de nascimento, data de emissao, data de validade,
+              geboortedatum, factuurdatum]
     constraint: {use: date, languages: [en, es, fr, de, it, pt, nl]}
     error_model: {use: shapes, same: [0O]}
     postprocessors: &numeric [{use: wfst, beam: 10, width: 19}]  # wide enough to keep values that differ in a digit
@@ -163,7 +215,9 @@ field_types:
     summary: A sum of money, with or without a sign, a currency and grouping.
     aliases: ["* amount", amount due, amount paid, amt, total, subtotal, grand total, total due, price, unit price,
               total price, cost, total cost, balance, balance due, fee, salary,
-              importe, importe total, monto, precio, saldo, montant, montant total, prix, solde, betrag]
+              importe, importe total, monto, precio, saldo, montant, montant total, prix, solde, betrag,
+              gesamtbetrag, preis, importo, importo totale, prezzo, montante, valor total, preco, bedrag, totaalbedrag,
+              prijs]
     constraint: {use: amount}
     error_model: {use: shapes, same: [0O]}
     postprocessors: *numeric
@@ -181,13 +235,25 @@ field_types:
     error_model: {use: shapes, same: [0O]}
     postprocessors: *numeric
     calibration: "ocrctl:calibrations/zip.json"
+    abroad: postal_code
+
+  postal_code:
+    summary: A postal code of the profile's countries, or else of any.
+    aliases: [postcode, "* postal code", "* postcode", codigo postal, cod postal, code postal, postleitzahl, plz,
+              codice postale, codice di avviamento postale, cep]
+    constraint: postal-code
+    error_model: {use: shapes, same: [0O], grouped_digits: true}
+    postprocessors: &valid_number [{use: wfst, beam: 10, width: 19}, keep-valid]
+    image_calibration: *images
 
   phone:
-    summary: A telephone number, US or international.
+    summary: A telephone number, in the layouts of any country.
     aliases: [phone number, phone no, telephone, telephone number, tel, tel no, mobile, mobile number, cell number,
               fax, fax number, "* phone", "* phone number", telefono, numero de telefono, movil, celular,
-              numero de telephone, telefon]
-    constraint:
+              numero de telephone, telefon, telefonnummer, rufnummer, handynummer, mobilnummer, numero di telefono,
+              cellulare, telefone, numero de telefone, telemovel, telefoon, telefoonnummer, mobiel]
+    constraint: phone
+    former_constraint:  # for profiles that change its options, or spell it out
       use: grammar
       rules:
         phone: '{number}{extension}'
@@ -203,20 +269,24 @@ field_types:
       ignore_case: true
       ignore_punctuation: true
       description: a phone number
-    error_model: {use: shapes, noise: 0.6, same: [0O]}
-    postprocessors: *numeric
+    error_model: {use: shapes, noise: 0.6, same: [0O], grouped_digits: true}
+    postprocessors: *valid_number
+    image_calibration: *images
     calibration: "ocrctl:calibrations/phone.json"
 
   email:
     summary: An email address.
-    aliases: [email address, "* email", "* email address", correo electronico, courriel, adresse email, adresse mail]
-    constraint:
+    aliases: [email address, "* email", "* email address", correo electronico, courriel, adresse email, adresse mail,
+              email adresse, indirizzo email, posta elettronica, correio eletronico, endereco de email, emailadres]
+    constraint: email
+    former_constraint:
       use: pattern
       regex: "_*[a-z0-9]+([._%+'-]+[a-z0-9]+)*[_-]*@([a-z0-9]+(-+[a-z0-9]+)*\\.)+[a-z]{2,}"
       ignore_case: true
       description: an email address
-    # The pattern finds "exampie" as likely as "example". Less noise stands in for the spelling that it cannot judge.
-    error_model: {use: shapes, noise: 0.1}
+    error_model: {use: shapes, noise: 0.02}  # less noise stands in for the spellings that no list can judge
+    postprocessors: [wfst, keep-valid]
+    image_calibration: *images
     calibration: "ocrctl:calibrations/email.json"
 
   iban:
@@ -230,7 +300,8 @@ field_types:
   card_number:
     summary: A payment card number, with its check digit.
     aliases: [card no, credit card, credit card number, debit card number, cc number, numero de tarjeta,
-              tarjeta de credito, numero de carte bancaire, carte bancaire]
+              tarjeta de credito, numero de carte bancaire, carte bancaire, kreditkartennummer,
+              carta di credito, cartao de credito, creditcardnummer]
     constraint: {use: checksum, module: card}
     error_model: {use: shapes, same: [0O]}
     postprocessors: [{use: wfst, beam: 12}]
@@ -244,6 +315,15 @@ field_types:
     postprocessors: [{use: wfst, beam: 12}]
     calibration: "ocrctl:calibrations/dni.json"
 
+  national_id:
+    summary: A personal identity number, with the check of the profile's country if it has one.
+    aliases: [national id number, national identity number, documento de identidad, numero de securite sociale,
+              steuer id, steueridentifikationsnummer, codice fiscale, cpf, cartao de cidadao, bsn, burgerservicenummer]
+    constraint: national-id
+    error_model: {use: shapes, same: [0O]}
+    postprocessors: [{use: wfst, beam: 12}, keep-valid]
+    image_calibration: *images
+
   mrz:
     summary: The machine-readable zone of a passport or an identity card, or one line of it.
     aliases: [mrz1, mrz2, mrz3, mrz line, mrz line 1, mrz line 2, mrz line 3, "* mrz", machine readable zone]
@@ -254,7 +334,7 @@ field_types:
 
   digits:
     summary: Digits alone, of any length.
-    aliases: [digitos, chiffres]
+    aliases: [digitos, chiffres, ziffern, cifre, cijfers]
     constraint:
       use: pattern
       regex: '\d+'
@@ -266,7 +346,7 @@ field_types:
 
   text:
     summary: Free text, which passes through unchanged.
-    aliases: [free text]
+    aliases: [free text, texto libre, texte libre, freitext, testo libero, texto livre, vrije tekst]
     error_model: {use: shapes, noise: 0.01}
     postprocessors: []
 
@@ -305,7 +385,7 @@ profiles:
   forms:
     summary: Form fields, each typed by its column's name, with US lists.
     fields: {given_name, surname, name, date, amount, zip, city, state, phone, email, iban, card_number, dni, mrz,
-             digits, text}
+             digits, text, street, locality, region, country, postal_code, national_id}
     groups:
       - name: address
         fields: [zip, city, state]

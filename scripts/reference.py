@@ -76,7 +76,9 @@ def _flag(parameter: Any) -> tuple[str, str]:
 def _field_types() -> Iterator[str]:
     for name, settings in host().field_types.items():
         yield f"## {name}\n\n{settings.get('summary', '')}"
-        shown = {key: value for key, value in settings.items() if key not in ("summary", "aliases")}
+        shown = {
+            key: value for key, value in settings.items() if key not in ("summary", "aliases", "former_constraint")
+        }
         rows = [(f"`{key}`", f"`{json.dumps(value, ensure_ascii=False)}`") for key, value in shown.items()]
         if aliases := settings.get("aliases"):
             yield f"Column names: {', '.join(f'`{alias}`' for alias in aliases)}."

@@ -175,6 +175,13 @@ class Corrector:
         found = doubted(found, lattice.doubt)
         return _calibrated(found, self._calibrations[lattice.recognized], text, lattice.cost, lattice.confidence)
 
+    def after_group(self, lattice: Lattice, candidates: Sequence[Candidate]) -> Sequence[Candidate]:
+        """Pass a group's candidates through the postprocessors whose `follows_groups` is true."""
+        for plugin, process in zip(self._built, self._postprocessors, strict=True):
+            if getattr(plugin, "follows_groups", False):
+                candidates = process(lattice, candidates, self.field)
+        return candidates
+
     def _probability_as_read(self, text: str, lattice_cost: float, confidence: float | None) -> float:
         chance = math.exp(-max(lattice_cost, 0)) * math.prod(map(self.field.error_model.probability, text, text))
         return chance if confidence is None else min(chance, confidence)

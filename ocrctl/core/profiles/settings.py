@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 
 from ocrctl.core.base.column_names import Aliases, plain_name
 from ocrctl.core.base.errors import suggest
-from ocrctl.core.contracts.countries import Countries
+from ocrctl.core.contracts.countries import Countries, parse_countries
 from ocrctl.core.contracts.options import PluginOptions, ProfilePath, Share, path_of
 from ocrctl.core.host.manager import Choice, Host, fault, validate
 from ocrctl.core.io.yaml_files import locate, read_document
@@ -17,6 +17,7 @@ from ocrctl.core.profiles.templates import BoxKeys
 
 PROFILE_VERSION = 1
 DEEPEST = 32
+HOME = ("US",)  # the country of the built-in lists
 BASE_TYPE = "any"  # the field type under every other
 
 # The keys of a field that choose plugins, with the kind that each takes. Those in CHAINS take a list.
@@ -169,7 +170,8 @@ def _resolve_field(name: str, layers: list[Settings], host: Host) -> Settings:
         raise fault(f"{key}.type", kind, f"no field type named '{kind}'. {suggest(str(kind), host.field_types)}")
 
     settings: Settings = {"type": kind}
-    for own in (host.field_types.get(BASE_TYPE, {}), host.field_types[kind]):
+    constraints = [own["constraint"] for _, own in changes if "constraint" in own]
+    for own in (host.field_types.get(BASE_TYPE, {}), _type_settings(kind, layers, constraints, host)):
         _merge(settings, own, key)
     if plain_name(kind) != plain_name(name):  # a type's aliases are for the one field that bears its name
         settings.pop("aliases", None)
@@ -190,6 +192,22 @@ def _calibrate_images(settings: Settings, base: Mapping[str, Any]) -> None:
     ]
     if is_alike and all(spec["use"] in base["postprocessors"] for spec in settings["postprocessors"]):
         settings["image_calibration"] = base["image_calibration"]
+
+
+def _type_settings(kind: str, layers: list[Settings], constraints: list[Any], host: Host) -> Settings:
+    """Return a field type's settings, given what the profile says of the field's constraint.
+
+    Two keys belong to types alone. `abroad` names the type that stands in when the profile has another `country`.
+    `former_constraint` is what an earlier release used: options with no `use`, other than `country`, still mean it.
+    """
+    settings = dict(host.field_types[kind])
+    abroad, former = settings.pop("abroad", None), settings.pop("former_constraint", None)
+    country = next((layer["country"] for layer in reversed(layers) if "country" in layer), None)
+    if abroad in host.field_types and not constraints and parse_countries(country) not in ((), HOME):
+        return _type_settings(abroad, [], [], host) | {"aliases": settings.get("aliases", [])}
+    if former and any(isinstance(own, dict) and "use" not in own and own.keys() - {"country"} for own in constraints):
+        settings["constraint"] = former
+    return settings
 
 
 def choose_plugins(name: str, settings: Settings, host: Host, inherited: Mapping[str, Any]) -> dict[str, list[Choice]]:

@@ -17,7 +17,7 @@ FIELD_TYPES = DATA.parent / "registry.yaml"
 def compiled() -> Iterator[tuple[str, str]]:
     """Yield the file name and the text of each compiled grammar."""
     for name, field_type in yaml.safe_load(FIELD_TYPES.read_text("utf-8"))["field_types"].items():
-        options = field_type.get("constraint")
+        options = field_type.get("former_constraint") or field_type.get("constraint")
         if isinstance(options, dict) and (pattern := options.get("regex") or options.get("rules")):
             source = Source.of(pattern, options.get("ignore_case", False))
             yield f"{name}.json", shipped.as_text(source, compile_source(source))

@@ -42,11 +42,13 @@ class Options(PluginOptions):
     """
     same: list[str] = Field(default_factory=list)
     """Groups of characters that the recognizer may not tell apart at all, such as `0O`."""
+    grouped_digits: bool = False
+    """Whether the field holds groups of digits, where a separator is very seldom read as a digit that is unlike it."""
 
 
 class Shapes:
     def __init__(self, options: Options) -> None:
-        self._noise = options.noise
+        self._noise, self._grouped_digits = options.noise, options.grouped_digits
         self._same = {pair for group in options.same for pair in permutations(group, 2)}
         self._alike = {pair: DIGIT_ALIKE for group in DIGIT_GROUPS.split() for pair in permutations(group, 2)}
         for chance in sorted(GROUPS):
@@ -68,6 +70,8 @@ class Shapes:
             return SPECK_DROPPED
         chance = REPLACED if read and written else ADDED if read else DROPPED
         if written.isdigit() and read and not read.isdigit():
+            return chance / DIGIT_AS_OTHER_DIVISOR
+        if self._grouped_digits and read.isdigit() and written and not written.isalnum():
             return chance / DIGIT_AS_OTHER_DIVISOR
         return chance / DIGIT_ERROR_DIVISOR if (read + written).isdigit() else chance
 

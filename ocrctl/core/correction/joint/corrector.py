@@ -11,7 +11,7 @@ from ocrctl.core.contracts.records import FieldResult, failed
 from ocrctl.core.correction.field import STORED, doubted, to_result, unread
 from ocrctl.core.correction.joint.bundles import Bundle
 from ocrctl.core.correction.joint.checks import Term
-from ocrctl.core.correction.joint.group import Group
+from ocrctl.core.correction.joint.group import SURE, Group
 from ocrctl.core.io.cells import Exact, tidy
 
 if TYPE_CHECKING:
@@ -78,7 +78,10 @@ class JointCorrector:
                 try:
                     certain = [name for name in present if named[name] in settled]
                     for name, candidates in group.candidates(present, certain).items():
-                        found[named[name]] = doubted(candidates, present[name].doubt)
+                        ranked: Sequence[Candidate] = candidates
+                        if candidates[0].doubt or candidates[0].confidence < SURE:  # the other fields do not settle it
+                            ranked = self._correctors[named[name]].after_group(present[name], candidates)
+                        found[named[name]] = doubted(ranked, present[name].doubt)
                 except OcrctlError:
                     continue  # a field's plugin failed, and will fail again, alone, when the field is taken by itself
         return found
