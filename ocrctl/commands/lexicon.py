@@ -117,6 +117,21 @@ def _count_lists(
 
 
 @app.command()
+def places(
+    source: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A GeoNames file of postal codes.", exists=True, dir_okay=False)
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder of the new profile.")],
+    encoding: common.Encoding = None,
+) -> None:
+    """Make a profile that corrects a country's postal codes and towns together."""
+    from ocrctl.training.lexicons.places import build_places
+
+    count = build_places(source, output, encoding)
+    print(f"{common.plural(count, 'place')}. Use them with --profile {output}", file=sys.stderr)
+
+
+@app.command()
 def show(
     name: Annotated[str, typer.Argument(metavar="LIST", help="A list's path, or a field type such as surname.")],
     column: Column = None,
