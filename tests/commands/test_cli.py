@@ -113,11 +113,13 @@ def test_a_format_that_cannot_be_written_is_refused(run, write):
 
 
 def test_the_threshold_is_the_whole_batchs(run, write):
-    def status(sure, target):
+    def status(sure, target, limit="50%"):
         path = write("in.csv", "surname\n" + "GARCIA\n" * sure + "?ALL\n")
-        return run("correct", path, *FORMS, "--max-error", target).rows[-1]["surname_status"]
+        ran = run("correct", path, *FORMS, "--max-error", target, "--set", f"max_change_error={limit}")
+        return ran.rows[-1]["surname_status"]
 
     assert [status(0, "1%"), status(100, "1%"), status(100, "0.1%")] == ["review", "accepted", "review"]
+    assert status(100, "1%", limit="10%") == "review"
 
 
 def damaged(count):
