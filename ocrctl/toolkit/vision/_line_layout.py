@@ -57,7 +57,7 @@ def _measured(image: NDArray[np.uint8]) -> Extent | None:
     mask = (ink > INKED).astype(np.uint8)
     level = np.ones((1, max(2 * len(mask), 48) | 1), np.uint8)
     rules = cv2.dilate(cv2.morphologyEx(mask, cv2.MORPH_OPEN, level, borderValue=0), np.ones((3, 3), np.uint8))
-    boxes = cv2.connectedComponentsWithStats(mask & (1 - rules))[2][1:]
+    boxes = cv2.connectedComponentsWithStats((mask > rules).astype(np.uint8))[2][1:]
     boxes = boxes[boxes[:, cv2.CC_STAT_AREA] >= SPECK]
     _, _, widths, heights, areas = boxes.T
     is_straight = (widths > 12 * heights) | (heights > 8 * widths)

@@ -13,9 +13,9 @@ Further = Annotated[Callable[[], Recognizer], nested("recognizer")] | None
 class Options(PluginOptions):
     model: ProfilePath | None = None
     """Another handwriting network, as `ocrctl model train auto` makes."""
-    capitals: Further = Field("cnn", validate_default=True)  # type: ignore[assignment]
+    capitals: Further = Field("cnn", validate_default=True)
     """The further reader for capitals and digits, or null. It must give CTC frames."""
-    cursive: Further = Field({"use": "cnn", "reads": "lines"}, validate_default=True)  # type: ignore[assignment]
+    cursive: Further = Field({"use": "cnn", "reads": "lines"}, validate_default=True)
     """The same for small letters."""
     sure: float = Field(0.97, ge=0, le=1)
     """Ask no further reader once a line is this likely to be right. Lower is quicker, and 1 asks them all."""

@@ -79,7 +79,7 @@ def _distorted(image: Grey, rng: np.random.Generator) -> Grey:
 
 def _lines(samples: Sequence[Sample]) -> list[Sample]:
     """Split each page into samples of one line. A page with another number of lines than its label is left out."""
-    lines, left_out = [], 0
+    lines, left_out = list[Sample](), 0
     for sample in samples:
         labels = [" ".join(line.split()) for line in sample.label.splitlines() if line.strip()]
         images = [image for image, _ in line_images(sample.image)] if len(labels) > 1 else [sample.image]

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrctl.toolkit.vision._ink import resized, upright_tones
+from ocrctl.toolkit.vision import to_ink
+from ocrctl.toolkit.vision._ink import INKED, resized, upright_tones
 from ocrctl.toolkit.vision._ppocr import HEIGHT, MAX_WIDTH, STRIDE, Grey
 
 Mask = NDArray[np.uint8]
@@ -13,6 +14,7 @@ WORKING_HEIGHT = 128
 MARGIN = 0.07  # above and below the writing, as a share of its height
 GAP = 0.3  # blank runs wider than this share of the height are shortened
 PITCH = 8.5, 13.5  # the least and the most pixels of width for each stroke that a row crosses
+TALL_INITIAL = 1.25
 STRETCH = 0.72, 1.45
 
 
@@ -56,6 +58,14 @@ def full_contrast(image: Grey) -> Grey:
     return np.asarray(255 * (1 - np.clip((darkness - ground) / (ink - ground), 0, 1)), np.uint8)
 
 
+def has_tall_initial(image: Grey) -> bool:
+    """Tell whether the first letter stands well above the others, as in Cox, whose letters all look like capitals."""
+    boxes = cv2.connectedComponentsWithStats((to_ink(image) > INKED).astype(np.uint8))[2][1:]
+    heights = boxes[np.argsort(boxes[:, cv2.CC_STAT_LEFT]), cv2.CC_STAT_HEIGHT]
+    letters = heights[heights >= 0.5 * np.quantile(heights, 0.8)] if len(heights) else heights
+    return len(letters) > 1 and bool(letters[0] > TALL_INITIAL * np.median(letters[1:]))
+
+
 def _writing_mask(image: Grey) -> Mask:
     """Where there is ink, less long ruled lines and specks. Faint strokes count if they are on clean paper."""
     darkness = 255 - image
@@ -64,11 +74,11 @@ def _writing_mask(image: Grey) -> Mask:
     length = max(2 * len(mask), 48) | 1
     rules = cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((1, length), np.uint8), borderValue=0)
     if rules.any():
-        mask = mask & (1 - cv2.dilate(rules, np.ones((3, 5), np.uint8)))
+        mask = (mask > cv2.dilate(rules, np.ones((3, 5), np.uint8))).astype(np.uint8)
     _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask)
     kept = boxes[:, cv2.CC_STAT_AREA] > max(1, (len(mask) / 32) ** 2)
     kept[0] = False
-    return np.asarray(kept[labels], np.uint8)
+    return np.asarray(kept[np.asarray(labels, np.intp)], np.uint8)
 
 
 def _rows(mask: Mask) -> tuple[int, int]:

@@ -62,7 +62,7 @@ def _parts(classes: Sequence[str]) -> Tensor:
     """A row for each class, with ones at the rows of `head` that it sums: first the accents, then the classes."""
     parts = torch.cat([torch.zeros(len(classes), len(MARKS)), torch.eye(len(classes))], dim=1)
     for row, char in enumerate(classes):
-        base, *marks = unicodedata.normalize("NFD", char) or [""]
+        base, *marks = list(unicodedata.normalize("NFD", char)) or [""]
         if len(marks) == 1 and marks[0] in MARKS and base in classes:
             parts[row, MARKS.index(marks[0])] = parts[row, len(MARKS) + classes.index(base)] = 1
     return parts

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrctl import fold
+from ocrctl.plugins.recognizers.auto.edits import log_likelihood
 
 FLOOR = 1e-7  # under every class in every frame, so that no reader has a veto
 Label = tuple[int, ...]
@@ -63,9 +64,11 @@ class Opinion:
         return "".join(max(forms, key=forms.__getitem__) for forms in self.spellings)
 
     @cached_property
+    def probability(self) -> float:
+        """The probability of its own best label."""
+        return math.exp(log_likelihood(self.frames, np.array(self.label, np.int64)))
+
+    @property
     def doubt(self) -> float:
         """The log of the cost of its own best label, for each character."""
-        from ocrctl.plugins.recognizers.auto.edits import log_likelihood
-
-        cost = -log_likelihood(self.frames, np.array(self.label, np.int64))
-        return math.log(max(cost, 0) / (len(self.label) + 1) + 0.003)
+        return math.log(max(-math.log(self.probability), 0) / (len(self.label) + 1) + 0.003)

@@ -29,20 +29,23 @@ class Panel:
         }
         self.alphabet = Alphabet([*self._network.classes, *self._network.engine.classes])
 
-    def rounds(self, image: Grey) -> Iterator[Round]:
+    def rounds(self, image: Grey, glance: Round | None = None) -> Iterator[Round]:
         """The engine on the framed line; the further reader that suits the writing; the engine on the line as it is."""
         first = self._look(frame_line(image), "")
         yield Round(first)
         text = first[0].text
-        name = "cursive" if sum(map(str.islower, text)) > 0.4 * sum(map(str.isalnum, text)) else "capitals"
-        if name in self._further:
-            reading = self._further[name]([image])[0]
-            yield Round(self._opinions(name, reading), reading.doubt if name == "capitals" else None)
+        if sum(map(str.islower, text)) <= 0.4 * sum(map(str.isalnum, text)):
+            yield glance or self.glance(image)
+        elif "cursive" in self._further:
+            yield Round(self._opinions("cursive", self._further["cursive"]([image])[0]))
         yield Round(self._look(plain_line(image), ", unframed"))
 
-    def doubt(self, image: Grey) -> str | None:
-        """Return what the reader of capitals, which alone knows scribbles, has against an image."""
-        return self._further["capitals"]([image])[0].doubt if "capitals" in self._further else None
+    def glance(self, image: Grey) -> Round:
+        """Ask the reader of capitals alone. It is several times quicker than the engine, and it knows scribbles."""
+        if "capitals" not in self._further:
+            return Round([])
+        reading = self._further["capitals"]([image])[0]
+        return Round(self._opinions("capitals", reading), reading.doubt)
 
     def _look(self, line: Grey, view: str) -> list[Opinion]:
         (own, engine), classes = self._network(line), self._network.engine.classes

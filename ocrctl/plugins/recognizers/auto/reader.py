@@ -1,5 +1,6 @@
 """Read an image of any number of lines, and hand on the fused result as CTC frames."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from ocrctl import Corners, Reading
 from ocrctl.plugins.recognizers.auto import Options
 from ocrctl.plugins.recognizers.auto.captions import is_caption
+from ocrctl.plugins.recognizers.auto.framing import has_tall_initial
 from ocrctl.plugins.recognizers.auto.fusion import fuse, places_of
 from ocrctl.plugins.recognizers.auto.opinions import Alphabet, Opinion
 from ocrctl.plugins.recognizers.auto.panel import Panel, Round
@@ -22,6 +24,8 @@ UNREAD = "it has marks that could not be read"
 SURELY_BLANK = 0.5
 TALLEST_CROP = 200  # pixels
 SCRAP = 2  # characters: beside other lines, an unsure one that is no longer than this is a stray mark
+PLAIN_CAPITALS, SURE_OF_CAPITALS = re.compile(r"[A-Z][A-Z '-]{2,}"), 0.9
+FILLER, IS_FILLER = re.compile(r"\D{0,3}(\d+|[\d., ]+[., ]\d{3})[.,]?-"), 0.7  # as in 1.500,- but not 12.50-
 ILLEGIBLE = 0.1
 FLATTENING = 0.8  # a power on a field's probabilities, which gives its constraint more say
 
@@ -44,23 +48,35 @@ class Auto:
     def __init__(self, options: Options) -> None:
         self.panel, self._coefficients = Panel(options), load_coefficients()
         self._sure, self._line_breaks = options.sure, options.line_breaks
+        self._may_stop_early = options.sure < 1 and options.model is None  # a user's own network is always asked
 
     def __call__(self, images: Sequence[Grey], /) -> list[Reading]:
         return list(map(self._read, images))
 
     def _read(self, image: Grey) -> Reading:
-        found = [(self.panel.rounds(part), corners) for part, corners in line_images(image)]
+        parts, alphabet = line_images(image), self.panel.alphabet
+        glance = self.panel.glance(parts[0][0]) if len(parts) == 1 and not self._line_breaks else None
+        if glance and self._may_stop_early and _is_plain_capitals(glance) and not has_tall_initial(parts[0][0]):
+            return to_reading([decide([glance], alphabet, self._coefficients, 0)], line_breaks=False)
+        found = [(self.panel.rounds(part, glance), corners) for part, corners in parts]
         if len(found) > 1 and not self._line_breaks:
             found = _without_captions(found)
-        alphabet = self.panel.alphabet
         lines = [decide(own, alphabet, self._coefficients, self._sure)._replace(corners=at) for own, at in found]
-        if not self._line_breaks and lines and all(line.sureness < ILLEGIBLE and not line.doubt for line in lines):
-            lines = [line._replace(doubt=self.panel.doubt(image)) for line in lines[:1]] + lines[1:]
+        if glance and glance.doubt and (lines[0].sureness < ILLEGIBLE or (lines[0].doubt and not lines[0].text)):
+            lines = [lines[0]._replace(doubt=glance.doubt)]
         if len(lines) > 1:
             lines = [line for line in lines if len(line.text) > SCRAP or line.sureness > SURELY_BLANK] or lines
         if len(lines) > 1 and not self._line_breaks:
             lines = _without_slivers(lines, len(image))
         return to_reading(lines, self._line_breaks)
+
+
+def _is_plain_capitals(glance: Round) -> bool:
+    """Tell whether the reader of capitals is sure of a word without digits or accents, which settles the field."""
+    if glance.doubt or not glance.opinions:
+        return False
+    [own] = glance.opinions
+    return bool(PLAIN_CAPITALS.fullmatch(own.text)) and own.probability > SURE_OF_CAPITALS
 
 
 def _without_captions(lines: list[tuple[Iterator[Round], Corners]]) -> list[tuple[Iterator[Round], Corners]]:
@@ -113,6 +129,10 @@ def decide(rounds: Iterable[Round], alphabet: Alphabet, coefficients: Coefficien
         is_initial = not text[start - 1 : start].isalpha()
         slot = {in_case_of(alphabet.decode(label), model, is_initial): p for label, p in place.items() if label != own}
         slots.append({written: place[own], **slot})
+    if FILLER.fullmatch(text):  # people close a whole amount with a dash more often than they put a minus sign there
+        last = max(place for place, slot in enumerate(slots) if next(iter(slot)).endswith("-"))
+        written = next(iter(slots[last]))
+        text, slots[last] = text[:-1], {written[:-1]: IS_FILLER, written: 1 - IS_FILLER}
     return Line(text.strip(), slots, fused.sureness, doubt)
 
 

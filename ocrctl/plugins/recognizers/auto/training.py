@@ -46,9 +46,9 @@ def train(
         features, lengths = _augmented(batch, head)
         scores = head(features).log_softmax(-1)
         labels = torch.tensor([columns[char] for each in batch for char in each.label], dtype=torch.long)
-        sizes = tuple(len(each.label) for each in batch)
+        sizes = torch.tensor([len(each.label) for each in batch])
         total = nn.functional.ctc_loss(scores.transpose(0, 1), labels, lengths, sizes, 0, "sum", zero_infinity=True)
-        return total / (sum(sizes) + len(batch))
+        return total / (sizes.sum() + len(batch))
 
     def check() -> str:
         return ", ".join(f"{name} {_scores(head, some)}".strip() for name, some in held_out.items())
@@ -73,7 +73,7 @@ def _batches(lengths: Sequence[int], frames: int, seed: int) -> Iterator[list[in
         yield from (batches[place].tolist() for place in rng.permutation(len(batches)))
 
 
-def _augmented(batch: Sequence[Example], head: Head) -> tuple[Tensor, tuple[int, ...]]:
+def _augmented(batch: Sequence[Example], head: Head) -> tuple[Tensor, Tensor]:
     """The batch's features, resampled in time and each line's shifted at random, with the lengths of the output."""
     longest = max(len(each.features) for each in batch)
     length = max(round(longest * float(torch.empty(()).uniform_(*STRETCH))), 2) if torch.rand(()) < 0.4 else longest
@@ -84,7 +84,7 @@ def _augmented(batch: Sequence[Example], head: Head) -> tuple[Tensor, tuple[int,
             own = own[torch.linspace(0, len(own) - 1, max(len(own) * length // longest, 1)).round().long()]
         features[row, : len(own)] = own
         lengths.append(UPSAMPLING * len(own))
-    return features + JITTER * torch.randn(len(batch), 1, FEATURES) / head.scale, tuple(lengths)
+    return features + JITTER * torch.randn(len(batch), 1, FEATURES) / head.scale, torch.tensor(lengths)
 
 
 def _scores(head: Head, examples: Sequence[Example]) -> str:

@@ -44,5 +44,7 @@ def names_of(opinions: Sequence[Opinion]) -> list[str]:
 
 def weigh(opinions: Sequence[Opinion], coefficients: Coefficients) -> list[float]:
     """Return each reader's weight and then the bonuses: the exponential of a linear function of its `signs`."""
+    if len(opinions) == 1:
+        return [1.0] + [0.0] * len(BONUSES)
     chosen = np.array([coefficients[name] for name in names_of(opinions)])
     return list(np.exp((chosen * signs(opinions)).sum(axis=1)).tolist())

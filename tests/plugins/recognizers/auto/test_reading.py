@@ -12,6 +12,7 @@ import ocrctl
 from ocrctl.plugins.recognizers.auto.network import SHIPPED
 from ocrctl.profile import plan_of
 from ocrctl.toolkit.vision._pen import write as penned
+from ocrctl.toolkit.vision._ppocr import Engine
 
 
 def save(image, path):
@@ -40,6 +41,21 @@ def test_handwriting_is_read_in_pale_ink_and_light_on_dark(read):
 def test_a_short_number_can_be_accepted(read):
     result = read("digits", printed("23"))
     assert (result.value, result.status) == ("23", "accepted")
+
+
+def test_a_dash_after_a_whole_amount_is_a_filler(read):
+    assert [read("amount", printed(text)).read for text in ("15.340-", "12.50-")] == ["15.340", "12.50-"]
+
+
+def test_plain_capitals_need_no_engine(read, monkeypatch):
+    read("surname", printed("Smith"))
+    monkeypatch.setattr(Engine, "__call__", None)
+    assert read("surname", penned("WILLIAMS", seed=3)).value == "WILLIAMS"
+
+
+@pytest.mark.parametrize("name", ["Smith", "Cox", "Moss", "Owen"])
+def test_small_letters_are_not_taken_for_capitals(read, name):
+    assert read("surname", printed(name, "DejaVuSans.ttf")).value == name
 
 
 def test_the_lines_of_a_box_are_joined_and_its_caption_is_left_out(read):
