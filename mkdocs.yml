@@ -44,6 +44,7 @@ nav:
       - Cursive handwriting: guides/cursive-handwriting.md
       - guides/preprocessing.md
       - guides/evaluating.md
+      - guides/auditing.md
       - guides/training-a-profile.md
       - guides/training-a-recognizer.md
       - guides/running-a-review.md

@@ -182,6 +182,6 @@ def _sentence(own: Guarantee) -> str:
     if own.status == "unproven":
         said = f"{target} is not guaranteed for any part, so all {own.moved:,} went to the queue."
     else:
-        said = f"guaranteed within {target}, with {ASSURANCE:.0%} assurance."
+        said = f"guaranteed at most {target} wrong, with {ASSURANCE:.0%} assurance."
         said += f" For that, the {own.moved:,} least sure went to the queue." if own.moved else ""
     return f"{said} {check}, and some may return." if own.to_check else said

@@ -38,7 +38,7 @@ def test_a_clean_sample_of_the_size_that_is_named_guarantees_the_field(auditor, 
     assert trade(auditor)["status"] == "estimated"
     check(auditor, lambda _: False)
     assert (trade(auditor)["to_check"], auditor.progress["left"]) == (0, 0)
-    assert "trade: guaranteed within 20%, with 95% assurance." in run("review", "results.jsonl", "--status").out
+    assert "trade: guaranteed at most 20% wrong, with 95% assurance." in run("review", "results.jsonl", "--status").out
 
 
 @pytest.mark.parametrize("act", [{"route": "skip"}, {"route": "decide", "value": None}])
