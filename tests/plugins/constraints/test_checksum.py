@@ -23,6 +23,8 @@ def checksum(module, **options):
         ("card", "3782 822463 10005", "18", 0.1),
         (["es.dni", "es.nie"], "12.345.678-Z", "12345678A", 1 / 23),
         (["es.dni", "es.nie"], "X1234567L", "A1234567L", 1 / 23),
+        (["es.dni", "es.nie"], "4754073L", "4754073K", 1 / 23),
+        (["es.dni", "es.nie"], "M1234567L", "M1234567K", 1 / 23),
         ("luhn", "79927398713", "79927398710", 0.1),
         ("stdnum.isbn", "978-0-306-40615-7", "978-0-306-40615-8", 0.1),
         ("br.cpf", "390.533.447-05", "390.533.447-06", 0.01),
@@ -95,6 +97,29 @@ def test_a_cards_last_check_digit_needs_the_line_above(mrz):
 def test_a_long_document_number(mrz):
     assert takes(mrz, "I<UTOD23145890<7349<<<<<<<<<<<")
     assert not takes(mrz, "I<UTOD23145890<7348<<<<<<<<<<<")
+
+
+@pytest.mark.parametrize(
+    ("zone", "checked"),
+    [
+        ("D23145890<UTO3407127M95071227349<<<8", 2),  # a long number
+        ("IDBEL000590240<6013<<<<<<<<<<<", 7),
+        ("C1USA3563417658<<<<<<<<<<<<<<<", 7),
+        ("L8988901C4XXX4009078F9612109<<<<<<<<", 2),  # a visa
+        ("V<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<<<<<<<<<< L8988901C4XXX4009078F96121096ZE184226B<<<<<<", 47),
+        ("V<UTOERIKSSON<<ANNA<MARIA<<<<<<<<<<< L8988901C4XXX4009078F9612109<M300703", 39),
+        ("IDFRAMOREAU<<<<<<<<<<<<<<<<<<<751012 1506751012345CLAIRE<<ANNE<<8203151F3", 31),
+        ("D1FRA13AA000026181231MARTIN<<9", 6),
+    ],
+)
+def test_long_numbers_visas_and_national_layouts(mrz, zone, checked):
+    assert takes(mrz, zone)
+    assert not takes(mrz, zone[:checked] + str((int(zone[checked]) + 1) % 10) + zone[checked + 1 :])
+
+
+@pytest.mark.parametrize("name", ["P<IND<<RAJESH<KUMAR", "P<IDNSUKARNO", "PNRUSIVANOV<<IVAN<IVANOVI3"])
+def test_unusual_names(mrz, name):
+    assert takes(mrz, name.ljust(44, "<"))
 
 
 def test_only_check_digits_add_confidence(mrz):

@@ -102,6 +102,11 @@ class SpanishId(Scheme):
     def shapes(self) -> Iterator[Shape]:
         return dnis() if self.name == "es.dni" else nies()
 
+    def passes(self, number: str) -> bool:
+        if self.name == "es.dni" and (short := re.fullmatch("[KLM]?([0-9]{7}[A-Z])", number)):
+            number = f"0{short[1]}"
+        return super().passes(number)
+
     def pass_rate(self, number: str) -> float:
         return 1 / 23
 

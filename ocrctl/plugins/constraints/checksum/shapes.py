@@ -79,11 +79,14 @@ def cards() -> Iterator[Shape]:
 
 
 def dnis() -> Iterator[Shape]:
-    yield Shape(1, [*[DIGIT] * 8, _DNI_LETTER])
+    """Yield a DNI's shape, that of an old one without its leading zero, and that of a person who has no DNI."""
+    yield Shape(0.97, [*[DIGIT] * 8, _DNI_LETTER])
+    yield Shape(0.02, [*[DIGIT] * 7, _DNI_LETTER])
+    yield Shape(0.01, [{"klm": 1}, *[DIGIT] * 7, _DNI_LETTER])
 
 
 def nies() -> Iterator[Shape]:
-    yield Shape(1, [{"xyz": 1}, *[DIGIT] * 7, _DNI_LETTER])
+    yield Shape(0.2, [{"xyz": 1}, *[DIGIT] * 7, _DNI_LETTER])
 
 
 def infer_shapes(examples: Sequence[str], marks: str) -> Iterator[Shape]:
