@@ -51,7 +51,9 @@ plugins:
       summary: "Weighted rules, or an .fst or .far file."
       example: {rules: {zip: {'\d{5}': 9, '\d{5}[- ]?\d{4}': 1}}}
     date: {summary: Real calendar days.}
+    time: {module: date.clock, summary: Times of day.}
     amount: {summary: Sums of money.}
+    number: {module: amount.measurement, summary: "Counts and measurements, with their units."}
     checksum:
       summary: "Numbers with check digits: any python-stdnum module, cards, and passport lines."
       example: {module: es.dni}
@@ -208,8 +210,17 @@ field_types:
               geboortedatum, factuurdatum]
     constraint: {use: date, languages: [en, es, fr, de, it, pt, nl]}
     error_model: {use: shapes, same: [0O]}
-    postprocessors: &numeric [{use: wfst, beam: 10, width: 19}]  # wide enough to keep values that differ in a digit
+    postprocessors: &keep_valid [{use: wfst, beam: 10, width: 19, keep_valid: true}]
     calibration: "ocrctl:calibrations/date.json"
+
+  time:
+    summary: A time of day, on the 12-hour or the 24-hour clock.
+    aliases: [time of day, start time, end time, arrival time, departure time, time in, time out, time of birth,
+              hora, "hora de *", heure, "heure de *", uhrzeit, ora, orario, "ora di *", horario, tijd, tijdstip]
+    constraint: {use: time}
+    error_model: {use: shapes, same: [0O]}
+    postprocessors: *keep_valid
+    calibration: "ocrctl:calibrations/time.json"
 
   amount:
     summary: A sum of money, with or without a sign, a currency and grouping.
@@ -219,9 +230,21 @@ field_types:
               gesamtbetrag, preis, importo, importo totale, prezzo, montante, valor total, preco, bedrag, totaalbedrag,
               prijs]
     constraint: {use: amount}
-    error_model: {use: shapes, same: [0O]}
-    postprocessors: *numeric
+    # Nearly any slip turns an amount into another. At a noise of 1, no clean one would be sure enough for a 1% target.
+    error_model: {use: shapes, noise: 0.3, same: [0O]}
+    postprocessors: *keep_valid
     calibration: "ocrctl:calibrations/amount.json"
+
+  number:
+    summary: A count or a measurement, with or without a sign, an exponent and a unit.
+    aliases: [quantity, qty, measurement, net weight, gross weight, weight, height, temperature,
+              cantidad, medida, peso, altura, temperatura, quantite, mesure, poids, hauteur,
+              menge, anzahl, messwert, gewicht, hohe, temperatur, quantita, misura, altezza, quantidade,
+              aantal, hoeveelheid, meetwaarde, hoogte, temperatuur]
+    constraint: {use: number}
+    error_model: {use: shapes, noise: 0.3, same: [0O]}
+    postprocessors: *keep_valid
+    calibration: "ocrctl:calibrations/number.json"
 
   zip:
     summary: A US ZIP code, or ZIP+4.
@@ -233,7 +256,7 @@ field_types:
       ignore_punctuation: true
       description: a ZIP code
     error_model: {use: shapes, same: [0O]}
-    postprocessors: *numeric
+    postprocessors: &numeric [{use: wfst, beam: 10, width: 19}]  # wide enough to keep values that differ in a digit
     calibration: "ocrctl:calibrations/zip.json"
     abroad: postal_code
 
@@ -385,7 +408,7 @@ profiles:
   forms:
     summary: Form fields, each typed by its column's name, with US lists.
     fields: {given_name, surname, name, date, amount, zip, city, state, phone, email, iban, card_number, dni, mrz,
-             digits, text, street, locality, region, country, postal_code, national_id}
+             digits, text, street, locality, region, country, postal_code, national_id, time, number}
     groups:
       - name: address
         fields: [zip, city, state]

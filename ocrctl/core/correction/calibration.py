@@ -87,7 +87,7 @@ class Calibration(PluginOptions):
     def apply(
         self, candidates: Sequence[Candidate], read: str, lattice_cost: float, engine_confidence: float | None = None
     ) -> Sequence[Candidate]:
-        """Calibrate the best candidate. The others share the remainder as before, but never overtake it."""
+        """Calibrate the best candidate. The others share the remainder, and stay behind it if they were."""
         if not candidates:
             return candidates
         best, *others = candidates
@@ -96,7 +96,8 @@ class Calibration(PluginOptions):
             odds += sum(map(mul, self.engine_weights, engine_features(engine_confidence)))
         confidence = 1 / (1 + math.exp(min(-odds, 700)))
         scale = (1 - confidence) / max(1 - best.confidence, sum(each.confidence for each in others), 1e-5)
-        scaled = [Candidate(value, min(share * scale, confidence), doubt) for value, share, doubt in others]
+        most = confidence if all(each.confidence <= best.confidence for each in others) else 1.0
+        scaled = [Candidate(value, min(share * scale, most), doubt) for value, share, doubt in others]
         return [Candidate(best.value, confidence, best.doubt), *scaled]
 
     def mismatch(self, tally: FieldSummary) -> str | None:

@@ -31,7 +31,10 @@ def test_sums_to_one(options):
         ),
         ("-12.5", ["-12.50", "(12.50)", "12.50-", "-$12.50", "$-12.50", "$ (12.50)", "(12,50) €", "−12,50 €"]),
         ("1234567.8", ["1,234,567.80", "1.234.567,80", "1 234 567,80", "1’234’567.80", "12,34,567.80", "1234567.8"]),
-        ("1200", ["1200", "1,200", "1.200", "1\u202f200", "1200.00", "Fr. 1'200.-"]),
+        (
+            "1200",
+            ["1200", "1,200", "1.200", "1\u202f200", "1200.00", "Fr. 1'200.-", "Rs. 1,200/-", "1.200E+03", "￥1,200"],
+        ),
         ("0.125", ["0.125", "0,1250"]),
         ("0.5", [".50", "$.50", "0.5"]),
         ("0", ["0", "-0.00"]),
@@ -54,6 +57,19 @@ def test_a_fixed_mark_settles_three_digits():
     assert not takes(amounts(decimal_mark=","), "12.50")
 
 
+def test_a_country_settles_three_digits_and_allows_the_other_mark():
+    assert [amounts(country=country).key("1,234") for country in ("ES", "US", ["ES", "US"])] == [
+        "1.234",
+        "1234",
+        "1234",
+    ]
+    assert takes(amounts(country="ES"), "1,234.50")
+
+
+def test_a_magnitude_is_part_of_the_value(amount):
+    assert [amount.key(value) for value in ("$2.50M", "2.5", "2.5 kr", "25e-3")] == ["2.5m", "2.5", "2.5", "0.025"]
+
+
 def test_fixed_decimals():
     assert [takes(amounts(decimals=2), value) for value in ["12", "12.5", "12.50", "12.500"]] == [0, 0, 1, 0]
     assert amounts(decimals=3).key("1.234") == "1.234"
@@ -61,7 +77,7 @@ def test_fixed_decimals():
 
 def test_every_string_has_a_number_for_its_key(amount):
     for string in strings(amount.acceptor, 1000):
-        assert re.fullmatch(r"-?\d+(\.\d+)?", amount.key(string)), string
+        assert re.fullmatch(r"-?\d+(\.\d+)?([kmb]|bn|mn|mm)?", amount.key(string)), string
 
 
 @settings(derandomize=True)

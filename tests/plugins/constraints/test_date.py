@@ -50,6 +50,8 @@ def test_takes_the_days_of_the_calendar_and_no_others(order, layout):
         *["12 Mar 2020", "March 12, 2020", "Mar. 12th, 2020", "12-MAR-20", "12MAR2020", "12th of March, 2020"],
         *["Thursday, March 12, 2020", "12 de marzo de 2020", "12 mars 2020", "12. März 2020", "2020-Mar-12"],
         *["2020-03-12 00:00:00", "2020-03-12T00:00:00", "12/3/2020 0:00", "12/3/2020 12:00:00 AM"],
+        *["12.III.2020", "2020. III. 12", "12 MAR/MARS 2020", "2020. márc. 12.", "12 марта 2020 г.", "2020年3月12日"],
+        *["12 de mar. de 2020", "12 de març del 2020", "2020-03-12 00:00:00.000", "2020년 3월 12일"],
     ],
 )
 def test_spellings_of_one_day(date, value):
@@ -58,7 +60,18 @@ def test_spellings_of_one_day(date, value):
 
 
 @pytest.mark.parametrize(
-    "value", ["31/02/2020", "29 Feb 2021", "1th May 2020", "12/03/202", "2020-03-12 25:00", "1/1/1499", "03/2020"]
+    "value",
+    [
+        "31/02/2020",
+        "29 Feb 2021",
+        "1th May 2020",
+        "12/03/202",
+        "2020-03-12 25:00",
+        "1/1/1499",
+        "03/2020",
+        "12/25",
+        "3 May",
+    ],
 )
 def test_no_dates(date, value):
     assert not takes(date, value)
@@ -77,6 +90,20 @@ def test_an_order_settles_figures_but_not_names_or_iso():
         assert american.key(value) == "2020-01-02"
 
 
+@pytest.mark.parametrize(("country", "day"), [("US", "2003-01-02"), ("ES", "2003-02-01"), ("JP", "2001-02-03")])
+def test_a_country_settles_the_order_and_allows_the_others(country, day):
+    constraint = dates(country=country)
+    assert constraint.key("01/02/03") == day
+    assert takes(constraint, "31/01/2020")
+    assert takes(constraint, "01/31/2020")
+
+
+def test_a_country_brings_its_own_script():
+    assert not takes(dates(), "12 मार्च 2020")
+    assert takes(dates(country="IN"), "12 मार्च 2020")
+    assert dates(country="IN").key("12 मार्च 2020") == "2020-03-12"
+
+
 def test_the_range_of_years_holds_for_short_years_too():
     census = dates(order="dmy", min_year=1840, max_year=1860)
     assert census.key("1/2/51") == "1851-02-01"
@@ -87,7 +114,7 @@ def test_the_range_of_years_holds_for_short_years_too():
 
 def test_every_string_has_a_day_for_its_key(date):
     for string in filter(date.check, strings(date.acceptor, 1000)):
-        assert re.fullmatch(r"\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d)?", date.key(string)), string
+        assert re.fullmatch(r"\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d+)?([-+]\d{4})?)?", date.key(string)), string
 
 
 @settings(derandomize=True)

@@ -23,7 +23,7 @@ SURE = {
     "digits": ["007", "123456789012"],
 }
 # So many of their characters go unchecked that the calibrated chance of some slip is just over 1%.
-NEARLY_SURE = {"12 Mar 2020", "123456789012", "I<UTOD231458907<<<<<<<<<<<<<<<"}
+NEARLY_SURE = {"123456789012", "I<UTOD231458907<<<<<<<<<<<<<<<"}
 UNUSUAL = {
     "date": ["04/07/1850", "99/12/31", "1er août 2020", "12 / 03 / 2020", "2020-03-12 08:00:00", "3/12/2020 2:30 PM"],
     "amount": [

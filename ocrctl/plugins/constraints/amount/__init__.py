@@ -2,17 +2,16 @@
 
 import re
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
-from ocrctl import Acceptor, Constraint, PluginOptions, cached, fold
-from ocrctl.plugins.constraints.amount.spellings import compile_amounts
-
-_NUMBER = re.compile(
-    r"(?P<before>[^0-9]*?)(?P<number>(?:(?<![^\W\d])[.,])?[0-9](?:[0-9.,'\s]*[0-9])?)(?P<after>[^0-9]*)"
-)
+from ocrctl import Acceptor, Constraint, Countries, PluginOptions, cached, fold
+from ocrctl.plugins.constraints.amount.numerals import NUMBER, Notation
+from ocrctl.plugins.constraints.amount.spellings import MAGNITUDES, compile_amounts
+from ocrctl.plugins.constraints.amount.world import DIRECTION_MARKS
 
 
 class Options(PluginOptions):
@@ -20,37 +19,30 @@ class Options(PluginOptions):
     """The mark before the decimals. By default either, and one mark before exactly three digits is read as grouping."""
     decimals: int | None = Field(None, ge=0, le=12)
     """How many decimals every amount has. By default, any number."""
+    country: Countries = ()
+    """The countries whose currencies and marks are the likeliest; their decimal mark also settles what 1,234 means.
+    By default, the profile's.
+    """
 
 
 @dataclass(eq=False, kw_only=True)
 class Amount(Constraint):
-    options: Options
+    notation: Notation
 
     def key(self, value: str) -> str:
-        """Return the number in its shortest form, ignoring the currency."""
-        match = _NUMBER.fullmatch(fold(value).strip())
+        """Return the number in its shortest form, ignoring the currency. A magnitude, as in 2.5M, stays."""
+        match = NUMBER.fullmatch(fold(value).strip())
         if not match:
             return super().key(value)
-        before, number, after = match.groups()
-        whole, decimals = (re.sub("[^0-9]", "", part) for part in self._split(number))
-        size = f"{whole.lstrip('0') or 0}.{decimals}".rstrip("0").removesuffix(".")
-        negative = "(" in before or re.search("[-−–]", before + re.sub("^[.,][-–]+", "", after))
+        before, after, size = match["before"], match["after"], self.notation.size(match)
+        negative = "(" in before or re.search("[-−–]", before + re.sub("^[.,/][-–]+", "", after))
+        magnitude = re.match("[a-z]*", after)
+        size += magnitude[0] if magnitude and magnitude[0] in MAGNITUDES else ""
         return f"-{size}" if negative and size != "0" else size
-
-    def _split(self, number: str) -> tuple[str, str]:
-        """Split a number into its integer part and its decimals."""
-        place = max(map(number.rfind, self.options.decimal_mark or ".,"))
-        if place < 0 or self.options.decimals == 0 or number.count(number[place]) > 1:
-            return number, ""
-        open_to_doubt = self.options.decimal_mark is None and self.options.decimals != 3
-        if open_to_doubt and re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", number):
-            return number, ""
-        return number[:place], number[place + 1 :]
 
 
 def build(options: Options) -> Constraint:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), options]
-    arrays = cached(
-        "the amount grammar", sources, lambda: compile_amounts(options.decimal_mark, options.decimals).arrays
-    )
-    return Amount(Acceptor(arrays), "an amount", folded=True, options=options)
+    notation = Notation.of(options.decimal_mark, options.decimals, options.country)
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), options, version("babel")]
+    arrays = cached("the amount grammar", sources, lambda: compile_amounts(notation, options.country).arrays)
+    return Amount(Acceptor(arrays), "an amount", folded=True, separators=DIRECTION_MARKS, notation=notation)

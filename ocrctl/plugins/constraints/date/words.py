@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
+from ocrctl.plugins.constraints.date.world import Forms
+
 Language: TypeAlias = Literal["en", "es", "fr", "de", "it", "pt", "nl"]
 
 # For each month, its name and then its abbreviations.
@@ -33,6 +35,8 @@ WEEKDAYS = {
     "pt": "segunda-feira terca-feira quarta-feira quinta-feira sexta-feira sabado domingo",
     "nl": "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
 }
+_ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
+ROMAN_MONTHS = {numeral: month for month, numeral in enumerate(_ROMAN.split(), 1)}
 _FIRST = {"fr": "er", "es": "º", "it": "º", "pt": "º"}
 
 BEFORE_MONTH = {"en": [" of "], "es": [" de "], "pt": [" de "]}
@@ -50,6 +54,26 @@ def month_names(language: str) -> dict[int, list[str]]:
 def month_numbers(languages: Iterable[str]) -> dict[str, int]:
     """Return the month number of each spelling."""
     return {name: month for language in languages for month, names in month_names(language).items() for name in names}
+
+
+def all_month_numbers(languages: Iterable[str], home: Forms, world: Forms) -> dict[str, int]:
+    """Return the month number of each name. Where languages disagree, the profile's own decide."""
+    names = world.months | month_numbers(_MONTHS) | month_numbers(languages) | home.months
+    return {name: month for name, month in names.items() if not FILLERS.search(name) or " " in name} | ROMAN_MONTHS
+
+
+def bilingual_names(month: int) -> list[str]:
+    """Return a month as passports write it, abbreviated in English and in another language: jul/juil."""
+    english = month_names("en")[month][0][:3]
+    others = {
+        name for language in _MONTHS for name in month_names(language)[month] if len(name) <= 4 and name.isalpha()
+    }
+    pairs = [pair for other in sorted(others) for pair in ((english, other), (other, english))]
+    return [mark.join(pair) for pair in pairs for mark in ("/", " /", " / ")]
+
+
+def plain_spaces(text: str) -> str:
+    return re.sub(r"\s", " ", text)
 
 
 def ordinal(day: int, language: str) -> str:

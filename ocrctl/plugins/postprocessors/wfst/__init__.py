@@ -13,12 +13,13 @@ import pydantic
 from ocrctl import Candidate, Constraint, Field, Lattice, PluginOptions, SearchSettings
 from ocrctl.plugins.postprocessors.wfst.alignment import Alignment
 from ocrctl.plugins.postprocessors.wfst.checking import CheckedMatches, checked_search
-from ocrctl.plugins.postprocessors.wfst.rules import review_reason
+from ocrctl.plugins.postprocessors.wfst.rules import CHECKED_RULES, RULES, broken_rules, count_unexplained
 
 # Text outside the constraint's language is modelled as uniformly random characters.
 MIN_ALPHABET = 30  # drawn from at least this many
 LENGTH_PROBABILITY = 0.1  # the probability that such text has a given length
 RIGHT_AS_READ = 0.2  # the share of such text that was read correctly
+EXPLAINS = 0.5  # the posterior under which a guessed number is only an alternative to the reading
 
 # In a long reading, prefixes of a shorter layout can prune the right one. The search is then retried without `width`.
 RETRY_LENGTH = 15
@@ -46,6 +47,10 @@ class Options(PluginOptions):
     """Multiplies the probability of the value as read. Over 1, a first change is harder than a second."""
     change: bool = True
     """With false, every value stays as read, and the search gives only its confidence and its alternatives."""
+    keep_valid: bool = False
+    """With true, a reading that the constraint allows is changed only to what the recognizer offered. It suits dates
+    and amounts, where a rare form is no misreading of a common one; an open list allows any reading.
+    """
 
 
 @dataclass(slots=True)
@@ -60,6 +65,7 @@ class _Value:
 class Wfst:
     def __init__(self, options: Options) -> None:
         self._n, self._change, self._leave = options.n, options.change, options.leave_weight
+        self._keep_valid = options.keep_valid
         plain = SearchSettings(
             hypothesis_weight=options.hypothesis_weight,
             error_weight=options.error_weight,
@@ -89,9 +95,27 @@ class Wfst:
         elif best.doubt and found.checked:  # it fails its check, though no likelier value was found
             runner_up = ranked[1].confidence if len(ranked) > 1 else 0.0
             best.confidence = min(best.confidence, max(RIGHT_AS_READ, runner_up))
-        elif best.text != read and not (best.doubt or found.checked):
-            best.doubt = review_reason(Alignment(lattice, best.text, constraint))
+        if best.text != read:
+            ranked = self._review(ranked, lattice, read, field, found.has_check_digit)
         return [Candidate(each.text, each.confidence, each.doubt) for each in ranked[: self._n]]
+
+    def _review(
+        self, ranked: list[_Value], lattice: Lattice, read: str, field: Field, has_check_digit: bool
+    ) -> list[_Value]:
+        """Apply the rules to a changed value. If it does not explain the reading, put the reading before it."""
+        best, constraint = ranked[0], field.constraint
+        alignment = Alignment(lattice, best.text, field, [each.text for each in ranked[1:] if not each.doubt])
+        if self._keep_valid and not lattice.recognized and alignment.guesses and alignment.is_valid(read):
+            return _reading_first(ranked, read, constraint, None)
+        broken = broken_rules(alignment, CHECKED_RULES if has_check_digit else RULES)
+        if not broken:
+            return ranked
+        best.doubt = best.doubt or broken[0].reason
+        is_unlikely = best.confidence < EXPLAINS and bool(alignment.value_digits) and count_unexplained(alignment) > 0
+        # What ocrctl's own recognizer read is itself only a guess, and no more worth keeping than the best one.
+        if not lattice.recognized and (is_unlikely or any(rule.keeps_reading(alignment) for rule in broken)):
+            return _reading_first(ranked, read, constraint, best.doubt)
+        return ranked
 
     def _search(
         self, lattice: Lattice, read: str, field: Field, settings: SearchSettings, outside_cost: float
@@ -125,9 +149,18 @@ class Wfst:
                 value.confidence *= (self._leave if value is as_read else 1) / normalizer
 
         ranked = sorted(by_key.values(), key=lambda value: -value.confidence)
-        if self._change:
-            return ranked
-        return [replace(as_read, text=read), *(value for value in ranked if value is not as_read)]
+        return ranked if self._change else _reading_first(ranked, read, constraint, None)
+
+
+def _reading_first(ranked: list[_Value], read: str, constraint: Constraint, doubt: str | None) -> list[_Value]:
+    """Make the reading the value, and the others its alternatives. `doubt` applies if it has no reason of its own."""
+    key = constraint.key(read)
+    as_read = next(value for value in ranked if constraint.key(value.text) == key)
+    first = _Value(read, as_read.confidence, as_read.doubt or doubt)
+    if doubt and as_read is ranked[0]:  # the guess is another spelling of the same value, and stays on offer
+        first.confidence, as_read.confidence = (as_read.confidence / 2,) * 2
+        return [first, *ranked]
+    return [first, *(value for value in ranked if value is not as_read)]
 
 
 def _outside_cost(lattice: Lattice, constraint: Constraint, settings: SearchSettings) -> float:

@@ -21,6 +21,8 @@ class CheckedMatches(NamedTuple):
     """Whether a check applied to any of the strings."""
     complete: bool
     """False if the search stopped at its limit of work."""
+    has_check_digit: bool
+    """Whether the check would refuse most misreadings of the likeliest string."""
 
 
 def checked_search(lattice: Lattice, field: Field, n: int, settings: SearchSettings, ceiling: float) -> CheckedMatches:
@@ -46,7 +48,9 @@ def checked_search(lattice: Lattice, field: Field, n: int, settings: SearchSetti
                 kept += mass
         is_done = unseen < UNSEEN_TOLERANCE * kept or len(best) < n or n >= MAX_CHECKED
         if is_done or not (checked or _mostly_same_value(best, constraint)):
-            return CheckedMatches(sorted(strings, reverse=True), kept + max(unseen, 0.0), cost, checked, complete)
+            strings.sort(reverse=True)
+            has_check_digit = checked and bool(strings) and constraint.pass_rate(strings[0][1]) < 1
+            return CheckedMatches(strings, kept + max(unseen, 0.0), cost, checked, complete, has_check_digit)
         n = min(10 * n, MAX_CHECKED)
 
 
