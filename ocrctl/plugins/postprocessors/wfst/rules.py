@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ocrctl import fold
 from ocrctl.plugins.postprocessors.wfst import meaning
 from ocrctl.plugins.postprocessors.wfst.alignment import Alignment, Edit, digits_of
+from ocrctl.plugins.postprocessors.wfst.umlauts import loses_umlaut
 
 MIN_REWRITTEN_LETTERS = 3
 MIN_REWRITTEN_SHARE = 0.25  # of the reading's length
@@ -153,6 +154,7 @@ RULES = (
     Rule(meaning.changes_sign, "a sign or a range was changed on a guess", _is_plain_text),
     Rule(meaning.changes_currency, "a currency or a unit was guessed", _has_no_evidence),
     Rule(meaning.moves_point, "a decimal point was guessed", _has_no_evidence),
+    Rule(loses_umlaut, "an umlaut may have been misread, and that would be another value"),
     Rule(rewrites_letters, "so many letters were changed that it may be another value"),
 )
 CHECKED_RULES = (_LABEL, Rule(forces_check, "it passes its check only by a guess", _is_arbitrary_repair))
