@@ -47,15 +47,15 @@ def plain_text(cell: Any) -> str | None:
 
 
 def is_adaptable(plan: Plan, field: str) -> bool:
-    """Tell whether a field's noise is only assumed: it is not trained, and has its type's error model and search."""
+    """Tell whether a field's noise is only assumed: it is not trained, and it searches with its type's error model."""
     if plan.kind(field) is not SHORT_VALUE or plan.is_bare(field) or _is_trained(plan):
         return False
     own = plan.fields[field]
     if any(own.get(key) and not str(own[key]).startswith(SHIPPED) for key in CALIBRATIONS):
         return False
     types = resolve_fields([{"fields": {"own": own["type"], "base": BASE_TYPE}}], plan.host)
-    searches = [[step["use"] for step in settings["postprocessors"]] for settings in (own, types["base"])]
-    return bool(own["error_model"] == types["own"]["error_model"] and searches[0] == searches[1])
+    steps, search = ({step["use"] for step in settings["postprocessors"]} for settings in (own, types["base"]))
+    return bool(own["error_model"] == types["own"]["error_model"] and search <= steps)
 
 
 def _is_trained(plan: Plan) -> bool:

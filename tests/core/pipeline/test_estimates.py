@@ -125,6 +125,10 @@ def test_a_column_takes_the_country_that_most_values_fit_unless_it_has_one(write
     assert field.constraint.description == f"a plate of {country or tuple(keys.values())}"
 
 
+def test_every_built_in_field_that_searches_is_adaptable(forms):
+    assert [field for field in forms.fields if not is_adaptable(plan_of(forms), field)] == ["text"]
+
+
 def test_an_image_in_an_estimated_column_keeps_the_profiles_corrector(profile):
     plan = plan_of(profile)
     adapted = Adapted(plan, take_sample(plan, [Record("", {"word": word}) for word in LISTED])[0])
