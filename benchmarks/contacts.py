@@ -1,8 +1,8 @@
 """Phones, email addresses and postal codes with no set-up: what is changed, accepted and repaired.
 
-    python benchmarks/contacts.py [--count 1000]
+    python benchmarks/contacts.py [--count 600]
 
-Each set is one batch at a 1% target, judged by the single-value model without adapting it to the batch.
+Each set is one batch at a 1% target. For a clean set, "wrong" is the share of values that were changed.
 """
 
 import argparse
@@ -106,5 +106,5 @@ def main(count: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--count", type=int, default=600)
     main(parser.parse_args().count)

@@ -18,6 +18,8 @@ def test_the_code_repairs_the_town_under_any_header(tmp_path, text):
     results = ocrctl.load_profile(tmp_path / "spain").correct_records(rows)
     values = [[each.value for each in result.fields.values()] for result in results]
     assert values == [["41001", "Sevilla"], ["04001", "Almería"]]
+    (alone,) = ocrctl.load_profile(tmp_path / "spain").correct_records([{"city": "Sevixla"}])
+    assert alone.fields["city"].value == "Sevilla"
 
 
 @pytest.mark.parametrize(

@@ -125,6 +125,10 @@ class Plan:
         former = self.host.field_types[BASE_TYPE].get(FORMER)  # older trained profiles name it, though it reads no page
         return self.fields[field].get("recognizer") not in (None, former)
 
+    def needs_table(self, field: str) -> bool:
+        """Tell whether a group's table knows a field better than its constraint, which is absent or `is_generic`."""
+        return self.is_bare(field) or bool(getattr(self.corrector(field).field.constraint, "is_generic", False))
+
     def has_own_recognizer(self, field: str) -> bool:
         """Tell whether a field's recognizer is more than a bare default, which shows that its usual input is images."""
         own = self.fields[field]

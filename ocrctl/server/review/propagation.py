@@ -100,7 +100,7 @@ def fitting_values(plan: Plan, result: Result, field: str) -> dict[str, float] |
             agreeing = weights * np.isin(other.cells, other.values(known.value[: table.prefixes.get(name)]))
             if agreeing.any():
                 weights, is_narrowed = agreeing, True
-    if plan.is_bare(plan.field_of(field) or ""):  # the table is all that it has, so no row may be left out
+    if plan.needs_table(plan.field_of(field) or ""):  # the table is all that it has, so no row may be left out
         weights = FITS * weights / weights.sum() + (1 - FITS) * table.arrays["weights"]
     elif not is_narrowed:
         return None

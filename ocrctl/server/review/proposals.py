@@ -66,7 +66,7 @@ class Proposer:
             reading = reading_of(origins, stored, item.field) if proposed.status != "error" and proposed.read else None
         with suppress(OcrctlError):  # what is typed can still be forced
             prior = fitting_values(origins.plan, merged(stored), item.field)
-            share = 1 if prior and origins.plan.is_bare(own) else FITS
+            share = 1 if prior and origins.plan.needs_table(own) else FITS
             self._listed = {fold(value): value for value in reversed(prior)} if prior and share == 1 else {}
             if (plan := origins.plan_for(stored, (item.field,), (reading,))) is not origins.plan:
                 profile = _adapted_profile(plan)

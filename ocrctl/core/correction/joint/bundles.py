@@ -59,7 +59,7 @@ def _bind_groups(plan: "Plan", fields: dict[str, str]) -> Iterator[Binding]:
         for matching in found.values():
             single = {name: columns[0] for name, columns in matching.items() if len(columns) == 1}
             # A lone column does better by its own constraint, if it has one.
-            if len(single) > 1 or any(plan.is_bare(fields[column]) for column in single.values()):
+            if len(single) > 1 or any(plan.needs_table(fields[column]) for column in single.values()):
                 yield Binding(place, tuple(single), tuple(single.values()))
                 free = {column: field for column, field in free.items() if column not in single.values()}
 

@@ -24,7 +24,7 @@ class JointCorrector:
     def __init__(self, plan: "Plan", bundle: Bundle) -> None:
         fields = {column: plan.field_of(column) or "" for column in bundle.columns}
         self._correctors = {column: plan.corrector(field) for column, field in fields.items()}
-        self._bare = {column for column, field in fields.items() if plan.is_bare(field)}
+        self._bare = {column for column, field in fields.items() if plan.needs_table(field)}
         self._calibrations = {column: plan.calibration(field, "joint_calibration") for column, field in fields.items()}
         self._groups = []
         for place, names, columns in bundle.groups:

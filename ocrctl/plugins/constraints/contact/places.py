@@ -39,6 +39,7 @@ class Options(PluginOptions):
 @dataclass(eq=False, kw_only=True)
 class Place(Constraint):
     options: Options
+    is_generic = True  # so a group's table is used even if the group's other fields are missing
 
     @cached_property
     def listed(self) -> dict[str, float]:

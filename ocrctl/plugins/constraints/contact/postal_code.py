@@ -25,6 +25,8 @@ class Options(PluginOptions):
 
 @dataclass(eq=False)
 class PostalCode(Constraint):
+    is_generic = True  # so a group's table is used even if the group's other fields are missing
+
     def spell(self, string: str, read: str) -> str:
         return read if self.key(string) == self.key(read) and self.countries(read) else super().spell(string, read)
 
