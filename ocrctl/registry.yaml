@@ -125,19 +125,35 @@ field_types:
     image_calibration: &images "ocrctl:calibrations/images.json"  # for every type and constraint, while `auto` reads
 
   given_name:
-    summary: A given name or several, from the US census; others pass if they look like names.
+    summary: A given name or several, from the US census or spelt like the names of any country.
     aliases: [first name, firstname, given names, forename, forenames, fname, middle name, "* first name",
               "* given name", prenom, prenoms, nombre de pila, vorname, vornamen, nome di battesimo, primeiro nome,
               nome proprio, voornaam, voornamen]
-    constraint: {use: lexicon, path: "ocrctl:us/given_names.csv.gz", escape: 0.06, compound: 0.1}
+    constraint:
+      use: lexicon
+      path: "ocrctl:us/given_names.csv.gz"
+      escape: 0.06
+      compound: 0.1
+      spelling_models: "ocrctl:names/given_names.npz"
+      country_lists: "ocrctl:names/given_names.csv.gz"
+      abroad: 0.2
+    postprocessors: [{use: wfst, leave_weight: 2}]
     calibration: "ocrctl:calibrations/given_name.json"
 
   surname:
-    summary: A family name, from the US census; others pass if they look like names.
+    summary: A family name, from the US census or spelt like the names of any country.
     aliases: [last name, family name, surnames, lname, maiden name, "* last name", "* surname", apellido, apellidos,
               primer apellido, segundo apellido, nom de famille, nachname, familienname, cognome, sobrenome,
               apelido, achternaam, familienaam]
-    constraint: {use: lexicon, path: "ocrctl:us/surnames.csv.gz", escape: 0.1, endings: [Jr, Jr., Sr, Sr., II, III, IV]}
+    constraint:
+      use: lexicon
+      path: "ocrctl:us/surnames.csv.gz"
+      escape: 0.1
+      endings: [Jr, Jr., Sr, Sr., II, III, IV]
+      spelling_models: "ocrctl:names/surnames.npz"
+      country_lists: "ocrctl:names/surnames.csv.gz"
+      abroad: 0.02
+    postprocessors: [{use: wfst, leave_weight: 2}]  # spares rare names, and costs damaged common ones half a point
     calibration: "ocrctl:calibrations/surname.json"
 
   name:
@@ -146,12 +162,14 @@ field_types:
               nombre, nombre completo, vollstandiger name, nome, nome completo, nome e cognome, naam, volledige naam]
     constraint:
       use: lexicon
-      path: ["ocrctl:us/surnames.csv.gz", "ocrctl:us/given_names.csv.gz", "ocrctl:us/name_parts.csv"]
+      path: ["ocrctl:us/surnames.csv.gz", "ocrctl:us/given_names.csv.gz", "ocrctl:names/parts.csv"]
       shares: [0.44, 0.41, 0.15]
       escape: 0.25
       compound: 0.5
       separators: " -'’.,()"
-    postprocessors: [{use: wfst, leave_weight: 2}]  # whole names hold titles and foreign words that no list has
+      spelling_models: ["ocrctl:names/surnames.npz", "ocrctl:names/given_names.npz"]
+      country_lists: ["ocrctl:names/surnames.csv.gz", "ocrctl:names/given_names.csv.gz"]
+    postprocessors: [{use: wfst, leave_weight: 8}]  # whole names hold titles and foreign words that no list has
     calibration: "ocrctl:calibrations/name.json"
 
   city:

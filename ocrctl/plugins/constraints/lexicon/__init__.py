@@ -65,6 +65,8 @@ class Options(PluginOptions):
     """
     country: Countries = ()
     """The countries of the values, for `country_lists`; by default the profile's."""
+    abroad: Share = 0.0
+    """With no `country`, the share of the list that goes to all the values of `country_lists`, each as likely."""
 
     @model_validator(mode="after")
     def _one_share_a_list(self) -> Self:
@@ -93,7 +95,7 @@ class Lexicon(Constraint):
 
 def build(options: Options) -> Constraint:
     if not (options.country_lists and options.open and _is_shipped(options)) or options.country == (HOME,):
-        options = options.model_copy(update={"country": ()})
+        options = options.model_copy(update={"country": (), "abroad": 0.0})
     elif options.country:
         escape = ESCAPE_ABROAD / 2 if HOME in options.country else ESCAPE_ABROAD
         options = options.model_copy(update={"escape": max(options.escape, escape)})
@@ -124,7 +126,11 @@ def _mixed(options: Options) -> tuple[dict[str, float], dict[str, float]]:
     """
     lists = [read_lexicon(path, options.column, options.encoding) for path in options.path]
     shares = options.shares or [1.0] * len(lists)
-    if national := read_countries(options.country_lists or [], options.country):
+    tables = read_countries(options.country_lists or []) if options.country or options.abroad else {}
+    if tables and not options.country:
+        lists.append({value: 1.0 for counts in tables.values() for value in counts})
+        shares = [*shares, sum(shares) * options.abroad / (1 - options.abroad)]
+    elif national := [tables[country] for country in options.country if country in tables]:
         weight = sum(shares) * (1 if HOME in options.country else NATIONAL_WEIGHT)
         lists, shares = [*lists, *national], [*shares, *[weight / len(national)] * len(national)]
     least_share = min(share / len(counts) for counts, share in zip(lists, shares, strict=True))
