@@ -142,9 +142,9 @@ class _Explainer:
         compared = fold(read) if constraint.folded else read
         if len(compared) != len(read):
             read = compared
-        for operation, source, target in Levenshtein.editops(compared, value).as_list():
-            seen = "" if operation == "insert" else read[source]
-            written = "" if operation == "delete" else value[target]
+        for edit in Levenshtein.editops(compared, value):
+            seen = "" if edit.tag == "insert" else read[edit.src_pos]
+            written = "" if edit.tag == "delete" else value[edit.dest_pos]
             if written or seen not in constraint.separators:
                 spellings = (written, written.upper()[:1]) if constraint.folded else (written,)
                 kind = error_class(seen, written, max(self._probability(seen, each) for each in spellings))

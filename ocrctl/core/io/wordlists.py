@@ -125,7 +125,8 @@ def merge_lexicons(
     `count_columns` name the columns whose sum is a row's count, if they do not have the usual headers.
     """
     counts: dict[str, float] = {}
-    for path, count_column in product(paths, count_columns or [None]):
+    summed: list[str | None] = [*count_columns] or [None]
+    for path, count_column in product(paths, summed):
         for value, count in _read_counts(path, column, encoding, count_column).items():
             counts[value] = counts.get(value, 0.0) + count
     if max(counts.values()) < least:

@@ -133,7 +133,7 @@ class Guarantor:
             item: None if verdict == "unreadable" else value for item, verdict, value in self._store.run(query, name)
         }
         return {
-            item: decided[item] is None or not self._plan.is_same_value(name, decided[item], result.value)
+            item: (value := decided[item]) is None or not self._plan.is_same_value(name, value, result.value)
             for _, item, result in own.drawn
             if item in decided
         }

@@ -157,9 +157,9 @@ class _Grammar:
                 (self._fraction(self._groups(grouping, mark), others), weight / sum(self._groupings.values()))
             )
         if self._decimals != 0:  # .50
-            mark = self._words(ends, self._marks)
+            point = self._words(ends, self._marks)
             for count, chance in ({self._decimals: 0.01} if self._decimals else {1: 0.002, 2: 0.008, 3: 0.001}).items():
-                choices.append((self._chars(mark, string.digits, count), chance))
+                choices.append((self._chars(point, string.digits, count), chance))
         return _either(*choices)
 
     def _groups(self, ends: Ends, mark: str) -> Ends:
