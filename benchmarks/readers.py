@@ -51,6 +51,7 @@ SETS = {
     "typed": Set("Typed answers", "fields/typed-forms/{}", "eng"),
     "surnames": Set("Mixed-case surnames", "handwriting/words-en/surnames.{}", "eng"),
     "capitals": Set("Capitals, mended truth", "handwriting/names/{}", "fra", truth="mended.truth"),
+    "capitals-published": Set("Capitals, published truth", "handwriting/names/{}", "fra"),
     "cheques": Set("Cheque amounts", "handwriting/amounts/{}", "eng", dev="train"),
     "numbers": Set("Numbers", "handwriting/registers-fr/digits.{}", "fra"),
     "dates": Set("Old French dates in words", "handwriting/registers-fr/{}", "fra"),
@@ -124,7 +125,7 @@ def peer_texts(peer: Callable[..., list[str]], name: str, items: Sequence[Item],
     if not kept.exists():
         kept.write_text(json.dumps(peer([item.image for item in items], SETS[name].tesseract)))
     texts = json.loads(kept.read_text())
-    return [re.sub(r"(?s)^.*(NOM\b|:)", "", text) for text in texts] if name == "capitals" else texts
+    return [re.sub(r"(?s)^.*(NOM\b|:)", "", text) for text in texts] if name.startswith("capitals") else texts
 
 
 def corrected(own: Set, table: Path, items: Sequence[Item], scratch: Path) -> list[dict[str, Any]]:

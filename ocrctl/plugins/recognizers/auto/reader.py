@@ -25,6 +25,7 @@ SURELY_BLANK = 0.5
 TALLEST_CROP = 200  # pixels
 SCRAP = 2  # characters: beside other lines, an unsure one that is no longer than this is a stray mark
 PLAIN_CAPITALS, SURE_OF_CAPITALS = re.compile(r"[A-Z][A-Z '-]{2,}"), 0.9
+ENOUGH_FOR_CAPITALS = 0.5  # three readers have seen them, and a second pass of the engine adds little
 FILLER, IS_FILLER = re.compile(r"\D{0,3}(\d+|[\d., ]+[., ]\d{3})[.,]?-"), 0.7  # as in 1.500,- but not 12.50-
 ILLEGIBLE = 0.1
 FLATTENING = 0.8  # a power on a field's probabilities, which gives its constraint more say
@@ -116,7 +117,8 @@ def decide(rounds: Iterable[Round], alphabet: Alphabet, coefficients: Coefficien
         opinions, doubt = opinions + each.opinions, doubt or each.doubt
         weights = weigh(opinions, coefficients)
         fused = fuse(opinions, weights)
-        if fused.sureness >= sure:
+        are_capitals = opinions[-1].reader == "capitals" and sure < 1 and PLAIN_CAPITALS.fullmatch(opinions[0].text)
+        if fused.sureness >= (min(sure, ENOUGH_FOR_CAPITALS) if are_capitals else sure):
             break
     text = spell(fused.label, alphabet, opinions, weights[: len(opinions)])
     if not text.strip():
