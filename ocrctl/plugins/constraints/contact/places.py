@@ -80,9 +80,10 @@ def _country_names() -> dict[str, float]:
     from babel import Locale, localedata
     from babel.core import get_global
 
-    codes = [code for code in Locale("en").territories if code.isalpha() and code not in ("ZZ", "XA", "XB")]
+    codes = [code for code in map(str, Locale("en").territories) if code.isalpha() and code not in ("ZZ", "XA", "XB")]
     names = dict.fromkeys(INFORMAL_COUNTRIES.split(","), 6.0) | {code.lower(): 3.0 for code in codes}
-    names |= {alias.lower(): 2.0 for alias in get_global("territory_aliases") if len(alias) == 3 and alias.isalpha()}
+    aliases = map(str, get_global("territory_aliases"))
+    names |= {alias.lower(): 2.0 for alias in aliases if len(alias) == 3 and alias.isalpha()}
     likely = get_global("likely_subtags")
     for code in codes:
         own = likely.get(f"und_{code}", "en").partition("_")[0]
