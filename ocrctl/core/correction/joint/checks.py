@@ -47,7 +47,9 @@ class Check:
         lists: list[Sequence[Candidate]] = [term.candidates for term in terms]
         if not all(lists):
             return lists
-        likeliest = [self._quantity(place, found[0]) for place, found in enumerate(lists)]
+        # A reading may stand before likelier guesses. A sum can vouch for one of those; an order cannot.
+        firsts = [max(found, key=lambda each: each.confidence) if self._keys.sum else found[0] for found in lists]
+        likeliest = [self._quantity(place, first) for place, first in enumerate(firsts)]
         if None in likeliest:
             return lists
         if self._keys.sum and not self._passes(likeliest):
