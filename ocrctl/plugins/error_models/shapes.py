@@ -43,7 +43,7 @@ class Options(PluginOptions):
     same: list[str] = Field(default_factory=list)
     """Groups of characters that the recognizer may not tell apart at all, such as `0O`."""
     grouped_digits: bool = False
-    """Whether the field holds groups of digits, where a separator is very seldom read as a digit that is unlike it."""
+    """Whether the field holds groups of digits, where a separator is seldom read as a digit, or a letter is added."""
 
 
 class Shapes:
@@ -73,6 +73,8 @@ class Shapes:
             return chance / DIGIT_AS_OTHER_DIVISOR
         if self._grouped_digits and read.isdigit() and written and not written.isalnum():
             return chance / DIGIT_AS_OTHER_DIVISOR
+        if self._grouped_digits and read.isalpha() and not written:
+            return chance / DIGIT_ERROR_DIVISOR
         return chance / DIGIT_ERROR_DIVISOR if (read + written).isdigit() else chance
 
     def rules(self) -> Iterable[tuple[str, str, float]]:

@@ -74,12 +74,13 @@ def test_an_ordinary_value_is_accepted(forms, field, read):
 @pytest.mark.parametrize(
     ("field", "read", "value"),
     [
+        ("phone", "81Z 40 48 72", "812 40 48 72"),
         ("phone", "O6 12 34 56 78", "06 12 34 56 78"),
         ("email", "jane.doe@gmail.corn", "jane.doe@gmail.com"),
         ("email", "ann@hotmai1.com", "ann@hotmail.com"),
         ("email", "ann@firm.c0m", "ann@firm.com"),
         ("postal_code", "K1A OB1", "K1A 0B1"),
-        ("postal_code", "SW1A lAA", "SW1A 1AA"),
+        ("postal_code", "SWlA 1AA", "SW1A 1AA"),
         ("country", "Gerrnany", "Germany"),
         ("street", "1O Ma1n Street", "10 Main Street"),
         ("street", "1O5 Elm Ave", "105 Elm Ave"),
@@ -93,6 +94,12 @@ def test_a_misreading_is_repaired(forms, field, read, value):
 @pytest.mark.parametrize("read", ["T: {}", "T {}", "Tel. {}", "Fax:{}", "Büro: {}", "{} (home)", "| {}"])
 def test_a_label_never_becomes_a_digit(forms, read):
     assert forms.correct("phone", read.format("212 555 0147")).value in ("212 555 0147", read.format("212 555 0147"))
+
+
+@pytest.mark.parametrize("field", ["zip", "postal_code"])
+@pytest.mark.parametrize("read", ["2134,0", "213.40"])
+def test_a_decimal_number_is_not_accepted_as_a_postal_code(field, read):
+    assert ocrctl.load_profile("forms", {"max_error": "50%"}).correct(field, read).status == "review"
 
 
 @pytest.mark.parametrize("read", ["BC", "Ontario", "NSW"])

@@ -29,6 +29,7 @@ _WELL_FORMED = re.compile(
     r"(?:\(\d[\d ]{0,6}\)[-. ]?|\d{1,5} ?/ ?)?"  # an area code that is set apart
     r"\d(?:(?:[-. ]| - )?\d)*"
 )
+_AS_DIGITS = str.maketrans("OIlZSB", "011258")
 _LONGEST = 40  # characters
 
 
@@ -50,8 +51,8 @@ class Phone(Constraint):
         return _is_well_formed(read) and any(_countries(read))
 
     def countries(self, value: str) -> set[str]:
-        """Return the countries in which this is a valid number."""
-        return set(_countries(value)) if len(value) <= _LONGEST else set()
+        """Return the countries in which this is a valid number, once look-alikes are read as digits."""
+        return set(_countries(value.translate(_AS_DIGITS))) if len(value) <= _LONGEST else set()
 
 
 def build(options: Options) -> Constraint:
