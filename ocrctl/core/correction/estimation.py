@@ -38,6 +38,7 @@ N_BEST = 6
 SEARCH = SearchSettings(beam=6.0, width=11.0, ngram_width=6.0)
 CLOSED = 60.0  # an entry cost that no path can pay
 ROUNDS = 60
+CLEAN = 0.002  # the share of misread characters up to which a column counts as clean
 REPEATED = 3  # times
 PRIOR_ERRORS, PRIOR_VALUES = 1.0, 5.0  # pseudo-counts that pull the factors and the shares towards the profile's
 RANDOM_CHARACTER, RANDOM_LENGTH = 1 / 30, 0.1  # text outside the constraint is modelled as random characters
@@ -76,12 +77,17 @@ def estimate_column(field: Field, readings: Sequence[str]) -> Estimate:
         factors = np.clip((found + PRIOR_ERRORS) / (expected + PRIOR_ERRORS), LEAST_FACTOR, MOST_FACTOR)
         shares = (np.bincount(sources, weights, 3) + PRIOR_VALUES * prior) / (len(readings) + PRIOR_VALUES)
 
-    look_alike, stray_mark, other = (round(float(factor), 2) for factor in factors)
+    misread = float(found.sum()) / sum(map(len, readings))
+    unlisted = _share(shares[UNLISTED] / (1 - shares[OUTSIDE])) if escape else None
+    # A misread rare name passes for an unlisted one. Where there are both, the noise found is only a lower bound.
+    hides_errors = misread > CLEAN and (unlisted or 0.0) > escape
+    look_alike, stray_mark, other = (round(max(float(factor), 1.0 if hides_errors else 0.0), 2) for factor in factors)
     return Estimate(
         field=field.name,
         noise=(look_alike, stray_mark, other),
-        misread=round(float(found.sum()) / sum(map(len, readings)), 3),
-        unlisted=_share(shares[UNLISTED] / (1 - shares[OUTSIDE])) if escape else None,
+        misread=round(misread, 3),
+        unlisted=unlisted,
+        escape=None if hides_errors else unlisted,
         outside=own if (own := _share(shares[OUTSIDE])) > outside > 0 else None,
     )
 

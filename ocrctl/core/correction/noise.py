@@ -33,7 +33,9 @@ class Estimate(pydantic.BaseModel, frozen=True):
     misread: float
     """The share of the sample's characters that were misread."""
     unlisted: Prior | None = None
-    """For an open list, the prior probability of its escape path."""
+    """For an open list, the share of values that it lacks."""
+    escape: Prior | None = None
+    """The prior probability to give the list's escape path, if not the profile's."""
     outside: Prior | None = None
     """The prior probability of text outside the constraint, if it is higher than the constraint's own."""
     country: Countries = ()
@@ -88,8 +90,8 @@ def escape_probability(acceptor: Acceptor) -> float | None:
 def rescaled(field: Field, estimate: Estimate) -> Field:
     """Return a field with the estimate's noise and priors."""
     constraint = copy(field.constraint)
-    if estimate.unlisted and (escape := escape_probability(constraint.acceptor)):
-        costs = math.log((1 - escape) / (1 - estimate.unlisted)), math.log(escape / estimate.unlisted)
+    if estimate.escape and (escape := escape_probability(constraint.acceptor)):
+        costs = math.log((1 - escape) / (1 - estimate.escape)), math.log(escape / estimate.escape)
         constraint.acceptor = with_entry_costs(constraint.acceptor, *costs)
     if estimate.outside:
         constraint.outside = estimate.outside

@@ -60,6 +60,11 @@ def test_a_clean_column_stays_clean_beside_a_noisy_one_of_the_same_field(profile
     assert last.fields["word"].confidence < last.fields["other"].confidence
 
 
+def test_a_noisy_column_of_unlisted_values_is_never_trusted_more(profile):
+    found = estimates(profile, damaged(LISTED[:150] + UNLISTED[:150], 0.02))["word"]
+    assert (min(found.noise), found.escape) == (1, None)
+
+
 def test_repeated_values_outside_a_closed_list_are_not_taken_for_noise(forms):
     found = estimates(forms, ["BC", "ON", "NY", "CA", "TX"] * 50, "state")["state"]
     assert (found.misread, found.outside) == pytest.approx((0, 0.4), abs=0.02)
