@@ -1,5 +1,6 @@
 """Confusions between characters that look alike. The probabilities are set by hand, not fitted to data."""
 
+import unicodedata
 from collections.abc import Iterable
 from itertools import permutations
 
@@ -23,6 +24,7 @@ DIGIT_GROUPS = "08 06 09 17 14 27 35 38 49 56 58 68 89"
 DIGIT_ALIKE = 0.0003
 DIGIT_ERROR_DIVISOR = 25  # how many times rarer any other error is, between digits, than between letters
 DIGIT_AS_OTHER_DIVISOR = 100  # the same for a digit that is read as a letter or sign unlike it
+CURRENCY_DIVISOR = 25  # and for anything else that is read as a sign so distinctive as € or ₹
 
 SPLITS = {  # one character as read or written, and the pairs that pass for it
     "m": "rn in ni nn", "d": "cl", "w": "vv", "h": "li", "n": "ri ii", "u": "ii", "b": "lo", "k": "lc",
@@ -69,6 +71,8 @@ class Shapes:
         if not read and written in SPECKS:
             return SPECK_DROPPED
         chance = REPLACED if read and written else ADDED if read else DROPPED
+        if _is_currency(read) and read != "$" and not _is_currency(written):
+            return chance / CURRENCY_DIVISOR
         if written.isdigit() and read and not read.isdigit():
             return chance / DIGIT_AS_OTHER_DIVISOR
         if self._grouped_digits and read.isdigit() and written and not written.isalnum():
@@ -82,6 +86,10 @@ class Shapes:
             for pair in pairs.split():
                 yield pair, single, self._noise * SPLIT
                 yield single, pair, self._noise * SPLIT
+
+
+def _is_currency(char: str) -> bool:
+    return len(char) == 1 and unicodedata.category(char) == "Sc"
 
 
 def build(options: Options) -> Shapes:
