@@ -108,8 +108,8 @@ def _templates(country: str) -> Iterator[tuple[str, float]]:
 
     code = phonenumbers.country_code_for_region(country)
     if code == 1:
-        for prefix, share in NORTH_AMERICAN_CODES.items():
-            yield from ((prefix + template, share * weight) for template, weight in NORTH_AMERICAN.items())
+        for prefix, usage in NORTH_AMERICAN_CODES.items():
+            yield from ((prefix + template, usage * weight) for template, weight in NORTH_AMERICAN.items())
         return
     for kind in sorted(phonenumbers.supported_types_for_region(country)):
         if not (example := phonenumbers.example_number_for_type(country, kind)):
