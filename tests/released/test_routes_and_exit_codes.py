@@ -3,7 +3,6 @@
 import base64
 import os
 import re
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -30,7 +29,7 @@ def client(tmp_path_factory):
             with httpx.Client(base_url=url, headers=headers, trust_env=False, timeout=300) as own:
                 yield own
         finally:
-            server.send_signal(signal.SIGINT)
+            server.terminate()
 
 
 def test_correct_takes_records(client):
