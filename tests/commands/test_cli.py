@@ -187,7 +187,7 @@ def test_check_finds_a_fault_inside_a_list(run, write):
     ran = run("profiles", "check", write("p.yaml", "fields: {x: {constraint: {use: lexicon, path: list.csv}}}"))
     assert ran.code == 2
     assert "list.csv: line 3: the count 'many'" in ran.err
-    assert "is valid: 16 fields" in run("profiles", "check", "forms").out
+    assert "is valid: 24 fields" in run("profiles", "check", "forms").out
 
 
 def test_a_lexicon_is_built_and_shown(run, write):

@@ -132,9 +132,10 @@ def test_a_stored_value_settles_its_group_and_the_same_text_is_still_a_reading(r
     assert float(read["zip_confidence"]) < 1
 
 
-def test_stored_values_let_no_more_doubtful_readings_through(run, write):
+def test_stored_values_let_no_more_doubtful_readings_through(run, write, forms):
+    target = ["--max-error", f"{(1 - forms.correct('amount', '1204.5').confidence) / 2:.6%}"]  # half of its doubt
     rows = [["amount"], ["1204.5"], *([number] for number in range(100))]
-    doubtful, *stored = run("correct", write("in.xlsx", saved(rows)), *FORMS, "--to", "csv").rows
+    doubtful, *stored = run("correct", write("in.xlsx", saved(rows)), *FORMS, *target, "--to", "csv").rows
     assert (doubtful["amount_status"], {row["amount_status"] for row in stored}) == ("review", {"accepted"})
 
 
