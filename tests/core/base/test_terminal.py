@@ -1,5 +1,6 @@
 """Names and values from files reach the terminal as text."""
 
+import logging
 import os
 import sys
 
@@ -45,7 +46,8 @@ def test_a_line_break_in_a_column_name_forges_no_line(run, write):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
 @pytest.mark.parametrize("output", ["out.csv", "out.jsonl", "out.xlsx"])
-def test_a_file_name_that_is_not_utf8(run, write, output):
+def test_a_file_name_that_is_not_utf8(run, write, monkeypatch, output):
+    monkeypatch.setattr(logging.getLogger("ocrctl"), "propagate", False)  # xdist cannot send such a captured log
     write(name := os.fsdecode(b"caf\xe9.csv"), "id,surname\n1,GARC1A\n2,a,b\n")
     ran = run("correct", name, "-p", "forms", "-o", output, "--changes", f"changes.{output}")
     assert (ran.code, r"caf\xe9.csv: line 3" in ran.err) == (1, True)
