@@ -118,10 +118,10 @@ def compare(
         raise TypeError("profiles must be a mapping from names to profiles")
     if not profiles or NO_CORRECTION in profiles:
         raise ProfileError(f"a comparison needs at least one profile, and none may be called '{NO_CORRECTION}'")
-    plans = [plan_of(profile) for profile in profiles.values()]
+    plans = [plan_of(profile).adapting(adapt) for profile in profiles.values()]
     sample = Sample.read(plans, as_names(inputs), os.fspath(truth), input_format, field, jobs or usable_cores())
     trials = {
-        name: Trial.run(plan.adapting(adapt), sample, jobs or usable_cores(), progress)
+        name: Trial.run(plan, sample, jobs or usable_cores(), progress)
         for name, plan in zip(profiles, plans, strict=True)
     }
     marked = score_columns(sample, plans, list(trials.values()))

@@ -89,15 +89,25 @@ def test_a_worker_is_killed_and_another_joins_late(run, dask):
     assert {line["fields"]["code"]["status"] for line in whole.lines} >= {"accepted", "review"}
     noted("built")
     dask.have(2)
-    first = dask.workers
+    first, busy = dask.workers, []
     Path("notes/die-at-1600").touch()
+
+    def stay_busy(built):
+        """Occupy the old worker until the late one has built the plugin, or Dask may never give that one work."""
+        deadline = time.monotonic() + 30
+        while len(built.read_text().split()) < 3 and time.monotonic() < deadline:
+            time.sleep(0.05)
 
     def progress(done):
         if done == 1024:  # the work that killed a worker has been done by the other
             until(lambda: len(dask.workers) == 1)
             Path("ending").unlink()
             Path("ending.py").unlink()
+            until(lambda: len(dask.client.nthreads()) == 1)
+            [old] = dask.client.nthreads()
             dask.have(2)
+            busy.append(dask.client.submit(stay_busy, Path("notes/built").resolve(), workers=[old]))
+            until(lambda: dask.client.processing()[old])
 
     profile = ocrctl.load_profile("p.yaml", plugins=["ending.py"])
     profile.correct_files("in.csv", "out.jsonl", cluster=dask.address, progress=progress)
