@@ -48,6 +48,7 @@ nav:
       - guides/training-a-profile.md
       - guides/training-a-recognizer.md
       - guides/running-a-review.md
+      - guides/adapting-to-a-batch.md
       - guides/large-batches.md
       - guides/python.md
       - guides/http-api.md
