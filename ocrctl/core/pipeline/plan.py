@@ -107,6 +107,7 @@ class Plan:
         """Return this plan for a batch that does or does not adapt. The two share what they build."""
         plan = copy(self)
         plan.adapts = adapts
+        plan.hash = self.hash  # or each copy would read the profile's files again
         return plan
 
     def with_correctors(self, correctors: Mapping[str, "Corrector"]) -> "Plan":

@@ -211,3 +211,10 @@ def test_scaling_gives_probabilities_and_never_makes_a_wrong_digit_rarer(forms, 
     before, after = model.probability(read, written), ScaledErrors(model, factors).probability(read, written)
     assert 0 < after <= 1
     assert after >= before or not (read + written).isdigit()
+
+
+def test_a_profile_is_hashed_once_for_all_its_calls(forms, monkeypatch):
+    [first] = forms.correct_records([{"text": "a"}])
+    monkeypatch.setattr("ocrctl.core.pipeline.plan.digest", lambda parts: "hashed again")
+    [second] = forms.correct_records([{"text": "b"}])
+    assert second.source["profile_hash"] == first.source["profile_hash"]
